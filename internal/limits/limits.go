@@ -1,0 +1,29 @@
+// Package limits states how large a problem may be. Anything beyond a limit is
+// refused before memory is spent on it.
+package limits
+
+const (
+	// Steps limits the intervals of the time grid.
+	Steps = 100_000
+	// Variables limits the states and controls together.
+	Variables = 200
+	// Size limits steps × (states + controls)², which memory follows.
+	Size = 20_000_000
+	// Obstacles limits the obstacles of a world.
+	Obstacles = 10_000
+	// Fields limits the terrain fields of a world.
+	Fields = 1_000
+	// Parts limits the parts of a body.
+	Parts = 64
+	// Constraints limits the named constraints.
+	Constraints = 1_000
+	// Guesses limits the guesses.
+	Guesses = 1_000
+	// Nesting limits the depth of an expression.
+	Nesting = 200
+	// Operations limits the distinct operations of all expressions and their
+	// derivatives.
+	Operations = 4_000_000
+	// Workers limits the agents that run at once.
+	Workers = 1_024
+)

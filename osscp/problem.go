@@ -1,0 +1,159 @@
+package osscp
+
+// Problem is a trajectory optimization problem. It is plain data, with the same
+// parts as a problem file; Time, States, Controls and Dynamics are required.
+//
+// Expressions are strings with + - * / ^ and the functions sin cos tan asin
+// acos atan atan2 sinh cosh tanh exp log sqrt abs min max norm. They may use
+// states, controls, parameters, definitions, the outputs of Functions, t, dt,
+// duration and pi.
+type Problem struct {
+	// Name is a label.
+	Name string
+	// Parameters are named numbers. Each may be a formula of earlier ones.
+	Parameters []Parameter
+	Time       Time
+	// States and Controls keep their order in results and in a Point.
+	States, Controls []Variable
+	// Quaternions lists the states that form unit quaternions, each as the names
+	// of w, x, y and z. Initial and final values are normalised, and the final
+	// attitude is reached at q or at −q.
+	Quaternions [][4]string
+	// Functions are Go functions whose outputs expressions use by name.
+	Functions []Function
+	// Definitions are named expressions. Each may use earlier ones.
+	Definitions []Definition
+	// Dynamics gives each state's rate, or its next value where the integrator is
+	// Discrete.
+	Dynamics    map[string]string
+	Cost        Cost
+	Constraints []Constraint
+	World       World
+	// NodesOnly enforces bounds, obstacles and inequalities at the nodes alone.
+	// By default they hold between nodes too.
+	NodesOnly bool
+	// Guesses are starting trajectories. None is needed.
+	Guesses []Guess
+}
+
+// Parameter is a named number.
+type Parameter struct {
+	Name  string
+	Value Value
+}
+
+// Definition is a named expression.
+type Definition struct {
+	Name, Expr string
+}
+
+// Time is the grid: intervals of equal length, from t = 0.
+type Time struct {
+	// Steps is the number of intervals, K. There are K + 1 nodes.
+	Steps int
+	// Step, given in place of Steps, fixes the length of an interval and leaves
+	// their number to the solver: the duration is a whole number of steps.
+	Step Value
+	// Duration fixes the final time. Where it is not given the final time is free,
+	// between Min and Max and starting from Guess, each of which is optional.
+	Duration, Min, Max, Guess Value
+	// Integrator is RK4 where empty.
+	Integrator Integrator
+	// Hold is ZeroHold where empty.
+	Hold Hold
+}
+
+// Integrator says what a Problem's Dynamics mean.
+type Integrator string
+
+const (
+	// RK4 integrates rates, with as many substeps as the tolerance needs.
+	RK4 Integrator = "rk4"
+	// Euler takes one explicit Euler step as the truth.
+	Euler Integrator = "euler"
+	// Discrete takes the dynamics as the next state.
+	Discrete Integrator = "discrete"
+)
+
+// Hold says how controls vary within a step.
+type Hold string
+
+const (
+	// ZeroHold keeps each of K controls constant over its step.
+	ZeroHold Hold = "zero"
+	// LinearHold interpolates K + 1 controls.
+	LinearHold Hold = "linear"
+)
+
+// Variable is a state or a control. Only Name is required.
+type Variable struct {
+	Name string
+	// Initial and Final fix the first and the last value.
+	Initial, Final Value
+	// Min and Max bound every value.
+	Min, Max Value
+	// Angle makes Final hold modulo 2π. Results stay continuous.
+	Angle bool
+	// Scale is the size of a typical change. It is found automatically if not given.
+	Scale Value
+}
+
+// Cost is the sum of three expressions, each optional.
+type Cost struct {
+	// Stage is summed over nodes 0 to K − 1.
+	Stage string
+	// Integral is integrated over time.
+	Integral string
+	// Terminal is taken at node K.
+	Terminal string
+}
+
+// Constraint is a named relation.
+type Constraint struct {
+	Name string
+	// Expr is "left <= right", "left >= right" or "left == right".
+	Expr string
+	// At lists the nodes where the constraint holds: 0 is the initial node, and
+	// FinalNode the last. Empty means everywhere.
+	At []int
+}
+
+// FinalNode stands for node K in [Constraint.At].
+const FinalNode = -1
+
+// Guess is a starting trajectory. Variables that it leaves out are filled in to
+// suit the dynamics.
+type Guess struct {
+	Name string
+	// Curves gives variables as expressions in s, which runs from 0 to 1.
+	Curves map[string]string
+	// Samples gives variables as values spread evenly over the duration.
+	Samples map[string][]Value
+	// Duration, where the final time is free, replaces [Time.Guess].
+	Duration Value
+}
+
+// Function is a Go function of the state and the controls. Its outputs are names
+// that the dynamics, costs and constraints use like definitions.
+//
+// Eval and Jacobian are called from several goroutines at once, and must not keep
+// their arguments. A panic in either comes back as an error.
+type Function struct {
+	// Outputs names the values that Eval writes.
+	Outputs []string
+	Eval    func(at Point, out []float64)
+	// Jacobian writes into jac[i][j], which starts at zero, the derivative of
+	// output i by variable j: the states, then the controls. Where it is nil,
+	// finite differences stand in. [Problem.CheckDerivatives] tests it.
+	Jacobian func(at Point, jac [][]float64)
+}
+
+// Point is the argument of a Function.
+type Point struct {
+	// Node is the node at or before the point.
+	Node int
+	// Time is t, and Dt is the length of a step.
+	Time, Dt float64
+	// States, Controls and Parameters are in the Problem's order.
+	States, Controls, Parameters []float64
+}

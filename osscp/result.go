@@ -1,0 +1,127 @@
+package osscp
+
+import "time"
+
+// Result is the outcome of a solve: the best trajectory found, feasible or not.
+type Result struct {
+	// Status says why the solve stopped. Success is Feasible, not a Status.
+	Status Status
+	Verdict
+	Trajectory
+	// Candidates holds each guess or distinct route that was followed to its end,
+	// best first. The first is the result's own trajectory.
+	Candidates []Candidate
+	Method     Method
+	Backend    Backend
+	// Iterations and QPSolves are totals over all agents. For OSSCP, an iteration is
+	// one round of all the agents.
+	Iterations, QPSolves int
+	// Elapsed is the time of the whole call, and Setup the part of it that went into
+	// checking and compiling the Problem.
+	Elapsed, Setup time.Duration
+	// History holds every iterate, agent by agent, where [Options.Record] is set.
+	History []Iterate
+}
+
+// Status says why a solve stopped.
+type Status string
+
+const (
+	// Converged means a feasible stationary point.
+	Converged Status = "converged"
+	// Infeasible means that the violations could not be reduced any further.
+	Infeasible Status = "infeasible"
+	// IterationLimit means that the iterations ran out.
+	IterationLimit Status = "iteration_limit"
+	// Deadline means that the time ran out.
+	Deadline Status = "deadline"
+	// Canceled means that the context was canceled.
+	Canceled Status = "canceled"
+	// NumericalFailure means that no step could be computed.
+	NumericalFailure Status = "numerical_failure"
+)
+
+// Verdict is what re-simulating a trajectory on the nonlinear problem shows.
+type Verdict struct {
+	// Feasible reports whether everything holds within 1e-5 of its scale at the
+	// nodes and 1e-3 between them, plus 1e-6.
+	Feasible bool
+	// Cost is the true cost, with no penalty in it.
+	Cost float64
+	// Violations holds the worst point of each thing that fails, worst first.
+	Violations []Violation
+}
+
+// Violation is something that does not hold.
+type Violation struct {
+	// Name is, for example, "dynamics of x", "final x", "bound on v",
+	// "constraint tilt" or "obstacle boulder".
+	Name string
+	// Time is when it is worst, and Amount is by how much, in the user's units.
+	Time, Amount float64
+}
+
+// Trajectory holds the states and controls at the nodes.
+type Trajectory struct {
+	// Duration is the final time, and Time holds the times of the nodes.
+	Duration float64
+	Time     []float64
+	// States have K + 1 values each. Controls have K, or K + 1 with a linear hold.
+	States, Controls []Series
+}
+
+// Series is one variable along a trajectory.
+type Series struct {
+	Name   string
+	Values []float64
+}
+
+// Values returns the values of the named state or control, or nil if there is none.
+func (t Trajectory) Values(name string) []float64 {
+	for _, group := range [][]Series{t.States, t.Controls} {
+		for _, series := range group {
+			if series.Name == name {
+				return series.Values
+			}
+		}
+	}
+	return nil
+}
+
+// Candidate is where one guess or route led.
+type Candidate struct {
+	Name       string
+	Cost       float64
+	Feasible   bool
+	Iterations int
+	Trajectory Trajectory
+}
+
+// Iterate is one iteration of one agent.
+type Iterate struct {
+	// Agent is the name of a guess or route, or ConsensusAgent.
+	Agent string
+	// Iteration counts the agent's iterations. Its guess is iteration 0.
+	Iteration int
+	// Cost is the true cost.
+	Cost float64
+	// Violation is the largest violation, and Step the largest change of a
+	// variable, both in the solver's scaled units.
+	Violation, Step float64
+	// ProximalWeight is wᵖ.
+	ProximalWeight float64
+	// PrimalResidual and DualResidual are δᵣ and δₛ of the consensus, and zero for
+	// other agents.
+	PrimalResidual, DualResidual float64
+	// Improved marks a report to [Options.Progress] of a trajectory that is verified
+	// feasible and cheaper than any before it. It repeats an earlier iteration, and
+	// is not part of the History.
+	Improved bool
+	// Elapsed is the time since the call began.
+	Elapsed time.Duration
+	// Trajectory is filled in where Improved or [Options.Record] is set.
+	Trajectory Trajectory
+}
+
+// ConsensusAgent is the [Iterate.Agent] of the consensus trajectory z̄.
+const ConsensusAgent = "consensus"
