@@ -1,0 +1,14 @@
+package limits
+
+const (
+	// FileBytes limits the size of a problem file, also with its aliases expanded.
+	FileBytes = 8 << 20
+	// FileValues limits the values of a problem file, also with its aliases expanded.
+	FileValues = 300_000
+	// FileNesting limits the depth of a problem file's mappings and lists.
+	FileNesting = 32
+	// FileAliases limits the uses of YAML aliases in a problem file.
+	FileAliases = 20_000
+	// ResultBytes limits the size of a result file that is read back.
+	ResultBytes = 256 << 20
+)

@@ -1,0 +1,186 @@
+package problems
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/osscp/osscp-go/internal/document"
+	"github.com/osscp/osscp-go/internal/limits"
+	"github.com/osscp/osscp-go/osscp"
+)
+
+type resultJSON struct {
+	Version  int          `json:"version"`
+	Status   osscp.Status `json:"status"`
+	Feasible bool         `json:"feasible"`
+	Cost     number       `json:"cost"`
+	trajectoryJSON
+	Violations   []violationJSON `json:"violations"`
+	Candidates   []candidateJSON `json:"candidates"`
+	Method       osscp.Method    `json:"method"`
+	Backend      osscp.Backend   `json:"backend"`
+	Iterations   int             `json:"iterations"`
+	QPSolves     int             `json:"qp_solves"`
+	Seconds      float64         `json:"seconds"`
+	SetupSeconds float64         `json:"setup_seconds"`
+}
+
+type trajectoryJSON struct {
+	Duration number  `json:"duration"`
+	Time     numbers `json:"time"`
+	States   columns `json:"states"`
+	Controls columns `json:"controls"`
+}
+
+type violationJSON struct {
+	Name   string `json:"name"`
+	Time   number `json:"time"`
+	Amount number `json:"amount"`
+}
+
+type candidateJSON struct {
+	Name       string `json:"name"`
+	Cost       number `json:"cost"`
+	Feasible   bool   `json:"feasible"`
+	Iterations int    `json:"iterations"`
+	trajectoryJSON
+}
+
+// WriteResult writes r, without its History, as one JSON object on one line.
+// Numbers keep their full precision, and one that is not finite becomes null.
+func WriteResult(w io.Writer, r *osscp.Result) error {
+	if r == nil {
+		return errors.New("there is no result to write")
+	}
+	out := resultJSON{
+		Version: version, Status: r.Status, Feasible: r.Feasible, Cost: number(r.Cost),
+		trajectoryJSON: encodeTrajectory(r.Trajectory),
+		Violations:     []violationJSON{}, Candidates: []candidateJSON{},
+		Method: r.Method, Backend: r.Backend, Iterations: r.Iterations, QPSolves: r.QPSolves,
+		Seconds: r.Elapsed.Seconds(), SetupSeconds: r.Setup.Seconds(),
+	}
+	for _, v := range r.Violations {
+		out.Violations = append(out.Violations, violationJSON{v.Name, number(v.Time), number(v.Amount)})
+	}
+	for _, c := range r.Candidates {
+		out.Candidates = append(out.Candidates, candidateJSON{c.Name, number(c.Cost), c.Feasible, c.Iterations, encodeTrajectory(c.Trajectory)})
+	}
+	return json.NewEncoder(w).Encode(out)
+}
+
+// ReadResult reads a result file, which messages call name. It needs the duration,
+// the states and the controls, and ignores keys that it does not know. A null or
+// missing number becomes NaN. A mistake in the file is a *[FileError].
+func ReadResult(name string, r io.Reader) (*osscp.Result, error) {
+	data, err := document.ReadAll(name, r, limits.ResultBytes)
+	if err != nil {
+		return nil, err
+	}
+	text, err := document.Decode(name, data)
+	if err != nil {
+		return nil, err
+	}
+	missing := number(math.NaN())
+	in := resultJSON{Version: version, Cost: missing, trajectoryJSON: trajectoryJSON{Duration: missing}}
+	err = json.Unmarshal([]byte(text), &in)
+	switch {
+	case in.Version > version:
+		return nil, &FileError{File: name, Cause: fmt.Sprintf("this result has version %d, and this osscp reads only version %d", in.Version, version)}
+	case err != nil:
+		return nil, jsonError(name, text, err)
+	case len(in.States) == 0:
+		return nil, &FileError{File: name, Cause: `not a result: it has no "states"`}
+	}
+	return in.decode(), nil
+}
+
+func jsonError(name, text string, err error) error {
+	located := &FileError{File: name, Cause: "not a result: " + err.Error(), Err: err}
+	var syntax *json.SyntaxError
+	var mismatch *json.UnmarshalTypeError
+	if errors.As(err, &syntax) {
+		located.Line = 1 + strings.Count(text[:min(int(syntax.Offset), len(text))], "\n")
+		located.Cause = "not valid JSON: " + err.Error()
+	} else if errors.As(err, &mismatch) {
+		key := mismatch.Field[strings.LastIndex(mismatch.Field, ".")+1:]
+		located.Cause = strings.TrimSuffix(fmt.Sprintf("not a result: unexpected %s in %q", mismatch.Value, key), ` in ""`)
+	}
+	return located
+}
+
+func (in *resultJSON) decode() *osscp.Result {
+	seconds := func(s float64) time.Duration { return time.Duration(math.Round(s * float64(time.Second))) }
+	r := &osscp.Result{
+		Status: in.Status, Verdict: osscp.Verdict{Feasible: in.Feasible, Cost: float64(in.Cost)},
+		Trajectory: in.trajectory(), Method: in.Method, Backend: in.Backend,
+		Iterations: in.Iterations, QPSolves: in.QPSolves, Elapsed: seconds(in.Seconds), Setup: seconds(in.SetupSeconds),
+	}
+	for _, v := range in.Violations {
+		r.Violations = append(r.Violations, osscp.Violation{Name: v.Name, Time: float64(v.Time), Amount: float64(v.Amount)})
+	}
+	for _, c := range in.Candidates {
+		r.Candidates = append(r.Candidates, osscp.Candidate{
+			Name: c.Name, Cost: float64(c.Cost), Feasible: c.Feasible, Iterations: c.Iterations, Trajectory: c.trajectory(),
+		})
+	}
+	return r
+}
+
+func encodeTrajectory(t osscp.Trajectory) trajectoryJSON {
+	return trajectoryJSON{number(t.Duration), t.Time, t.States, t.Controls}
+}
+
+func (t trajectoryJSON) trajectory() osscp.Trajectory {
+	return osscp.Trajectory{Duration: float64(t.Duration), Time: t.Time, States: t.States, Controls: t.Controls}
+}
+
+// columns is a JSON object of lists that keeps its order.
+type columns []osscp.Series
+
+func (c columns) MarshalJSON() ([]byte, error) {
+	out := []byte{'{'}
+	for i, series := range c {
+		name, err := json.Marshal(series.Name)
+		if err != nil {
+			return nil, err
+		}
+		if i > 0 {
+			out = append(out, ',')
+		}
+		out = numbers(series.Values).appendTo(append(append(out, name...), ':'))
+	}
+	return append(out, '}'), nil
+}
+
+func (c *columns) UnmarshalJSON(data []byte) error {
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	if open, err := decoder.Token(); err != nil || open != json.Delim('{') {
+		return errors.New("states and controls must each be an object of name: list of values")
+	}
+	*c = nil
+	for seen := map[string]bool{}; decoder.More(); {
+		token, err := decoder.Token()
+		if err != nil {
+			return err
+		}
+		name, _ := token.(string)
+		var values numbers
+		if err := decoder.Decode(&values); err != nil {
+			return fmt.Errorf("%s: %w", document.Quote(name), err)
+		}
+		if seen[name] {
+			return fmt.Errorf("duplicate key %s", document.Quote(name))
+		}
+		if len(*c) == limits.Variables {
+			return fmt.Errorf("there are more than the limit of %d variables", limits.Variables)
+		}
+		seen[name], *c = true, append(*c, osscp.Series{Name: name, Values: values})
+	}
+	return nil
+}

@@ -1,0 +1,251 @@
+package problems
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/osscp/osscp-go/internal/document"
+	"github.com/osscp/osscp-go/internal/limits"
+	"github.com/osscp/osscp-go/osscp"
+)
+
+func (r *reader) file(f *File, root field) {
+	r.version(root.child("version", root.Get("version")))
+	top := r.record(root, "states", "controls", "dynamics", "time", "version", "name", "parameters", "quaternions",
+		"define", "cost", "constraints", "world", "enforce", "guesses", "solver", "$schema")
+	for _, key := range []string{"states", "controls", "dynamics", "time"} {
+		if top[key].Node == nil {
+			r.fail(root, "the key %q is missing; a problem needs states, controls, dynamics and time", key)
+		}
+	}
+	p := f.Problem
+	p.Name = r.text(top["name"])
+	for _, parameter := range r.named(top["parameters"]) {
+		r.required(parameter)
+		p.Parameters = append(p.Parameters, osscp.Parameter{Name: parameter.key, Value: r.value(parameter)})
+	}
+	p.Time = r.time(top["time"])
+	p.States, p.Controls = r.variables(top["states"]), r.variables(top["controls"])
+	if count := len(p.States) + len(p.Controls); count > limits.Variables {
+		r.fail(top["states"], "%d states and controls are beyond the limit of %d", count, limits.Variables)
+	}
+	p.Quaternions = listOf(r, top["quaternions"], r.quaternion)
+	for _, definition := range r.named(top["define"]) {
+		r.required(definition)
+		p.Definitions = append(p.Definitions, osscp.Definition{Name: definition.key, Expr: r.expression(definition)})
+	}
+	p.Dynamics = r.dynamics(top["dynamics"], p.States)
+	p.Cost = r.cost(top["cost"])
+	for _, constraint := range r.named(top["constraints"]) {
+		p.Constraints = append(p.Constraints, r.constraint(constraint))
+	}
+	p.World = r.world(top["world"])
+	p.NodesOnly = r.choice(top["enforce"], "continuous", "nodes") == "nodes"
+	variables := slices.Concat(p.States, p.Controls)
+	for _, guess := range r.named(top["guesses"]) {
+		p.Guesses = append(p.Guesses, r.guess(guess, variables))
+	}
+	r.solver(f, top["solver"])
+}
+
+// version comes first, so that a newer file is refused for its version and not
+// for a key that this one lacks.
+func (r *reader) version(f field) {
+	if v := r.integer(f, 1, math.MaxInt32); v > version {
+		r.fail(f, "this file has version %d, and this osscp reads only version %d", v, version)
+	}
+}
+
+func (r *reader) time(f field) osscp.Time {
+	keys := r.record(f, "steps", "duration", "integrator", "hold", "step")
+	t := osscp.Time{
+		Steps:      r.integer(keys["steps"], 1, limits.Steps),
+		Step:       r.value(keys["step"]),
+		Integrator: osscp.Integrator(r.choice(keys["integrator"], "rk4", "euler", "discrete")),
+		Hold:       osscp.Hold(r.choice(keys["hold"], "zero", "linear")),
+	}
+	duration := keys["duration"]
+	if duration.is(document.Mapping) {
+		free := r.record(duration, "min", "max", "guess")
+		t.Min, t.Max, t.Guess = r.value(free["min"]), r.value(free["max"]), r.value(free["guess"])
+		return t
+	}
+	t.Duration = r.value(duration)
+	if f.Node != nil && t.Steps > 0 && !t.Duration.Given() {
+		r.fail(f, "the duration is missing; give a value, or {min, max, guess}, each optional, for a free final time")
+	}
+	return t
+}
+
+func (r *reader) variables(f field) []osscp.Variable {
+	var variables []osscp.Variable
+	for _, variable := range r.named(f) {
+		keys := r.record(variable, "initial", "final", "min", "max", "angle", "scale")
+		variables = append(variables, osscp.Variable{
+			Name:    variable.key,
+			Initial: r.value(keys["initial"]),
+			Final:   r.value(keys["final"]),
+			Min:     r.value(keys["min"]),
+			Max:     r.value(keys["max"]),
+			Angle:   r.boolean(keys["angle"]),
+			Scale:   r.value(keys["scale"]),
+		})
+	}
+	return variables
+}
+
+func (r *reader) quaternion(f field) [4]string {
+	names := listOf(r, f, r.text)
+	if len(names) != 4 {
+		r.fail(f, "a quaternion is a list of four states, w, x, y and z, not of %d", len(names))
+		return [4]string{}
+	}
+	return [4]string(names)
+}
+
+func (r *reader) dynamics(f field, states []osscp.Variable) map[string]string {
+	dynamics := map[string]string{}
+	for _, rate := range r.byVariable(f, states) {
+		r.required(rate)
+		dynamics[rate.key] = r.expression(rate)
+	}
+	return dynamics
+}
+
+// byVariable reads a mapping whose keys are variables. A key that differs from
+// exactly one of them in letter case alone stands for it.
+func (r *reader) byVariable(f field, variables []osscp.Variable) []field {
+	fields, lines := r.named(f), map[string]int{}
+	for i, entry := range fields {
+		if r.err != nil {
+			return nil
+		}
+		name := declaredName(entry.key, variables)
+		if first, seen := lines[name]; seen {
+			r.fail(entry, "duplicate key; %q is first given on line %d, in another letter case", name, first)
+		}
+		fields[i].key, lines[name] = name, entry.Line
+	}
+	return fields
+}
+
+func declaredName(key string, variables []osscp.Variable) string {
+	name, matches := key, 0
+	for _, variable := range variables {
+		if strings.EqualFold(variable.Name, key) {
+			name, matches = variable.Name, matches+1
+		}
+	}
+	if matches > 1 {
+		return key
+	}
+	return name
+}
+
+func (r *reader) cost(f field) osscp.Cost {
+	keys := r.record(f, "stage", "integral", "terminal")
+	return osscp.Cost{Stage: r.expression(keys["stage"]), Integral: r.expression(keys["integral"]), Terminal: r.expression(keys["terminal"])}
+}
+
+func (r *reader) constraint(f field) osscp.Constraint {
+	if !f.is(document.Mapping) {
+		r.required(f)
+		return osscp.Constraint{Name: f.key, Expr: r.expression(f)}
+	}
+	keys := r.record(f, "expr", "at")
+	if !keys["expr"].given() {
+		r.fail(f, `the key "expr" is missing`)
+	}
+	return osscp.Constraint{Name: f.key, Expr: r.expression(keys["expr"]), At: r.nodes(keys["at"])}
+}
+
+func (r *reader) nodes(f field) []int {
+	switch {
+	case f.is(document.List) && len(f.Items) == 0:
+		r.fail(f, "the list of nodes is empty")
+	case f.is(document.List):
+		return listOf(r, f, r.node)
+	case f.given() && !strings.EqualFold(f.Text, "all"):
+		return []int{r.node(f)}
+	}
+	return nil
+}
+
+func (r *reader) node(f field) int {
+	if _, isNumber := document.Number(f.Text); isNumber {
+		return r.integer(f, osscp.FinalNode, limits.Steps)
+	}
+	switch r.choice(f, "all", "initial", "final") {
+	case "all":
+		r.fail(f, `"all" stands alone, not in a list`)
+	case "final":
+		return osscp.FinalNode
+	}
+	return 0
+}
+
+func (r *reader) guess(f field, variables []osscp.Variable) osscp.Guess {
+	guess := osscp.Guess{Name: f.key}
+	for _, entry := range r.byVariable(f, variables) {
+		r.required(entry)
+		declared := slices.ContainsFunc(variables, func(v osscp.Variable) bool { return v.Name == entry.key })
+		switch {
+		case !declared && strings.EqualFold(entry.key, "duration"):
+			guess.Duration = r.value(entry)
+		case entry.DecimalCommas:
+			r.fail(entry, "only some commas have a space after them; %s, or put a space after every comma", document.CommaAdvice)
+		case entry.is(document.List):
+			put(&guess.Samples, entry.key, r.values(entry))
+		default:
+			put(&guess.Curves, entry.key, r.expression(entry))
+		}
+	}
+	return guess
+}
+
+// put sets a key of a map, which it makes if need be.
+func put[K comparable, V any](m *map[K]V, key K, value V) {
+	if *m == nil {
+		*m = map[K]V{}
+	}
+	(*m)[key] = value
+}
+
+func (r *reader) world(f field) osscp.World {
+	keys := r.record(f, "position", "obstacles", "terrain", "radius", "body")
+	return osscp.World{
+		Position:  listOf(r, keys["position"], r.text),
+		Radius:    r.value(keys["radius"]),
+		Body:      listOf(r, keys["body"], r.part),
+		Obstacles: listOf(r, keys["obstacles"], r.obstacle),
+		Terrain:   listOf(r, keys["terrain"], r.terrain),
+	}
+}
+
+func (r *reader) part(f field) osscp.Part {
+	keys := r.record(f, "name", "center", "radius", "size", "angle", "attitude")
+	return osscp.Part{
+		Name:     r.text(keys["name"]),
+		Center:   listOf(r, keys["center"], r.expression),
+		Radius:   r.value(keys["radius"]),
+		Size:     r.values(keys["size"]),
+		Angle:    r.expression(keys["angle"]),
+		Attitude: listOf(r, keys["attitude"], r.expression),
+	}
+}
+
+func (r *reader) obstacle(f field) osscp.Obstacle {
+	keys := r.record(f, "name", "center", "radius", "size")
+	return osscp.Obstacle{Name: r.text(keys["name"]), Center: r.values(keys["center"]), Radius: r.value(keys["radius"]), Size: r.values(keys["size"])}
+}
+
+func (r *reader) terrain(f field) osscp.Field {
+	keys := r.record(f, "center", "sigma", "amplitude", "covariance")
+	return osscp.Field{
+		Center:     r.values(keys["center"]),
+		Sigma:      r.values(keys["sigma"]),
+		Covariance: listOf(r, keys["covariance"], r.values),
+		Amplitude:  r.value(keys["amplitude"]),
+	}
+}
