@@ -1,0 +1,133 @@
+package builtin
+
+import "math"
+
+const (
+	// rowTolerance caps the tolerance on the rows. A residual there is
+	// multiplied by the row's weight in the cost, so it must be small even in
+	// a rough solution.
+	rowTolerance = 1e-9
+	// cancellation is the share of the largest multiplier that rounding may
+	// leave in the dual residual.
+	cancellation = 1e-14
+)
+
+// point is an iterate, with the products that both methods need.
+type point struct {
+	x, y []float64
+	// ax is Ax, and gradient is Px + q.
+	ax, gradient []float64
+	// residual is workspace, for each variable.
+	residual []float64
+}
+
+func (p *point) setup(n, m int) {
+	resize(n, &p.x, &p.gradient, &p.residual)
+	resize(m, &p.y, &p.ax)
+}
+
+func (p *point) resize(rows int) { reslice(rows, &p.y, &p.ax) }
+
+func (p *point) copyFrom(other *point) {
+	p.resize(len(other.y))
+	copy(p.x, other.x)
+	copy(p.y, other.y)
+	copy(p.ax, other.ax)
+	copy(p.gradient, other.gradient)
+}
+
+// evaluate brings ax and gradient up to date with x.
+func (p *point) evaluate(m *model) {
+	copy(p.gradient, m.q)
+	if normInf(p.x) == 0 {
+		clear(p.ax)
+		return
+	}
+	m.multiplyRows(p.ax, p.x)
+	m.addCurvature(p.gradient, p.x)
+}
+
+// move adds alpha·dx to x, given adx = A·dx.
+func (p *point) move(m *model, alpha float64, dx, adx []float64) {
+	addScaled(p.x, alpha, dx)
+	addScaled(p.ax, alpha, adx)
+	copy(p.gradient, m.q)
+	m.addCurvature(p.gradient, p.x)
+}
+
+// cost returns ½xᵀPx + qᵀx.
+func (p *point) cost(m *model) float64 {
+	return (dot(p.x, p.gradient) + dot(p.x, m.q)) / 2
+}
+
+// rowLimit returns the largest residual that a solution's row may have.
+func (s *solver) rowLimit() float64 {
+	return min(s.tolerance, rowTolerance) * (1 + normInf(s.point.ax))
+}
+
+// isSolution tests the KKT conditions at the iterate, from x and y alone. They
+// must hold in the model's units, and in the QP's.
+func (s *solver) isSolution() bool {
+	m, p := &s.model, &s.point
+	copy(p.residual, p.gradient)
+	m.addRows(p.residual, p.y)
+	limit := s.tolerance*(1+max(normInf(p.gradient), normInf(m.q))) + cancellation*normInf(p.y)
+	if !(normInf(p.residual) <= limit) {
+		return false
+	}
+	m.multiplyRows(p.ax, p.x)
+	violation, gap, penalty := p.measureRows(m, s.rowLimit())
+	cost := math.Abs(p.cost(m)) + penalty
+	if violation > 0 || !(gap <= s.tolerance*(1+cost)) {
+		return false
+	}
+	return m.prescaled || gap <= s.tolerance*(m.scaling.cost+cost) && s.holdsUnscaled()
+}
+
+// measureRows returns the largest violation of a hard row, the duality gap and
+// the penalties' sum. A row within slack of a bound counts as on it.
+func (p *point) measureRows(m *model, slack float64) (violation, gap, penalty float64) {
+	for k, ax := range p.ax {
+		y, weight := p.y[k], m.weight[k]
+		above, below := ax-m.upper[k], m.lower[k]-ax
+		if y > 0 && above < -slack {
+			gap -= y * above
+		} else if y < 0 && below < -slack {
+			gap += y * below
+		}
+		if below > above {
+			above, y = below, -y
+		}
+		switch {
+		case above <= slack:
+		case weight > math.MaxFloat64:
+			violation = max(violation, above)
+		default:
+			penalty += weight * above
+			gap += (weight - clamp(y, 0, weight)) * above
+		}
+	}
+	return violation, gap, penalty
+}
+
+// holdsUnscaled tests the primal and dual residuals in the QP's units.
+func (s *solver) holdsUnscaled() bool {
+	m, p, scale := &s.model, &s.point, &s.model.scaling
+	var residual, size float64
+	floor := cancellation * normInf(p.y)
+	for j, factor := range scale.variable {
+		residual = max(residual, (math.Abs(p.residual[j])-floor)/factor)
+		size = max(size, math.Abs(p.gradient[j])/factor, math.Abs(m.q[j])/factor)
+	}
+	if residual > s.tolerance*(scale.cost+size) {
+		return false
+	}
+	residual, size, floor = 0, 0, cancellation*normInf(p.x)
+	for k, i := range m.live {
+		size = max(size, math.Abs(p.ax[k])/scale.row[i])
+		if math.IsInf(m.weight[k], 1) {
+			residual = max(residual, (max(p.ax[k]-m.upper[k], m.lower[k]-p.ax[k])-floor)/scale.row[i])
+		}
+	}
+	return residual <= s.tolerance*(1+size)
+}

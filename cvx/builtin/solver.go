@@ -1,0 +1,205 @@
+package builtin
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/osscp/osscp-go/cvx"
+)
+
+const (
+	defaultTolerance  = 1e-8
+	defaultIterations = 200
+)
+
+var errNotSetUp = errors.New("the solver has no QP: call Setup first, or Update again after mending the QP")
+
+type solver struct {
+	settings cvx.Settings
+	qp       *cvx.QP
+	// pending is the change that a failed Update left to be taken in.
+	pending cvx.Change
+	convex  bool
+
+	model    model
+	system   system
+	active   activeSet
+	interior interior
+
+	// point is the iterate, in the model's units.
+	point point
+	// startX and startY, in the QP's units, are where a warm solve starts.
+	startX, startY []float64
+	warm           bool
+
+	tolerance float64
+	solution  cvx.Solution
+}
+
+// New returns a solver, which needs Setup before it can solve.
+func New(settings cvx.Settings) cvx.Solver {
+	return &solver{settings: settings}
+}
+
+func (s *solver) Setup(qp *cvx.QP) error {
+	s.qp = nil
+	if s.settings.MaxIterations < 0 {
+		return fmt.Errorf("MaxIterations is %d, which is negative", s.settings.MaxIterations)
+	}
+	if err := qp.Validate(); err != nil {
+		return err
+	}
+	if err := s.system.setup(qp); err != nil {
+		return err
+	}
+	n, m := len(qp.Q), len(qp.Lower)
+	s.model.setup(qp, s.settings.Prescaled)
+	s.point.setup(n, m)
+	s.active.setup(n, m)
+	s.interior.setup(n, m)
+	resize(n, &s.startX, &s.solution.X)
+	resize(m, &s.startY, &s.solution.Y)
+	s.qp, s.warm = qp, false
+	s.load(cvx.Everything)
+	return nil
+}
+
+func (s *solver) Update(changed cvx.Change) error {
+	if s.qp == nil {
+		return errNotSetUp
+	}
+	if changed != cvx.Vectors && changed != cvx.Everything {
+		return s.qp.ValidateValues(changed)
+	}
+	s.pending = max(s.pending, changed)
+	if err := s.qp.ValidateValues(s.pending); err != nil {
+		return err
+	}
+	if !s.model.fits(s.qp) {
+		return errors.New("the QP's sizes have changed since Setup")
+	}
+	s.load(s.pending)
+	return nil
+}
+
+func (s *solver) load(changed cvx.Change) {
+	s.pending = 0
+	if matrixChanged := s.model.load(s.qp, changed); matrixChanged {
+		s.system.forget()
+	}
+	if changed == cvx.Everything {
+		s.convex = s.settings.Prescaled || s.system.isConvex(&s.model)
+	}
+}
+
+func (s *solver) WarmStart(x, y []float64) error {
+	if s.qp == nil {
+		return errNotSetUp
+	}
+	if err := checkStart("x", x, len(s.startX)); err != nil {
+		return err
+	}
+	if err := checkStart("y", y, len(s.startY)); err != nil {
+		return err
+	}
+	copy(s.startX, x)
+	copy(s.startY, y)
+	s.warm = true
+	return nil
+}
+
+func checkStart(name string, values []float64, want int) error {
+	if len(values) != want {
+		return fmt.Errorf("the warm start's %s has %d entries, want %d", name, len(values), want)
+	}
+	for i, v := range values {
+		if !finite(v) {
+			return fmt.Errorf("the warm start's %s[%d] is %v", name, i, v)
+		}
+	}
+	return nil
+}
+
+func (s *solver) Solve(ctx context.Context, tolerance float64) (*cvx.Solution, error) {
+	if s.qp == nil || s.pending != 0 {
+		return nil, errNotSetUp
+	}
+	if !finite(tolerance) || tolerance < 0 {
+		return nil, fmt.Errorf("the tolerance is %v, but must be finite and not negative", tolerance)
+	}
+	if s.tolerance = tolerance; tolerance == 0 {
+		s.tolerance = defaultTolerance
+	}
+	s.solution.Iterations = 0
+	status := s.run(ctx)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	s.publish(status)
+	return &s.solution, nil
+}
+
+func (s *solver) run(ctx context.Context) cvx.Status {
+	if !s.convex {
+		return cvx.NumericalFailure
+	}
+	s.loadStart()
+	if s.warm {
+		s.active.guess(&s.model, &s.point)
+		if s.solveActiveSet(ctx, warmRounds) {
+			return cvx.Solved
+		}
+		s.loadStart()
+	}
+	return s.solveInterior(ctx)
+}
+
+// loadStart moves the iterate to the warm start, or else to zero.
+func (s *solver) loadStart() {
+	s.point.resize(len(s.model.live))
+	if s.warm {
+		s.model.scalePoint(&s.point, s.startX, s.startY)
+	} else {
+		clear(s.point.x)
+		clear(s.point.y)
+	}
+	s.point.evaluate(&s.model)
+}
+
+// nextIteration counts an iteration, or returns false if none may be made.
+func (s *solver) nextIteration(ctx context.Context) bool {
+	limit := s.settings.MaxIterations
+	if limit == 0 {
+		limit = defaultIterations
+	}
+	if s.solution.Iterations >= limit || ctx.Err() != nil {
+		return false
+	}
+	s.solution.Iterations++
+	return true
+}
+
+// publish fills in the solution, and keeps an answer as the next start.
+func (s *solver) publish(status cvx.Status) {
+	x, y := s.solution.X, s.solution.Y
+	s.warm = status == cvx.Solved || status == cvx.IterationLimit
+	if s.warm {
+		s.model.unscalePoint(s.qp, &s.point, x, y)
+		if !finite(normInf(x)) || !finite(normInf(y)) {
+			status, s.warm = cvx.NumericalFailure, false
+		}
+	}
+	if !s.warm {
+		clear(x)
+		clear(y)
+	}
+	copy(s.startX, x)
+	copy(s.startY, y)
+	s.solution.Status = status
+}
+
+func (s *solver) Close() { *s = solver{settings: s.settings} }
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -1,0 +1,65 @@
+package builtin
+
+import "math"
+
+// opening says how far from the boundary the interior-point method starts.
+type opening struct {
+	// slack is the least slack of an inequality.
+	slack float64
+	// product is what each complementary pair multiplies to.
+	product float64
+}
+
+// start lays out the sides, and centres them around the point p.
+func (in *interior) start(m *model, p *point, o opening) {
+	in.twins = in.twins[:0]
+	for k, lower := range m.lower {
+		if lower != m.upper[k] && finite(lower) && finite(m.upper[k]) {
+			in.twins = append(in.twins, k)
+		}
+	}
+	rows, s := len(m.live), &in.sides
+	vectors := s.vectors()
+	reslice(rows+len(in.twins), vectors[:]...)
+	reslice(rows, &in.rowSum)
+	for k, ax := range p.ax {
+		switch lower, upper := m.lower[k], m.upper[k]; {
+		case lower == upper:
+			s.startEquality(k, upper, m.weight[k], o)
+		case finite(upper):
+			s.startInequality(k, 1, ax, upper, m.weight[k], o)
+		default:
+			s.startInequality(k, -1, ax, lower, m.weight[k], o)
+		}
+	}
+	for t, k := range in.twins {
+		s.startInequality(rows+t, -1, p.ax[k], m.lower[k], m.weight[k], o)
+	}
+	in.pairs = dot(s.low.present, s.low.present) + dot(s.high.present, s.high.present)
+}
+
+func (s *sides) startEquality(k int, bound, weight float64, o opening) {
+	s.bound[k], s.y[k] = bound, 0
+	s.low.start(k, weight, o.product)
+	s.high.start(k, weight, o.product)
+}
+
+// startInequality starts an upper bound if sign is 1, and a lower one if −1.
+func (s *sides) startInequality(k int, sign, value, bound, weight float64, o opening) {
+	size := min(o.product/max(sign*(bound-value), o.slack), weight/2)
+	s.bound[k], s.y[k] = bound, sign*size
+	near, far := &s.low, &s.high
+	if sign < 0 {
+		near, far = far, near
+	}
+	near.start(k, size, o.product)
+	far.start(k, weight-size, o.product)
+}
+
+func (p *pairs) start(k int, room, product float64) {
+	if room > math.MaxFloat64 {
+		p.present[k], p.slack[k], p.room[k] = 0, 0, 1
+		return
+	}
+	p.present[k], p.slack[k], p.room[k] = 1, product/room, room
+}
