@@ -1,0 +1,69 @@
+//go:build osqp && cgo
+
+package osqp
+
+import "math"
+
+// certainty is how many times the size of the iterate a certificate must cover.
+const certainty = 1e5
+
+// drift tests whether the change of the iterate over a round proves the form
+// infeasible or unbounded. OSQP's own tests would be misled by the row scales.
+type drift struct {
+	x, y       []float64 // the iterate before the round, then its change
+	perX, perY []float64 // scratch
+}
+
+func (d *drift) mark(f *form) {
+	d.x, d.y = append(d.x[:0], f.x...), append(d.y[:0], f.y...)
+	d.perX, d.perY = resize(d.perX, len(f.x)), resize(d.perY, len(f.y))
+}
+
+// infeasible looks for Farkas's certificate in δy: every feasible x has
+// δyᵀAx ≤ support, which no x of plausible size does if Aᵀδy is small enough.
+func (d *drift) infeasible(f *form) bool {
+	support, size := 0.0, 0.0
+	for i, y := range f.y {
+		change, bound := y-d.y[i], f.upper[i]
+		if change < 0 {
+			bound = f.lower[i]
+		}
+		if math.IsInf(bound, 0) {
+			change, bound = 0, 0
+		}
+		d.y[i] = change
+		support += change * bound
+		size += math.Abs(change * bound)
+	}
+	if support >= -1e-12*size {
+		return false
+	}
+	multiplyTransposed(d.perX, &f.a, d.y)
+	return largest(d.perX)*certainty*(1+largest(f.x)) < -support
+}
+
+// unbounded looks for a ray in δx, along which the cost falls, has no curvature
+// and meets no bound.
+func (d *drift) unbounded(f *form) bool {
+	slope := 0.0
+	for j, x := range f.x {
+		d.x[j] = x - d.x[j]
+		slope += f.q[j] * d.x[j]
+	}
+	length := largest(d.x)
+	if length < 1 || slope >= 0 {
+		return false
+	}
+	allowed := min(length, -slope) / (certainty * certainty)
+	multiplySymmetric(d.perX, &f.p, d.x)
+	if largest(d.perX) > allowed {
+		return false
+	}
+	multiply(d.perY, &f.a, d.x)
+	for i, change := range d.perY {
+		if (change > allowed && !math.IsInf(f.upper[i], 1)) || (change < -allowed && !math.IsInf(f.lower[i], -1)) {
+			return false
+		}
+	}
+	return true
+}

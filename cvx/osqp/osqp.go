@@ -1,0 +1,36 @@
+// Package osqp solves [cvx.QP] problems with the OSQP 1.0 C library.
+//
+// The library is linked, statically, in builds that have cgo and the tag osqp.
+// In every other build [Linked] is false and [New] returns an error.
+//
+// OSQP does every factorisation and every ADMM iteration. This package decides
+// what it is given and when it has finished:
+//
+//   - Idle rows are left out. A penalised row is a hard row until its multiplier
+//     passes its weight, and only then gets a slack.
+//   - OSQP runs in short rounds. Between them the rows are rescaled, which gives
+//     each its own ADMM step size: large where it binds, small where it does not.
+//     The scales carry over to the next solve.
+//   - Convergence is judged in Go, on the caller's QP and in its units.
+//
+// Results do not depend on timing. The library neither prints nor touches the
+// process's signal handlers, so separate solvers run in parallel.
+package osqp
+
+import (
+	"fmt"
+
+	"github.com/osscp/osscp-go/cvx"
+)
+
+// Linked says whether this build holds OSQP.
+const Linked = linked
+
+// New returns an OSQP back end, to be set up with a QP and closed after use.
+// Where [Linked] is false, its error says how to get a build with OSQP.
+func New(settings cvx.Settings) (cvx.Solver, error) {
+	if settings.MaxIterations < 0 {
+		return nil, fmt.Errorf("osqp: MaxIterations is %d, and must not be negative", settings.MaxIterations)
+	}
+	return newSolver(settings)
+}

@@ -1,0 +1,46 @@
+//go:build osqp && cgo
+
+// OSQP prints its errors to stdout even when it is not verbose, and a failed
+// factorisation cannot be foreseen. The linker's --wrap sends the program's
+// printing here, where all but OSQP's is passed on.
+
+#include "quiet.h"
+
+__thread int osscp_quiet;
+
+#ifdef __linux__
+
+#include <stdarg.h>
+#include <stdio.h>
+
+int __real_puts(const char *text);
+int __real_putchar(int c);
+
+int __wrap_puts(const char *text) { return osscp_quiet ? 0 : __real_puts(text); }
+
+int __wrap_putchar(int c) { return osscp_quiet ? c : __real_putchar(c); }
+
+int __wrap_printf(const char *format, ...) {
+  if (osscp_quiet) return 0;
+  va_list args;
+  va_start(args, format);
+  int written = vprintf(format, args);
+  va_end(args);
+  return written;
+}
+
+#ifdef __GLIBC__
+int __vprintf_chk(int flag, const char *format, va_list args);
+
+// This is printf in a library compiled with _FORTIFY_SOURCE.
+int __wrap___printf_chk(int flag, const char *format, ...) {
+  if (osscp_quiet) return 0;
+  va_list args;
+  va_start(args, format);
+  int written = __vprintf_chk(flag, format, args);
+  va_end(args);
+  return written;
+}
+#endif
+
+#endif

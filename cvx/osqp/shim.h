@@ -1,0 +1,24 @@
+// The C side of the binding. Every function returns 0 on success.
+#ifndef OSSCP_SHIM_H
+#define OSSCP_SHIM_H
+
+#include <osqp/osqp.h>
+
+#ifdef OSQP_USE_FLOAT
+#error "osscp needs OSQP built for double precision"
+#endif
+
+// shim_setup makes a workspace and factors it. It leaves nothing behind on failure.
+OSQPInt shim_setup(OSQPSolver **solver, OSQPInt n, OSQPInt m, double sigma,
+                   OSQPInt *p_start, OSQPInt *p_index, double *p,
+                   OSQPInt *a_start, OSQPInt *a_index, double *a,
+                   double *q, double *lower, double *upper);
+
+// shim_run takes in the data, runs a number of iterations, and writes the
+// iterate to x and y. A matrix that is NULL is unchanged. The run starts from
+// x, y and z, or where the last one ended if z is NULL.
+OSQPInt shim_run(OSQPSolver *solver, double *p, double *a,
+                 double *q, double *lower, double *upper,
+                 double *x, double *y, double *z, OSQPInt iterations, double alpha);
+
+#endif

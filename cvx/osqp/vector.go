@@ -1,0 +1,100 @@
+//go:build osqp && cgo
+
+package osqp
+
+import (
+	"math"
+	"slices"
+
+	"github.com/osscp/osscp-go/sparse"
+)
+
+// resize returns a slice of length n, in the memory of s if that is enough.
+// Its contents are arbitrary.
+func resize[T any](s []T, n int) []T {
+	return slices.Grow(s[:0], n)[:n]
+}
+
+func filled[T any](s []T, n int, value T) []T {
+	s = resize(s, n)
+	for i := range s {
+		s[i] = value
+	}
+	return s
+}
+
+// clamp and larger compare plainly: the built-in min and max cost several times
+// as much, for their care over NaN and signed zeros.
+func clamp(v, lower, upper float64) float64 {
+	if v < lower {
+		return lower
+	}
+	if v > upper {
+		return upper
+	}
+	return v
+}
+
+func larger(a, b float64) float64 {
+	if b > a {
+		return b
+	}
+	return a
+}
+
+// largest returns the infinity norm.
+func largest(values []float64) float64 {
+	norm := 0.0
+	for _, v := range values {
+		norm = larger(norm, math.Abs(v))
+	}
+	return norm
+}
+
+// firstNotFinite returns the index of the first NaN or infinity, or -1.
+func firstNotFinite(values []float64) int {
+	for i, v := range values {
+		if !(math.Abs(v) <= math.MaxFloat64) {
+			return i
+		}
+	}
+	return -1
+}
+
+// multiply sets out to Mx.
+func multiply(out []float64, m *sparse.CSC, x []float64) {
+	clear(out)
+	for j, xj := range x {
+		rows, values := m.Column(j)
+		for k, i := range rows {
+			out[i] += values[k] * xj
+		}
+	}
+}
+
+// multiplyTransposed sets out to Mᵀy.
+func multiplyTransposed(out []float64, m *sparse.CSC, y []float64) {
+	for j := range out {
+		rows, values := m.Column(j)
+		sum := 0.0
+		for k, i := range rows {
+			sum += values[k] * y[i]
+		}
+		out[j] = sum
+	}
+}
+
+// multiplySymmetric sets out to Px, given the upper triangle of P.
+func multiplySymmetric(out []float64, p *sparse.CSC, x []float64) {
+	for j, xj := range x {
+		rows, values := p.Column(j)
+		sum := 0.0
+		for k, i := range rows {
+			sum += values[k] * x[i]
+			if i != j {
+				out[i] += values[k] * xj
+			}
+		}
+		out[j] = sum
+	}
+}
