@@ -1,0 +1,86 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/osscp/osscp-go/osscp"
+	"github.com/osscp/osscp-go/problems"
+)
+
+const checkHelp = `Validate a problem file, or re-simulate a result against it.
+
+Usage:
+  osscp check [flags] PROBLEM [RESULT]    either one may be -, for standard input
+
+Examples:
+  osscp check landing.yaml
+  osscp solve landing.yaml --json | osscp check landing.yaml -
+
+Exit codes:
+  0  the problem is valid, and the result is feasible at the cost that it states
+  1  the result does not hold
+  2  bad input or usage
+`
+
+func (c console) check(args []string) (int, error) {
+	flags := newFlags("check")
+	addProblemFlags(flags)
+	if err := c.parseFlags(flags, args, checkHelp, 1, 2); err != nil {
+		return exitOK, err
+	}
+	if flags.Arg(0) == "-" && flags.Arg(1) == "-" {
+		return exitBadInput, errors.New("only one of the problem and the result can be standard input")
+	}
+	in, err := c.load(flags)
+	if err != nil {
+		return exitBadInput, err
+	}
+	if err := in.Problem.Validate(); err != nil {
+		return exitBadInput, in.blame(err)
+	}
+	if flags.NArg() == 1 {
+		return exitOK, c.print(fmt.Sprintf("%s is valid: %s\n", printable(in.name), contents(in.Problem)))
+	}
+	return c.checkResult(in.Problem, flags.Arg(1))
+}
+
+func (c console) checkResult(p *osscp.Problem, path string) (int, error) {
+	source, err := c.open(path)
+	if err != nil {
+		return exitBadInput, err
+	}
+	defer func() { _ = source.Close() }()
+	name := nameOf(path)
+	result, err := problems.ReadResult(name, source)
+	if err != nil {
+		return exitBadInput, err
+	}
+	verdict, err := p.Check(context.Background(), result.Trajectory)
+	switch {
+	case err != nil:
+		return exitBadInput, fmt.Errorf("%s does not fit the problem: %w", name, err)
+	case !verdict.Feasible:
+		c.warnf("osscp: %s is not feasible\n%s", printable(name), violationList(verdict.Violations))
+		return exitInfeasible, nil
+	case math.Abs(verdict.Cost-result.Cost) > 1e-4*math.Abs(verdict.Cost)+1e-6: // false where no cost is stated
+		c.warnf("osscp: %s is feasible, but its cost is %.7g, not the stated %.7g\n", printable(name), verdict.Cost, result.Cost)
+		return exitInfeasible, nil
+	}
+	return exitOK, c.print(fmt.Sprintf("%s is feasible, at a cost of %.7g\n", printable(name), verdict.Cost))
+}
+
+func contents(p *osscp.Problem) string {
+	text := counted(len(p.States), "state") + ", " + counted(len(p.Controls), "control")
+	for _, part := range []struct {
+		count int
+		noun  string
+	}{{p.Time.Steps, "step"}, {len(p.Constraints), "constraint"}, {len(p.World.Obstacles), "obstacle"}} {
+		if part.count > 0 {
+			text += ", " + counted(part.count, part.noun)
+		}
+	}
+	return text
+}

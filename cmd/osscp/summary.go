@@ -1,0 +1,139 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/osscp/osscp-go/osscp"
+)
+
+// mostListed bounds the alternatives and violations that are printed. A JSON
+// result holds them all.
+const mostListed = 8
+
+// summary is a result for a person to read.
+func summary(in *input, r *osscp.Result) string {
+	verdict := "feasible"
+	if !r.Feasible {
+		verdict = "NOT FEASIBLE"
+	}
+	text := fmt.Sprintf("%s: %s (%s)\n", printable(cmp.Or(in.Problem.Name, in.name)), verdict, stopReason(r.Status))
+	text += table([][]string{
+		{"cost", fmt.Sprintf("%.7g", r.Cost)},
+		{"duration", fmt.Sprintf("%.7g, in %s", r.Duration, counted(max(len(r.Time)-1, 0), "step"))},
+		{"solver", fmt.Sprintf("%s on %s: %s, %s, %v", r.Method, r.Backend,
+			counted(r.Iterations, "iteration"), counted(r.QPSolves, "QP"), rounded(r.Elapsed))},
+	})
+	text += "\n" + variableTable(r.Trajectory)
+	if len(r.Candidates) > 1 {
+		text += "\n" + candidateTable(r.Candidates)
+	}
+	return text
+}
+
+func stopReason(status osscp.Status) string {
+	return cmp.Or(map[osscp.Status]string{
+		osscp.Infeasible:       "the violations could not be reduced any further",
+		osscp.IterationLimit:   "stopped at the iteration limit",
+		osscp.Deadline:         "stopped at the deadline",
+		osscp.Canceled:         "interrupted",
+		osscp.NumericalFailure: "stopped by a numerical failure",
+	}[status], string(status))
+}
+
+func variableTable(t osscp.Trajectory) string {
+	rows := [][]string{{"variable", "initial", "final", "min", "max"}}
+	for _, series := range slices.Concat(t.States, t.Controls) {
+		v := series.Values
+		if len(v) == 0 {
+			continue
+		}
+		row, low, high := []string{series.Name}, slices.Min(v), slices.Max(v)
+		for _, value := range []float64{v[0], v[len(v)-1], low, high} {
+			if math.Abs(value) < 1e-6*(high-low) {
+				value = 0 // rounding, next to the variable's range
+			}
+			row = append(row, fmt.Sprintf("%.6g", value))
+		}
+		rows = append(rows, row)
+	}
+	return table(rows)
+}
+
+func candidateTable(candidates []osscp.Candidate) string {
+	rows := [][]string{{"rank", "alternative", "cost", "iterations", ""}}
+	for i, c := range candidates[:min(len(candidates), mostListed)] {
+		note := ""
+		if !c.Feasible {
+			note = "not feasible"
+		}
+		rows = append(rows, []string{fmt.Sprint(i + 1), c.Name, fmt.Sprintf("%.7g", c.Cost), fmt.Sprint(c.Iterations), note})
+	}
+	return table(rows) + leftOut(len(candidates))
+}
+
+func violationList(violations []osscp.Violation) string {
+	var text string
+	for _, v := range violations[:min(len(violations), mostListed)] {
+		text += fmt.Sprintf("  %s is off by %.3g at t = %.4g\n", printable(v.Name), v.Amount, v.Time)
+	}
+	return text + leftOut(len(violations))
+}
+
+func leftOut(count int) string {
+	if count <= mostListed {
+		return ""
+	}
+	return fmt.Sprintf("  and %d more\n", count-mostListed)
+}
+
+// table indents rows of equal length and aligns their columns.
+func table(rows [][]string) string {
+	widths := make([]int, len(rows[0]))
+	for _, row := range rows {
+		for j, cell := range row {
+			widths[j] = max(widths[j], utf8.RuneCountInString(cell))
+		}
+	}
+	var text strings.Builder
+	for _, row := range rows {
+		line := ""
+		for j, cell := range row {
+			line += fmt.Sprintf("  %-*s", widths[j], printable(cell))
+		}
+		text.WriteString(strings.TrimRight(line, " ") + "\n")
+	}
+	return text.String()
+}
+
+func counted(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
+
+// rounded keeps three digits of d.
+func rounded(d time.Duration) time.Duration {
+	unit := time.Duration(1)
+	for d/unit >= 1000 {
+		unit *= 10
+	}
+	return d.Round(unit)
+}
+
+// printable keeps a name from a file from steering the terminal.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
+}
