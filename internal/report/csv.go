@@ -1,0 +1,55 @@
+package report
+
+import (
+	"encoding/csv"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/osscp/osscp-go/osscp"
+)
+
+// WriteCSV writes a row for each node: the time, the states and the controls, at
+// full precision. With a zero hold, the last row repeats the last controls.
+func WriteCSV(w io.Writer, t osscp.Trajectory) error {
+	columns := slices.Concat([]osscp.Series{{Name: "time", Values: t.Time}}, t.States, t.Controls)
+	if t.Values("time") != nil {
+		columns[0].Name = "t"
+	}
+	out := csv.NewWriter(w)
+	row := make([]string, len(columns))
+	for i, column := range columns {
+		row[i] = inert(column.Name)
+	}
+	if err := out.Write(row); err != nil {
+		return err
+	}
+	for node := range t.Time {
+		for i, column := range columns {
+			row[i] = strconv.FormatFloat(column.Values[min(node, len(column.Values)-1)], 'g', -1, 64)
+		}
+		if err := out.Write(row); err != nil {
+			return err
+		}
+	}
+	out.Flush()
+	return out.Error()
+}
+
+// inert keeps a spreadsheet from reading a name as a formula. A semicolon, a tab
+// or a line break starts a new cell for some readers, so what follows one is
+// guarded like the start.
+func inert(name string) string {
+	var out strings.Builder
+	cellStart := true
+	for _, r := range name {
+		if cellStart && strings.ContainsRune("=+-@＝＋－＠", r) {
+			out.WriteByte('\'')
+		}
+		out.WriteRune(r)
+		cellStart = strings.ContainsRune(";\t\r\n", r) || cellStart && (unicode.IsSpace(r) || r == '"')
+	}
+	return out.String()
+}

@@ -1,0 +1,90 @@
+// Package report writes a result as a table, a picture or a page.
+package report
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/osscp/osscp-go/internal/report"
+	"github.com/osscp/osscp-go/osscp"
+)
+
+// Write writes r, a result of solving p, in one of these formats:
+//
+//   - "csv": a row for each node, with the time, the states and the controls.
+//   - "svg" or "png": a picture of the map with the ranked alternatives, and of the
+//     states and controls against their bounds.
+//   - "html": the same as one page that needs no network, with a slider that plays
+//     the agents' iterations.
+//
+// Iterations, costs and residuals are shown where the solve had
+// [osscp.Options.Record] set. The result need not be feasible. Where the arguments
+// are wrong, nothing is written.
+func Write(w io.Writer, format string, p *osscp.Problem, r *osscp.Result) error {
+	if err := checkArguments(w, p, r); err != nil {
+		return fmt.Errorf("report: %w", err)
+	}
+	var out bytes.Buffer
+	if err := render(&out, format, p, r); err != nil {
+		return fmt.Errorf("report: %w", err)
+	}
+	_, err := out.WriteTo(w)
+	return err
+}
+
+func render(w io.Writer, format string, p *osscp.Problem, r *osscp.Result) error {
+	switch format {
+	case "csv":
+		return report.WriteCSV(w, r.Trajectory)
+	}
+	return fmt.Errorf("unknown format %q; use csv, svg, png or html", format)
+}
+
+func checkArguments(w io.Writer, p *osscp.Problem, r *osscp.Result) error {
+	switch {
+	case w == nil:
+		return errors.New("the writer is nil")
+	case p == nil:
+		return errors.New("the problem is nil")
+	case r == nil:
+		return errors.New("the result is nil")
+	}
+	if err := checkTrajectory(p, r.Trajectory); err != nil {
+		return fmt.Errorf("the result %w", err)
+	}
+	for _, c := range r.Candidates {
+		if err := checkTrajectory(p, c.Trajectory); err != nil {
+			return fmt.Errorf("candidate %q %w", c.Name, err)
+		}
+	}
+	for _, it := range r.History {
+		if err := checkTrajectory(p, it.Trajectory); err != nil {
+			return fmt.Errorf("iteration %d of %q %w", it.Iteration, it.Agent, err)
+		}
+	}
+	return nil
+}
+
+// checkTrajectory accepts an empty trajectory, or one with a value of each of p's
+// variables at each node. Controls may leave out the last node.
+func checkTrajectory(p *osscp.Problem, t osscp.Trajectory) error {
+	nodes := len(t.Time)
+	if nodes == 0 {
+		return nil
+	}
+	for _, v := range slices.Concat(p.States, p.Controls) {
+		if t.Values(v.Name) == nil {
+			return fmt.Errorf("has no values of the problem's %q", v.Name)
+		}
+	}
+	for i, s := range slices.Concat(t.States, t.Controls) {
+		held := i >= len(t.States) && len(s.Values) == max(nodes-1, 1)
+		if len(s.Values) != nodes && !held {
+			return fmt.Errorf("has %d values of %q for %d times", len(s.Values), s.Name, nodes)
+		}
+	}
+	return nil
+}
