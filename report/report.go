@@ -39,6 +39,14 @@ func render(w io.Writer, format string, p *osscp.Problem, r *osscp.Result) error
 	switch format {
 	case "csv":
 		return report.WriteCSV(w, r.Trajectory)
+	case "html":
+		return report.WritePage(w, p, r)
+	case "png", "svg":
+		figure, err := report.Picture(p, r)
+		if err != nil {
+			return err
+		}
+		return figure.Write(w, format)
 	}
 	return fmt.Errorf("unknown format %q; use csv, svg, png or html", format)
 }

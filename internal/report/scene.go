@@ -1,0 +1,168 @@
+package report
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/osscp/osscp-go/osscp"
+)
+
+// Scene is a problem in plain numbers, ready to be drawn.
+type Scene struct {
+	// Start and Goal are marked on the map, where they are not nil. They come from
+	// the initial and final values of the position.
+	Start, Goal []float64
+
+	problem *osscp.Problem
+	// axes names the axes of the map. It is empty where there is no world.
+	axes      []string
+	obstacles []obstacle
+	terrain   []field
+}
+
+type obstacle struct {
+	solid
+	// name is the user's, if any, and violation is what a Violation calls it.
+	name, violation string
+}
+
+// NewScene resolves p's formulas. It fails where p is not valid.
+func NewScene(p *osscp.Problem) (*Scene, error) {
+	p, err := p.Resolve()
+	if err != nil {
+		return nil, err
+	}
+	s := &Scene{problem: p, axes: p.World.Position}
+	if len(s.axes) == 0 && len(p.World.Body) > 0 {
+		s.axes = []string{"x", "y", "z"}[:len(p.World.Body[0].Center)]
+	}
+	s.Start = s.place(func(v osscp.Variable) osscp.Value { return v.Initial })
+	s.Goal = s.place(func(v osscp.Variable) osscp.Value { return v.Final })
+	for i, o := range p.World.Obstacles {
+		name := o.Name
+		if name == "" {
+			name = strconv.Itoa(i)
+		}
+		shape := newSolid(osscp.Pose{Center: constants(o.Center)}, o.Radius, o.Size)
+		s.obstacles = append(s.obstacles, obstacle{shape, o.Name, "obstacle " + name})
+	}
+	for _, f := range p.World.Terrain {
+		s.terrain = append(s.terrain, newField(f))
+	}
+	return s, nil
+}
+
+// place returns a value of each state of the position, or nil if one is not given.
+func (s *Scene) place(value func(osscp.Variable) osscp.Value) []float64 {
+	var point []float64
+	for axis := range s.problem.World.Position {
+		v, given := value(s.state(axis)).Float()
+		if !given {
+			return nil
+		}
+		point = append(point, v)
+	}
+	return point
+}
+
+// state returns the state along an axis of the map, or the zero Variable.
+func (s *Scene) state(axis int) osscp.Variable {
+	for _, v := range s.problem.States {
+		if axis < len(s.problem.World.Position) && v.Name == s.problem.World.Position[axis] {
+			return v
+		}
+	}
+	return osscp.Variable{}
+}
+
+// path returns the coordinates of t along each axis of the map. Where the world
+// has no position, it follows the center of the body's last part.
+func (s *Scene) path(t osscp.Trajectory) [][]float64 {
+	path := make([][]float64, len(s.axes))
+	if len(s.problem.World.Position) > 0 {
+		for axis, name := range s.axes {
+			path[axis] = t.Values(name)
+		}
+		return path
+	}
+	for _, parts := range s.bodies(t) {
+		for axis := range path {
+			path[axis] = append(path[axis], parts[len(parts)-1].center[axis])
+		}
+	}
+	return path
+}
+
+// bodies returns the vehicle's parts at each node. It returns nil for a point, and
+// for a failed trajectory that the body cannot be placed on.
+func (s *Scene) bodies(t osscp.Trajectory) [][]solid {
+	world := s.problem.World
+	parts := world.Body
+	if len(parts) == 0 && constant(world.Radius) > 0 {
+		parts = []osscp.Part{{Radius: world.Radius}}
+	}
+	if len(parts) == 0 {
+		return nil
+	}
+	poses, err := s.problem.Poses(t)
+	if err != nil {
+		return nil
+	}
+	bodies := make([][]solid, len(poses))
+	for node := range poses {
+		for i, part := range parts {
+			bodies[node] = append(bodies[node], newSolid(poses[node][i], part.Radius, part.Size))
+		}
+	}
+	return bodies
+}
+
+// smooth returns t with points between its nodes, where the dynamics curve there.
+// Where they cannot be followed, it returns the nodes.
+func (s *Scene) smooth(t osscp.Trajectory) osscp.Trajectory {
+	const points = 400
+	steps, integrator := len(t.Time)-1, s.problem.Time.Integrator
+	if steps < 1 || steps > points/2 || integrator == osscp.Euler || integrator == osscp.Discrete {
+		return t
+	}
+	parts := points / steps
+	times := make([]float64, 0, points+1)
+	for node := range steps {
+		for i := range parts {
+			times = append(times, t.Time[node]+(t.Time[node+1]-t.Time[node])*float64(i)/float64(parts))
+		}
+	}
+	sampled, err := s.problem.Sample(t, append(times, t.Time[steps]))
+	if err != nil {
+		return t
+	}
+	return sampled
+}
+
+// valueAt interpolates values, which belong to times.
+func valueAt(times, values []float64, time float64) float64 {
+	n := min(len(times), len(values))
+	if n == 0 {
+		return math.NaN()
+	}
+	i, found := slices.BinarySearch(times[:n], time)
+	if found || i == 0 || i == n {
+		return values[min(i, n-1)]
+	}
+	return values[i-1] + (values[i]-values[i-1])*(time-times[i-1])/(times[i]-times[i-1])
+}
+
+// constant returns the number in a resolved Value, and zero where it is not given.
+func constant(v osscp.Value) float64 {
+	number, _ := v.Float()
+	return number
+}
+
+func constants(values []osscp.Value) []float64 {
+	numbers := make([]float64, len(values))
+	for i, v := range values {
+		numbers[i] = constant(v)
+	}
+	return numbers
+}
