@@ -42,19 +42,19 @@ func (a *activeSet) setup(n, m int) {
 }
 
 // guess places each row by its multiplier and value at p.
-func (a *activeSet) guess(m *model, p *point) {
+func (a *activeSet) guess(m *model, p *point, trust float64) {
 	a.places = a.places[:len(p.y)]
 	reslice(len(p.y), &a.d, &a.u, &a.adx)
 	for k, y := range p.y {
 		ax, lower, upper, weight := p.ax[k], m.lower[k], m.upper[k], m.weight[k]
 		switch {
-		case y > 0 && multiplierTrust*(weight-y) < ax-upper:
+		case y > 0 && trust*(weight-y) < ax-upper:
 			a.places[k] = above
-		case y < 0 && multiplierTrust*(weight+y) < lower-ax:
+		case y < 0 && trust*(weight+y) < lower-ax:
 			a.places[k] = below
-		case ax+multiplierTrust*y > upper || lower == upper:
+		case ax+trust*y > upper || lower == upper:
 			a.places[k] = atUpper
-		case ax+multiplierTrust*y < lower:
+		case ax+trust*y < lower:
 			a.places[k] = atLower
 		default:
 			a.places[k] = inside

@@ -9,6 +9,12 @@ import (
 
 var (
 	firstOpening = opening{slack: 1, product: 1}
+	firstFinish  = 1e-4
+	finishDrop   = 1e-2
+	finishTrust  = 1.0
+	finishRounds = 2
+	stepFraction = 0.995
+	shortStep    = 0.1
 	trace        func(format string, args ...any)
 )
 
@@ -18,7 +24,9 @@ type interior struct {
 	// twins lists the rows that have a second side.
 	twins []int
 	// pairs counts the complementary pairs.
-	pairs      float64
+	pairs float64
+	// delta is the present dual proximal weight δ.
+	delta      float64
 	dx, rowSum []float64
 	// saved keeps the iterate while the active-set method tries to finish.
 	saved point
@@ -37,23 +45,32 @@ func (in *interior) setup(n, m int) {
 func (s *solver) solveInterior(ctx context.Context) cvx.Status {
 	m, p, in := &s.model, &s.point, &s.interior
 	in.start(m, p, firstOpening)
+	in.delta = dualProximal
+	lastGap, finishGap := math.Inf(1), max(firstFinish, s.tolerance)
 	for {
 		copy(in.sides.value, p.ax)
 		in.spread(in.sides.value)
-		gap, residual := in.sides.prepare(dualProximal)
+		gap, residual := in.sides.prepare(in.delta)
 		in.gather(p.y, in.sides.y)
 		if !finite(gap) {
 			return cvx.NumericalFailure
 		}
-		if residual <= s.rowLimit() && s.isSolution() {
-			return cvx.Solved
+		solved := residual <= s.rowLimit() && s.isSolution()
+		if solved || gap < finishGap && residual < firstFinish {
+			if s.finish(ctx) || solved {
+				return cvx.Solved
+			}
+			finishGap = gap * finishDrop
+			if gap < s.gapLimit() {
+				finishGap = 0
+			}
 		}
 		if !s.nextIteration(ctx) {
 			return cvx.IterationLimit
 		}
-		length, ok := s.stepInterior(gap)
+		length, ok := s.stepInterior(gap, gap > 0.9*lastGap && residual < 1e-2)
 		if trace != nil {
-			trace("%3d gap %.1e res %.1e len %.3f x %.1e y %.1e", s.solution.Iterations, gap, residual, length, normInf(p.x), normInf(p.y))
+			trace("%3d gap %.1e res %.1e len %.3f x %.1e y %.1e delta %.0e", s.solution.Iterations, gap, residual, length, normInf(p.x), normInf(p.y), in.delta)
 		}
 		if !ok {
 			return cvx.NumericalFailure
@@ -61,10 +78,24 @@ func (s *solver) solveInterior(ctx context.Context) cvx.Status {
 		if status, proven := s.certify(); proven {
 			return status
 		}
+		s.balance(gap)
+		lastGap = min(gap, lastGap*2)
 	}
 }
 
-func (s *solver) stepInterior(gap float64) (length float64, ok bool) {
+// finish tries to jump from the iterate to the exact solution, on the active
+// set that the iterate suggests. If that fails, the iterate stays as it was.
+func (s *solver) finish(ctx context.Context) bool {
+	s.interior.saved.copyFrom(&s.point)
+	s.active.guess(&s.model, &s.point, finishTrust)
+	if s.solveActiveSet(ctx, finishRounds) {
+		return true
+	}
+	s.point.copyFrom(&s.interior.saved)
+	return false
+}
+
+func (s *solver) stepInterior(gap float64, cautious bool) (length float64, ok bool) {
 	m, in, sides := &s.model, &s.interior, &s.interior.sides
 	in.gather(in.rowSum, sides.d)
 	if !s.system.factor(m, in.rowSum) {
@@ -76,18 +107,45 @@ func (s *solver) stepInterior(gap float64) (length float64, ok bool) {
 	target := 0.0
 	if gap > 0 {
 		ratio := clamp(1-length-length*length*second/gap, 0, 1)
-		target = ratio * ratio * ratio * gap / in.pairs
+		target = max(ratio*ratio*ratio*gap, 1e-3*s.gapLimit()) / in.pairs
 	}
-	share := 1.0
-	if length < 0.1 {
+	share, fraction := 1.0, stepFraction
+	if length < shortStep {
 		share = length
+	}
+	if cautious {
+		share, fraction = length*length, 0.9
 	}
 	sides.aim(target, share)
 	s.newtonStep()
-	length = math.Min(1, 0.995/sides.correct())
+	length = math.Min(1, fraction/sides.correct())
 	sides.advance(length)
 	s.point.move(m, length, in.dx, sides.change)
 	return length, true
+}
+
+// gapLimit is a duality gap that is small enough for any cost.
+func (s *solver) gapLimit() float64 {
+	if s.model.prescaled {
+		return s.tolerance
+	}
+	return s.tolerance * min(1, s.model.scaling.cost)
+}
+
+// balance adapts δ once the proximal terms, not the gap, hold the method back.
+// A step leaves the primal residual δ·dy, and a dual residual that grows with
+// the rounding errors in a matrix of size 1/δ.
+func (s *solver) balance(gap float64) {
+	in := &s.interior
+	primal := in.delta * normInf(in.sides.dy)
+	dual := roundoff / in.delta * normInf(in.dx)
+	switch {
+	case gap > max(s.tolerance, primal*normInf(s.point.y), dual*normInf(s.point.x)):
+	case primal > 10*dual:
+		in.delta = max(in.delta/10, 1e-13)
+	case dual > 100*primal:
+		in.delta = min(in.delta*10, 1e-4)
+	}
 }
 
 // newtonStep finds dx and the sides' change, from their u.

@@ -60,9 +60,11 @@ func (p *point) cost(m *model) float64 {
 	return (dot(p.x, p.gradient) + dot(p.x, m.q)) / 2
 }
 
-// rowLimit returns the largest residual that a solution's row may have.
+// rowLimit returns the largest residual that a solution's row may have. It
+// grows with x only as rounding does, so that a variable that has run off
+// cannot excuse a violated row.
 func (s *solver) rowLimit() float64 {
-	return min(s.tolerance, rowTolerance) * (1 + normInf(s.point.ax))
+	return min(s.tolerance, rowTolerance) + min(cancellation*normInf(s.point.x), s.tolerance*1e3)
 }
 
 // isSolution tests the KKT conditions at the iterate, from x and y alone. They
@@ -112,21 +114,21 @@ func (p *point) measureRows(m *model, slack float64) (violation, gap, penalty fl
 
 // holdsUnscaled tests the primal and dual residuals in the QP's units.
 func (s *solver) holdsUnscaled() bool {
-	m, p, scale := &s.model, &s.point, &s.model.scaling
+	m, p, units := &s.model, &s.point, &s.model.scaling
 	var residual, size float64
 	floor := cancellation * normInf(p.y)
-	for j, factor := range scale.variable {
+	for j, factor := range units.variable {
 		residual = max(residual, (math.Abs(p.residual[j])-floor)/factor)
 		size = max(size, math.Abs(p.gradient[j])/factor, math.Abs(m.q[j])/factor)
 	}
-	if residual > s.tolerance*(scale.cost+size) {
+	if residual > s.tolerance*(units.cost+size) {
 		return false
 	}
 	residual, size, floor = 0, 0, cancellation*normInf(p.x)
 	for k, i := range m.live {
-		size = max(size, math.Abs(p.ax[k])/scale.row[i])
+		size = max(size, math.Abs(p.ax[k])/units.row[i])
 		if math.IsInf(m.weight[k], 1) {
-			residual = max(residual, (max(p.ax[k]-m.upper[k], m.lower[k]-p.ax[k])-floor)/scale.row[i])
+			residual = max(residual, (max(p.ax[k]-m.upper[k], m.lower[k]-p.ax[k])-floor)/units.row[i])
 		}
 	}
 	return residual <= s.tolerance*(1+size)

@@ -20,11 +20,14 @@ type scaling struct {
 	cost          float64
 
 	p, a []float64 // the scaled values
-	norm []float64 // workspace, for each variable
+	// norm and pulls are workspace, for each variable.
+	norm  []float64
+	pulls []mean
 }
 
 func (s *scaling) setup(qp *cvx.QP) {
 	resize(len(qp.Q), &s.variable, &s.norm)
+	resize(len(qp.Q), &s.pulls)
 	resize(len(qp.Lower), &s.row)
 	resize(len(qp.P.Values), &s.p)
 	resize(len(qp.A.Values), &s.a)
@@ -36,13 +39,13 @@ func (s *scaling) equilibrate(m *model, qp *cvx.QP) {
 	copy(s.p, qp.P.Values)
 	copy(s.a, qp.A.Values)
 	m.p.Values, m.a.Values = s.p, s.a
-	for j := range s.variable {
-		s.variable[j] = 1
+	s.guessUnits(m, qp)
+	m.scaleColumns(s.variable)
+	scale(s.p, s.cost)
+	for _, i := range m.live {
+		_, values := m.a.Column(i)
+		scale(values, s.row[i])
 	}
-	for i := range s.row {
-		s.row[i] = 1
-	}
-	s.cost = 1
 	for range ruizPasses {
 		s.scaleCost(m, qp.Q)
 		s.scaleRows(m)
@@ -59,9 +62,7 @@ func (s *scaling) scaleRows(m *model) {
 		_, values := m.a.Column(i)
 		factor := inversePowerOfTwo(normInf(values))
 		s.row[i] *= factor
-		for e := range values {
-			values[e] *= factor
-		}
+		scale(values, factor)
 	}
 }
 
@@ -74,6 +75,12 @@ func (s *scaling) scaleVariables(m *model) (changed bool) {
 		s.variable[j] *= factor[j]
 		changed = changed || factor[j] != 1
 	}
+	m.scaleColumns(factor)
+	return changed
+}
+
+// scaleColumns changes the units of the variables in both matrices.
+func (m *model) scaleColumns(factor []float64) {
 	for j := range factor {
 		rows, values := m.p.Column(j)
 		for e, i := range rows {
@@ -86,7 +93,6 @@ func (s *scaling) scaleVariables(m *model) (changed bool) {
 			values[e] *= factor[j]
 		}
 	}
-	return changed
 }
 
 // measureColumns leaves out rows of one entry, which fit any scale of their
@@ -111,16 +117,12 @@ func (s *scaling) measureColumns(m *model) {
 
 func (s *scaling) scaleCost(m *model, q []float64) {
 	size := normInf(s.p)
-	if size == 0 {
-		for j, v := range q {
-			size = max(size, math.Abs(v)*s.variable[j]*s.cost)
-		}
+	for j, v := range q {
+		size = max(size, math.Abs(v)*s.variable[j]*s.cost)
 	}
 	factor := inversePowerOfTwo(size)
 	s.cost *= factor
-	for e := range m.p.Values {
-		m.p.Values[e] *= factor
-	}
+	scale(m.p.Values, factor)
 }
 
 // inversePowerOfTwo returns a power of two near 1/size, or 1 for size zero.

@@ -147,7 +147,7 @@ func (s *solver) run(ctx context.Context) cvx.Status {
 	}
 	s.loadStart()
 	if s.warm {
-		s.active.guess(&s.model, &s.point)
+		s.active.guess(&s.model, &s.point, multiplierTrust)
 		if s.solveActiveSet(ctx, warmRounds) {
 			return cvx.Solved
 		}

@@ -21,7 +21,7 @@ const (
 
 var (
 	// primalProximal is the weight ρ that ties a step to the last variables.
-	primalProximal = 1e-10
+	primalProximal = 1e-12
 	// dualProximal is the weight δ that ties a step to the last multipliers.
 	// Its inverse is the largest entry of D.
 	dualProximal = 1e-8

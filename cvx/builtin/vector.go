@@ -38,6 +38,12 @@ func addScaled(y []float64, alpha float64, x []float64) {
 	}
 }
 
+func scale(v []float64, factor float64) {
+	for i := range v {
+		v[i] *= factor
+	}
+}
+
 func dot(a, b []float64) (sum float64) {
 	b = b[:len(a)]
 	for i, v := range a {
