@@ -1,0 +1,197 @@
+package expr
+
+// slopes calls visit with each operand of n that wanted accepts, and with the
+// derivative of n by it.
+func (g *Graph) slopes(n Node, wanted func(Node) bool, visit func(operand, slope Node)) {
+	e := g.nodes[n]
+	if e.op == opResult {
+		invocation := g.nodes[e.a]
+		c := g.calls[invocation.a]
+		next := g.intern(node{opCall, invocation.a, invocation.b + 1}, true)
+		for j, arg := range c.args[:c.variables] {
+			if wanted(arg) {
+				visit(arg, g.result(next, int(e.b)*c.variables+j))
+			}
+		}
+		return
+	}
+	if e.op < opConst && wanted(e.a) {
+		visit(e.a, g.firstSlope(n, e))
+	}
+	if e.op.binary() && wanted(e.b) {
+		visit(e.b, g.secondSlope(n, e))
+	}
+}
+
+func (g *Graph) firstSlope(n Node, e node) Node {
+	a, b := e.a, e.b
+	switch e.op {
+	case opAdd, opSub:
+		return One
+	case opNeg:
+		return g.minusOne()
+	case opMul:
+		return b
+	case opDiv:
+		return g.Div(One, b)
+	case opSqrt:
+		return g.Scale(0.5, g.make(opInverse, n, 0))
+	case opInverse:
+		return g.Neg(g.Mul(n, n))
+	case opPow:
+		return g.Mul(b, g.make(opPow, a, g.Sub(b, One)))
+	case opAtan2:
+		return g.Mul(b, g.inverseSquares(a, b))
+	case opSin:
+		return g.Cos(a)
+	case opCos:
+		return g.Neg(g.Sin(a))
+	case opTan:
+		return g.Add(One, g.Mul(n, n))
+	case opAsin:
+		return g.Div(One, g.make(opSqrt, g.Sub(One, g.Mul(a, a)), 0))
+	case opAcos:
+		return g.Neg(g.Div(One, g.make(opSqrt, g.Sub(One, g.Mul(a, a)), 0)))
+	case opAtan:
+		return g.inverseSquares(a, One)
+	case opSinh:
+		return g.make(opCosh, a, 0)
+	case opCosh:
+		return g.make(opSinh, a, 0)
+	case opTanh:
+		return g.Sub(One, g.Mul(n, n))
+	case opExp:
+		return n
+	}
+	return g.Div(One, a) // opLog
+}
+
+func (g *Graph) secondSlope(n Node, e node) Node {
+	a, b := e.a, e.b
+	switch e.op {
+	case opAdd:
+		return One
+	case opSub:
+		return g.minusOne()
+	case opMul:
+		return a
+	case opDiv:
+		return g.Neg(g.Mul(n, g.Div(One, b)))
+	case opPow:
+		return g.Mul(n, g.make(opLog, a, 0))
+	}
+	return g.Neg(g.Mul(a, g.inverseSquares(a, b))) // opAtan2
+}
+
+func (g *Graph) minusOne() Node { return g.Const(-1) }
+
+func (g *Graph) inverseSquares(a, b Node) Node {
+	return g.make(opInverse, g.Add(g.Mul(a, a), g.Mul(b, b)), 0)
+}
+
+// chain returns slope·d, without a multiplication where either is −1.
+func (g *Graph) chain(slope, d Node) Node {
+	if c, ok := g.Constant(slope); ok && c == -1 {
+		return g.Neg(d)
+	}
+	if c, ok := g.Constant(d); ok && c == -1 {
+		return g.Neg(slope)
+	}
+	return g.Mul(slope, d)
+}
+
+// Partial is the derivative by one variable.
+type Partial struct {
+	Variable int
+	Value    Node
+}
+
+// Identity returns the seeds that differentiate by n inputs themselves.
+func Identity(n int) [][]Partial {
+	seeds := make([][]Partial, n)
+	for i := range seeds {
+		seeds[i] = []Partial{{i, One}}
+	}
+	return seeds
+}
+
+// Jacobian returns the structurally nonzero derivatives of each root, in order
+// of variable. seeds gives the same for each of the inputs.
+func (g *Graph) Jacobian(roots, inputs []Node, seeds [][]Partial) [][]Partial {
+	order := g.reach(roots...)
+	partials := make(map[Node][]Partial, len(order))
+	for i, input := range inputs {
+		partials[input] = seeds[i]
+	}
+	depends := func(n Node) bool { return len(partials[n]) > 0 }
+	for _, n := range order {
+		var sum []Partial
+		g.slopes(n, depends, func(operand, slope Node) { sum = g.accumulate(sum, slope, partials[operand]) })
+		if sum != nil {
+			partials[n] = sum
+		}
+	}
+	rows := make([][]Partial, len(roots))
+	for i, root := range roots {
+		rows[i] = partials[root]
+	}
+	return rows
+}
+
+// accumulate returns sum + slope·terms.
+func (g *Graph) accumulate(sum []Partial, slope Node, terms []Partial) []Partial {
+	if g.full {
+		return nil
+	}
+	merged := make([]Partial, 0, len(sum)+len(terms))
+	for _, term := range terms {
+		for len(sum) > 0 && sum[0].Variable < term.Variable {
+			merged, sum = append(merged, sum[0]), sum[1:]
+		}
+		value := g.chain(slope, term.Value)
+		if len(sum) > 0 && sum[0].Variable == term.Variable {
+			value, sum = g.Add(sum[0].Value, value), sum[1:]
+		}
+		if value != Zero {
+			merged = append(merged, Partial{term.Variable, value})
+		}
+	}
+	return append(merged, sum...)
+}
+
+// Gradient returns the derivative of Σ weights·roots by each of the inputs,
+// with the weights held constant.
+func (g *Graph) Gradient(roots, weights, inputs []Node) []Node {
+	order := g.reach(roots...)
+	adjoint := make(map[Node]Node, len(order))
+	for i, root := range roots {
+		adjoint[root] = g.Add(adjoint[root], weights[i])
+	}
+	for i := len(order) - 1; i >= 0; i-- {
+		if above := adjoint[order[i]]; above != Zero {
+			g.slopes(order[i], g.Varying, func(operand, slope Node) {
+				adjoint[operand] = g.Add(adjoint[operand], g.chain(slope, above))
+			})
+		}
+	}
+	gradient := make([]Node, len(inputs))
+	for i, input := range inputs {
+		gradient[i] = adjoint[input]
+	}
+	return gradient
+}
+
+// Hessian returns the upper triangle of Zᵀ H Z, row by row, for n variables. H is
+// the derivative of gradient by the inputs, and Z is the matrix of seeds.
+func (g *Graph) Hessian(gradient, inputs []Node, seeds [][]Partial, n int) [][]Partial {
+	rows := make([][]Partial, n)
+	for i, hz := range g.Jacobian(gradient, inputs, seeds) {
+		for _, z := range seeds[i] {
+			for len(hz) > 0 && hz[0].Variable < z.Variable {
+				hz = hz[1:]
+			}
+			rows[z.Variable] = g.accumulate(rows[z.Variable], z.Value, hz)
+		}
+	}
+	return rows
+}

@@ -1,0 +1,175 @@
+// Package expr holds expressions as a graph with shared subexpressions. It
+// parses them, differentiates them exactly, and compiles them to flat programs
+// that evaluate many points at once without allocating.
+//
+// A Graph is built by one goroutine. A Program never changes and may be shared;
+// each goroutine runs it on a Machine of its own.
+package expr
+
+import (
+	"math"
+
+	"github.com/osscp/osscp-go/internal/limits"
+)
+
+// Node is an expression in a Graph. Equal expressions are the same Node, and the
+// zero Node is the constant 0.
+type Node int32
+
+// The constants that every Graph starts with.
+const (
+	Zero Node = iota
+	One
+)
+
+type op int32
+
+// The vector kernel relies on the order of the first six.
+const (
+	opAdd op = iota
+	opSub
+	opMul
+	opDiv
+	opNeg
+	opSqrt
+	opInverse // 1/a, and 0 at 0: it keeps the derivative of a norm finite
+	opPow
+	opAtan2
+	opSin
+	opCos
+	opTan
+	opAsin
+	opAcos
+	opAtan
+	opSinh
+	opCosh
+	opTanh
+	opExp
+	opLog
+	opConst   // a and b hold the bits
+	opInput   // a value for each point
+	opUniform // a is an index into the values that all points share
+	opCall    // a is an index into calls, and b the order of the derivative
+	opResult  // output b of the opCall a
+)
+
+func (o op) binary() bool { return o <= opDiv || o == opPow || o == opAtan2 }
+
+type node struct {
+	op   op
+	a, b Node
+}
+
+// Graph is a set of expressions.
+type Graph struct {
+	nodes    []node
+	varying  []bool // whether a node depends on an Input
+	index    map[node]Node
+	uniforms int
+	calls    []call
+	callOf   map[string]int
+	kinks    []Kink
+	kinkOf   map[Node]int
+	full     bool
+	marks    []int32
+	epoch    int32
+}
+
+// NewGraph returns an empty Graph.
+func NewGraph() *Graph {
+	g := &Graph{index: make(map[node]Node, 512), callOf: map[string]int{}, kinkOf: map[Node]int{}}
+	g.Const(0)
+	g.Const(1)
+	return g
+}
+
+// Full reports whether the graph has outgrown its limit, which makes every
+// expression built since then meaningless.
+func (g *Graph) Full() bool { return g.full }
+
+// Uniforms returns how many uniform values the graph has.
+func (g *Graph) Uniforms() int { return g.uniforms }
+
+// Const returns the constant v.
+func (g *Graph) Const(v float64) Node {
+	if v == 0 {
+		v = 0 // one node for both signs
+	}
+	bits := math.Float64bits(v)
+	return g.intern(node{opConst, Node(bits >> 32), Node(bits)}, false)
+}
+
+// Constant returns the value of n, if n is a constant.
+func (g *Graph) Constant(n Node) (float64, bool) {
+	e := g.nodes[n]
+	return math.Float64frombits(uint64(uint32(e.a))<<32 | uint64(uint32(e.b))), e.op == opConst
+}
+
+// Input returns a new input, which has a value of its own at each point.
+func (g *Graph) Input() Node { return g.intern(node{op: opInput, a: Node(len(g.nodes))}, true) }
+
+// Inputs returns n new inputs.
+func (g *Graph) Inputs(n int) []Node {
+	inputs := make([]Node, n)
+	for i := range inputs {
+		inputs[i] = g.Input()
+	}
+	return inputs
+}
+
+// Uniform returns a new value that all points share, and its index among them.
+func (g *Graph) Uniform() (Node, int) {
+	g.uniforms++
+	return g.intern(node{op: opUniform, a: Node(g.uniforms - 1)}, false), g.uniforms - 1
+}
+
+// Varying reports whether n depends on any Input.
+func (g *Graph) Varying(n Node) bool { return g.varying[n] }
+
+func (g *Graph) intern(e node, varying bool) Node {
+	if n, ok := g.index[e]; ok {
+		return n
+	}
+	if len(g.nodes) >= limits.Operations {
+		g.full = true
+		return Zero
+	}
+	n := Node(len(g.nodes))
+	g.nodes, g.varying = append(g.nodes, e), append(g.varying, varying)
+	g.index[e] = n
+	return n
+}
+
+// operands calls visit with each operand of n.
+func (g *Graph) operands(n Node, visit func(Node)) {
+	switch e := g.nodes[n]; {
+	case e.op == opCall:
+		for _, arg := range g.calls[e.a].args {
+			visit(arg)
+		}
+	case e.op.binary():
+		visit(e.a)
+		visit(e.b)
+	case e.op < opConst || e.op == opResult:
+		visit(e.a)
+	}
+}
+
+// reach lists the nodes that roots depend on, each after its operands.
+func (g *Graph) reach(roots ...Node) []Node {
+	g.epoch++
+	g.marks = append(g.marks, make([]int32, len(g.nodes)-len(g.marks))...)
+	var order []Node
+	var visit func(Node)
+	visit = func(n Node) {
+		if g.marks[n] != g.epoch {
+			g.marks[n] = g.epoch
+			g.operands(n, visit)
+			order = append(order, n)
+		}
+	}
+	for _, root := range roots {
+		visit(root)
+	}
+	return order
+}

@@ -1,0 +1,120 @@
+package expr
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+type kind int
+
+const (
+	end kind = iota
+	number
+	name
+	symbol
+)
+
+type token struct {
+	kind  kind
+	text  string
+	value float64
+}
+
+// symbols lists each spelling of an operator, longest first, and what it means.
+var symbols = [][2]string{
+	{"**", "^"}, {"<=", "<="}, {">=", ">="}, {"==", "=="},
+	{"+", "+"}, {"-", "-"}, {"*", "*"}, {"/", "/"}, {"^", "^"}, {"(", "("}, {")", ")"}, {",", ","},
+	{"−", "-"}, {"–", "-"}, {"‐", "-"}, {"‑", "-"}, {"×", "*"}, {"·", "*"}, {"⋅", "*"}, {"÷", "/"},
+	{"≤", "<="}, {"⩽", "<="}, {"≥", ">="}, {"⩾", ">="},
+}
+
+type lexer struct {
+	rest  string
+	token token
+	err   error
+}
+
+func (l *lexer) fail(format string, args ...any) {
+	if l.err == nil {
+		l.err = fmt.Errorf(format, args...)
+	}
+	l.rest, l.token = "", token{}
+}
+
+// found describes the current token, for a message.
+func (l *lexer) found() string {
+	if l.token.kind == end {
+		return "the expression ends"
+	}
+	return fmt.Sprintf("found %q", l.token.text)
+}
+
+func (l *lexer) accept(operator string) bool {
+	if l.token.kind != symbol || l.token.text != operator {
+		return false
+	}
+	l.next()
+	return true
+}
+
+func (l *lexer) next() {
+	l.rest = strings.TrimLeftFunc(l.rest, unicode.IsSpace)
+	if l.rest == "" {
+		l.token = token{}
+		return
+	}
+	if n := nameLength(l.rest); n > 0 {
+		l.token, l.rest = token{kind: name, text: l.rest[:n]}, l.rest[n:]
+		return
+	}
+	if c := l.rest[0]; c == '.' || '0' <= c && c <= '9' {
+		l.number()
+		return
+	}
+	for _, s := range symbols {
+		if rest, ok := strings.CutPrefix(l.rest, s[0]); ok {
+			l.token, l.rest = token{kind: symbol, text: s[1]}, rest
+			return
+		}
+	}
+	for _, r := range l.rest {
+		if strings.ContainsRune("<>=", r) {
+			l.fail("%q is not a relation: write <=, >= or ==", r)
+		}
+		l.fail("unexpected character %q", r)
+		return
+	}
+}
+
+func (l *lexer) number() {
+	const digits = "0123456789"
+	rest := strings.TrimLeft(l.rest, digits+".")
+	if strings.HasPrefix(rest, "e") || strings.HasPrefix(rest, "E") {
+		exponent := strings.TrimLeft(rest[1:], "+-−")
+		if after := strings.TrimLeft(exponent, digits); after != exponent {
+			rest = after
+		}
+	}
+	text := l.rest[:len(l.rest)-len(rest)]
+	value, err := strconv.ParseFloat(strings.ReplaceAll(text, "−", "-"), 64)
+	l.token, l.rest = token{number, text, value}, rest
+	if err != nil {
+		l.fail("%q is not a finite number", text)
+	}
+}
+
+// nameLength returns the length of the name that text starts with.
+func nameLength(text string) int {
+	for i, r := range text {
+		subscript := '₀' <= r && r <= '₉'
+		if r != '_' && !unicode.IsLetter(r) && (i == 0 || !subscript && !unicode.IsDigit(r) && !unicode.IsMark(r)) {
+			return i
+		}
+	}
+	return len(text)
+}
+
+// IsName reports whether an expression can refer to word.
+func IsName(word string) bool { return word != "" && nameLength(word) == len(word) }

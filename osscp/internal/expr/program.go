@@ -1,0 +1,174 @@
+package expr
+
+// instruction writes register out from registers a and b. The vector kernel
+// relies on its layout.
+type instruction struct {
+	op        op
+	out, a, b int32
+}
+
+// scalar is an operation that is the same at every point.
+type scalar struct {
+	op       op
+	a, b     int32   // operands among the scalars; a is the index of a uniform
+	constant float64 // the value of an opConst
+	register int32   // where the points read it, or −1
+}
+
+// callSite is an opCall's registers.
+type callSite struct {
+	call
+	order   int
+	in      []int32
+	results [][2]int32 // output, register
+}
+
+// Program computes outputs from inputs, in a flat list of instructions.
+type Program struct {
+	scalars   []scalar
+	code      []instruction
+	sites     []callSite
+	outputs   []int32
+	registers int32
+}
+
+// Compile flattens the outputs. They may depend on no Input beyond inputs.
+func (g *Graph) Compile(inputs, outputs []Node) *Program {
+	c := compiler{graph: g, order: g.reach(outputs...), program: &Program{registers: int32(len(inputs))}}
+	c.slots = make(map[Node]*slot, len(c.order)+len(inputs))
+	slots := make([]slot, len(c.order))
+	for i, n := range c.order {
+		slots[i].register = -1
+		c.slots[n] = &slots[i]
+		g.operands(n, func(operand Node) { c.slots[operand].uses++ })
+	}
+	for i, input := range inputs {
+		c.slots[input] = &slot{register: int32(i), pinned: true}
+	}
+	for _, output := range outputs {
+		c.slots[output].pinned = true
+	}
+	for _, n := range c.order {
+		c.emit(n)
+	}
+	for _, output := range outputs {
+		c.program.outputs = append(c.program.outputs, c.read(output))
+	}
+	return c.program
+}
+
+type slot struct {
+	register int32
+	index    int32 // among the scalars, or the call sites
+	uses     int
+	pinned   bool
+}
+
+type compiler struct {
+	graph   *Graph
+	order   []Node
+	program *Program
+	slots   map[Node]*slot
+	free    []int32
+}
+
+func (c *compiler) emit(n Node) {
+	p, e, s := c.program, c.graph.nodes[n], c.slots[n]
+	switch {
+	case !c.graph.varying[n]:
+		c.emitScalar(n)
+	case s.register >= 0: // an input, or the second of a sine and cosine
+		c.graph.operands(n, c.release)
+	case e.op == opCall:
+		site := callSite{call: c.graph.calls[e.a], order: int(e.b)}
+		c.graph.operands(n, func(arg Node) { site.in = append(site.in, c.read(arg)) })
+		c.graph.operands(n, c.release)
+		s.index = int32(len(p.sites))
+		p.code, p.sites = append(p.code, instruction{op: opCall, a: s.index}), append(p.sites, site)
+	case e.op == opResult:
+		// The call writes it, earlier than here, so no register can be reused.
+		s.register = c.fresh()
+		site := &p.sites[c.slots[e.a].index]
+		site.results = append(site.results, [2]int32{int32(e.b), s.register})
+	case e.op == opSin || e.op == opCos:
+		c.emitSineAndCosine(e.a)
+	default:
+		in := instruction{op: e.op, a: c.read(e.a)}
+		if e.op.binary() {
+			in.b = c.read(e.b)
+		}
+		c.graph.operands(n, c.release)
+		s.register = c.allocate()
+		in.out = s.register
+		p.code = append(p.code, in)
+	}
+}
+
+func (c *compiler) emitScalar(n Node) {
+	e := c.graph.nodes[n]
+	s := scalar{op: e.op, a: int32(e.a), register: -1}
+	s.constant, _ = c.graph.Constant(n)
+	if e.op < opConst {
+		s.a = c.slots[e.a].index
+		if e.op.binary() {
+			s.b = c.slots[e.b].index
+		}
+	}
+	c.slots[n].index, c.slots[n].pinned = int32(len(c.program.scalars)), true
+	c.program.scalars = append(c.program.scalars, s)
+}
+
+// emitSineAndCosine emits one opSin, which writes the cosine to its b.
+func (c *compiler) emitSineAndCosine(angle Node) {
+	registers := [2]int32{c.allocate(), c.allocate()}
+	c.program.code = append(c.program.code, instruction{opSin, registers[0], c.read(angle), registers[1]})
+	for i, o := range []op{opSin, opCos} {
+		if n, ok := c.graph.index[node{op: o, a: angle}]; ok && c.slots[n] != nil {
+			c.slots[n].register = registers[i]
+		} else {
+			c.free = append(c.free, registers[i])
+		}
+	}
+	c.release(angle)
+}
+
+// read returns the register that holds n.
+func (c *compiler) read(n Node) int32 {
+	s := c.slots[n]
+	if s.register < 0 && !c.graph.varying[n] {
+		s.register = c.fresh()
+		c.program.scalars[s.index].register = s.register
+	}
+	return s.register
+}
+
+func (c *compiler) release(n Node) {
+	s := c.slots[n]
+	if s.uses--; s.uses == 0 && !s.pinned && s.register >= 0 {
+		c.free = append(c.free, s.register)
+	}
+}
+
+func (c *compiler) allocate() int32 {
+	if len(c.free) == 0 {
+		return c.fresh()
+	}
+	register := c.free[len(c.free)-1]
+	c.free = c.free[:len(c.free)-1]
+	return register
+}
+
+func (c *compiler) fresh() int32 {
+	c.program.registers++
+	return c.program.registers - 1
+}
+
+// Value works out an expression that has no inputs.
+func (g *Graph) Value(n Node, uniforms []float64) float64 {
+	if v, ok := g.Constant(n); ok {
+		return v
+	}
+	m := g.Compile(nil, []Node{n}).NewMachine(nil)
+	m.SetUniforms(uniforms)
+	return m.Out(0)[0]
+}

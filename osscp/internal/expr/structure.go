@@ -1,0 +1,102 @@
+package expr
+
+import "slices"
+
+// Substitute returns roots with each node of from replaced by that of to.
+func (g *Graph) Substitute(roots, from, to []Node) []Node {
+	order := g.reach(roots...)
+	image := make(map[Node]Node, len(order))
+	for i, n := range from {
+		image[n] = to[i]
+	}
+	for _, n := range order {
+		if _, ok := image[n]; ok {
+			continue
+		}
+		switch e := g.nodes[n]; {
+		case e.op == opCall:
+			c := g.calls[e.a]
+			c.args = slices.Clone(c.args)
+			for i, arg := range c.args {
+				c.args[i] = image[arg]
+			}
+			image[n] = g.invoke(c, int(e.b))
+		case e.op == opResult:
+			image[n] = g.result(image[e.a], int(e.b))
+		case e.op < opConst:
+			image[n] = g.remake(e.op, image[e.a], image[e.b])
+		default:
+			image[n] = n
+		}
+	}
+	images := make([]Node, len(roots))
+	for i, root := range roots {
+		images[i] = image[root]
+	}
+	return images
+}
+
+// Uses reports whether root depends on any of nodes.
+func (g *Graph) Uses(root Node, nodes ...Node) bool {
+	g.reach(root)
+	return slices.ContainsFunc(nodes, func(n Node) bool { return g.marks[n] == g.epoch })
+}
+
+// mostTerms stops Terms on sums that double through definitions.
+const mostTerms = 4096
+
+// Terms splits n into terms that add up to it.
+func (g *Graph) Terms(n Node) []Node {
+	var terms []Node
+	budget := mostTerms
+	var split func(n, factor Node)
+	split = func(n, factor Node) {
+		e := g.nodes[n]
+		_, kink := g.kinkOf[n]
+		budget--
+		switch open := budget > 0 && !kink && g.varying[n]; {
+		case open && e.op == opAdd:
+			split(e.a, factor)
+			split(e.b, factor)
+		case open && e.op == opSub:
+			split(e.a, factor)
+			split(e.b, g.Neg(factor))
+		case open && e.op == opMul && !g.varying[e.a]:
+			split(e.b, g.Mul(factor, e.a))
+		case open && e.op == opMul && !g.varying[e.b]:
+			split(e.a, g.Mul(factor, e.b))
+		default:
+			terms = append(terms, g.Mul(factor, n))
+		}
+	}
+	split(n, One)
+	return terms
+}
+
+// Nonlinear is the Degree of everything beyond a quadratic.
+const Nonlinear = 3
+
+// Degree returns the degree of root as a polynomial in variables, up to Nonlinear.
+func (g *Graph) Degree(root Node, variables []Node) int {
+	degree := map[Node]int{}
+	for _, v := range variables {
+		degree[v] = 1
+	}
+	for _, n := range g.reach(root) {
+		switch e := g.nodes[n]; {
+		case e.op == opAdd || e.op == opSub:
+			degree[n] = max(degree[e.a], degree[e.b])
+		case e.op == opMul:
+			degree[n] = min(degree[e.a]+degree[e.b], Nonlinear)
+		case e.op == opNeg, e.op == opDiv && degree[e.b] == 0:
+			degree[n] = degree[e.a]
+		default:
+			g.operands(n, func(operand Node) {
+				if degree[operand] > 0 {
+					degree[n] = Nonlinear
+				}
+			})
+		}
+	}
+	return degree[root]
+}
