@@ -1,107 +1,89 @@
 package dynobench
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
-	"go.yaml.in/yaml/v3"
-
+	"github.com/osscp/osscp-go/internal/document"
 	"github.com/osscp/osscp-go/internal/suggest"
 )
 
-// document is a YAML file being read. It keeps the first mistake found in it, and
-// its fields return harmless values after one, so callers check once, at the end.
-type document struct {
+// source is a file being read. It keeps the first mistake found in it, and its
+// fields return harmless values after one, so callers check once, at the end.
+type source struct {
 	name string
-	// exactKeys makes letter case matter, as it does in a model: I1 is not l1 or i1.
+	// exactKeys makes letter case matter, as it does in a model: I1 is not i1.
 	exactKeys bool
 	err       error
 }
 
-// field is a place in a document. Its node is nil where the place is empty.
+// field is a place in a source. Its node is nil where the place is empty.
 type field struct {
-	document *document
-	node     *yaml.Node
-	path     string
-	line     int
+	source *source
+	node   *document.Node
+	path   string
+	line   int
 }
 
 // open parses a file and returns its top level.
-func open(name string, data []byte) (*document, field) {
-	d := &document{name: name}
-	node, err := parse(name, data)
-	d.err = err
-	return d, field{document: d, line: 1}.child("", node)
+func open(name string, data []byte) (*source, field) {
+	root, err := document.Parse(name, data)
+	s := &source{name: name, err: err}
+	return s, field{source: s, line: 1}.child("", root)
 }
 
-func parse(name string, data []byte) (*yaml.Node, error) {
-	var root yaml.Node
-	if err := yaml.Unmarshal(data, &root); err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	if len(root.Content) == 0 {
-		return nil, fmt.Errorf("%s: the file is empty", name)
-	}
-	return root.Content[0], nil
-}
-
-func (f field) child(name string, node *yaml.Node) field {
-	c := field{document: f.document, path: strings.TrimPrefix(f.path+"."+name, "."), line: f.line}
-	if node == nil {
-		return c
-	}
-	c.line = node.Line
-	if node.Kind == yaml.AliasNode {
-		node = node.Alias
-	}
-	if node.ShortTag() != "!!null" {
-		c.node = node
+func (f field) child(name string, node *document.Node) field {
+	c := field{source: f.source, path: strings.TrimPrefix(f.path+"."+name, "."), line: f.line}
+	if node != nil && node.Kind != document.Null {
+		c.node, c.line = node, node.Line
 	}
 	return c
 }
 
 func (f field) given() bool { return f.node != nil }
 
-// place is the file and the line.
-func (f field) place() string { return fmt.Sprintf("%s:%d", f.document.name, f.line) }
+// mistake returns an error at the field's line.
+func (f field) mistake(cause string) error {
+	return &document.Error{File: f.source.name, Line: f.line, Cause: cause}
+}
 
 func (f field) fail(format string, args ...any) {
-	if f.document.err != nil {
+	if f.source.err != nil {
 		return
 	}
 	cause := fmt.Sprintf(format, args...)
 	if f.path != "" {
 		cause = f.path + ": " + cause
 	}
-	f.document.err = fmt.Errorf("%s: %s", f.place(), cause)
+	f.source.err = f.mistake(cause)
 }
 
-// content returns the node's children, if it is of the given kind.
-func (f field) content(kind yaml.Kind, want string) []*yaml.Node {
-	if !f.given() {
-		return nil
+// as returns the node if it is of the given kind, and otherwise an empty one.
+func (f field) as(kind document.Kind, want string) *document.Node {
+	if f.given() && f.node.Kind == kind {
+		return f.node
 	}
-	if f.node.Kind != kind {
+	if f.given() {
 		f.fail("want %s", want)
-		return nil
 	}
-	return f.node.Content
+	return &document.Node{}
 }
 
-func (f field) pairs() []*yaml.Node { return f.content(yaml.MappingNode, "keys with values") }
+func (f field) entries() []document.Entry { return f.as(document.Mapping, "keys with values").Entries }
 
 // key returns the value of an optional key.
 func (f field) key(name string) field {
-	var value *yaml.Node
-	for pair := range slices.Chunk(f.pairs(), 2) {
-		if written := pair[0].Value; written == name || !f.document.exactKeys && strings.EqualFold(written, name) {
+	var value *document.Node
+	for _, entry := range f.entries() {
+		if entry.Key == name || !f.source.exactKeys && strings.EqualFold(entry.Key, name) {
 			if value != nil {
-				f.child(name, pair[0]).fail("the key is given twice")
+				f.child(name, entry.Value).fail("the key is given twice")
 			}
-			value = pair[1]
+			value = entry.Value
 		}
 	}
 	return f.child(name, value)
@@ -118,10 +100,10 @@ func (f field) need(name string) field {
 
 // allow refuses all other keys, since a misspelt one could hide the obstacles.
 func (f field) allow(names ...string) {
-	for pair := range slices.Chunk(f.pairs(), 2) {
-		if key := pair[0]; !slices.Contains(names, strings.ToLower(key.Value)) {
-			f.line = key.Line
-			f.fail("unknown key %q%s", key.Value, suggest.Hint(key.Value, names))
+	for _, entry := range f.entries() {
+		if !slices.Contains(names, strings.ToLower(entry.Key)) {
+			f.line = entry.Line
+			f.fail("unknown key %s%s", document.Quote(entry.Key), suggest.Hint(entry.Key, names))
 			return
 		}
 	}
@@ -129,7 +111,7 @@ func (f field) allow(names ...string) {
 
 func (f field) items() []field {
 	var items []field
-	for i, node := range f.content(yaml.SequenceNode, "a list") {
+	for i, node := range f.as(document.List, "a list").Items {
 		items = append(items, f.child(strconv.Itoa(i), node))
 	}
 	return items
@@ -148,6 +130,9 @@ func (f field) first() field {
 func (f field) exactly(n int) []field {
 	items := f.items()
 	if len(items) != n {
+		if f.given() && f.node.DecimalCommas {
+			f.fail("want %d numbers, not %d; %s", n, len(items), document.CommaAdvice)
+		}
 		f.fail("want %d numbers, not %d", n, len(items))
 		return slices.Repeat([]field{f}, n)
 	}
@@ -155,19 +140,18 @@ func (f field) exactly(n int) []field {
 }
 
 func (f field) text() string {
-	if !f.given() || f.node.Kind != yaml.ScalarNode {
+	if !f.given() || f.node.Kind != document.Scalar {
 		f.fail("want a single value")
 		return ""
 	}
-	return strings.TrimSpace(f.node.Value)
+	return f.node.Text
 }
 
-// number reads the text itself, so that 00, .5, 6. and "1e-4" are all decimal.
 func (f field) number() float64 {
 	text := f.text()
-	v, err := strconv.ParseFloat(strings.ReplaceAll(text, "−", "-"), 64)
-	if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
-		f.fail("%q is not a finite number", text)
+	v, ok := document.Number(text)
+	if !ok || math.IsInf(v, 0) {
+		f.fail("%s", cmp.Or(document.MisspeltNumber(text), document.Quote(text)+" is not a finite number"))
 		return 0
 	}
 	return v

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/osscp/osscp-go/internal/document"
+	"github.com/osscp/osscp-go/internal/limits"
 	"github.com/osscp/osscp-go/internal/suggest"
 	"github.com/osscp/osscp-go/osscp"
 )
@@ -94,8 +96,17 @@ func findModel(robotType, dir string) (string, []byte, error) {
 		return "", nil, fmt.Errorf("unknown robot type %q: %s has no %s.yaml%s", robotType, dir, robotType, suggest.Hint(robotType, known))
 	}
 	name := filepath.Join(dir, known[i]+".yaml")
-	data, err := os.ReadFile(name)
+	data, err := readFile(name)
 	return name, data, err
+}
+
+func readFile(name string) ([]byte, error) {
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	return document.ReadAll(name, file, limits.FileBytes)
 }
 
 // modelsIn lists the robot types that have a file in dir.
