@@ -61,13 +61,14 @@ func (a Agent) last() osscp.Iterate { return a.Iterates[len(a.Iterates)-1] }
 // leading reports whether the agent has a colour of its own.
 func (a Agent) leading() bool { return a.Color != faint }
 
-// line returns a figure of each iterate, against the iteration.
+// line returns a figure of the iterates, against the iteration. A grey agent's line
+// is coarse, since there may be a hundred of them.
 func (a Agent) line(figure func(osscp.Iterate) float64) Line {
-	line := Line{Style: Style{Color: a.Color, Width: 1.4}}
+	line, iterates := Line{Style: Style{Color: a.Color, Width: 1.4}}, a.Iterates
 	if !a.leading() {
-		line.Style = Style{Color: Fade(faint, 0.5), Width: 0.6}
+		line.Style, iterates = Style{Color: Fade(faint, 0.5), Width: 0.6}, thin(iterates, mostNodes)
 	}
-	for _, it := range a.Iterates {
+	for _, it := range iterates {
 		line.X, line.Y = append(line.X, float64(it.Iteration)), append(line.Y, figure(it))
 	}
 	return line

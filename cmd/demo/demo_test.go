@@ -1,0 +1,105 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"image/png"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/osscp/osscp-go/osscp"
+)
+
+func runDemo(ctx context.Context, args ...string) (code int, stdout, stderr string) {
+	var out, errs strings.Builder
+	code = run(ctx, args, &out, &errs)
+	return code, out.String(), errs.String()
+}
+
+// assertCosts compares the printed tables with the local optima that IPOPT finds.
+func assertCosts(t *testing.T, tables string) {
+	t.Helper()
+	want := []struct {
+		name string
+		cost float64
+	}{
+		{"over", 1.7857}, {"straight", 0.8569}, {"under", 1.7857},
+		{"SCP, 3 guesses", 0.8569}, {"OS-SCP, 3 guesses", 0.8569}, {"explore, no guess", 0.8569},
+		{"SCP, 3 guesses", 0.4100}, {"SCP, 4 guesses", -0.9343}, {"OS-SCP, 3 guesses", -0.9343}, {"explore, no guess", -0.9343},
+	}
+	// A row that ends with its time converged to a feasible trajectory.
+	rows := regexp.MustCompile(`(?m)^  (\S.*?) +(-?\d+\.\d{4}) +[1-9]\d* +[1-9]\d* +[\d.]+ ms$`).FindAllStringSubmatch(tables, -1)
+	require.Len(t, rows, len(want)+1, "with the forest:\n%s", tables)
+	for i, w := range want {
+		cost, err := strconv.ParseFloat(rows[i][2], 64)
+		require.NoError(t, err)
+		assert.Equal(t, w.name, rows[i][1])
+		assert.InDelta(t, w.cost, cost, 1e-3, "row %d, %s", i, w.name)
+	}
+}
+
+func TestDemoPrintsTheTablesAndDrawsTheFigures(t *testing.T) {
+	out := filepath.Join(t.TempDir(), "new", "folder")
+	code, stdout, stderr := runDemo(t.Context(), "--out", out)
+	require.Zero(t, code, stderr)
+	assert.Contains(t, stdout, "Back end: "+string(osscp.Backends()[0]))
+	assertCosts(t, stdout)
+
+	names := []string{"terrain-scp-4", "terrain", "forest"}
+	for _, kind := range []string{"scene", "guesses", "scp", "osscp", "consensus", "residuals"} {
+		names = append(names, "obstacles-"+kind, "terrain-"+kind)
+	}
+	for _, name := range names {
+		picture, err := os.ReadFile(filepath.Join(out, name+".png"))
+		require.NoError(t, err)
+		_, err = png.DecodeConfig(bytes.NewReader(picture))
+		assert.NoError(t, err, name)
+		assert.FileExists(t, filepath.Join(out, name+".svg"))
+	}
+	for name, text := range map[string]string{"terrain-scp-4": "lower corridor: −0.93", "terrain-residuals": "dual residual"} {
+		svg, err := os.ReadFile(filepath.Join(out, name+".svg"))
+		require.NoError(t, err)
+		assert.Contains(t, string(svg), text)
+	}
+}
+
+func TestTheOtherBackEndGivesTheSameCosts(t *testing.T) {
+	if len(osscp.Backends()) == 1 {
+		t.Skip("this build has one back end")
+	}
+	e, err := runExperiments(t.Context(), osscp.Backends()[1])
+	require.NoError(t, err)
+	assert.Contains(t, e.tables(), "Back end: "+string(osscp.Backends()[1]))
+	assertCosts(t, e.tables())
+}
+
+func TestBadUsageNamesItsCause(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "file")
+	require.NoError(t, os.WriteFile(file, nil, 0o600))
+	for want, args := range map[string][]string{
+		"--fast":  {"--fast"},
+		`"extra"`: {"extra"},
+		"--out":   {"--out", file},
+		"gurobi":  {"--backend", "gurobi", "--out", t.TempDir()},
+	} {
+		code, stdout, stderr := runDemo(t.Context(), args...)
+		assert.Equal(t, exitUsage, code)
+		assert.Empty(t, stdout)
+		assert.Contains(t, stderr, want)
+	}
+}
+
+func TestAnInterruptedDemoPrintsNoTable(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	code, stdout, _ := runDemo(ctx, "--out", t.TempDir())
+	assert.Equal(t, exitInterrupted, code)
+	assert.Empty(t, stdout)
+}
