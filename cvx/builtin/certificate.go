@@ -3,6 +3,8 @@ package builtin
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/osscp/osscp-go/cvx"
 )
 
@@ -51,7 +53,7 @@ func (s *solver) provesInfeasible(y []float64) bool {
 		return false
 	}
 	clear(p.residual)
-	m.addRows(p.residual, y)
+	m.rows.AddTransposed(p.residual, y)
 	return normInf(p.residual)*reach*(1+normInf(p.x)) < -support
 }
 
@@ -60,7 +62,7 @@ func (s *solver) provesInfeasible(y []float64) bool {
 func (s *solver) provesUnbounded(dx, adx []float64) bool {
 	m, p := &s.model, &s.point
 	size := normInf(dx)
-	slope, blocked := dot(m.q, dx), 0.0
+	slope, blocked := floats.Dot(m.q, dx), 0.0
 	for k, v := range adx {
 		switch {
 		case !(v > 0 && finite(m.upper[k]) || v < 0 && finite(m.lower[k])):

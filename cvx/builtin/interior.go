@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/osscp/osscp-go/cvx"
+	"github.com/osscp/osscp-go/internal/simd"
 )
 
 var (
@@ -34,7 +35,7 @@ type interior struct {
 
 func (in *interior) setup(n, m int) {
 	vectors := in.sides.vectors()
-	resize(2*m, vectors[:]...)
+	resize(simd.Pad(2*m), vectors[:]...)
 	resize(m, &in.twins)
 	resize(m, &in.rowSum)
 	resize(n, &in.dx)
@@ -50,7 +51,7 @@ func (s *solver) solveInterior(ctx context.Context) cvx.Status {
 	for {
 		copy(in.sides.value, p.ax)
 		in.spread(in.sides.value)
-		gap, residual := in.sides.prepare(in.delta)
+		gap, residual := prepare(&in.sides, in.delta)
 		in.gather(p.y, in.sides.y)
 		if !finite(gap) {
 			return cvx.NumericalFailure
@@ -102,7 +103,7 @@ func (s *solver) stepInterior(gap float64, cautious bool) (length float64, ok bo
 		return 0, false
 	}
 	s.newtonStep()
-	inverseLength, second := sides.predict()
+	inverseLength, second := predict(sides)
 	length = 1 / inverseLength
 	target := 0.0
 	if gap > 0 {
@@ -116,10 +117,10 @@ func (s *solver) stepInterior(gap float64, cautious bool) (length float64, ok bo
 	if cautious {
 		share, fraction = length*length, 0.9
 	}
-	sides.aim(target, share)
+	aim(sides, target, share)
 	s.newtonStep()
-	length = math.Min(1, fraction/sides.correct())
-	sides.advance(length)
+	length = math.Min(1, fraction/correct(sides))
+	advance(sides, length)
 	s.point.move(m, length, in.dx, sides.change)
 	return length, true
 }

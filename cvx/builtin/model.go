@@ -3,7 +3,11 @@ package builtin
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/osscp/osscp-go/cvx"
+	"github.com/osscp/osscp-go/internal/simd"
+	"github.com/osscp/osscp-go/internal/skyline"
 	"github.com/osscp/osscp-go/sparse"
 )
 
@@ -11,26 +15,28 @@ import (
 type model struct {
 	// p and a share the QP's patterns, and its values too if it is prescaled.
 	p, a sparse.CSC
-	q    []float64
+	// q, like every vector over variables, is padded to the vector width.
+	q []float64
+	// rows holds the live rows of a. half holds p with its diagonal halved, so
+	// that P is half plus its transpose; product is workspace for that.
+	rows, half skyline.Rows
+	product    []float64
 	// live lists the QP's rows that are not idle. Every other vector over
 	// rows, here and in the methods, follows this list.
 	live                 []int
-	spans                []span
 	lower, upper, weight []float64
 
 	prescaled bool
 	scaling   scaling
 }
 
-// span is where a row's entries lie in a.
-type span struct{ from, to int }
-
 func (m *model) setup(qp *cvx.QP, prescaled bool) {
 	m.p, m.a, m.prescaled = *qp.P, *qp.A, prescaled
-	resize(len(qp.Q), &m.q)
+	resize(simd.Pad(len(qp.Q)), &m.q, &m.product)
 	resize(len(qp.Lower), &m.lower, &m.upper, &m.weight)
 	resize(len(qp.Lower), &m.live)
-	resize(len(qp.Lower), &m.spans)
+	m.rows.Reset(qp.A)
+	m.half.Reset(qp.P)
 	if !prescaled {
 		m.scaling.setup(qp)
 	}
@@ -38,29 +44,43 @@ func (m *model) setup(qp *cvx.QP, prescaled bool) {
 
 // fits reports whether qp still has the sizes that setup saw.
 func (m *model) fits(qp *cvx.QP) bool {
-	return len(qp.Q) == len(m.q) && len(qp.Lower) == m.a.Cols &&
+	return len(qp.Q) == m.a.Rows && len(qp.Lower) == m.a.Cols &&
 		len(qp.P.Values) == len(m.p.RowIndex) && len(qp.A.Values) == len(m.a.RowIndex)
 }
 
 // load takes in the QP's values, and reports whether the matrices or the list
 // of live rows have changed.
-func (m *model) load(qp *cvx.QP, changed cvx.Change) (matrixChanged bool) {
-	matrixChanged = m.loadRows(qp) || changed == cvx.Everything
+func (m *model) load(qp *cvx.QP, changed cvx.Change) (matricesChanged bool) {
+	matricesChanged = m.loadRows(qp) || changed == cvx.Everything
+	if matricesChanged {
+		m.loadMatrices(qp)
+	}
 	copy(m.q, qp.Q)
+	if !m.prescaled {
+		m.scaling.scaleVectors(m)
+	}
+	return matricesChanged
+}
+
+func (m *model) loadMatrices(qp *cvx.QP) {
 	if m.prescaled {
 		m.p.Values, m.a.Values = qp.P.Values, qp.A.Values
-		return matrixChanged
-	}
-	if matrixChanged {
+	} else {
 		m.scaling.equilibrate(m, qp)
 	}
-	m.scaling.scaleVectors(m)
-	return matrixChanged
+	m.rows.Choose(m.live)
+	m.rows.Load(m.a.Values)
+	m.half.Load(m.p.Values)
+	for j, end := range m.p.ColStart[1:] {
+		if end > m.p.ColStart[j] && m.p.RowIndex[end-1] == j {
+			m.half.Scale(end-1, 0.5)
+		}
+	}
 }
 
 func (m *model) loadRows(qp *cvx.QP) (listChanged bool) {
 	before, rows := len(m.live), len(qp.Lower)
-	live, spans := m.live[:rows], m.spans[:rows]
+	live := m.live[:rows]
 	reslice(rows, &m.lower, &m.upper, &m.weight)
 	k := 0
 	for i, lower := range qp.Lower {
@@ -71,18 +91,18 @@ func (m *model) loadRows(qp *cvx.QP) (listChanged bool) {
 		if live[k] != i {
 			listChanged = true
 		}
-		live[k], spans[k] = i, span{m.a.ColStart[i], m.a.ColStart[i+1]}
+		live[k] = i
 		m.lower[k], m.upper[k], m.weight[k] = lower, upper, qp.Weight[i]
 		k++
 	}
-	m.live, m.spans = live[:k], spans[:k]
+	m.live = live[:k]
 	reslice(k, &m.lower, &m.upper, &m.weight)
 	return listChanged || k != before
 }
 
 // scalePoint sets p from x and y, which are in the QP's units.
 func (m *model) scalePoint(p *point, x, y []float64) {
-	copy(p.x, x)
+	clear(p.x[copy(p.x, x):])
 	for k, i := range m.live {
 		p.y[k] = y[i]
 	}
@@ -106,43 +126,9 @@ func (m *model) unscalePoint(qp *cvx.QP, p *point, x, y []float64) {
 	}
 }
 
-// multiplyRows sets ax to Ax.
-func (m *model) multiplyRows(ax, x []float64) {
-	for k, s := range m.spans {
-		values := m.a.Values[s.from:s.to]
-		sum := 0.0
-		for e, j := range m.a.RowIndex[s.from:s.to] {
-			sum += values[e] * x[j]
-		}
-		ax[k] = sum
-	}
-}
-
-// addRows adds Aᵀy to sum.
-func (m *model) addRows(sum, y []float64) {
-	for k, s := range m.spans {
-		factor := y[k]
-		if factor == 0 {
-			continue
-		}
-		values := m.a.Values[s.from:s.to]
-		for e, j := range m.a.RowIndex[s.from:s.to] {
-			sum[j] += values[e] * factor
-		}
-	}
-}
-
 // addCurvature adds Px to sum.
 func (m *model) addCurvature(sum, x []float64) {
-	for j, xj := range x {
-		rows, values := m.p.Column(j)
-		total := 0.0
-		for e, i := range rows {
-			total += values[e] * x[i]
-			if i != j {
-				sum[i] += values[e] * xj
-			}
-		}
-		sum[j] += total
-	}
+	m.half.Multiply(m.product, x)
+	floats.Add(sum, m.product)
+	m.half.AddTransposed(sum, x)
 }

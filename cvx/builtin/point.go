@@ -1,6 +1,10 @@
 package builtin
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 const (
 	// rowTolerance caps the tolerance on the rows. A residual there is
@@ -43,21 +47,21 @@ func (p *point) evaluate(m *model) {
 		clear(p.ax)
 		return
 	}
-	m.multiplyRows(p.ax, p.x)
+	m.rows.Multiply(p.ax, p.x)
 	m.addCurvature(p.gradient, p.x)
 }
 
 // move adds alpha·dx to x, given adx = A·dx.
 func (p *point) move(m *model, alpha float64, dx, adx []float64) {
-	addScaled(p.x, alpha, dx)
-	addScaled(p.ax, alpha, adx)
+	floats.AddScaled(p.x, alpha, dx)
+	floats.AddScaled(p.ax, alpha, adx[:len(p.ax)])
 	copy(p.gradient, m.q)
 	m.addCurvature(p.gradient, p.x)
 }
 
 // cost returns ½xᵀPx + qᵀx.
 func (p *point) cost(m *model) float64 {
-	return (dot(p.x, p.gradient) + dot(p.x, m.q)) / 2
+	return (floats.Dot(p.x, p.gradient) + floats.Dot(p.x, m.q)) / 2
 }
 
 // rowLimit returns the largest residual that a solution's row may have. It
@@ -72,12 +76,12 @@ func (s *solver) rowLimit() float64 {
 func (s *solver) isSolution() bool {
 	m, p := &s.model, &s.point
 	copy(p.residual, p.gradient)
-	m.addRows(p.residual, p.y)
+	m.rows.AddTransposed(p.residual, p.y)
 	limit := s.tolerance*(1+max(normInf(p.gradient), normInf(m.q))) + cancellation*normInf(p.y)
 	if !(normInf(p.residual) <= limit) {
 		return false
 	}
-	m.multiplyRows(p.ax, p.x)
+	m.rows.Multiply(p.ax, p.x)
 	violation, gap, penalty := p.measureRows(m, s.rowLimit())
 	cost := math.Abs(p.cost(m)) + penalty
 	if violation > 0 || !(gap <= s.tolerance*(1+cost)) {

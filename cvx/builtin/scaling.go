@@ -3,6 +3,8 @@ package builtin
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/osscp/osscp-go/cvx"
 )
 
@@ -41,10 +43,10 @@ func (s *scaling) equilibrate(m *model, qp *cvx.QP) {
 	m.p.Values, m.a.Values = s.p, s.a
 	s.guessUnits(m, qp)
 	m.scaleColumns(s.variable)
-	scale(s.p, s.cost)
+	floats.Scale(s.cost, s.p)
 	for _, i := range m.live {
 		_, values := m.a.Column(i)
-		scale(values, s.row[i])
+		floats.Scale(s.row[i], values)
 	}
 	for range ruizPasses {
 		s.scaleCost(m, qp.Q)
@@ -62,7 +64,7 @@ func (s *scaling) scaleRows(m *model) {
 		_, values := m.a.Column(i)
 		factor := inversePowerOfTwo(normInf(values))
 		s.row[i] *= factor
-		scale(values, factor)
+		floats.Scale(factor, values)
 	}
 }
 
@@ -122,7 +124,7 @@ func (s *scaling) scaleCost(m *model, q []float64) {
 	}
 	factor := inversePowerOfTwo(size)
 	s.cost *= factor
-	scale(m.p.Values, factor)
+	floats.Scale(factor, m.p.Values)
 }
 
 // inversePowerOfTwo returns a power of two near 1/size, or 1 for size zero.

@@ -9,7 +9,8 @@ import "math"
 // [−w, w] for an equality. Each finite end of the box gives a complementary
 // pair, and the row's value less the bound equals high.slack − low.slack.
 //
-// Side k belongs to row k. The second sides of rows with two come after those.
+// Side k belongs to row k. The second sides of rows with two come after those,
+// and then sides without pairs or a row, up to a multiple of the vector width.
 type sides struct {
 	bound, y  []float64
 	low, high pairs
@@ -37,9 +38,9 @@ func (s *sides) vectors() [18]*[]float64 {
 	}
 }
 
-// prepare sets up the predictor step. It returns the sum of the pairs'
+// prepareGo sets up the predictor step. It returns the sum of the pairs'
 // products, and the largest residual of a side's equation.
-func (s *sides) prepare(delta float64) (gap, residual float64) {
+func prepareGo(s *sides, delta float64) (gap, residual float64) {
 	low, high := &s.low, &s.high
 	for k, y := range s.y {
 		inverseLow, inverseHigh := 1/low.room[k], 1/high.room[k]
@@ -55,10 +56,10 @@ func (s *sides) prepare(delta float64) (gap, residual float64) {
 	return gap, residual
 }
 
-// predict takes in the predictor step. It returns the inverse of the longest
+// predictGo takes in the predictor step. It returns the inverse of the longest
 // step length up to one, and the sum of the pairs' second-order terms, which
 // it leaves in step.
-func (s *sides) predict() (inverseLength, second float64) {
+func predictGo(s *sides) (inverseLength, second float64) {
 	low, high := &s.low, &s.high
 	least, most := -1.0, 0.0
 	for k, d := range s.d {
@@ -81,21 +82,21 @@ func (s *sides) predict() (inverseLength, second float64) {
 	return max(-least, 1+most), second
 }
 
-// aim sets up the corrector step, towards products equal to target, with the
+// aimGo sets up the corrector step, towards products equal to target, with the
 // given share of the predictor's second-order terms.
-func (s *sides) aim(target, share float64) {
+func aimGo(s *sides, target, share float64) {
 	low, high := &s.low, &s.high
 	for k, y := range s.y {
 		low.step[k] = (target*low.present[k] + share*low.step[k]) * low.inverseRoom[k]
 		high.step[k] = (target*high.present[k] + share*high.step[k]) * high.inverseRoom[k]
-		s.offset[k] = s.value[k] - s.bound[k] + low.step[k] - high.step[k]
+		s.offset[k] += low.step[k] - high.step[k]
 		s.u[k] = y + s.d[k]*s.offset[k]
 	}
 }
 
-// correct takes in the corrector step, and returns the inverse of the step
+// correctGo takes in the corrector step, and returns the inverse of the step
 // length at which a slack or a room would reach zero.
-func (s *sides) correct() (inverseLength float64) {
+func correctGo(s *sides) (inverseLength float64) {
 	low, high := &s.low, &s.high
 	for k, d := range s.d {
 		dy := d * (s.offset[k] + s.change[k])
@@ -123,8 +124,8 @@ func (p *pairs) correct(k int, roomStep, inverseLength float64) float64 {
 	return inverseLength
 }
 
-// advance moves along the corrector step.
-func (s *sides) advance(length float64) {
+// advanceGo moves along the corrector step.
+func advanceGo(s *sides, length float64) {
 	low, high := &s.low, &s.high
 	for k, dy := range s.dy {
 		dy *= length

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/osscp/osscp-go/cvx"
+	"github.com/osscp/osscp-go/internal/simd"
 )
 
 const (
@@ -56,9 +57,9 @@ func (s *solver) Setup(qp *cvx.QP) error {
 	}
 	n, m := len(qp.Q), len(qp.Lower)
 	s.model.setup(qp, s.settings.Prescaled)
-	s.point.setup(n, m)
-	s.active.setup(n, m)
-	s.interior.setup(n, m)
+	s.point.setup(simd.Pad(n), m)
+	s.active.setup(simd.Pad(n), m)
+	s.interior.setup(simd.Pad(n), m)
 	resize(n, &s.startX, &s.solution.X)
 	resize(m, &s.startY, &s.solution.Y)
 	s.qp, s.warm = qp, false
@@ -86,10 +87,8 @@ func (s *solver) Update(changed cvx.Change) error {
 
 func (s *solver) load(changed cvx.Change) {
 	s.pending = 0
-	if matrixChanged := s.model.load(s.qp, changed); matrixChanged {
-		s.system.forget()
-	}
-	if changed == cvx.Everything {
+	if matricesChanged := s.model.load(s.qp, changed); matricesChanged {
+		s.system.load(&s.model)
 		s.convex = s.settings.Prescaled || s.system.isConvex(&s.model)
 	}
 }

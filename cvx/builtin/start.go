@@ -1,6 +1,12 @@
 package builtin
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/osscp/osscp-go/internal/simd"
+)
 
 // opening says how far from the boundary the interior-point method starts.
 type opening struct {
@@ -20,7 +26,8 @@ func (in *interior) start(m *model, p *point, o opening) {
 	}
 	rows, s := len(m.live), &in.sides
 	vectors := s.vectors()
-	reslice(rows+len(in.twins), vectors[:]...)
+	count := rows + len(in.twins)
+	reslice(simd.Pad(count), vectors[:]...)
 	reslice(rows, &in.rowSum)
 	for k, ax := range p.ax {
 		switch lower, upper := m.lower[k], m.upper[k]; {
@@ -35,7 +42,11 @@ func (in *interior) start(m *model, p *point, o opening) {
 	for t, k := range in.twins {
 		s.startInequality(rows+t, -1, p.ax[k], m.lower[k], m.weight[k], o)
 	}
-	in.pairs = dot(s.low.present, s.low.present) + dot(s.high.present, s.high.present)
+	for k := count; k < len(s.y); k++ {
+		s.startEquality(k, 0, math.Inf(1), o)
+		s.value[k], s.change[k] = 0, 0
+	}
+	in.pairs = floats.Sum(s.low.present) + floats.Sum(s.high.present)
 }
 
 func (s *sides) startEquality(k int, bound, weight float64, o opening) {

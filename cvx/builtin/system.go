@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/osscp/osscp-go/cvx"
 	"github.com/osscp/osscp-go/internal/skyline"
 )
@@ -31,6 +33,8 @@ var (
 type system struct {
 	matrix skyline.Matrix
 	first  []int
+	// curvature is P, laid out as the matrix's values.
+	curvature []float64
 	// d is the diagonal of D that was factored, if factored is true.
 	d        []float64
 	factored bool
@@ -50,51 +54,20 @@ func (s *system) setup(qp *cvx.QP) error {
 			s.first[j] = min(s.first[j], columns[0])
 		}
 	}
-	var size int64
-	for j, first := range s.first {
-		size += int64(j - first + 1)
-	}
-	if size > maxProfile {
+	if size := skyline.Size(s.first); size > maxProfile {
 		return fmt.Errorf("the QP couples variables that lie far apart: its factor needs %d entries, and the limit is %d",
 			size, maxProfile)
 	}
 	s.matrix.Reset(s.first)
 	resize(qp.A.Cols, &s.d)
-	s.forget()
+	resize(len(s.matrix.Values), &s.curvature)
 	return nil
 }
 
-// forget says that the model's matrices are no longer those factored.
-func (s *system) forget() { s.factored = false }
-
-// factor prepares solve for the diagonal d, unless it is prepared already.
-func (s *system) factor(m *model, d []float64) bool {
-	if s.factored && slices.Equal(s.d, d) {
-		return true
-	}
-	s.d = append(s.d[:0], d...)
-	for boost := 1.0; boost <= 1e6; boost *= 10 {
-		s.loadCurvature(m)
-		s.addRows(m, d)
-		s.shiftDiagonal(boost*roundoff, boost*primalProximal)
-		if s.factored = s.matrix.Factor(); s.factored {
-			break
-		}
-	}
-	return s.factored
-}
-
-func (s *system) isConvex(m *model) bool {
-	s.forget()
-	size := normInf(m.p.Values)
-	s.loadCurvature(m)
-	s.shiftDiagonal(0, convexitySlack*size)
-	return size == 0 || s.matrix.Factor()
-}
-
-func (s *system) loadCurvature(m *model) {
-	target := s.matrix.Values
-	clear(target)
+// load takes in a model whose matrices have changed.
+func (s *system) load(m *model) {
+	s.factored = false
+	target := s.curvature
 	for j := range s.first {
 		origin := s.matrix.Index(j, 0)
 		rows, values := m.p.Column(j)
@@ -104,36 +77,36 @@ func (s *system) loadCurvature(m *model) {
 	}
 }
 
-func (s *system) addRows(m *model, d []float64) {
-	target := s.matrix.Values
-	for k, span := range m.spans {
-		if d[k] == 0 {
-			continue
-		}
-		columns, values := m.a.RowIndex[span.from:span.to], m.a.Values[span.from:span.to]
-		for e, i := range columns {
-			origin, factor := s.matrix.Index(i, 0), d[k]*values[e]
-			for f, j := range columns[:e+1] {
-				target[origin+j] += factor * values[f]
-			}
+// factor prepares solve for the diagonal d, unless it is prepared already.
+func (s *system) factor(m *model, d []float64) bool {
+	if s.factored && slices.Equal(s.d, d) {
+		return true
+	}
+	s.d = append(s.d[:0], d...)
+	for boost := 1.0; boost <= 1e6; boost *= 10 {
+		copy(s.matrix.Values, s.curvature)
+		s.matrix.AddGram(&m.rows, d)
+		s.matrix.Shift(boost*roundoff, boost*primalProximal)
+		if s.factored = s.matrix.Factor(); s.factored {
+			break
 		}
 	}
+	return s.factored
 }
 
-func (s *system) shiftDiagonal(relative, absolute float64) {
-	for j := range s.first {
-		entry := &s.matrix.Values[s.matrix.Index(j, j)]
-		*entry += *entry*relative + absolute
-	}
+func (s *system) isConvex(m *model) bool {
+	s.factored = false
+	size := normInf(m.p.Values)
+	copy(s.matrix.Values, s.curvature)
+	s.matrix.Shift(0, convexitySlack*size)
+	return size == 0 || s.matrix.Factor()
 }
 
 // solve finds the Newton step dx for the force gradient + Aᵀu, and A·dx.
 func (s *system) solve(m *model, gradient, u, dx, adx []float64) {
 	copy(dx, gradient)
-	m.addRows(dx, u)
-	for j, v := range dx {
-		dx[j] = -v
-	}
+	m.rows.AddTransposed(dx, u)
+	floats.Scale(-1, dx)
 	s.matrix.Solve(dx)
-	m.multiplyRows(adx, dx)
+	m.rows.Multiply(adx, dx)
 }

@@ -21,35 +21,13 @@ func reslice(n int, slices ...*[]float64) {
 	}
 }
 
-// normInf returns the largest magnitude in v, or NaN if v holds one.
-func normInf(v []float64) float64 {
+// normInfGo returns the largest magnitude in v, or NaN if v holds one.
+func normInfGo(v []float64) float64 {
 	var bits uint64 // magnitudes order as their bits do, with NaN on top
 	for _, x := range v {
 		bits = max(bits, math.Float64bits(x)<<1)
 	}
 	return math.Float64frombits(bits >> 1)
-}
-
-// addScaled adds alpha·x to y.
-func addScaled(y []float64, alpha float64, x []float64) {
-	x = x[:len(y)]
-	for i := range y {
-		y[i] += alpha * x[i]
-	}
-}
-
-func scale(v []float64, factor float64) {
-	for i := range v {
-		v[i] *= factor
-	}
-}
-
-func dot(a, b []float64) (sum float64) {
-	b = b[:len(a)]
-	for i, v := range a {
-		sum += v * b[i]
-	}
-	return sum
 }
 
 func clamp(v, lower, upper float64) float64 {

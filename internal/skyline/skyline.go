@@ -3,17 +3,36 @@
 //
 // The factor fills nothing outside the profile. A banded matrix with a few
 // dense last rows, which is what a trajectory gives, costs time linear in its
-// size.
+// size. The profile is rounded outwards to whole tiles of 4 by 4 entries, on
+// which all the arithmetic is done.
 package skyline
+
+import (
+	"slices"
+
+	"github.com/osscp/osscp-go/internal/simd"
+)
+
+// lanes is one row or column of a tile.
+type lanes = [simd.Width]float64
 
 // Matrix is a symmetric matrix, or after Factor its LDLᵀ factor.
 type Matrix struct {
-	// Values holds the rows of the lower triangle, one after the other.
+	// Values holds the rows of the lower triangle, one after the other, with
+	// padding between them. Clear it before filling it anew.
 	Values []float64
 
-	first  []int
 	origin []int // Index(i, 0)
+	panels []panel
+	// columns is Factor's workspace: the columns of L·D in the present panel.
+	columns []lanes
+	// padded is Solve's workspace.
+	padded []float64
 }
+
+// panel is four rows, all stored from the column first to the end of their
+// diagonal tile. The entry in row r and column j is at origin + r·stride + j.
+type panel struct{ origin, stride, first int }
 
 // New returns a zero matrix whose row i is stored from column first[i], which
 // must lie between 0 and i.
@@ -23,72 +42,73 @@ func New(first []int) *Matrix {
 	return m
 }
 
+// Size returns the length of Values in New(first).
+func Size(first []int) (size int64) {
+	for i := 0; i < len(first); i += 4 {
+		size += 4 * int64(i+4-panelFirst(first, i))
+	}
+	return size
+}
+
+func panelFirst(first []int, i int) int {
+	return slices.Min(first[i:min(i+4, len(first))]) &^ 3
+}
+
 // Reset makes m what New(first) returns, and reuses its memory.
 func (m *Matrix) Reset(first []int) {
-	m.first = append(m.first[:0], first...)
-	m.origin = append(m.origin[:0], first...)
+	n := simd.Pad(len(first))
+	m.origin, m.panels = zeroed(m.origin, n), zeroed(m.panels, n/4)
+	m.columns, m.padded = zeroed(m.columns, n), zeroed(m.padded, n)
 	size := 0
-	for i, f := range first {
-		m.origin[i] = size - f
-		size += i - f + 1
+	for i := 0; i < n; i += 4 {
+		from := panelFirst(first, i)
+		p := panel{origin: size - from, stride: i + 4 - from, first: from}
+		m.panels[i/4] = p
+		for r := range 4 {
+			m.origin[i+r] = p.origin + r*p.stride
+		}
+		size += 4 * p.stride
 	}
-	m.Values = append(m.Values[:0], make([]float64, size)...)
+	m.origin = m.origin[:len(first)]
+	m.Values = zeroed(m.Values, size)
+}
+
+func zeroed[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n)
+	}
+	clear(s[:n])
+	return s[:n]
 }
 
 // Index returns the place in Values of the entry (i, j), for first[i] ≤ j ≤ i.
 // It equals Index(i, 0) + j.
 func (m *Matrix) Index(i, j int) int { return m.origin[i] + j }
 
-// row returns the stored entries of row i, the diagonal last.
-func (m *Matrix) row(i int) []float64 {
-	return m.Values[m.origin[i]+m.first[i] : m.origin[i]+i+1]
+// Shift raises each diagonal entry by absolute, and by relative times itself.
+func (m *Matrix) Shift(relative, absolute float64) {
+	values := m.Values
+	for i, origin := range m.origin {
+		values[origin+i] += values[origin+i]*relative + absolute
+	}
 }
 
-// Factor overwrites Values with L and the inverse of D. It returns false as
-// soon as a pivot is not positive, and Values is then of no use.
+// Factor overwrites Values with the factor, in a layout of its own. It returns
+// false as soon as a pivot is not positive, and Values is then of no use.
 func (m *Matrix) Factor() bool {
-	for i, first := range m.first {
-		row := m.row(i)
-		last := len(row) - 1
-		for k := 1; k < last; k++ {
-			j := first + k
-			from := max(first, m.first[j])
-			row[k] -= dot(row[from-first:k], m.Values[m.origin[j]+from:])
-		}
-		pivot := row[last]
-		for k, v := range row[:last] {
-			l := v * m.Values[m.Index(first+k, first+k)]
-			pivot -= l * v
-			row[k] = l
-		}
-		if !(pivot > 0) {
-			return false
-		}
-		row[last] = 1 / pivot
+	for i := len(m.origin); i < len(m.padded); i++ {
+		p := m.panels[i/4]
+		row := m.Values[p.origin+i%4*p.stride+p.first:][:p.stride]
+		clear(row)
+		row[i-p.first] = 1
 	}
-	return true
+	return factor(m)
 }
 
 // Solve overwrites b with the solution of the factored system.
 func (m *Matrix) Solve(b []float64) {
-	for i, first := range m.first {
-		b[i] -= dot(b[first:i], m.row(i))
-	}
-	for i := range m.first {
-		b[i] *= m.Values[m.Index(i, i)]
-	}
-	for i := len(m.first) - 1; i > 0; i-- {
-		part, x := b[m.first[i]:i], b[i]
-		for k, l := range m.row(i)[:len(part)] {
-			part[k] -= l * x
-		}
-	}
-}
-
-func dot(a, b []float64) (sum float64) {
-	b = b[:len(a)]
-	for k, v := range a {
-		sum += v * b[k]
-	}
-	return sum
+	b = b[:len(m.origin)]
+	clear(m.padded[copy(m.padded, b):])
+	solve(m, m.padded)
+	copy(b, m.padded)
 }

@@ -1,0 +1,126 @@
+package skyline
+
+import (
+	"github.com/osscp/osscp-go/internal/simd"
+	"github.com/osscp/osscp-go/sparse"
+)
+
+// Rows is a choice of sparse rows, cut into chunks that line up with a Matrix's
+// tiles. Call it A. A vector with an entry for each column must be padded with
+// zeros to a multiple of four.
+type Rows struct {
+	// chunks holds four neighbouring values of a row, from the column in column.
+	chunks []lanes
+	column []int32
+	// chosen lists the chunks of each row of A, and all those of each row of
+	// the pattern.
+	chosen, all []span
+	// slot is the place of each of the pattern's entries, counted in values.
+	slot  []int32
+	width int
+}
+
+type span struct{ from, to int32 }
+
+// Reset takes each column of pattern as a row, and chooses them all, with zero
+// values. The pattern must be valid, and have fewer than 2²⁹ entries.
+func (a *Rows) Reset(pattern *sparse.CSC) {
+	a.width = simd.Pad(pattern.Rows)
+	a.all, a.slot = zeroed(a.all, pattern.Cols), zeroed(a.slot, len(pattern.RowIndex))
+	column, count := zeroed(a.column, len(a.slot)), int32(0)
+	for i := range a.all {
+		from, last := count, -1
+		for e := pattern.ColStart[i]; e < pattern.ColStart[i+1]; e++ {
+			j := pattern.RowIndex[e]
+			if j&^3 != last {
+				last = j &^ 3
+				column[count] = int32(last)
+				count++
+			}
+			a.slot[e] = 4*(count-1) + int32(j&3)
+		}
+		a.all[i] = span{from, count}
+	}
+	a.column, a.chunks = column[:count], zeroed(a.chunks, int(count))
+	a.chosen = append(a.chosen[:0], a.all...)
+}
+
+// Choose makes A the given rows of the pattern.
+func (a *Rows) Choose(rows []int) {
+	a.chosen = a.chosen[:0]
+	for _, i := range rows {
+		a.chosen = append(a.chosen, a.all[i])
+	}
+}
+
+// Load takes in a value for each of the pattern's entries.
+func (a *Rows) Load(values []float64) {
+	chunks := a.chunks
+	for e, slot := range a.slot[:len(values)] {
+		chunks[slot>>2][slot&3] = values[e]
+	}
+}
+
+// Scale multiplies the value of the pattern's entry e.
+func (a *Rows) Scale(e int, factor float64) {
+	a.chunks[a.slot[e]>>2][a.slot[e]&3] *= factor
+}
+
+// Multiply sets ax to Ax.
+func (a *Rows) Multiply(ax, x []float64) { multiply(a, ax[:len(a.chosen)], x[:a.width]) }
+
+// AddTransposed adds Aᵀy to sum.
+func (a *Rows) AddTransposed(sum, y []float64) { addTransposed(a, sum[:a.width], y[:len(a.chosen)]) }
+
+// AddGram adds AᵀDA to m, for the diagonal d. It must lie within m's profile.
+func (m *Matrix) AddGram(a *Rows, d []float64) { addGram(m, a, d[:len(a.chosen)]) }
+
+func multiplyGo(a *Rows, ax, x []float64) {
+	for i, row := range a.chosen {
+		sum := 0.0
+		for e := row.from; e < row.to; e++ {
+			c, v := &a.chunks[e], (*lanes)(x[a.column[e]:])
+			sum += (c[0]*v[0] + c[1]*v[1]) + (c[2]*v[2] + c[3]*v[3])
+		}
+		ax[i] = sum
+	}
+}
+
+func addTransposedGo(a *Rows, sum, y []float64) {
+	for i, row := range a.chosen {
+		if y[i] == 0 {
+			continue
+		}
+		for e := row.from; e < row.to; e++ {
+			addLanes((*lanes)(sum[a.column[e]:]), y[i], &a.chunks[e])
+		}
+	}
+}
+
+func addGramGo(m *Matrix, a *Rows, d []float64) {
+	for i, row := range a.chosen {
+		if d[i] == 0 {
+			continue
+		}
+		chunks, columns := a.chunks[row.from:row.to], a.column[row.from:row.to]
+		for e, column := range columns {
+			p := m.panels[column/4]
+			for r, v := range &chunks[e] {
+				if v == 0 {
+					continue
+				}
+				origin, weight := p.origin+r*p.stride, d[i]*v
+				for f, j := range columns[:e+1] {
+					addLanes((*lanes)(m.Values[origin+int(j):]), weight, &chunks[f])
+				}
+			}
+		}
+	}
+}
+
+func addLanes(sum *lanes, weight float64, v *lanes) {
+	sum[0] += weight * v[0]
+	sum[1] += weight * v[1]
+	sum[2] += weight * v[2]
+	sum[3] += weight * v[3]
+}
