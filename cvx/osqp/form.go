@@ -25,8 +25,8 @@ type form struct {
 	p, a            sparse.CSC
 	q, lower, upper []float64
 
-	// The ADMM iterate, and the step size of each row.
-	x, y, z, rho []float64
+	// The ADMM iterate, the product Ax, and the step size of each row.
+	x, y, z, ax, rho []float64
 
 	next []int
 }
@@ -54,7 +54,7 @@ func (f *form) arrange(qp *cvx.QP, l layout) {
 	n, m := len(qp.Q)+len(f.slacks), len(f.rows)+len(f.slacks)
 	f.q, f.x = resize(f.q, n), resize(f.x, n)
 	f.lower, f.upper = resize(f.lower, m), resize(f.upper, m)
-	f.y, f.z, f.rho = resize(f.y, m), resize(f.z, m), resize(f.rho, m)
+	f.y, f.z, f.ax, f.rho = resize(f.y, m), resize(f.z, m), resize(f.ax, m), resize(f.rho, m)
 	f.p.Rows, f.p.Cols, f.a.Rows, f.a.Cols = n, n, m, n
 	f.arrangeCost(qp)
 	f.arrangeRows(qp)
@@ -146,7 +146,7 @@ func (f *form) lift(qp *cvx.QP, x, y []float64) {
 	for j, scale := range f.variable {
 		f.x[j] = x[j] / scale
 	}
-	multiply(f.z, &f.a, f.x)
+	multiply(f.ax, &f.a, f.x)
 	for r, i := range f.rows {
 		f.y[r] = admissible(qp, i, y[i]) * f.cost / f.row[i]
 	}
@@ -154,17 +154,18 @@ func (f *form) lift(qp *cvx.QP, x, y []float64) {
 		i, j, bound := f.rows[s.row], len(x)+k, len(f.rows)+k
 		f.y[bound] = s.side*f.y[s.row] - f.q[j]
 		if s.side*y[i] >= (1-1e-6)*qp.Weight[i] {
-			f.x[j] = larger(0, s.side*(f.z[s.row]-clamp(f.z[s.row], f.lower[s.row], f.upper[s.row])))
-			f.y[bound], f.z[bound] = 0, f.x[j]
+			f.x[j] = larger(0, s.side*(f.ax[s.row]-clamp(f.ax[s.row], f.lower[s.row], f.upper[s.row])))
+			f.ax[s.row] -= s.side * f.x[j]
+			f.y[bound], f.ax[bound] = 0, f.x[j]
 		}
 	}
 	f.project()
 }
 
-// project turns z from Ax into the nearest point to Ax + y/ρ within the bounds,
+// project sets z to the nearest point to Ax + y/ρ within the bounds,
 // and clears the multipliers of the rows that this leaves inside them.
 func (f *form) project() {
-	for i, ax := range f.z {
+	for i, ax := range f.ax {
 		switch shifted := ax + f.y[i]/f.rho[i]; {
 		case shifted >= f.upper[i]:
 			f.z[i] = f.upper[i]

@@ -56,7 +56,7 @@ func (s *solver) load(rearranged bool) {
 		s.startStepSizes()
 	}
 	f.lift(s.qp, s.x, s.y)
-	s.changed, s.work.staleIterate = 0, true
+	s.changed = 0
 }
 
 // round runs OSQP once and prepares the next run. Its status is empty unless the
@@ -72,7 +72,7 @@ func (s *solver) round(p *progress, tolerance float64) cvx.Status {
 	p.rounds++
 	p.stalled++
 
-	multiply(f.z, &f.a, f.x)
+	multiply(f.ax, &f.a, f.x)
 	f.project()
 	f.extract(s.x, s.y)
 	released := s.layout.overloaded(s.qp, s.y) && s.layout.release(s.qp, s.y, math.Pow(0.25, float64(p.releases+1)))

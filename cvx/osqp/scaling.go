@@ -27,15 +27,25 @@ type scaling struct {
 func (s *scaling) choose(qp *cvx.QP, prescaled bool) {
 	n := len(qp.Q)
 	s.variable, s.row, s.cost = filled(s.variable, n, 1), resize(s.row, len(qp.Lower)), 1
-	s.normaliseRows(qp)
-	if prescaled {
-		return
+	if !prescaled {
+		s.equilibrate(qp)
 	}
-	s.norms = resize(s.norms, n)
+	s.normaliseRows(qp)
+}
+
+// equilibrate starts from the scales that give P a unit diagonal, which do not
+// depend on the variables' units.
+func (s *scaling) equilibrate(qp *cvx.QP) {
+	s.norms = resize(s.norms, len(qp.Q))
+	for j := range s.variable {
+		if k, ok := qp.P.Slot(j, j); ok {
+			s.variable[j] = math.Sqrt(reciprocal(qp.P.Values[k]))
+		}
+	}
 	for range equilibrationPasses {
+		s.normaliseRows(qp)
 		s.normaliseCost(qp)
 		s.balanceVariables(qp)
-		s.normaliseRows(qp)
 	}
 	s.normaliseCost(qp)
 }

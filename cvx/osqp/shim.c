@@ -64,10 +64,12 @@ static OSQPInt iterate(OSQPSolver *solver, double *q, double *lower, double *upp
          solver->info->status_val != OSQP_SOLVED;
 }
 
-// start_from sets all three iterates. OSQP's warm start takes z to be Ax, which
-// is far off on a stiff row, so z is set by one iteration with both bounds at z.
-static OSQPInt start_from(OSQPSolver *solver, double *q, double *x, double *y, double *z) {
-  return osqp_warm_start(solver, x, y) ||
+// start_from sets y and z, with x near zero. OSQP's warm start takes z to be Ax,
+// which is far off on a stiff row, so z is set by one iteration with both bounds
+// at z.
+static OSQPInt start_from(OSQPSolver *solver, double *q, double *y, double *z) {
+  osqp_cold_start(solver);
+  return osqp_warm_start(solver, NULL, y) ||
          iterate(solver, q, z, z, 1, 1) ||
          osqp_warm_start(solver, NULL, y);
 }
@@ -77,7 +79,7 @@ OSQPInt shim_run(OSQPSolver *solver, double *p, double *a,
                  double *x, double *y, double *z, OSQPInt iterations, double alpha) {
   osscp_quiet = 1;
   OSQPInt fault = ((p || a) && osqp_update_data_mat(solver, p, NULL, 0, a, NULL, 0)) ||
-                  (z && start_from(solver, q, x, y, z)) ||
+                  start_from(solver, q, y, z) ||
                   iterate(solver, q, lower, upper, iterations, alpha);
   osscp_quiet = 0;
   if (fault) return fault;

@@ -16,7 +16,7 @@ OSQPInt shim_setup(OSQPSolver **solver, OSQPInt n, OSQPInt m, double sigma,
 
 // shim_run takes in the data, runs a number of iterations, and writes the
 // iterate to x and y. A matrix that is NULL is unchanged. The run starts from
-// x, y and z, or where the last one ended if z is NULL.
+// x = 0, y and z.
 OSQPInt shim_run(OSQPSolver *solver, double *p, double *a,
                  double *q, double *lower, double *upper,
                  double *x, double *y, double *z, OSQPInt iterations, double alpha);

@@ -53,3 +53,8 @@ func (s *solver) adaptStepSizes(p *progress) {
 	}
 	s.work.staleRows = true
 }
+
+// holds reports whether row i is taken to stay at its bound for the next round.
+func (f *form) holds(i int) bool {
+	return f.lower[i] == f.upper[i] || (f.y[i] != 0 && f.rho[i] >= largestRho)
+}

@@ -20,18 +20,21 @@ import (
 // infinity is OSQP's stand-in for a missing bound. IEEE infinity stalls it.
 const infinity = float64(C.OSQP_INFTY)
 
-// workspace is an OSQP workspace for a form. OSQP sees row i of the form times
-// scale[i], so that its own step size of one acts as scale[i]² on that row.
+// workspace is an OSQP workspace for a form.
+//
+// OSQP sees row i of the form times scale[i], so that its own step size of one
+// acts as scale[i]² on that row. And it solves for the change from the form's
+// iterate, so that its rounding errors shrink as the iterate converges.
 type workspace struct {
 	solver *C.OSQPSolver
 
-	scale                 []float64
-	a, lower, upper, y, z []float64
-	pStart, pIndex        []C.OSQPInt
-	aStart, aIndex        []C.OSQPInt
+	scale, held                 []float64
+	a, q, lower, upper, x, y, z []float64
+	pStart, pIndex              []C.OSQPInt
+	aStart, aIndex              []C.OSQPInt
 
-	// What has changed in the form since OSQP last saw it.
-	staleCost, staleRows, staleIterate bool
+	// What has changed in the form since OSQP last factored it.
+	staleCost, staleRows bool
 
 	setups, factorisations int
 }
@@ -39,31 +42,33 @@ type workspace struct {
 // run does a number of iterations from the form's iterate, and writes the new x
 // and y back. If OSQP breaks down, run closes the workspace and returns false.
 func (w *workspace) run(f *form, iterations int, relaxation float64) bool {
-	if w.solver == nil && !w.open(f) {
-		return false
+	var p, a []float64
+	if w.staleCost || w.staleRows {
+		w.scaleRows(f)
+		w.factorisations++
+		a = w.a
 	}
-	var p, a, z []float64
 	if w.staleCost {
 		p = f.p.Values
 	}
-	if w.staleCost || w.staleRows {
-		w.scaleRows(f)
-		a = w.a
-		w.factorisations++
-		w.staleIterate = true
+	w.staleCost, w.staleRows = false, false
+	w.centre(f)
+	if w.solver == nil {
+		if !w.open(f) {
+			return false
+		}
+		p, a = nil, nil
 	}
-	if w.staleIterate {
-		w.scaleVectors(f)
-		z = w.z
-	}
-	w.staleCost, w.staleRows, w.staleIterate = false, false, false
-	if C.shim_run(w.solver, doubles(p), doubles(a), doubles(f.q), doubles(w.lower), doubles(w.upper),
-		doubles(f.x), doubles(w.y), doubles(z), C.OSQPInt(iterations), C.double(relaxation)) != 0 {
+	if C.shim_run(w.solver, doubles(p), doubles(a), doubles(w.q), doubles(w.lower), doubles(w.upper),
+		doubles(w.x), doubles(w.y), doubles(w.z), C.OSQPInt(iterations), C.double(relaxation)) != 0 {
 		w.close()
 		return false
 	}
+	for j, change := range w.x {
+		f.x[j] += change
+	}
 	for i, scale := range w.scale {
-		f.y[i] = w.y[i] * scale
+		f.y[i] = w.held[i] + w.y[i]*scale
 	}
 	return true
 }
@@ -71,16 +76,12 @@ func (w *workspace) run(f *form, iterations int, relaxation float64) bool {
 func (w *workspace) open(f *form) bool {
 	w.pStart, w.pIndex = indices(w.pStart, f.p.ColStart), indices(w.pIndex, f.p.RowIndex)
 	w.aStart, w.aIndex = indices(w.aStart, f.a.ColStart), indices(w.aIndex, f.a.RowIndex)
-	w.scaleRows(f)
-	w.scaleVectors(f)
-	w.staleCost, w.staleRows, w.staleIterate = false, false, true
 	w.setups++
-	w.factorisations++
 	var solver *C.OSQPSolver
 	fault := C.shim_setup(&solver, C.OSQPInt(f.a.Cols), C.OSQPInt(f.a.Rows), C.double(sigma),
 		unsafe.SliceData(w.pStart), unsafe.SliceData(w.pIndex), doubles(f.p.Values),
 		unsafe.SliceData(w.aStart), unsafe.SliceData(w.aIndex), doubles(w.a),
-		doubles(f.q), doubles(w.lower), doubles(w.upper))
+		doubles(w.q), doubles(w.lower), doubles(w.upper))
 	w.solver = solver
 	return fault == 0
 }
@@ -102,14 +103,26 @@ func (w *workspace) scaleRows(f *form) {
 	}
 }
 
-func (w *workspace) scaleVectors(f *form) {
-	m := f.a.Rows
+// centre states the form's vectors about its iterate. A row that is held at its
+// bound is an equality for this run, and its multiplier moves into the cost.
+func (w *workspace) centre(f *form) {
+	n, m := f.a.Cols, f.a.Rows
+	w.q, w.x, w.held = resize(w.q, n), resize(w.x, n), resize(w.held, m)
 	w.lower, w.upper, w.y, w.z = resize(w.lower, m), resize(w.upper, m), resize(w.y, m), resize(w.z, m)
 	for i, scale := range w.scale {
-		w.lower[i] = clamp(f.lower[i]*scale, -infinity, infinity)
-		w.upper[i] = clamp(f.upper[i]*scale, -infinity, infinity)
-		w.y[i] = f.y[i] / scale
-		w.z[i] = f.z[i] * scale
+		w.z[i] = (f.z[i] - f.ax[i]) * scale
+		if f.holds(i) {
+			w.lower[i], w.upper[i], w.y[i], w.held[i] = w.z[i], w.z[i], 0, f.y[i]
+			continue
+		}
+		w.lower[i] = clamp((f.lower[i]-f.ax[i])*scale, -infinity, infinity)
+		w.upper[i] = clamp((f.upper[i]-f.ax[i])*scale, -infinity, infinity)
+		w.y[i], w.held[i] = f.y[i]/scale, 0
+	}
+	multiplySymmetric(w.q, &f.p, f.x)
+	multiplyTransposed(w.x, &f.a, w.held)
+	for j, q := range f.q {
+		w.q[j] += q + w.x[j]
 	}
 }
 
