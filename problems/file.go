@@ -11,6 +11,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"regexp"
 	"strconv"
 
 	"github.com/osscp/osscp-go/internal/document"
@@ -103,11 +104,13 @@ func (f *File) Locate(err error) error {
 	}
 	line, node := follow(f.root, input.Path)
 	cause := err.Error()
-	if node.DecimalCommas {
+	if node.DecimalCommas || commaInNumber.MatchString(node.Text) {
 		cause += "; if a number here has a comma, " + document.CommaAdvice
 	}
 	return &FileError{File: f.name, Line: line, Cause: cause, Err: err}
 }
+
+var commaInNumber = regexp.MustCompile(`\d,\d`)
 
 // holds reports whether the value at path, or the lack of one, is the file's doing.
 func (f *File) holds(path []string) bool {

@@ -132,8 +132,11 @@ func (r *reader) expression(f field) string {
 	if cause := document.MisspeltNumber(f.Text); cause != "" {
 		r.fail(f, "%s", cause)
 	}
-	return f.Text
+	return dashes.Replace(f.Text)
 }
+
+// dashes undoes what a word processor does to a minus sign.
+var dashes = strings.NewReplacer("–", "-", "—", "-", "‐", "-", "‑", "-")
 
 func (r *reader) value(f field) osscp.Value {
 	if text := r.expression(f); text != "" {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -51,13 +52,13 @@ func solveFlags() *pflag.FlagSet {
 // parseFlags reads args, of which between least and most are not flags. Where help
 // is asked for, it prints it and returns pflag.ErrHelp.
 func (c console) parseFlags(flags *pflag.FlagSet, args []string, help string, least, most int) error {
-	const width = 100
+	const width, optional = 100, "[=true|false]"
 	err := flags.Parse(args)
 	var unknown *pflag.NotExistError
 	switch {
 	case errors.Is(err, pflag.ErrHelp):
 		if flags.HasFlags() {
-			help += "\nFlags:\n" + flags.FlagUsagesWrapped(width)
+			help += "\nFlags:\n" + strings.ReplaceAll(flags.FlagUsagesWrapped(width), optional, strings.Repeat(" ", len(optional)))
 		}
 		if failure := c.print(help); failure != nil {
 			return failure

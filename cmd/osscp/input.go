@@ -15,6 +15,7 @@ import (
 	"github.com/osscp/osscp-go/internal/limits"
 	"github.com/osscp/osscp-go/osscp"
 	"github.com/osscp/osscp-go/problems"
+	"github.com/osscp/osscp-go/problems/dynobench"
 )
 
 // input is a problem file, with the flags applied to it.
@@ -50,6 +51,11 @@ func (in *input) parse(data []byte, models string) (err error) {
 	if err == nil && models != "" {
 		return fmt.Errorf("--models is for Dynobench problems, and %s is not one", in.name)
 	}
+	if err == nil || !dynobench.Is(data) {
+		return err
+	}
+	p, err := dynobench.Read(in.name, data, models)
+	in.File, in.dynobench = &problems.File{Problem: p}, true
 	return err
 }
 

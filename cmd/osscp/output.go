@@ -13,6 +13,8 @@ import (
 
 	"github.com/osscp/osscp-go/osscp"
 	"github.com/osscp/osscp-go/problems"
+	"github.com/osscp/osscp-go/problems/dynobench"
+	"github.com/osscp/osscp-go/report"
 )
 
 // output is a file to write once the solve has ended.
@@ -109,8 +111,10 @@ func (o output) encode(w io.Writer, p *osscp.Problem, r *osscp.Result) error {
 	switch o.format {
 	case "json":
 		return problems.WriteResult(w, r)
+	case "yaml", "yml":
+		return dynobench.Write(w, p, r)
 	}
-	return errors.New("this format is not wired in yet")
+	return report.Write(w, o.format, p, r)
 }
 
 // replace gives the target the whole of what encode writes, or leaves it as it was.

@@ -3,6 +3,7 @@ package document
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 )
@@ -126,24 +127,22 @@ func Number(text string) (float64, bool) {
 		return 0, false
 	}
 	v, err := strconv.ParseFloat(text, 64)
-	return v, err == nil && !strings.ContainsAny(text, "xX")
+	return v, err == nil
 }
 
 // MisspeltNumber explains text that is a number with a comma or with its digits
 // in groups. It returns "" for any other text.
 func MisspeltNumber(text string) string {
-	bare := strings.NewReplacer(",", "", " ", "", "'", "", "’", "", ".", "").Replace(text)
-	if _, ok := Number(bare); !ok || !strings.ContainsAny(text, ",'’ ") {
+	if !groupedNumber.MatchString(text) {
 		return ""
 	}
 	if strings.Contains(text, ",") {
 		return Quote(text) + " has a comma: " + CommaAdvice
 	}
-	if _, signed := Number(strings.Replace(text, " ", "", 1)); signed && !isDigit(text[0]) {
-		return "" // "- 1" is an expression
-	}
 	return Quote(text) + " has its digits in groups: write them with nothing between"
 }
+
+var groupedNumber = regexp.MustCompile(`^[-+−]?[\d.]*\d([,'’ ]\d[\d.]*)+([eE][-+]?\d+)?$`)
 
 // CommaAdvice says how to mend a number with a comma in it.
 const CommaAdvice = "write a decimal point in place of a decimal comma, and no thousands separator"

@@ -152,6 +152,8 @@ func syntaxError(name, text string, err error) error {
 	case strings.HasPrefix(cause, "did not find expected"):
 		line = faultLine(text, line, err)
 		cause += "; check the indentation, brackets and quotes"
+	case strings.HasPrefix(cause, "found character that cannot start") && strings.Contains(text, "```"):
+		cause = "the file has a Markdown code fence; remove the lines with ```"
 	case strings.HasPrefix(cause, "mapping values are not allowed"):
 		cause += "; check the indentation, and that the line before has its colon"
 	}
