@@ -11,6 +11,10 @@ import (
 	"github.com/osscp/osscp-go/sparse"
 )
 
+// huge is the size beyond which a bound or a weight counts as infinite, since
+// its square would be near overflow.
+const huge = 1e100
+
 // model is the QP as the methods see it: scaled, and without its idle rows.
 type model struct {
 	// p and a share the QP's patterns, and its values too if it is prescaled.
@@ -85,19 +89,27 @@ func (m *model) loadRows(qp *cvx.QP) (listChanged bool) {
 	k := 0
 	for i, lower := range qp.Lower {
 		upper := qp.Upper[i]
-		if lower < -math.MaxFloat64 && upper > math.MaxFloat64 {
+		if lower < -huge && upper > huge {
 			continue
 		}
 		if live[k] != i {
 			listChanged = true
 		}
 		live[k] = i
-		m.lower[k], m.upper[k], m.weight[k] = lower, upper, qp.Weight[i]
+		m.lower[k], m.upper[k], m.weight[k] = -unlimited(-lower), unlimited(upper), unlimited(qp.Weight[i])
 		k++
 	}
 	m.live = live[:k]
 	reslice(k, &m.lower, &m.upper, &m.weight)
 	return listChanged || k != before
+}
+
+// unlimited returns v, or infinity if v is huge.
+func unlimited(v float64) float64 {
+	if v > huge {
+		return math.Inf(1)
+	}
+	return v
 }
 
 // scalePoint sets p from x and y, which are in the QP's units.
