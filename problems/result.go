@@ -87,11 +87,13 @@ func ReadResult(name string, r io.Reader) (*osscp.Result, error) {
 		return nil, err
 	}
 	missing := number(math.NaN())
-	in := resultJSON{Version: version, Cost: missing, trajectoryJSON: trajectoryJSON{Duration: missing}}
-	err = json.Unmarshal([]byte(text), &in)
+	in := resultJSON{Cost: missing, trajectoryJSON: trajectoryJSON{Duration: missing}}
+	var header struct{ Version int }
+	data = []byte(text)
+	err = json.Unmarshal(data, &in)
 	switch {
-	case in.Version > version:
-		return nil, &FileError{File: name, Cause: fmt.Sprintf("this result has version %d, and this osscp reads only version %d", in.Version, version)}
+	case json.Unmarshal(data, &header) == nil && header.Version > version:
+		return nil, &FileError{File: name, Cause: fmt.Sprintf("this result has version %d, and this osscp reads only version %d", header.Version, version)}
 	case err != nil:
 		return nil, jsonError(name, text, err)
 	case len(in.States) == 0:
