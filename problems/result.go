@@ -1,7 +1,6 @@
 package problems
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -21,14 +20,14 @@ type resultJSON struct {
 	Feasible bool         `json:"feasible"`
 	Cost     number       `json:"cost"`
 	trajectoryJSON
-	Violations   []violationJSON `json:"violations"`
-	Candidates   []candidateJSON `json:"candidates"`
-	Method       osscp.Method    `json:"method"`
-	Backend      osscp.Backend   `json:"backend"`
-	Iterations   int             `json:"iterations"`
-	QPSolves     int             `json:"qp_solves"`
-	Seconds      float64         `json:"seconds"`
-	SetupSeconds float64         `json:"setup_seconds"`
+	Violations   few[violationJSON] `json:"violations"`
+	Candidates   few[candidateJSON] `json:"candidates"`
+	Method       osscp.Method       `json:"method"`
+	Backend      osscp.Backend      `json:"backend"`
+	Iterations   int                `json:"iterations"`
+	QPSolves     int                `json:"qp_solves"`
+	Seconds      float64            `json:"seconds"`
+	SetupSeconds float64            `json:"setup_seconds"`
 }
 
 type trajectoryJSON struct {
@@ -86,6 +85,9 @@ func ReadResult(name string, r io.Reader) (*osscp.Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if strings.Count(text, ",") > limits.ResultValues {
+		return nil, &FileError{File: name, Cause: fmt.Sprintf("the file has more than the limit of %d values", limits.ResultValues)}
+	}
 	missing := number(math.NaN())
 	in := resultJSON{Cost: missing, trajectoryJSON: trajectoryJSON{Duration: missing}}
 	var header struct{ Version int }
@@ -140,49 +142,4 @@ func encodeTrajectory(t osscp.Trajectory) trajectoryJSON {
 
 func (t trajectoryJSON) trajectory() osscp.Trajectory {
 	return osscp.Trajectory{Duration: float64(t.Duration), Time: t.Time, States: t.States, Controls: t.Controls}
-}
-
-// columns is a JSON object of lists that keeps its order.
-type columns []osscp.Series
-
-func (c columns) MarshalJSON() ([]byte, error) {
-	out := []byte{'{'}
-	for i, series := range c {
-		name, err := json.Marshal(series.Name)
-		if err != nil {
-			return nil, err
-		}
-		if i > 0 {
-			out = append(out, ',')
-		}
-		out = numbers(series.Values).appendTo(append(append(out, name...), ':'))
-	}
-	return append(out, '}'), nil
-}
-
-func (c *columns) UnmarshalJSON(data []byte) error {
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	if open, err := decoder.Token(); err != nil || open != json.Delim('{') {
-		return errors.New("states and controls must each be an object of name: list of values")
-	}
-	*c = nil
-	for seen := map[string]bool{}; decoder.More(); {
-		token, err := decoder.Token()
-		if err != nil {
-			return err
-		}
-		name, _ := token.(string)
-		var values numbers
-		if err := decoder.Decode(&values); err != nil {
-			return fmt.Errorf("%s: %w", document.Quote(name), err)
-		}
-		if seen[name] {
-			return fmt.Errorf("duplicate key %s", document.Quote(name))
-		}
-		if len(*c) == limits.Variables {
-			return fmt.Errorf("there are more than the limit of %d variables", limits.Variables)
-		}
-		seen[name], *c = true, append(*c, osscp.Series{Name: name, Values: values})
-	}
-	return nil
 }

@@ -94,6 +94,16 @@ func TestMistakesInAResult(t *testing.T) {
 	}
 }
 
+func TestHugeResultsAreRefused(t *testing.T) {
+	for _, text := range []string{
+		`{"candidates": [` + strings.Repeat("{},", 100_000) + "{}]}",
+		`{"states": {"x": [` + strings.Repeat("0,", 100_001) + "0]}}",
+	} {
+		_, err := ReadResult("r", strings.NewReader(text))
+		assert.ErrorContains(t, err, "limit of 100000")
+	}
+}
+
 func FuzzReadResult(f *testing.F) {
 	var seed bytes.Buffer
 	require.NoError(f, WriteResult(&seed, awkwardResult()))

@@ -82,7 +82,7 @@ func TestExamples(t *testing.T) {
 		"mars-landing":    {Cost: 373.32, Within: 1.1},
 		"cart-pole":       {Cost: 58.8104, Within: 0.03},
 		"rendezvous":      {Cost: 1.2117, Within: 0.002},
-		"landing-6dof":    {Cost: 88, Within: 0.3},
+		"landing-6dof":    {Cost: 67.35, Within: 0.1},
 	}
 	files, err := exampleFiles.ReadDir("examples")
 	require.NoError(t, err)

@@ -10,5 +10,9 @@ const (
 	// FileAliases limits the uses of YAML aliases in a problem file.
 	FileAliases = 20_000
 	// ResultBytes limits the size of a result file that is read back.
-	ResultBytes = 256 << 20
+	ResultBytes = 128 << 20
+	// ResultValues limits the values of a result file.
+	ResultValues = 10_000_000
+	// ResultEntries limits the violations of a result file, and its candidates.
+	ResultEntries = 100_000
 )
