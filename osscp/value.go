@@ -39,3 +39,11 @@ func (v Value) String() string {
 	}
 	return v.formula
 }
+
+// or returns the number in a constant, or otherwise if v is not given.
+func (v Value) or(otherwise float64) float64 {
+	if v.given {
+		return v.number
+	}
+	return otherwise
+}

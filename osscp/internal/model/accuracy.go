@@ -95,3 +95,12 @@ func (e *Evaluator) FirstFaultyStep(z []float64) (step, state int, found bool) {
 	}
 	return 0, 0, false
 }
+
+// StepsPerInterval returns about how many fixed steps lie between two nodes of z.
+func (p *Instance) StepsPerInterval(z []float64) int {
+	const most = 16
+	return min(max(int(math.Round(z[len(z)-1]/float64(p.Steps)/p.Step)), 1), most)
+}
+
+// FitSubsteps raises the substeps to what z needs to meet the tolerance.
+func (e *Evaluator) FitSubsteps(z []float64) error { return e.SetSubsteps(e.NeededSubsteps(z, 0.5)) }

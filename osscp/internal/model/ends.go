@@ -59,9 +59,12 @@ func (n *NLP) addAttitude(q [4]int) {
 	}
 }
 
-// ShortestDuration returns the lower bound on the duration, kept off zero.
-func (p *Instance) ShortestDuration(z []float64) float64 {
-	return min(max(p.MinDuration, 1e-6*z[len(z)-1]), p.MaxDuration)
+// durations returns the bounds on the duration, kept off zero.
+func (p *Instance) durations(z []float64) (least, most float64) {
+	if p.Whole {
+		return float64(p.Steps) * p.Step, float64(p.Steps) * p.Step
+	}
+	return min(max(p.MinDuration, 1e-6*z[len(z)-1]), p.MaxDuration), p.MaxDuration
 }
 
 // Project moves z onto its bounds and its initial values, and onto its final
@@ -90,7 +93,8 @@ func (p *Instance) Project(z []float64, hard bool) {
 			last[q[i]] = along * p.Ranges[q[i]].Final
 		}
 	}
-	z[len(z)-1] = min(max(z[len(z)-1], p.MinDuration), p.MaxDuration)
+	least, most := p.durations(z)
+	z[len(z)-1] = min(max(z[len(z)-1], least), most)
 	p.RepeatControls(z)
 }
 
@@ -113,6 +117,18 @@ func (p *Instance) Align(z, reference []float64) {
 				node[q[i]] = -node[q[i]]
 			}
 			before = node
+		}
+	}
+}
+
+// EndLike bends the angles of z that have a final value, so that they meet it on the
+// same branch as reference does. Trajectories can only agree if they do.
+func (p *Instance) EndLike(z, reference []float64) {
+	for j, angle := range p.Angle {
+		if turns := p.FinalValue(reference, j) - p.FinalValue(z, j); angle && !math.IsNaN(turns) {
+			for k := 0; k <= p.Steps; k++ {
+				z[k*p.NZ+j] += turns * float64(k) / float64(p.Steps)
+			}
 		}
 	}
 }

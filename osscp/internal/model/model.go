@@ -20,6 +20,7 @@ type Model struct {
 	stepAt          int
 	uniformCount    int
 	substep         *function
+	rates           *function
 	stage, terminal *function
 	groups          []group   // the first holds everywhere
 	lazy            *function // poses, then implied rows
@@ -64,6 +65,7 @@ func Compile(spec Spec) (*Model, error) {
 
 	m.substep = m.compile(m.oneSubstep())
 	m.closeSensitivities()
+	m.compileRates()
 	m.compileCosts()
 	m.compileConstraints()
 	m.compileKinks()
@@ -210,9 +212,9 @@ func (p *Instance) Span(z []float64, j int) float64 {
 }
 
 // OnGrid returns the same problem on another number of steps.
-func (p *Instance) OnGrid(steps int) *Instance {
+func (p *Instance) OnGrid(steps int, whole bool) *Instance {
 	other := *p
-	other.Steps = steps
+	other.Steps, other.Whole = steps, whole
 	return &other
 }
 

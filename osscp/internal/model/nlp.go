@@ -238,6 +238,7 @@ func (n *NLP) addRanges(z []float64) {
 	}
 	if n.FreeTime {
 		n.put(n.Size()-1, 1)
-		n.endRow(Row{Fixed, true, n.variableFamily(n.NZ)}, n.ShortestDuration(z), n.MaxDuration)
+		least, most := n.durations(z)
+		n.endRow(Row{Fixed, true, n.variableFamily(n.NZ)}, least, most)
 	}
 }

@@ -88,7 +88,10 @@ type Data struct {
 	Uniforms []float64
 	Steps    int
 	// Step is the length of a step, where the Spec fixes it.
-	Step                     float64
+	Step float64
+	// Whole says that the grid is the true one of a fixed step, so that the duration
+	// is Steps × Step. On any other grid, a solution is only a stage on the way.
+	Whole                    bool
 	MinDuration, MaxDuration float64
 	// Duration is a first guess, or NaN.
 	Duration float64

@@ -38,6 +38,11 @@ type Verdict struct {
 // Feasible reports whether everything holds.
 func (v *Verdict) Feasible() bool { return len(v.Violations) == 0 }
 
+// ObeysDynamics reports whether the trajectory could be flown, whatever else it breaks.
+func (v *Verdict) ObeysDynamics() bool {
+	return !slices.ContainsFunc(v.Violations, func(v Violation) bool { return v.Kind == Dynamics })
+}
+
 // worst tracks the largest amount by which one thing fails, and its scale.
 type worst struct{ amount, position, scale float64 }
 
@@ -104,7 +109,7 @@ func (a *audit) checkNodes() {
 		m := a.run(a.sides.value, n)
 		for i, c := range a.Constraints {
 			for lane := range n {
-				if k := first + lane; len(c.At) == 0 || slices.Contains(c.At, k) || k == a.Steps && slices.Contains(c.At, -1) {
+				if k := first + lane; c.holdsAt(k, a.Steps) {
 					a.rows[0][i].seeSides(m.Out(2 * i)[lane], m.Out(2*i + 1)[lane], c.Equality, float64(k))
 				}
 			}
@@ -193,7 +198,7 @@ func (a *audit) judge() {
 	duration := a.z[len(a.z)-1]
 	var w worst
 	w.see(max(a.MinDuration-duration, duration-a.MaxDuration), float64(a.Steps))
-	if a.FixedStep && a.MinDuration == a.MaxDuration {
+	if a.Whole {
 		w.see(math.Abs(duration-float64(a.Steps)*a.Step), float64(a.Steps))
 	}
 	w.scale = duration

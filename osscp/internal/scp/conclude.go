@@ -1,0 +1,184 @@
+package scp
+
+import (
+	"math"
+
+	"github.com/osscp/osscp-go/osscp/internal/model"
+)
+
+// refinement is how closely the NLP stands for the problem. It starts coarse, and
+// tightens as the agent settles, until the problem itself is satisfied.
+type refinement struct {
+	// feasibility is the tolerance on the rows, in scaled units.
+	feasibility float64
+	// smoothing is the share of their arguments' size over which kinks are rounded.
+	smoothing float64
+	stumbles  int
+	// settling says that the substeps have been chosen near the solution.
+	settling bool
+	rechecks int
+}
+
+const (
+	firstFeasibility = 1e-6
+	// A point is stationary when the step's gain and the proximal pull are within these,
+	// for a cost of order one. A Newton step leaves far less than it gains.
+	newtonGain     = 1e-6
+	stationaryGain = 1e-8
+	stationaryPull = 1e-4
+
+	firstSmoothing = 0.05
+	lastSmoothing  = 1e-6
+	// kinkStumbles is how many shortened steps are blamed on kinks, and kinkCurvature the
+	// curvature that only a point on a kink has.
+	kinkStumbles  = 4
+	kinkCurvature = 1e4
+
+	// roughly is the multiple of the tolerance that integration may be off by at first.
+	roughly      = 1000
+	mostRechecks = 8
+)
+
+func (a *Agent) resetRefinement() error {
+	n := a.NLP
+	a.refinement = refinement{feasibility: firstFeasibility}
+	if n.FixedStep && n.Integrator != model.RK4 {
+		return n.SetSubsteps(n.StepsPerInterval(a.point.Z))
+	}
+	if !n.Evaluate(&a.point) {
+		return nil
+	}
+	return n.SetSubsteps(n.NeededSubsteps(a.point.Z, roughly))
+}
+
+// conclude decides whether the agent is done, given the violation before its step.
+func (a *Agent) conclude(before float64) error {
+	if !a.settling && a.last.Step < 0.03 && a.length > 0 {
+		a.settling = true
+		if refined, err := a.refineIntegration(); refined || err != nil {
+			return err
+		}
+	}
+	if a.smoothKinks() {
+		return nil
+	}
+	if a.anyUnmet && !a.stationary() || a.anyUnmet && a.last.Violation > a.feasibility {
+		a.concludeUnmet(before)
+		return nil
+	}
+	if !a.stationary() || a.last.Violation > max(a.feasibility, a.smoothing/100) {
+		return nil
+	}
+	if a.smoothing > lastSmoothing {
+		a.smooth(a.smoothing * T.Smooth)
+		return nil
+	}
+	return a.verify()
+}
+
+func (a *Agent) stationary() bool {
+	gain, pull := stationaryGain, stationaryPull
+	if a.share == 0 && a.length == 1 {
+		gain = newtonGain
+	}
+	if a.smoothing > lastSmoothing { // only a stage on the way
+		gain, pull = max(gain, a.smoothing/100), max(pull, a.smoothing)
+	}
+	return math.Abs(a.gain) <= gain && a.pull <= pull
+}
+
+// concludeUnmet follows a step that could not meet the rows. Once the penalised cost
+// has settled, the weights rise; when that stops helping, there is no solution here.
+func (a *Agent) concludeUnmet(before float64) {
+	penalty := a.penalty(a.point.C)
+	settled := a.gain <= 1e-2*penalty && a.pull <= penalty
+	if a.task.Relaxed {
+		settled = a.gain <= 1e-6*max(penalty, 1) && a.pull <= 1e-3*max(penalty, 1)
+	}
+	if !settled {
+		return
+	}
+	if a.futile++; before < 0.9*a.raisedAt {
+		a.futile, a.raisedAt = 0, before
+	}
+	if a.futile < 3 && a.raise() {
+		return
+	}
+	if a.task.Relaxed && !a.dynamicsMet() && a.rechecks < mostRechecks {
+		a.rechecks++
+		return
+	}
+	if a.task.Relaxed || a.gain <= 1e-3*penalty {
+		a.status = Infeasible
+	}
+}
+
+func (a *Agent) dynamicsMet() bool {
+	_, worst := a.sub.violations(a.point.C[:a.NLP.NX*a.NLP.Steps])
+	return worst <= a.feasibility/10
+}
+
+// smoothKinks starts to round the kinks once they get in the way, and reports whether it did.
+func (a *Agent) smoothKinks() bool {
+	if !a.NLP.HasKinks() || a.smoothing > 0 {
+		return false
+	}
+	if a.length < 0.3 {
+		a.stumbles++
+	}
+	if a.stumbles < kinkStumbles && (a.sub.curvature.sharpest < kinkCurvature || !a.stationary()) {
+		return false
+	}
+	a.proximal, a.status = min(a.proximal, T.Prox), Running
+	a.smooth(firstSmoothing)
+	return true
+}
+
+func (a *Agent) smooth(share float64) {
+	a.smoothing = share
+	a.NLP.Smooth(a.point.Z, share)
+	a.arrive()
+}
+
+func (a *Agent) refineIntegration() (bool, error) {
+	n := a.NLP
+	before := n.Substeps()
+	if err := n.FitSubsteps(a.point.Z); err != nil || n.Substeps() == before {
+		return false, err
+	}
+	a.arrive()
+	return true, nil
+}
+
+// verify ends the run if the problem itself is satisfied. If not, it tightens whatever
+// let the violation through.
+func (a *Agent) verify() error {
+	n := a.NLP
+	a.verdict, a.verified = n.Verify(a.point.Z), true
+	if a.verdict.Feasible() {
+		a.status = Converged
+		return nil
+	}
+	if a.rechecks++; a.rechecks > mostRechecks || a.task.Relaxed && a.dynamicsMet() && a.rechecks > 2 {
+		a.status = Infeasible
+		return nil
+	}
+	var between, atNodes bool
+	for _, v := range a.verdict.Violations {
+		between, atNodes = between || v.Between, atNodes || !v.Between
+	}
+	if refined, err := a.refineIntegration(); refined || err != nil {
+		return err
+	}
+	if between {
+		n.Samples = min(max(2*n.Samples, 32), 128)
+	}
+	if atNodes {
+		a.feasibility = max(a.feasibility/30, 1e-12)
+		if a.smoothing > 0 {
+			a.smooth(a.smoothing / 10)
+		}
+	}
+	a.arrive()
+	return nil
+}

@@ -1,0 +1,190 @@
+package scp
+
+import (
+	"math"
+)
+
+// convexifier holds the NLP's curvature in the layout of P, and what has to be
+// added to make each node's block positive semidefinite.
+type convexifier struct {
+	exact, repair []float64
+	// sharpest is the largest entry of the curvature.
+	sharpest float64
+	convex   bool
+	repaired bool
+	columns  []int
+	used     []int
+	block    symmetric
+}
+
+// takeCurvature scales the NLP's curvature, and finds whether every block is convex.
+func (s *subproblem) takeCurvature() {
+	c := &s.curvature
+	c.exact = resize(c.exact, len(s.p.Values))
+	clear(c.exact)
+	c.convex, c.repaired, c.sharpest = true, false, 0
+	s.eachBlock(func() {
+		s.scatter(c.exact, c.block.values)
+		c.sharpest = max(c.sharpest, largest(c.block.values))
+		c.convex = c.convex && c.block.semidefinite()
+	})
+}
+
+// findRepair clips the negative eigenvalues of each block.
+func (s *subproblem) findRepair() {
+	c := &s.curvature
+	if c.repaired {
+		return
+	}
+	c.repair, c.repaired = resize(c.repair, len(c.exact)), true
+	clear(c.repair)
+	if !c.convex {
+		s.eachBlock(func() {
+			if !c.block.semidefinite() {
+				s.scatter(c.repair, c.block.negativePart())
+			}
+		})
+	}
+}
+
+// eachBlock loads each node's curvature, scaled and without its empty rows.
+func (s *subproblem) eachBlock(visit func()) {
+	c, n := &s.curvature, s.nlp
+	nv := n.NV
+	c.used = resize(c.used, nv)
+	for k := 0; k <= n.Steps; k++ {
+		block := n.Curvature[k*nv*nv:][:nv*nv]
+		clear(c.used)
+		for i := range nv {
+			for j, v := range block[i*nv+i : (i+1)*nv] {
+				if v != 0 {
+					c.used[i], c.used[i+j] = 1, 1
+				}
+			}
+		}
+		used := c.used[:0]
+		c.columns = c.columns[:0]
+		for j, yes := range c.used {
+			if yes == 1 {
+				used, c.columns = append(used, j), append(c.columns, n.Column(k, j))
+			}
+		}
+		size := len(used)
+		c.block.resize(size)
+		for a, i := range used {
+			scale := s.column[c.columns[a]] / s.cost
+			for b := a; b < size; b++ {
+				v := block[i*nv+used[b]] * scale * s.column[c.columns[b]]
+				c.block.values[a*size+b], c.block.values[b*size+a] = v, v
+			}
+		}
+		if size > 0 {
+			visit()
+		}
+	}
+}
+
+// scatter adds a matrix over the loaded block's variables to one in the layout of P.
+func (s *subproblem) scatter(to, block []float64) {
+	columns := s.curvature.columns
+	for a, i := range columns {
+		start := s.hessian.Index(i, 0)
+		for b, j := range columns[:a+1] {
+			to[start+j] += block[a*len(columns)+b]
+		}
+	}
+}
+
+// fillHessian sets P to the curvature, a share of its repair, the proximal weights
+// and the rows' stiffness.
+func (s *subproblem) fillHessian(share float64, proximal []float64) {
+	p := s.hessian.Values
+	copy(p, s.curvature.exact)
+	if share > 0 {
+		s.findRepair()
+		for i, v := range s.curvature.repair {
+			p[i] += share * v
+		}
+	}
+	for j, weight := range proximal {
+		p[s.p.ColStart[j+1]-1] += weight
+	}
+	for row, stiffness := range s.stiffness {
+		if stiffness == 0 {
+			continue
+		}
+		columns, values := s.a.Column(row)
+		for a, i := range columns {
+			v, start := stiffness*values[a], s.hessian.Index(i, 0)
+			for b, j := range columns[:a+1] {
+				p[start+j] += v * values[b]
+			}
+		}
+	}
+}
+
+// stiffen adds to the cost the squared residual of each equality, and of each
+// inequality that has a multiplier. That changes no step that keeps those rows
+// active, but it makes P convex wherever the curvature is convex along them.
+func (s *subproblem) stiffen(equalities, perMultiplier float64) {
+	n := s.nlp
+	for i, y := range s.y {
+		switch {
+		case n.Lower[i] == n.Upper[i]:
+			s.stiffness[i], s.anchor[i] = equalities, n.Upper[i]
+		case y > 0:
+			s.stiffness[i], s.anchor[i] = min(perMultiplier*y, equalities), n.Upper[i]
+		case y < 0:
+			s.stiffness[i], s.anchor[i] = min(-perMultiplier*y, equalities), n.Lower[i]
+		}
+		if math.IsInf(s.anchor[i], 0) {
+			s.stiffness[i], s.anchor[i] = 0, 0
+		}
+	}
+}
+
+// definite reports whether P is positive definite.
+func (s *subproblem) definite() bool {
+	copy(s.factor.Values, s.hessian.Values)
+	return s.factor.Factor()
+}
+
+// convexify fills P with as little repair as leaves it convex, and returns that
+// share. With none, the step is Newton's. Where exact is not set, it repairs fully.
+func (s *subproblem) convexify(proximal []float64, exact bool) (share float64) {
+	clear(s.stiffness)
+	if s.curvature.convex {
+		s.fillHessian(0, proximal)
+		return 0
+	}
+	if steps := float64(s.nlp.Steps); exact {
+		s.stiffen(min(T.Gamma*steps*steps*s.curvature.sharpest, T.GammaMax), T.Kappa)
+		for _, share := range [...]float64{0, 0.03, 0.15, 0.5} {
+			if s.fillHessian(share, proximal); s.definite() {
+				return share
+			}
+		}
+		clear(s.stiffness)
+	}
+	s.fillHessian(1, proximal)
+	return 1
+}
+
+// curvatureAlong returns dᵀHd for the curvature with a share of its repair.
+func (s *subproblem) curvatureAlong(share float64) (sum float64) {
+	for j, first := range s.first {
+		start, dot := s.p.ColStart[j], 0.0
+		last := s.p.ColStart[j+1] - 1
+		for i, v := range s.curvature.exact[start : last+1] {
+			if share > 0 {
+				v += share * s.curvature.repair[start+i]
+			}
+			if start+i == last {
+				v /= 2
+			}
+			dot += v * s.d[first+i]
+		}
+		sum += 2 * dot * s.d[j]
+	}
+	return sum
+}

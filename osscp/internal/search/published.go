@@ -1,0 +1,152 @@
+package search
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/osscp/osscp-go/osscp/internal/guess"
+	"github.com/osscp/osscp-go/osscp/internal/scp"
+)
+
+// fixedTasks plans the agents of the paper's methods. Those work in the user's units,
+// or in the scales that the user gave.
+func (s *Search) fixedTasks(sketches []guess.Sketch) ([]scp.Task, error) {
+	tasks, scale := s.tasks(sketches), make([]float64, len(s.scale))
+	for j := range scale {
+		if scale[j] = 1; j < s.problem.NZ && !math.IsNaN(s.problem.Ranges[j].Scale) {
+			scale[j] = s.problem.Ranges[j].Scale
+		}
+	}
+	return tasks, s.each(len(tasks), func(w *worker, i int) error {
+		tasks[i].Z, tasks[i].Scale, tasks[i].Relaxed = s.complete(w, s.problem, sketches[i]), scale, false
+		return nil
+	})
+}
+
+// MultiStartFixed is the paper's Algorithm 1.
+func (s *Search) MultiStartFixed(ctx context.Context, sketches []guess.Sketch, weights scp.Weights) error {
+	if _, err := s.prepare(sketches); err != nil {
+		return err
+	}
+	tasks, err := s.fixedTasks(sketches)
+	if err != nil {
+		return err
+	}
+	s.outcomes, err = s.batch(ctx, len(tasks), func(_ *worker, i int) (scp.Outcome, error) {
+		agent, err := s.newAgent(false)
+		if err != nil {
+			return scp.Outcome{}, err
+		}
+		defer agent.Close()
+		return agent.SolveFixed(ctx, tasks[i], weights)
+	})
+	if err == nil && s.problem.FixedStep {
+		s.outcomes, err = s.toWholeSteps(ctx, s.outcomes)
+	}
+	return err
+}
+
+// consensusRounds limits OS-SCP where SCP takes over from it.
+const consensusRounds = 100
+
+// Consensus is the paper's Algorithm 2. Where refine is set, SCP with adaptive weights
+// continues from the consensus.
+func (s *Search) Consensus(ctx context.Context, given []guess.Sketch, name string, weights scp.Weights, shared []bool, refine bool) error {
+	sketches, err := s.prepare(given)
+	if err != nil {
+		return err
+	}
+	if len(given) == 0 {
+		if sketches, err = s.arcs(ctx, sketches[0]); err != nil {
+			return err
+		}
+	}
+	tasks, err := s.fixedTasks(sketches)
+	if err != nil {
+		return err
+	}
+	whole := s.task(name, s.problem, nil)
+	if whole.Scale, whole.Relaxed = tasks[0].Scale, false; refine {
+		whole.MaxIterations = min(whole.MaxIterations, consensusRounds)
+	}
+	outcome, err := s.agree(ctx, &scp.Consensus{Pool: s.pool, Weights: weights, Shared: shared, CostScale: 1}, whole, tasks)
+	if err != nil {
+		return err
+	}
+	s.iterations, s.solves = s.iterations+outcome.Iterations, s.solves+outcome.Solves
+	s.announce(&outcome)
+	if !refine && !s.problem.FixedStep {
+		s.outcomes = []scp.Outcome{outcome}
+		return nil
+	}
+	task := s.task(name+", refined", s.problem, outcome.Z)
+	outcomes, err := s.batch(ctx, 1, func(w *worker, _ int) (scp.Outcome, error) { return w.agent.Solve(ctx, task) })
+	if err != nil {
+		return err
+	}
+	if outcomes[0].Iterations += outcome.Iterations; outcome.Feasible() && !outcomes[0].Feasible() {
+		outcomes[0] = outcome
+	}
+	outcomes[0].Name = name
+	return s.conclude(ctx, outcomes)
+}
+
+// agree runs a consensus with an agent of its own for each task.
+func (s *Search) agree(ctx context.Context, c *scp.Consensus, whole scp.Task, tasks []scp.Task) (scp.Outcome, error) {
+	agents := make([]*scp.Agent, len(tasks)+1)
+	for i := range agents {
+		agent, err := s.newAgent(false)
+		if err != nil {
+			return scp.Outcome{}, err
+		}
+		defer agent.Close()
+		agents[i] = agent
+	}
+	c.Projector, c.Agents = agents[0], agents[1:]
+	return c.Solve(ctx, whole, tasks)
+}
+
+// arcHeight is the height of a made-up arc, as a share of the path's length.
+const arcHeight = 0.3
+
+// arcs returns the paper's three guesses: the direct way, and an arc on each side of it.
+// The direct way is the best one with no obstacles, since the cost may hold the goal.
+func (s *Search) arcs(ctx context.Context, straight guess.Sketch) ([]guess.Sketch, error) {
+	p := s.problem
+	open := *p
+	open.World.Obstacles = nil
+	task := s.task("straight", &open, nil)
+	task.Observe = nil
+	var direct scp.Outcome
+	if err := s.each(1, func(w *worker, _ int) (err error) {
+		task.Z = s.complete(w, &open, straight)
+		direct, err = w.agent.Solve(ctx, task)
+		return err
+	}); err != nil {
+		return nil, err
+	}
+	s.solves += direct.Solves
+	moved, by := []int{0}, []float64{s.scale[0]}
+	if len(p.Position) > 0 {
+		last := direct.Z[p.Steps*p.NZ:]
+		for _, j := range p.Position {
+			from, to := direct.Z[j], last[j]
+			straight.Set(p, j, guess.Firm, func(s float64) float64 { return from + s*(to-from) })
+		}
+		x, y := p.Position[0], p.Position[1]
+		moved, by = []int{x, y}, []float64{direct.Z[y] - last[y], last[x] - direct.Z[x]}
+	}
+	sketches := []guess.Sketch{straight}
+	for i, side := range []float64{arcHeight, -arcHeight} {
+		arc := straight.Clone(fmt.Sprint("arc ", i+1))
+		for at, j := range moved {
+			for k := 0; k <= p.Steps; k++ {
+				arc.Z[k*p.NZ+j] += side * by[at] * math.Sin(math.Pi*float64(k)/float64(p.Steps))
+			}
+			arc.Hold[j] = guess.Firm
+		}
+		sketches = append(sketches, arc)
+	}
+	return sketches, nil
+}

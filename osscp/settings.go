@@ -1,0 +1,105 @@
+package osscp
+
+import (
+	"cmp"
+	"math"
+	"runtime"
+	"slices"
+
+	"github.com/osscp/osscp-go/cvx"
+	"github.com/osscp/osscp-go/cvx/builtin"
+	"github.com/osscp/osscp-go/cvx/osqp"
+	"github.com/osscp/osscp-go/internal/limits"
+	"github.com/osscp/osscp-go/osscp/internal/scp"
+)
+
+// Backends lists the back ends in this build, the default first.
+func Backends() []Backend {
+	if osqp.Linked {
+		return []Backend{OSQP, Builtin}
+	}
+	return []Backend{Builtin}
+}
+
+// newSolver returns a QP solver. The paper's fixed weights come without scaling.
+func (o *Options) newSolver(prescaled bool) (cvx.Solver, error) {
+	settings := cvx.Settings{Prescaled: prescaled}
+	if o.Backend == Builtin {
+		return builtin.New(settings), nil
+	}
+	solver, err := osqp.New(settings)
+	if err != nil {
+		return nil, path{"solver", "backend"}.errorf("%v", err)
+	}
+	return solver, nil
+}
+
+const (
+	defaultIterations = 500
+	mostEffort        = 1000
+)
+
+// complete checks the options, and returns them with the defaults filled in.
+func (o Options) complete() (Options, error) {
+	var check firstError
+	at := path{"solver"}
+	check.fail(oneOf(at.key("method"), o.Method, Explore, OSSCP, SCP))
+	check.fail(oneOf(at.key("backend"), o.Backend, OSQP, Builtin))
+	o.Method, o.Backend = cmp.Or(o.Method, Explore), cmp.Or(o.Backend, Backends()[0])
+	if !slices.Contains(Backends(), o.Backend) {
+		_, err := o.newSolver(true)
+		check.fail(err)
+	}
+	within := func(key string, value, most float64) {
+		if !(0 <= value && value <= most) {
+			check.fail(at.key(key).errorf("is %v, and must be from 0 to %v", value, most))
+		}
+	}
+	if o.Deadline < 0 {
+		check.fail(at.key("deadline").errorf("is %v, and cannot be negative", o.Deadline))
+	}
+	within("max-iterations", float64(o.MaxIterations), math.MaxInt32)
+	within("workers", float64(o.Workers), limits.Workers)
+	within("effort", o.Effort, mostEffort)
+	if w := o.Weights; w != nil {
+		for _, v := range []float64{w.Dynamics, w.Inequality, w.Equality, w.Proximal, w.Consensus, w.Projection,
+			w.PrimalTolerance, w.DualTolerance, w.CostTolerance} {
+			within("weight", v, 1e12)
+		}
+		if o.Method == Explore {
+			check.fail(at.key("weight").errorf("fixed weights need the method scp or osscp"))
+		}
+	}
+	if len(o.Consensus) > 0 && o.Method != OSSCP {
+		check.fail(at.key("consensus").errorf("a consensus subset needs the method osscp"))
+	}
+	o.MaxIterations, o.Workers = cmp.Or(o.MaxIterations, defaultIterations), cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
+	o.Effort = cmp.Or(o.Effort, 1)
+	return o, check.err
+}
+
+// weights returns the paper's weights, with their defaults.
+func (o *Options) weights() scp.Weights {
+	w, inequality := *cmp.Or(o.Weights, &Weights{}), 10.0
+	if o.Method == OSSCP {
+		inequality = 1
+	}
+	return scp.Weights{
+		Dynamics: cmp.Or(w.Dynamics, 10), Inequality: cmp.Or(w.Inequality, inequality), Equality: cmp.Or(w.Equality, 10),
+		Proximal: cmp.Or(w.Proximal, 0.2), Consensus: cmp.Or(w.Consensus, 0.2), Projection: cmp.Or(w.Projection, 100),
+		Primal: cmp.Or(w.PrimalTolerance, 1e-3), Dual: cmp.Or(w.DualTolerance, 1e-3), Cost: cmp.Or(w.CostTolerance, 1e-4),
+	}
+}
+
+// shared marks the variables on which the agents of OSSCP agree.
+func (o *Options) shared(names []string) ([]bool, error) {
+	shared := slices.Repeat([]bool{len(o.Consensus) == 0}, len(names))
+	for _, name := range o.Consensus {
+		j, err := find(path{"solver", "consensus"}, name, "a state or a control", names)
+		if err != nil {
+			return nil, err
+		}
+		shared[j] = true
+	}
+	return shared, nil
+}

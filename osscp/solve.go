@@ -1,0 +1,118 @@
+package osscp
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/osscp/osscp-go/osscp/internal/pool"
+	"github.com/osscp/osscp-go/osscp/internal/scp"
+	"github.com/osscp/osscp-go/osscp/internal/search"
+)
+
+// Solve finds the best trajectory that it can. An error means bad input or a
+// panic in a Function. A problem with no solution, a deadline and a canceled
+// context each give a Result, with the best trajectory so far.
+func Solve(ctx context.Context, p *Problem, options Options) (*Result, error) {
+	start := time.Now()
+	s, err := newSolver(p, options)
+	if err != nil {
+		return nil, err
+	}
+	defer s.search.Close()
+	return s.solve(ctx, start, s.fromGuesses)
+}
+
+// solver is a compiled problem, with the workers that solve it.
+type solver struct {
+	*compiled
+	options Options
+	shared  []bool
+	search  *search.Search
+}
+
+func newSolver(p *Problem, options Options) (*solver, error) {
+	c, err := compile(p)
+	if err != nil {
+		return nil, err
+	}
+	s := &solver{compiled: c}
+	if s.options, err = options.complete(); err != nil {
+		return nil, err
+	}
+	if s.shared, err = s.options.shared(c.instance.Names); err != nil {
+		return nil, err
+	}
+	if options.Weights != nil && len(p.Guesses) == 0 {
+		return nil, path{"guesses"}.errorf("there are no guesses, and the paper's fixed weights need at least one")
+	}
+	o := &s.options
+	s.search = search.New(search.Config{NewSolver: o.newSolver, Workers: o.Workers, MaxIterations: o.MaxIterations, Seed: o.Seed, Effort: o.Effort})
+	return s, nil
+}
+
+// solve runs a method under the deadline, and gathers its result.
+func (s *solver) solve(ctx context.Context, start time.Time, method func(context.Context) error) (result *Result, err error) {
+	defer pool.Recover(&err)
+	defer s.search.Rest()
+	if s.options.Deadline > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadline(ctx, start.Add(s.options.Deadline))
+		defer cancel()
+	}
+	j := &journal{options: &s.options, start: start}
+	s.search.Begin(s.instance, j.observer())
+	setup := time.Since(start)
+	if err := method(ctx); err != nil {
+		return nil, err
+	}
+	stopped := ctx.Err()
+	outcomes := s.search.Ranked()
+	if best := &outcomes[0]; best.Status == scp.Failed && best.Iterations == 0 {
+		if err := s.blame(best.Instance, best.Z, best.Name); err != nil {
+			return nil, err
+		}
+	}
+	result = &Result{Status: status(outcomes[0].Status, stopped), Verdict: exportVerdict(outcomes[0].Verdict),
+		Method: s.options.Method, Backend: s.options.Backend, Setup: setup, History: j.history()}
+	result.Iterations, result.QPSolves = s.search.Work()
+	for _, o := range outcomes {
+		result.Candidates = append(result.Candidates, Candidate{o.Name, o.Cost, o.Feasible(), o.Iterations, export(o.Instance, o.Z)})
+	}
+	result.Trajectory, result.Elapsed = result.Candidates[0].Trajectory, time.Since(start)
+	return result, nil
+}
+
+// fromGuesses runs the chosen method from the Problem's guesses.
+func (s *solver) fromGuesses(ctx context.Context) error {
+	o := &s.options
+	sketches, err := s.resolved.sketches(s.instance, s.search.Duration(), o.Guesses)
+	if err != nil {
+		return err
+	}
+	switch fixed := o.Weights != nil; {
+	case o.Method == Explore:
+		return s.search.Explore(ctx, sketches)
+	case o.Method == OSSCP:
+		return s.search.Consensus(ctx, sketches, ConsensusAgent, o.weights(), s.shared, !fixed)
+	case fixed:
+		return s.search.MultiStartFixed(ctx, sketches, o.weights())
+	}
+	return s.search.MultiStart(ctx, sketches)
+}
+
+func status(best scp.Status, stopped error) Status {
+	switch {
+	case errors.Is(stopped, context.DeadlineExceeded):
+		return Deadline
+	case stopped != nil:
+		return Canceled
+	case best == scp.Converged:
+		return Converged
+	case best == scp.Infeasible:
+		return Infeasible
+	case best == scp.Failed:
+		return NumericalFailure
+	}
+	return IterationLimit
+}
