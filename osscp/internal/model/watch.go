@@ -114,6 +114,7 @@ func (n *NLP) Watch(p *Point) {
 	n.oldSites, n.sites = n.sites, n.oldSites[:0]
 	n.oldY = append(n.oldY[:0], n.Y[n.fixedRows:]...)
 	n.truncate(n.fixedRows)
+	p.C = p.C[:n.fixedRows]
 	n.listSites(p, 0)
 }
 

@@ -88,7 +88,7 @@ func (s *subproblem) eachBlock(visit func()) {
 func (s *subproblem) scatter(to, block []float64) {
 	columns := s.curvature.columns
 	for a, i := range columns {
-		start := s.hessian.Index(i, 0)
+		start := s.p.ColStart[i] - s.first[i]
 		for b, j := range columns[:a+1] {
 			to[start+j] += block[a*len(columns)+b]
 		}
@@ -98,7 +98,7 @@ func (s *subproblem) scatter(to, block []float64) {
 // fillHessian sets P to the curvature, a share of its repair, the proximal weights
 // and the rows' stiffness.
 func (s *subproblem) fillHessian(share float64, proximal []float64) {
-	p := s.hessian.Values
+	p := s.p.Values
 	copy(p, s.curvature.exact)
 	if share > 0 {
 		s.findRepair()
@@ -115,7 +115,7 @@ func (s *subproblem) fillHessian(share float64, proximal []float64) {
 		}
 		columns, values := s.a.Column(row)
 		for a, i := range columns {
-			v, start := stiffness*values[a], s.hessian.Index(i, 0)
+			v, start := stiffness*values[a], s.p.ColStart[i]-s.first[i]
 			for b, j := range columns[:a+1] {
 				p[start+j] += v * values[b]
 			}
@@ -145,7 +145,11 @@ func (s *subproblem) stiffen(equalities, perMultiplier float64) {
 
 // definite reports whether P is positive definite.
 func (s *subproblem) definite() bool {
-	copy(s.factor.Values, s.hessian.Values)
+	clear(s.factor.Values)
+	for j, first := range s.first {
+		_, values := s.p.Column(j)
+		copy(s.factor.Values[s.factor.Index(j, first):], values)
+	}
 	return s.factor.Factor()
 }
 

@@ -46,16 +46,20 @@ func (a *Agent) resetPenalties() {
 	}
 }
 
+// weightOf returns the subproblem's weight on a row, which is infinite for a hard one.
+func (a *Agent) weightOf(row model.Row) float64 {
+	switch {
+	case row.Kind == model.Fixed, !a.task.Relaxed && (row.Kind == model.StateBound || row.Kind == model.Final):
+		return math.Inf(1)
+	case row.Kind == model.Final:
+		return relaxedFinal * a.weight[row.Family]
+	}
+	return a.weight[row.Family]
+}
+
 func (a *Agent) fillWeights() {
 	for i, row := range a.NLP.Rows {
-		weight := a.weight[row.Family]
-		switch {
-		case row.Kind == model.Fixed, !a.task.Relaxed && (row.Kind == model.StateBound || row.Kind == model.Final):
-			weight = math.Inf(1)
-		case row.Kind == model.Final:
-			weight *= relaxedFinal
-		}
-		a.sub.qp.Weight[i] = weight
+		a.sub.qp.Weight[i] = a.weightOf(row)
 	}
 }
 
@@ -110,8 +114,11 @@ func (a *Agent) chooseMerit() {
 func (a *Agent) penalty(c []float64) (sum float64) {
 	s := &a.sub
 	for i, v := range c {
-		if off := s.violation(i, v); off > 0 && !math.IsInf(s.qp.Weight[i], 1) {
-			sum += off * min(a.scaled[a.NLP.Rows[i].Family], s.qp.Weight[i])
+		if off := s.violation(i, v); off > 0 {
+			row := a.NLP.Rows[i]
+			if weight := a.weightOf(row); weight <= math.MaxFloat64 {
+				sum += off * min(a.scaled[row.Family], weight)
+			}
 		}
 	}
 	return sum

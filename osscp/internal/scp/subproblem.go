@@ -25,10 +25,10 @@ type subproblem struct {
 	column, family []float64
 	cost           float64
 
-	// hessian is P: a lower triangle by rows is an upper triangle by columns.
-	hessian, factor skyline.Matrix
-	first           []int
-	curvature       convexifier
+	// P is stored in full from the row first[j] of each column j.
+	factor    skyline.Matrix
+	first     []int
+	curvature convexifier
 	// stiffness holds, for each row, the weight of its squared residual in the cost,
 	// and anchor the bound that the residual is from.
 	stiffness, anchor []float64
@@ -46,15 +46,15 @@ func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 func (s *subproblem) reset() {
 	n := s.nlp.Size()
 	s.first = s.nlp.Profile(s.first)
-	s.hessian.Reset(s.first)
 	s.factor.Reset(s.first)
-	s.p = sparse.CSC{Rows: n, Cols: n, ColStart: append(s.p.ColStart[:0], 0), RowIndex: s.p.RowIndex[:0], Values: s.hessian.Values}
+	s.p = sparse.CSC{Rows: n, Cols: n, ColStart: append(s.p.ColStart[:0], 0), RowIndex: s.p.RowIndex[:0], Values: s.p.Values}
 	for j, first := range s.first {
 		for i := first; i <= j; i++ {
 			s.p.RowIndex = append(s.p.RowIndex, i)
 		}
 		s.p.ColStart = append(s.p.ColStart, len(s.p.RowIndex))
 	}
+	s.p.Values = resize(s.p.Values, len(s.p.RowIndex))
 	s.qp.P, s.qp.A, s.qp.Q = &s.p, &s.a, resize(s.qp.Q, n)
 	s.origin, s.d = resize(s.origin, n), resize(s.d, n)
 	s.family = resize(s.family, s.nlp.Families())
@@ -147,6 +147,9 @@ func (s *subproblem) solve(ctx context.Context, changed cvx.Change, start []floa
 	}
 	if err != nil { // short of a cancellation, the numbers have overflowed
 		s.ready = false
+		if T.Debug > 0 {
+			println(err.Error())
+		}
 		return cvx.NumericalFailure, ctx.Err()
 	}
 	if usable(solution.Status) {
