@@ -2,6 +2,7 @@ package dynobench
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -46,9 +47,9 @@ func (f field) child(name string, node *document.Node) field {
 
 func (f field) given() bool { return f.node != nil }
 
-// mistake returns an error at the field's line.
-func (f field) mistake(cause string) error {
-	return &document.Error{File: f.source.name, Line: f.line, Cause: cause}
+// locate places an error at the field's line.
+func (f field) locate(err error) error {
+	return &document.Error{File: f.source.name, Line: f.line, Cause: err.Error(), Err: err}
 }
 
 func (f field) fail(format string, args ...any) {
@@ -59,7 +60,7 @@ func (f field) fail(format string, args ...any) {
 	if f.path != "" {
 		cause = f.path + ": " + cause
 	}
-	f.source.err = f.mistake(cause)
+	f.source.err = f.locate(errors.New(cause))
 }
 
 // as returns the node if it is of the given kind, and otherwise an empty one.

@@ -39,7 +39,7 @@ func Read(name string, data []byte, modelsDir string) (*osscp.Problem, error) {
 	}
 	p, err := loadModel(robotType, modelsDir)
 	if err != nil {
-		return nil, kind.mistake(err.Error())
+		return nil, kind.locate(err)
 	}
 	if label := root.key("name"); label.given() {
 		p.Name = label.text()

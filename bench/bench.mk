@@ -1,0 +1,46 @@
+# make bench                          every section but Dynobench; tables and plots go to out/bench
+# make bench-SECTION                  one of them: race, openscvx, scaling, exploration or ablation
+# make bench-dynobench DYNOBENCH=DIR  a copy of Dynobench; BACKEND=osqp selects that back end
+# make bench-fresh SEED=N             the exploration section on newly generated scenes
+# make bench-docs                     copy what out/bench holds into docs/
+#
+# BENCH_FLAGS passes flags on; bin/bench --help lists them.
+
+PYTHON ?= python3
+BACKEND ?= builtin
+SEED ?= 1
+
+PEERS := bench/peers/installed
+BENCH_SECTIONS := race openscvx scaling exploration ablation
+BENCH = bin/bench $(BENCH_FLAGS)
+
+.PHONY: bench bench-build bench-peers bench-dynobench bench-fresh bench-docs $(BENCH_SECTIONS:%=bench-%)
+
+bench: bench-build bench-peers
+	$(BENCH) $(BENCH_SECTIONS)
+
+bench-race bench-openscvx bench-exploration: bench-peers
+
+$(BENCH_SECTIONS:%=bench-%): bench-%: bench-build
+	$(BENCH) $*
+
+bench-dynobench: bench-build
+	$(BENCH) --dynobench '$(DYNOBENCH)' --backend '$(BACKEND)' dynobench
+
+bench-fresh: bench-build bench-peers
+	$(BENCH) --seed $(SEED) --scenes out/fresh-$(SEED) --out out/fresh-$(SEED) scenes exploration
+
+bench-docs: bench-build
+	$(BENCH) docs
+
+bench-build: osqp
+	$(BUILD) -o bin/ ./bench ./cmd/osscp
+
+bench-peers: $(PEERS)
+
+# The go.mod keeps ./... from walking through the Python packages.
+$(PEERS): bench/python/requirements.txt
+	$(PYTHON) -m venv bench/peers/venv
+	echo 'module peers' > bench/peers/go.mod
+	bench/peers/venv/bin/python -m pip install --quiet --disable-pip-version-check -r $<
+	touch $@

@@ -1,0 +1,143 @@
+// Command bench measures osscp beside other solvers, and writes Markdown tables and
+// plots. docs/performance.md and docs/dynobench.md describe the method.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/osscp/osscp-go/bench/scenes"
+	"github.com/osscp/osscp-go/osscp"
+)
+
+const usage = `Usage: bench [flags] SECTION...      from the root of the repository
+
+  race         one local solve, against IPOPT and Fatrop
+  openscvx     one local solve, against OpenSCvx
+  scaling      workers, horizon, memory, allocations and process time
+  exploration  best known costs reached, against time
+  ablation     what each part of explore adds
+  dynobench    the Dynobench problems in --dynobench
+  scenes       write fresh scenes, with best known costs, to --scenes
+  docs         copy the tables and plots in --out into --docs
+
+`
+
+// config holds the flags.
+type config struct {
+	out, docs, python, osscp, scenes, dynobench string
+	backend                                     string
+	repeats, limit                              int
+	seed                                        uint64
+	deadline                                    time.Duration
+	all                                         bool
+}
+
+var sections = map[string]func(context.Context, config) error{
+	"race":        race,
+	"openscvx":    raceOpenSCvx,
+	"scaling":     scaling,
+	"exploration": exploration,
+	"dynobench":   runDynobench,
+	"scenes":      writeScenes,
+	"docs":        fillDocs,
+}
+
+func main() {
+	var c config
+	pflag.StringVar(&c.out, "out", "out/bench", "folder for tables and plots")
+	pflag.StringVar(&c.docs, "docs", "docs", "folder of the pages to fill in")
+	pflag.StringVar(&c.python, "python", "bench/peers/venv/bin/python", "Python that has the peers")
+	pflag.StringVar(&c.osscp, "osscp", "bin/osscp", "the osscp command")
+	pflag.StringVar(&c.scenes, "scenes", "", "folder with clutter/ and forest/ (default: the stock scenes)")
+	pflag.StringVar(&c.dynobench, "dynobench", "", "copy of Dynobench, with envs/ and models/")
+	pflag.StringVar(&c.backend, "backend", string(osscp.Builtin), "back end for dynobench")
+	pflag.DurationVar(&c.deadline, "deadline", 30*time.Second, "time for a Dynobench problem")
+	pflag.BoolVar(&c.all, "all", false, "also run the Dynobench problems that have no published duration here")
+	pflag.IntVar(&c.repeats, "repeats", 7, "timed runs of each local solve")
+	pflag.IntVar(&c.limit, "limit", 0, "use only this many problems of each kind (default: all)")
+	pflag.Uint64Var(&c.seed, "seed", 0, "seed of explore, of random starts and of fresh scenes")
+	pflag.Usage = func() { fmt.Fprint(os.Stderr, usage, pflag.CommandLine.FlagUsages()) }
+	pflag.Parse()
+	if pflag.NArg() == 0 || c.repeats < 1 {
+		pflag.Usage()
+		os.Exit(2)
+	}
+	if err := run(c, pflag.Args()); err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+func run(c config, names []string) error {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer stop()
+	for _, name := range names {
+		if sections[name] == nil {
+			return fmt.Errorf("unknown section %q; see --help", name)
+		}
+	}
+	for _, name := range names {
+		start := time.Now()
+		if err := sections[name](ctx, c); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+		progress("%s took %.0f s", name, time.Since(start).Seconds())
+	}
+	return nil
+}
+
+func progress(format string, args ...any) { fmt.Fprintf(os.Stderr, format+"\n", args...) }
+
+// limited applies --limit to a list of problems.
+func limited[T any](c config, all []T) []T {
+	if c.limit > 0 && c.limit < len(all) {
+		return all[:c.limit]
+	}
+	return all
+}
+
+// useCores limits Go, with its garbage collector, to n cores until restore is called.
+// Zero changes nothing.
+func useCores(n int) (restore func()) {
+	before := runtime.GOMAXPROCS(n)
+	return func() { runtime.GOMAXPROCS(before) }
+}
+
+// solve is osscp.Solve, except that an interrupt is an error: it must not be recorded.
+func solve(ctx context.Context, p *osscp.Problem, options osscp.Options) (*osscp.Result, error) {
+	r, err := osscp.Solve(ctx, p, options)
+	return r, errors.Join(err, ctx.Err())
+}
+
+func (c config) loadScenes(kind scenes.Kind) ([]scenes.Scene, error) {
+	if c.scenes == "" {
+		all, err := scenes.Load(scenes.Stock, kind)
+		return limited(c, all), err
+	}
+	all, err := scenes.Load(os.DirFS(c.scenes), kind)
+	return limited(c, all), err
+}
+
+func writeScenes(ctx context.Context, c config) error {
+	if c.scenes == "" {
+		return errors.New("name a folder with --scenes")
+	}
+	for _, kind := range kinds {
+		count := kind.Count
+		if c.limit > 0 {
+			count = c.limit
+		}
+		if err := kind.WriteFolder(ctx, c.scenes, count, c.seed); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,22 @@
+"""Evaluate the expressions of the benchmark's own problems on a peer's symbols."""
+import math
+
+
+class Scope(dict):
+    """The names that an expression may use at one point."""
+
+    def __init__(self, problem, functions, **variables):
+        super().__init__(functions, pi=math.pi, __builtins__={}, **problem["parameters"], **variables)
+        for definition in problem["definitions"]:
+            self[definition["name"]] = self.value(definition["expr"])
+
+    def value(self, text):
+        return eval(text.replace("^", "**"), self) if text else 0
+
+    def excess(self, relation):
+        """An expression that is at most zero where an inequality holds."""
+        if "<=" in relation:
+            low, high = relation.split("<=")
+        else:
+            high, low = relation.split(">=")
+        return self.value(low.strip()) - self.value(high.strip())

@@ -1,0 +1,150 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/osscp/osscp-go/bench/scenes"
+	"github.com/osscp/osscp-go/osscp"
+)
+
+const (
+	shortHorizon, longHorizon = 100, 1000
+	// watched is the number of iterations over which the cost of one is measured.
+	watched = 8
+)
+
+// measure is a row of the table of scaling.
+type measure struct {
+	name, target string
+	take         func(context.Context, config, osscp.Backend) (string, error)
+}
+
+var measures = []measure{
+	{"OS-SCP with 8 agents on `terrain`: speed-up of 2 workers over 1", "1.7×", workerSpeedUp},
+	{"Mars landing: time of an iteration, 1,000 steps over 100", "at most 12×", iterationTime},
+	{"Mars landing: live Go heap in an iteration, 1,000 steps over 100", "at most 12×", iterationMemory},
+	{"Mars landing at 1,000 steps: peak memory of the process", "under 100 MB", peakMemory},
+	{"Mars landing: heap allocations in the median iteration", "none", iterationAllocations},
+	{"`osscp solve --method scp` on `terrain`: the process beyond its solve", "under 10 ms", processOverhead},
+}
+
+func scaling(ctx context.Context, c config) error {
+	t := table{{"", "Target"}}
+	for _, backend := range backends() {
+		t[0] = append(t[0], backendName(backend))
+	}
+	for _, m := range measures {
+		progress("%s", m.name)
+		row := []string{m.name, m.target}
+		for _, backend := range backends() {
+			cell, err := m.take(ctx, c, backend)
+			if err != nil {
+				return fmt.Errorf("%s: %w", m.name, err)
+			}
+			row = append(row, cell)
+		}
+		t.add(row...)
+	}
+	return c.writeBlock("scaling", t.String())
+}
+
+// interleaved returns the median of each of two measurements, taken in turns.
+func interleaved(repeats int, a, b int, take func(int) (float64, error)) (float64, float64, error) {
+	values := map[int][]float64{}
+	for range repeats {
+		for _, setting := range []int{a, b} {
+			value, err := take(setting)
+			if err != nil {
+				return 0, 0, err
+			}
+			values[setting] = append(values[setting], value)
+		}
+	}
+	return median(values[a]), median(values[b]), nil
+}
+
+func workerSpeedUp(ctx context.Context, c config, backend osscp.Backend) (string, error) {
+	const agents = 8
+	p, err := example("terrain")
+	if err != nil {
+		return "", err
+	}
+	p.Guesses = nil
+	for i := range agents {
+		guess := scenes.Guess(scenes.Scene{Kind: scenes.Clutter, Problem: p}.Curve(-3 + 6*float64(i)/(agents-1)))
+		guess.Name = fmt.Sprint("arc", i)
+		p.Guesses = append(p.Guesses, guess)
+	}
+	one, two, err := interleaved(c.repeats, 1, 2, func(workers int) (float64, error) {
+		r, err := solve(ctx, p, osscp.Options{Method: osscp.OSSCP, Backend: backend, Workers: workers, Weights: &osscp.Weights{}})
+		if err != nil {
+			return 0, err
+		}
+		return (r.Elapsed - r.Setup).Seconds(), nil
+	})
+	return fmt.Sprintf("%s (%s, %s)", formatRatio(one/two), formatSeconds(two), formatSeconds(one)), err
+}
+
+// watchMars runs the first iterations of the Mars landing on one core, and returns a
+// reading taken at the end of each.
+func watchMars(ctx context.Context, backend osscp.Backend, steps int, read func(osscp.Iterate) float64) ([]float64, error) {
+	defer useCores(1)()
+	p, err := example("mars-landing")
+	if err != nil {
+		return nil, err
+	}
+	p.Time.Steps = steps
+	readings := make([]float64, 0, 4*watched)
+	_, err = solve(ctx, p, osscp.Options{Method: osscp.SCP, Backend: backend, Workers: 1, MaxIterations: watched, Deadline: time.Minute,
+		Progress: func(it osscp.Iterate) {
+			if !it.Improved {
+				readings = append(readings, read(it))
+			}
+		}})
+	return readings, err
+}
+
+// medianStep returns the median difference between one reading and the next.
+func medianStep(readings []float64) float64 {
+	var steps []float64
+	for i := 1; i < len(readings); i++ {
+		steps = append(steps, readings[i]-readings[i-1])
+	}
+	return median(steps)
+}
+
+func iterationTime(ctx context.Context, c config, backend osscp.Backend) (string, error) {
+	short, long, err := interleaved(min(c.repeats, 3), shortHorizon, longHorizon, func(steps int) (float64, error) {
+		readings, err := watchMars(ctx, backend, steps, func(it osscp.Iterate) float64 { return it.Elapsed.Seconds() })
+		return medianStep(readings), err
+	})
+	return fmt.Sprintf("%s (%s, %s)", formatRatio(long/short), formatSeconds(long), formatSeconds(short)), err
+}
+
+func iterationMemory(ctx context.Context, _ config, backend osscp.Backend) (string, error) {
+	var stats runtime.MemStats
+	liveHeap := func(osscp.Iterate) float64 {
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return float64(stats.HeapAlloc)
+	}
+	short, long, err := interleaved(1, shortHorizon, longHorizon, func(steps int) (float64, error) {
+		runtime.GC() // What sync.Pool holds takes two collections to go.
+		before := liveHeap(osscp.Iterate{})
+		readings, err := watchMars(ctx, backend, steps, liveHeap)
+		return median(readings) - before, err
+	})
+	return fmt.Sprintf("%s (%.1f MB, %.1f MB)", formatRatio(long/short), long/1e6, short/1e6), err
+}
+
+func iterationAllocations(ctx context.Context, _ config, backend osscp.Backend) (string, error) {
+	var stats runtime.MemStats
+	readings, err := watchMars(ctx, backend, shortHorizon, func(osscp.Iterate) float64 {
+		runtime.ReadMemStats(&stats)
+		return float64(stats.Mallocs)
+	})
+	return fmt.Sprint(medianStep(readings)), err
+}
