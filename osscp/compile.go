@@ -71,3 +71,16 @@ func (c *compiled) blame(instance *model.Instance, z []float64, guess string) er
 	}
 	return nil
 }
+
+// rebound returns c with the numbers of p, which has the same structure.
+func (c *compiled) rebound(p *Problem) (*compiled, error) {
+	resolved, err := p.Resolve()
+	if err != nil {
+		return nil, err
+	}
+	data, err := c.bind(resolved)
+	if err != nil {
+		return nil, err
+	}
+	return &compiled{c.lowering, resolved, &model.Instance{Model: c.instance.Model, Data: data}}, nil
+}

@@ -77,7 +77,7 @@ func (p *Problem) Check(ctx context.Context, t Trajectory) (_ Verdict, err error
 	if err != nil {
 		return Verdict{}, err
 	}
-	if err := e.FitSubsteps(z); err != nil {
+	if err := e.FitSubsteps(z, 1); err != nil {
 		return Verdict{}, err
 	}
 	if err := ctx.Err(); err != nil {
@@ -98,7 +98,7 @@ func (p *Problem) Sample(t Trajectory, times []float64) (_ Trajectory, err error
 	if i := slices.IndexFunc(times, math.IsNaN); i >= 0 {
 		return Trajectory{}, path{"times"}.index(i).errorf("is NaN")
 	}
-	if err := e.FitSubsteps(z); err != nil {
+	if err := e.FitSubsteps(z, 1); err != nil {
 		return Trajectory{}, err
 	}
 	series := make([]Series, e.NZ)

@@ -100,3 +100,13 @@ func (g *Graph) Degree(root Node, variables []Node) int {
 	}
 	return degree[root]
 }
+
+// Phases returns the arguments of the sines, cosines and tangents in roots.
+func (g *Graph) Phases(roots ...Node) (phases []Node) {
+	for _, n := range g.reach(roots...) {
+		if e := g.nodes[n]; (e.op == opSin || e.op == opCos || e.op == opTan) && !slices.Contains(phases, e.a) {
+			phases = append(phases, e.a)
+		}
+	}
+	return phases
+}

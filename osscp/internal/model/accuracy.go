@@ -14,14 +14,13 @@ const (
 	costTolerance = 1e-5
 )
 
-// NeededSubsteps returns how many substeps keep the integration error along z within
-// the given multiple of the tolerance on defects. It is never fewer than now.
-func (e *Evaluator) NeededSubsteps(z []float64, multiple float64) int {
-	n := e.substeps
+// NeededSubsteps returns how many substeps, from n to most, keep the integration error
+// along z within the given multiple of the tolerance on defects.
+func (e *Evaluator) NeededSubsteps(z []float64, multiple float64, n, most int) int {
 	if e.Integrator != RK4 {
-		return n
+		return e.substeps
 	}
-	for n < mostSubsteps {
+	for n < most {
 		states, cost := e.integrationError(z, n)
 		excess := states / multiple
 		if n < mostForCost {
@@ -35,7 +34,7 @@ func (e *Evaluator) NeededSubsteps(z []float64, multiple float64) int {
 		if excess < 256 {
 			growth = math.Pow(excess, 0.25)
 		}
-		n = min(int(math.Ceil(growth*float64(n))), mostSubsteps)
+		n = min(int(math.Ceil(growth*float64(n))), most)
 	}
 	return n
 }
@@ -102,5 +101,7 @@ func (p *Instance) StepsPerInterval(z []float64) int {
 	return min(max(int(math.Round(z[len(z)-1]/float64(p.Steps)/p.Step)), 1), most)
 }
 
-// FitSubsteps raises the substeps to what z needs to meet the tolerance.
-func (e *Evaluator) FitSubsteps(z []float64) error { return e.SetSubsteps(e.NeededSubsteps(z, 0.5)) }
+// FitSubsteps sets the substeps, from least up, that z needs to meet the tolerance.
+func (e *Evaluator) FitSubsteps(z []float64, least int) error {
+	return e.SetSubsteps(e.NeededSubsteps(z, 0.5, least, mostSubsteps))
+}

@@ -38,7 +38,9 @@ func (n *NLP) Evaluate(p *Point) bool {
 		}
 	}
 	n.evaluateLazy(p)
-	n.evaluateSites(p)
+	if !n.recalled {
+		n.evaluateSites(p)
+	}
 	total := p.Cost
 	for _, c := range p.C {
 		total += c

@@ -13,6 +13,7 @@ type Evaluator struct {
 	// Scale holds the size of a typical change of each variable, then of the duration.
 	Scale []float64
 
+	radian    []float64
 	substeps  int
 	chain     *chain
 	uniforms  []float64

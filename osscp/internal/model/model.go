@@ -20,6 +20,7 @@ type Model struct {
 	stepAt          int
 	uniformCount    int
 	substep         *function
+	phases          *function // the linear arguments of sines and cosines
 	rates           *function
 	stage, terminal *function
 	groups          []group   // the first holds everywhere

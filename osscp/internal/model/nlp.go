@@ -89,6 +89,7 @@ const searchSamples = 6
 // which each final angle is met.
 func (n *NLP) Reset(p *Instance, z []float64) {
 	n.Bind(p)
+	n.findRadians(z)
 	n.Samples, n.Sideways, n.Margin = searchSamples, false, 0
 	n.Jacobian.Rows, n.Jacobian.ColStart = p.Size(), append(n.Jacobian.ColStart[:0], 0)
 	n.truncate(0)

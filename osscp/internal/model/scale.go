@@ -16,6 +16,42 @@ func (m *Model) compileRates() {
 		rates[i] = m.Graph.Div(m.Graph.Sub(rates[i], m.Variables[i]), m.Dt)
 	}
 	m.rates = m.compile(m.pointwise(rates...))
+	phases := slices.DeleteFunc(m.Graph.Phases(m.Dynamics...), func(n expr.Node) bool { return m.Graph.Degree(n, m.Variables) != 1 })
+	m.phases = m.compile(m.pointwise(phases...))
+}
+
+// findRadians notes, for each variable that turns something, how much of it makes a
+// radian. A linearisation means nothing far beyond that.
+func (e *Evaluator) findRadians(z []float64) {
+	e.radian = resize(e.radian, e.NZ)
+	for j := range e.radian {
+		_, quaternion := e.QuaternionOf(j)
+		if e.radian[j] = math.Inf(1); e.Angle[j] || quaternion {
+			e.radian[j] = 1
+		}
+	}
+	e.load(z, e.Steps, 0)
+	m := e.run(e.phases.jacobian, 1)
+	for i, at := range e.phases.slopes {
+		if at.col < e.NZ {
+			e.radian[at.col] = min(e.radian[at.col], 1/largest(m.Out(e.phases.outputs()+i), 1))
+		}
+	}
+}
+
+// stirred returns z with each variable of known size moved about within its bounds,
+// so that no slope vanishes by the accident of a sketch.
+func (e *Evaluator) stirred(z, size []float64) []float64 {
+	z = slices.Clone(z)
+	for i := range len(z) - 1 {
+		r, amount := &e.Ranges[i%e.NZ], size[i%e.NZ]
+		if amount == 0 && i%e.NZ >= e.NX && finite(r.Max-r.Min) {
+			amount = r.Max - r.Min
+		}
+		_, share := math.Modf(math.Phi * float64(i*i+1))
+		z[i] = min(max(z[i]+stir*amount*(2*share-1), r.Min), r.Max)
+	}
+	return z
 }
 
 // coupling holds the largest rate of each state along a trajectory, and the largest
@@ -73,6 +109,9 @@ func (r *Range) room(v float64) float64 {
 	return math.Inf(1)
 }
 
+// stir is the share of its size by which a variable is stirred.
+const stir = 0.1
+
 // looseBounds is how much wider than the dynamics need a bound can be, and still
 // tell the variable's scale.
 const looseBounds = 30
@@ -81,19 +120,19 @@ const looseBounds = 30
 // nothing is known about is constant. Known sizes spread through the dynamics.
 func (e *Evaluator) ChooseScale(z []float64) {
 	size, time := e.Scale[:e.NZ], z[len(z)-1]
+	e.findRadians(z)
 	for j := range size {
-		_, quaternion := e.QuaternionOf(j)
 		switch size[j] = e.Span(z, j); {
 		case e.Ranges[j].Scale > 0:
 			size[j] = e.Ranges[j].Scale
-		case e.Angle[j] || quaternion:
-			size[j] = 1
+		case finite(e.radian[j]):
+			size[j] = min(e.radian[j], e.Ranges[j].Max-e.Ranges[j].Min)
 		case size[j] < 1e-12*math.Abs(z[j]):
 			size[j] = 0
 		}
 	}
 	e.sharePositionScale(size)
-	c := e.coupling(z)
+	c := e.coupling(e.stirred(z, size))
 	backward := func(j int) float64 {
 		r, needed := &e.Ranges[j], e.driving(c, j, size, time)
 		if room := r.room(z[j]); finite(r.Max-r.Min) || !finite(needed) {
@@ -117,6 +156,9 @@ func (e *Evaluator) ChooseScale(z []float64) {
 	for settle(size, connected, false) || settle(size, forward, false) || settle(size, backward, true) ||
 		settle(size, magnitude, true) || settle(size, func(int) float64 { return 1 }, true) {
 		e.sharePositionScale(size)
+		if slices.Contains(size, 0) {
+			c = e.coupling(e.stirred(z, size))
+		}
 	}
 	e.Scale[e.NZ] = time
 }
@@ -157,7 +199,7 @@ func (e *Evaluator) FollowScale(z, prior []float64) {
 		switch span := e.Span(z, j); {
 		case e.Ranges[j].Scale > 0:
 		case span > 2*s:
-			e.Scale[j] = span
+			e.Scale[j] = max(s, min(span, e.radian[j]))
 		case span < s/slack && !slices.Contains(e.Position, j):
 			e.Scale[j] = max(s/1.25, min(s, prior[j]/farthest))
 		}
@@ -170,7 +212,14 @@ func (e *Evaluator) FollowScale(z, prior []float64) {
 // TimeToReach estimates the duration in which bounded controls take each state over
 // its range along z. It is zero where the bounds tell nothing.
 func (e *Evaluator) TimeToReach(z []float64) float64 {
-	c, reach := e.coupling(z), make([]float64, e.NZ)
+	e.findRadians(z)
+	reach := make([]float64, e.NZ)
+	for j, radian := range e.radian {
+		if reach[j] = e.Span(z, j); finite(radian) {
+			reach[j] = radian
+		}
+	}
+	c := e.coupling(e.stirred(z, reach))
 	enough := func(time float64) bool {
 		clear(reach)
 		for j := e.NX; j < e.NZ; j++ {
@@ -179,9 +228,7 @@ func (e *Evaluator) TimeToReach(z []float64) float64 {
 		for range min(e.NX, 6) {
 			for i := range e.NX {
 				reach[i] = min(e.driven(c, i, reach, time/2), e.Ranges[i].Max-e.Ranges[i].Min)
-				if e.Angle[i] {
-					reach[i] = min(reach[i], max(1, e.Span(z, i)))
-				}
+				reach[i] = min(reach[i], max(e.radian[i], e.Span(z, i)))
 			}
 		}
 		for i := range e.NX {

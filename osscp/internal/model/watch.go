@@ -47,6 +47,7 @@ type watching struct {
 	watches   []watch
 	heads     []int // the first watch of each node, or −1
 	sites     []site
+	recalled  bool // the watches' sites are in oldSites, and have no rows yet
 	oldSites  []site
 	oldY      []float64
 	contacts  []geom.Contact
@@ -73,7 +74,7 @@ const (
 )
 
 func (n *NLP) forgetWatches() {
-	n.watches, n.sites = n.watches[:0], n.sites[:0]
+	n.watches, n.sites, n.recalled = n.watches[:0], n.sites[:0], false
 	n.linkWatches()
 }
 
@@ -106,13 +107,17 @@ func (n *NLP) watchAtNode(key watchKey) {
 // implied rows that fail, and the worst violations between nodes. All of these are
 // checked every time. It brings p.C, which must be evaluated, up to date.
 func (n *NLP) Watch(p *Point) {
-	n.ageWatches(p)
+	if !n.recalled {
+		n.ageWatches(p)
+		n.oldSites, n.sites = n.sites, n.oldSites[:0]
+		n.oldY = append(n.oldY[:0], n.Y[n.fixedRows:]...)
+	}
+	n.recalled = false
+	n.linkWatches()
 	n.searchNodes(p, n.Margin)
 	if n.continuous(n.substeps) {
 		n.searchSteps(p.Z)
 	}
-	n.oldSites, n.sites = n.sites, n.oldSites[:0]
-	n.oldY = append(n.oldY[:0], n.Y[n.fixedRows:]...)
 	n.truncate(n.fixedRows)
 	p.C = p.C[:n.fixedRows]
 	n.listSites(p, 0)
@@ -143,7 +148,6 @@ func (n *NLP) ageWatches(p *Point) {
 	n.watches = slices.DeleteFunc(n.watches, func(w watch) bool {
 		return w.idle > patience && (w.kind != watchPair || w.fraction > 0 || w.value < -2*n.Margin)
 	})
-	n.linkWatches()
 }
 
 func (n *NLP) searchNodes(p *Point, margin float64) {

@@ -44,6 +44,8 @@ type Outcome struct {
 	Z        []float64
 	model.Verdict
 	Iterations, Solves int
+	// Memory is there if the task asked for it, and the agent converged.
+	Memory *Memory
 }
 
 // Better reports whether o ranks before other: feasible first, then cheap, or else
@@ -80,13 +82,18 @@ type Task struct {
 	Relaxed bool
 	// Near says that Z is close to a solution.
 	Near bool
+	// Memory, if not nil, is kept from the solve whose outcome Z is, Shift nodes later.
+	Memory *Memory
+	Shift  int
+	// Remember asks for a Memory in the outcome.
+	Remember bool
 	// Observe, if not nil, sees the guess and each iterate, and returns false to
 	// abandon the run.
 	Observe func(*model.Instance, Iterate) bool
 }
 
 // Agent runs local solves, one after another, in the same memory and QP solver.
-// Unless it is resumed, no solve depends on those before it.
+// No solve depends on those before it, except through a Memory.
 type Agent struct {
 	NLP *model.NLP
 	sub subproblem
@@ -164,7 +171,11 @@ func (a *Agent) start(task Task) error {
 		a.proximal /= 100
 	}
 	a.resetPenalties()
-	if err := a.resetRefinement(); err != nil {
+	prepare := a.resetRefinement
+	if task.Memory != nil {
+		prepare = a.recall
+	}
+	if err := prepare(); err != nil {
 		return err
 	}
 	a.arrive()
@@ -215,6 +226,9 @@ func (a *Agent) outcome() Outcome {
 	}
 	if o.Status == Infeasible && o.Feasible() {
 		o.Status = Converged
+	}
+	if a.task.Remember && a.status == Converged {
+		o.Memory = a.remember()
 	}
 	return o
 }

@@ -35,8 +35,9 @@ const (
 	kinkCurvature = 1e4
 
 	// roughly is the multiple of the tolerance that integration may be off by at first.
-	roughly      = 1000
-	mostRechecks = 8
+	roughly       = 1000
+	firstSubsteps = 16
+	mostRechecks  = 8
 )
 
 func (a *Agent) resetRefinement() error {
@@ -45,17 +46,17 @@ func (a *Agent) resetRefinement() error {
 	if n.FixedStep && n.Integrator != model.RK4 {
 		return n.SetSubsteps(n.StepsPerInterval(a.point.Z))
 	}
-	if !n.Evaluate(&a.point) {
+	if n.Integrator != model.RK4 || !n.Evaluate(&a.point) {
 		return nil
 	}
-	return n.SetSubsteps(n.NeededSubsteps(a.point.Z, roughly))
+	return n.SetSubsteps(n.NeededSubsteps(a.point.Z, roughly, 1, firstSubsteps))
 }
 
 // conclude decides whether the agent is done, given the violation before its step.
 func (a *Agent) conclude(before float64) error {
-	if !a.settling && a.last.Step < 0.03 && a.length > 0 {
+	if !a.settling && a.last.Step < 0.03 && a.length == 1 && a.last.Violation < 1e-3 {
 		a.settling = true
-		if refined, err := a.refineIntegration(); refined || err != nil {
+		if refined, err := a.refineIntegration(1); refined || err != nil {
 			return err
 		}
 	}
@@ -140,10 +141,10 @@ func (a *Agent) smooth(share float64) {
 	a.arrive()
 }
 
-func (a *Agent) refineIntegration() (bool, error) {
+func (a *Agent) refineIntegration(least int) (bool, error) {
 	n := a.NLP
 	before := n.Substeps()
-	if err := n.FitSubsteps(a.point.Z); err != nil || n.Substeps() == before {
+	if err := n.FitSubsteps(a.point.Z, least); err != nil || n.Substeps() == before {
 		return false, err
 	}
 	a.arrive()
@@ -167,7 +168,7 @@ func (a *Agent) verify() error {
 	for _, v := range a.verdict.Violations {
 		between, atNodes = between || v.Between, atNodes || !v.Between
 	}
-	if refined, err := a.refineIntegration(); refined || err != nil {
+	if refined, err := a.refineIntegration(n.Substeps()); refined || err != nil {
 		return err
 	}
 	if between {

@@ -33,7 +33,6 @@ const (
 	leastProximal = 1e-7
 	mostProximal  = 1e9
 	// longestStep limits a step, in scaled units.
-	longestStep = 3
 	// acceptable is the share of its promised gain that a step must deliver.
 	acceptable = 0.02
 	// shortest is the least share of a step that is tried.
@@ -138,7 +137,7 @@ func (a *Agent) propose(ctx context.Context) (found, defined bool, err error) {
 			a.exact = false // a stiff row that is not met would distort the step
 			continue
 		}
-		defined = a.try(&a.trial, s.d, min(1, longestStep/largest(s.d)))
+		defined = a.try(&a.trial, s.d, min(1, T.Longest/largest(s.d)))
 		if added++; !defined || added > anticipations {
 			return true, defined, nil
 		}
@@ -185,7 +184,7 @@ func (a *Agent) promise() {
 // a.trial. If the full step fails it is first bent back towards the curved rows.
 func (a *Agent) search(ctx context.Context, defined bool) error {
 	s := &a.sub
-	start, full := a.meritAt(&a.point), min(1, longestStep/largest(s.d))
+	start, full := a.meritAt(&a.point), min(1, T.Longest/largest(s.d))
 	noise := 1e-13*math.Abs(start) + 1e-11
 	delivers := func(p *model.Point, length float64) bool {
 		fall := start - a.meritAt(p)

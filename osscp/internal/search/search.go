@@ -25,6 +25,8 @@ type Config struct {
 	MaxIterations int
 	Seed          uint64
 	Effort        float64
+	// Remember keeps in each outcome what a warm start needs.
+	Remember bool
 }
 
 // Observer hears of the search's progress, from any worker.
@@ -164,7 +166,7 @@ func (s *Search) complete(w *worker, p *model.Instance, sketch guess.Sketch) []f
 // task plans one agent. Only the goroutine that plans the batches calls it.
 func (s *Search) task(name string, p *model.Instance, z []float64) scp.Task {
 	s.serial++
-	task := scp.Task{Name: name, Instance: p, Z: z, Scale: s.scale, MaxIterations: s.MaxIterations, Relaxed: s.doomed}
+	task := scp.Task{Name: name, Instance: p, Z: z, Scale: s.scale, MaxIterations: s.MaxIterations, Relaxed: s.doomed, Remember: s.Remember}
 	if serial := s.serial; s.observer != nil {
 		task.Observe = func(p *model.Instance, it scp.Iterate) bool {
 			s.observer.Iterated(serial, name, p, it)

@@ -1,0 +1,121 @@
+package search
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/osscp/osscp-go/osscp/internal/geom"
+	"github.com/osscp/osscp-go/osscp/internal/guess"
+	"github.com/osscp/osscp-go/osscp/internal/model"
+	"github.com/osscp/osscp-go/osscp/internal/scp"
+)
+
+// leastLeft is the share of a plan that a shift leaves at least.
+const leastLeft = 0.02
+
+// Continue solves from an earlier plan, moved forward by some time. It returns the
+// outcome, and how far the new start is from where that plan led, in scaled units.
+func (s *Search) Continue(ctx context.Context, plan *scp.Outcome, elapsed float64) (_ scp.Outcome, surprise float64, err error) {
+	p, old := s.problem, plan.Instance
+	from := min(elapsed/plan.Z[len(plan.Z)-1], 1-leastLeft)
+	end, shift := 1.0, 0
+	if !p.FreeTime { // the horizon recedes
+		end, shift = 1+from, int(math.Round(from*float64(p.Steps)))
+	} else if p.FixedStep {
+		p = p.OnGrid(s.wholeSteps((1-from)*plan.Z[len(plan.Z)-1]), false)
+	}
+	z := guess.Window(old, plan.Z, p, from, end)
+	start := slices.Clone(z[:p.NZ])
+	for j, r := range p.Ranges {
+		if !math.IsNaN(r.Initial) {
+			start[j] = r.Initial
+		}
+	}
+	p.Align(z, start)
+	for j, v := range start {
+		surprise = max(surprise, math.Abs(v-z[j])/s.scale[j])
+	}
+
+	task := s.task(plan.Name, p, z)
+	outcomes, err := s.batch(ctx, 1, func(w *worker, _ int) (scp.Outcome, error) {
+		n := w.agent.NLP
+		n.Bind(p)
+		p.Project(z, true)
+		s.doomed = n.Doomed(z)
+		if task.Near, task.Relaxed = true, s.doomed; p.FixedStep {
+			return s.finishOnWholeSteps(ctx, w, task, scp.Outcome{Instance: p, Z: z}, true)
+		}
+		task.Memory, task.Shift = plan.Memory, shift
+		return w.agent.Solve(ctx, task)
+	})
+	if err != nil {
+		return scp.Outcome{}, 0, err
+	}
+	return outcomes[0], surprise, nil
+}
+
+// Doomed reports whether the ends alone rule out a solution of the last instance.
+func (s *Search) Doomed() bool { return s.doomed }
+
+// Keep adds the outcome of Continue to those of the search. It stays ahead of any that
+// is cheaper by less than the share margin of its cost.
+func (s *Search) Keep(o scp.Outcome, margin float64) {
+	s.outcomes = slices.DeleteFunc(s.outcomes, func(other scp.Outcome) bool {
+		near := o.Feasible() && other.Cost <= o.Cost && other.Cost >= o.Cost-margin*math.Abs(o.Cost)
+		return other.Feasible() && near || s.same(&o, &other) && !other.Better(&o)
+	})
+	s.outcomes = slices.Insert(s.outcomes, 0, o)
+}
+
+// material is the share of a scale by which a number must change to call for a new search.
+const material = 0.05
+
+// Changed reports whether the instance differs from an earlier one by enough that another
+// route may now be the best. The initial values are left to Continue.
+func (s *Search) Changed(before *model.Instance) bool {
+	p := s.problem
+	differs := func(a, b, scale float64) bool {
+		return a != b && !(math.IsNaN(a) && math.IsNaN(b)) && !(math.Abs(a-b) <= material*scale)
+	}
+	for i, v := range before.Uniforms {
+		if differs(p.Uniforms[i], v, math.Abs(v)) {
+			return true
+		}
+	}
+	for j, r := range before.Ranges {
+		if now := p.Ranges[j]; differs(now.Final, r.Final, s.scale[j]) || differs(now.Min, r.Min, s.scale[j]) || differs(now.Max, r.Max, s.scale[j]) {
+			return true
+		}
+	}
+	return !slices.EqualFunc(p.World.Obstacles, before.World.Obstacles, func(a, b geom.Obstacle) bool {
+		moved := a.Center.Sub(b.Center).Norm() + a.Half.Sub(b.Half).Norm() + math.Abs(a.Radius-b.Radius)
+		return moved <= 5*material*b.Thickness(p.World.Dim)
+	})
+}
+
+// alike is the distance, in scaled units, within which two trajectories are one optimum.
+const alike = 0.02
+
+// same reports whether two outcomes are one local optimum.
+func (s *Search) same(a, b *scp.Outcome) bool {
+	return s.distance(a.Instance, a.Z, b.Instance, b.Z) < alike
+}
+
+// distance returns the largest difference of the states of two trajectories at equal
+// shares of their durations, in scaled units. With a world, only positions count.
+func (s *Search) distance(p *model.Instance, a []float64, q *model.Instance, b []float64) (distance float64) {
+	if q.Steps != p.Steps {
+		b = guess.Resample(q, b, p)
+	}
+	for j := range p.NX {
+		if len(p.Position) > 0 && !slices.Contains(p.Position, j) {
+			continue
+		}
+		scale := max(s.scale[j], p.Span(a, j))
+		for i := j; i < len(a)-1; i += p.NZ {
+			distance = max(distance, math.Abs(a[i]-b[i])/scale)
+		}
+	}
+	return distance
+}
