@@ -212,7 +212,11 @@ func TestBodiesTouchWhereTheyShould(t *testing.T) {
 }
 
 func TestHitchLimitHoldsModuloWholeTurns(t *testing.T) {
-	assert.Empty(t, stay(t, "car1_v0", []float64{0, 0, 3, -3}, ""))
+	written, continuous := []float64{0, 0, 3, -3}, []float64{0, 0, 3, 2*math.Pi - 3}
+	p := read(t, scene("car1_v0", written, written, ""), "")
+	verdict, err := p.Check(t.Context(), trajectory(p, 0.1, [][]float64{continuous, continuous}, [][]float64{{0, 0}}))
+	require.NoError(t, err)
+	assert.Empty(t, verdict.Violations)
 	assert.Empty(t, stay(t, "car1_v0", []float64{0, 0, 0.78, 0}, ""))
 	assert.Equal(t, []string{"constraint hitch_left"}, stay(t, "car1_v0", []float64{0, 0, 0.79, 0}, ""))
 	assert.Equal(t, []string{"constraint hitch_right"}, stay(t, "car1_v0", []float64{0, 0, 0, 0.79}, ""))
