@@ -30,7 +30,7 @@ constraints:
 
 // additions holds the keys that the frozen file lacks.
 const additions = `time: {step: 0.1, duration: {max: 5}}
-states: {x: , y: , z: , qw: {initial: 1}, qx: , qy: , qz: }
+states: {x: , y: , z: , qw: , qx: , qy: , qz: }
 quaternions: [[qw, qx, qy, qz]]
 controls: {u: {max: .inf}}
 dynamics: {x: u, y: 0, z: 0, qw: 0, qx: 0, qy: 0, qz: 0}
