@@ -29,6 +29,9 @@ type obstacle struct {
 
 // NewScene resolves p's formulas. It fails where p is not valid.
 func NewScene(p *osscp.Problem) (*Scene, error) {
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
 	p, err := p.Resolve()
 	if err != nil {
 		return nil, err
