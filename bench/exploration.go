@@ -14,9 +14,6 @@ import (
 	"github.com/osscp/osscp-go/osscp"
 )
 
-// budget is the time that every method gets for a scene.
-const budget = 2 * time.Second
-
 var kinds = []scenes.Kind{scenes.Clutter, scenes.Forest}
 
 // seeker is a way to look for the best route.
@@ -44,7 +41,7 @@ func exploration(ctx context.Context, c config) error {
 	}
 	seekers = append(seekers,
 		seeker{"explore, one core", 1, c.explore(osscp.Builtin)},
-		seeker{"osscp from three arcs, one core", 1, fromThreeArcs},
+		seeker{"osscp from three arcs, one core", 1, c.fromThreeArcs},
 		seeker{"scp from random starts, one core", 1, c.randomStarts(scpFrom)},
 		seeker{"Fatrop from random starts, one core", 1, c.randomStarts(fatrop.from)},
 	)
@@ -57,7 +54,11 @@ func exploration(ctx context.Context, c config) error {
 	if err != nil {
 		return err
 	}
-	return c.writeBlock("exploration", picture, t.String())
+	return c.writeBlock("exploration", picture, c.conditions(), t.String())
+}
+
+func (c config) conditions() string {
+	return fmt.Sprintf("With %v for a scene, and seed %d:", c.budget, c.seed)
 }
 
 // compare runs the seekers on each kind of scene, and returns a table and a chart for each kind.
@@ -89,7 +90,7 @@ func (c config) compare(ctx context.Context, seekers []seeker) (table, []*report
 			}
 			curves = append(curves, curve{s.name, hits})
 		}
-		panels = append(panels, shareChart(kind.Name, "best known cost reached, % of scenes", len(all), curves))
+		panels = append(panels, shareChart(kind.Name, "best known cost reached, % of scenes", len(all), c.budget.Seconds(), curves))
 	}
 	return t, panels, nil
 }
@@ -112,12 +113,12 @@ func (s seeker) run(ctx context.Context, all []scenes.Scene) (reached, stopped [
 
 func (c config) explore(backend osscp.Backend) func(context.Context, scenes.Scene) (search, error) {
 	return func(ctx context.Context, scene scenes.Scene) (search, error) {
-		return watch(ctx, scene, osscp.Options{Method: osscp.Explore, Backend: backend, Seed: c.seed}, budget)
+		return watch(ctx, scene, osscp.Options{Method: osscp.Explore, Backend: backend, Seed: c.seed}, c.budget)
 	}
 }
 
 // fromThreeArcs runs OS-SCP from the paper's guesses: over, straight and under.
-func fromThreeArcs(ctx context.Context, scene scenes.Scene) (search, error) {
+func (c config) fromThreeArcs(ctx context.Context, scene scenes.Scene) (search, error) {
 	p := *scene.Problem
 	for i, name := range []string{"over", "straight", "under"} {
 		guess := scenes.Guess(scene.Curve(float64(1-i) * scene.Kind.HalfWidth))
@@ -125,7 +126,7 @@ func fromThreeArcs(ctx context.Context, scene scenes.Scene) (search, error) {
 		p.Guesses = append(p.Guesses, guess)
 	}
 	scene.Problem = &p
-	return watch(ctx, scene, osscp.Options{Method: osscp.OSSCP, Backend: osscp.Builtin}, budget)
+	return watch(ctx, scene, osscp.Options{Method: osscp.OSSCP, Backend: osscp.Builtin}, c.budget)
 }
 
 // watch solves a scene, and notes when it first reports a trajectory of the best
@@ -189,13 +190,13 @@ func (p *peer) from(ctx context.Context, problem *osscp.Problem, guess osscp.Tra
 func (c config) randomStarts(local localSolver) func(context.Context, scenes.Scene) (search, error) {
 	return func(ctx context.Context, scene scenes.Scene) (search, error) {
 		found, random := search{reached: math.Inf(1), stopped: math.NaN()}, rand.New(rand.NewPCG(c.seed, 1))
-		for spent := time.Duration(0); spent < budget; {
-			a, err := local(ctx, scene.Problem, scene.RandomCurve(random), budget-spent)
+		for spent := time.Duration(0); spent < c.budget; {
+			a, err := local(ctx, scene.Problem, scene.RandomCurve(random), c.budget-spent)
 			if err != nil {
 				return found, err
 			}
 			spent += time.Duration(a.seconds * float64(time.Second))
-			if spent <= budget && a.Feasible && scene.Best.ReachedBy(a.Cost) {
+			if spent <= c.budget && a.Feasible && scene.Best.ReachedBy(a.Cost) {
 				found.reached = spent.Seconds()
 				break
 			}

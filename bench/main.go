@@ -36,7 +36,7 @@ type config struct {
 	backend                                     string
 	repeats, limit                              int
 	seed                                        uint64
-	deadline                                    time.Duration
+	deadline, budget                            time.Duration
 	all                                         bool
 }
 
@@ -60,6 +60,7 @@ func main() {
 	pflag.StringVar(&c.dynobench, "dynobench", "", "copy of Dynobench, with envs/ and models/")
 	pflag.StringVar(&c.backend, "backend", string(osscp.Builtin), "back end for dynobench")
 	pflag.DurationVar(&c.deadline, "deadline", 30*time.Second, "time for a Dynobench problem")
+	pflag.DurationVar(&c.budget, "budget", 2*time.Second, "time for a clutter scene or a forest")
 	pflag.BoolVar(&c.all, "all", false, "also run the Dynobench problems that have no published duration here")
 	pflag.IntVar(&c.repeats, "repeats", 7, "timed runs of each local solve")
 	pflag.IntVar(&c.limit, "limit", 0, "use only this many problems of each kind (default: all)")

@@ -152,7 +152,7 @@ func (s standings) figure() report.Figure {
 		_, solved := s.column(i)
 		curves = append(curves, curve{r.name, solved})
 	}
-	panel := shareChart("", "feasible, % of problems", len(s.courses), curves)
+	panel := shareChart("", "feasible, % of problems", len(s.courses), 0, curves)
 	return report.Figure{Title: "One local solve, on one thread", Width: 640, Rows: [][]*report.Panel{{panel}}}
 }
 
@@ -162,18 +162,20 @@ type curve struct {
 	times []float64
 }
 
-// shareChart draws the share of all problems that each solver has done, against time.
-func shareChart(title, label string, problems int, curves []curve) *report.Panel {
-	first, last := math.Inf(1), 0.0
+// shareChart draws the share of all problems that each solver has done, against time,
+// up to the last success or until, in seconds, whichever is later.
+func shareChart(title, label string, problems int, until float64, curves []curve) *report.Panel {
+	const margin = 1.2
+	first, last := 0.1, until
 	for _, c := range curves {
 		for _, t := range c.times {
-			first, last = min(first, t), max(last, t)
+			first, last = min(first, t), max(last, margin*t)
 		}
 	}
 	chart := report.Chart{Title: title, XLabel: "time, ms", YLabel: label, LogX: true}
 	for i, c := range curves {
 		line := report.Line{Label: c.name, Steps: true, Style: report.Style{Color: report.Color(i), Width: 1.8}}
-		for done, t := range slices.Concat([]float64{min(first, 1) / 1.3}, slices.Sorted(slices.Values(c.times)), []float64{max(last, 1e-3) * 1.3}) {
+		for done, t := range slices.Concat([]float64{first / margin}, slices.Sorted(slices.Values(c.times)), []float64{last}) {
 			line.X = append(line.X, 1000*t)
 			line.Y = append(line.Y, 100*float64(min(done, len(c.times)))/float64(problems))
 		}
