@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"image/color"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -22,7 +21,7 @@ type figure struct {
 }
 
 func newFigure(name, title, subtitle string, panels ...*report.Panel) figure {
-	width := 640.0
+	width := 700.0
 	if len(panels) > 1 {
 		width = 900
 	}
@@ -55,15 +54,20 @@ type sheet struct {
 
 // newSheet takes the goal's x, which a problem has only in its terminal cost.
 func newSheet(s study, goal float64) (sheet, error) {
-	scene, err := report.NewScene(s.problem)
+	unnamed := *s.problem // the paths would cross the obstacles' names
+	unnamed.World.Obstacles = slices.Clone(unnamed.World.Obstacles)
+	for i := range unnamed.World.Obstacles {
+		unnamed.World.Obstacles[i].Name = ""
+	}
+	scene, err := report.NewScene(&unnamed)
 	if err != nil {
 		return sheet{}, err
 	}
 	scene.Goal = []float64{goal, 0}
 	out := sheet{study: s, scene: scene}
-	if s.scp != nil {
-		for _, a := range report.Agents(s.scp) {
-			out.reach = append(out.reach, a.Iterates[0].Trajectory)
+	if s.osscp != nil {
+		for _, it := range s.osscp.History {
+			out.reach = append(out.reach, it.Trajectory)
 		}
 	}
 	return out, nil
@@ -125,7 +129,12 @@ func (s sheet) converged(r *osscp.Result) []report.Route {
 		style := report.Style{Color: s.color(c.Name), Width: 2.2}
 		routes = append(routes, report.Route{Label: c.Name + ": " + decimals(c.Cost), Trajectory: c.Trajectory, Style: style})
 	}
-	return slices.Concat(routes, s.guesses(r, false), []report.Route{{Label: "guess", Style: report.Style{Width: 1.1, Dashed: true}}})
+	return append(append(routes, s.guesses(r, false)...), guessKey())
+}
+
+// guessKey is an empty route, which explains the dashes in the legend.
+func guessKey() report.Route {
+	return report.Route{Label: "guess", Style: report.Style{Width: 1.1, Dashed: true}}
 }
 
 // trails returns the consensus of OS-SCP, over every iterate of its agents.
@@ -135,28 +144,28 @@ func (s sheet) trails() []report.Route {
 	for _, a := range agents(s.osscp) {
 		for _, it := range a.Iterates[1:] {
 			style := report.Style{Color: report.Fade(s.color(a.Name), 0.45), Width: 0.8}
-			routes = append(routes, report.Route{Label: "agent " + a.Name, Trajectory: it.Trajectory, Style: style})
+			routes = append(routes, report.Route{Trajectory: it.Trajectory, Style: style})
 		}
 	}
-	return routes
+	return append(routes, report.Route{Label: "agents' iterates", Style: report.Style{Width: 0.5}}, guessKey())
 }
 
-// rounds shows the agents and their consensus after six rounds of OS-SCP, most of
-// them early ones.
+// rounds shows the agents and their consensus at the start of OS-SCP, and after
+// rounds that double up to the last.
 func (s sheet) rounds() figure {
 	const shown = 6
 	var panels []*report.Panel
 	for i := range shown {
-		round := int(math.Ceil(float64(s.osscp.Iterations) * math.Pow(float64(i)/(shown-1), 2)))
+		round := s.osscp.Iterations >> (shown - 1 - i)
+		if i == 0 {
+			round = 0
+		}
 		var routes []report.Route
 		for _, it := range s.osscp.History {
 			if it.Iteration != round {
 				continue
 			}
-			route := report.Route{Trajectory: it.Trajectory, Style: report.Style{Color: s.color(it.Agent), Width: 1.8}}
-			if i == shown-1 {
-				route.Label = it.Agent
-			}
+			route := report.Route{Label: it.Agent, Trajectory: it.Trajectory, Style: report.Style{Color: s.color(it.Agent), Width: 1.8}}
 			if it.Agent == osscp.ConsensusAgent {
 				route.Style = report.Style{Dashed: true}
 				routes = slices.Insert(routes, 0, route)

@@ -107,18 +107,17 @@ func (f Figure) heading() []textLine {
 	return lines
 }
 
-// measure returns the size of each of a row's cells, and the row's legend.
-func (f Figure) measure(row []*Panel) (vg.Point, legend) {
+// measure returns the size of each cell of row i, and the row's legend.
+func (f Figure) measure(i int) (vg.Point, legend) {
+	row := f.Rows[i]
 	width := vg.Length(f.Width) - 2*f.margin()
 	cell := vg.Point{X: width / vg.Length(max(len(row), 1))}
-	var panels []*Panel
 	for _, p := range row {
 		if p != nil {
 			cell.Y = max(cell.Y, p.height(cell.X))
-			panels = append(panels, p)
 		}
 	}
-	return cell, newLegend(panels, width-leftMargin-rightMargin)
+	return cell, newLegend(f.Rows[i:], width-leftMargin-rightMargin)
 }
 
 func (f Figure) height() vg.Length {
@@ -126,8 +125,8 @@ func (f Figure) height() vg.Length {
 	for _, line := range f.heading() {
 		height += line.height()
 	}
-	for _, row := range f.Rows {
-		cell, legend := f.measure(row)
+	for i := range f.Rows {
+		cell, legend := f.measure(i)
 		height += cell.Y + legend.height
 	}
 	return max(height, 1)
@@ -142,8 +141,8 @@ func (f Figure) draw(c draw.Canvas) []frame {
 		y -= line.height()
 	}
 	var frames []frame
-	for _, row := range f.Rows {
-		cell, legend := f.measure(row)
+	for r, row := range f.Rows {
+		cell, legend := f.measure(r)
 		y -= cell.Y
 		for i, p := range row {
 			if p != nil {

@@ -11,7 +11,8 @@ import (
 // coordinates, and draw nothing outside it.
 type frame struct {
 	draw.Canvas
-	x, y axis
+	x, y  axis
+	equal bool
 }
 
 func (f frame) at(x, y float64) vg.Point {

@@ -109,10 +109,11 @@ func TestAgentsTakeTheRankAndColourOfTheirCandidates(t *testing.T) {
 		Candidates: []osscp.Candidate{{Name: "b"}},
 		History: []osscp.Iterate{
 			{Agent: "a"}, {Agent: "b"}, {Agent: osscp.ConsensusAgent}, {Agent: "a", Iteration: 1}, {Agent: "b", Iteration: 1},
+			{Agent: "a"},
 		},
 	})
 	require.Len(t, agents, 3)
 	assert.Equal(t, []string{"b", osscp.ConsensusAgent, "a"}, []string{agents[0].Name, agents[1].Name, agents[2].Name})
 	assert.Equal(t, Color(0), agents[0].Color)
-	assert.Len(t, agents[2].Iterates, 2)
+	assert.Equal(t, 2, agents[2].last().Iteration, "a second run counts on")
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/osscp/osscp-go/osscp"
 )
 
-// Agent is one run of iterates in a result's history.
+// Agent holds the iterates of one name in a result's history.
 type Agent struct {
 	Name string
 	// Color is that of the candidate of the same name, if there is one.
@@ -18,14 +18,17 @@ type Agent struct {
 }
 
 // Agents splits r's history. The agents that became candidates come first, by rank;
-// then the consensus, and the others in the order of the history.
+// then the consensus, and the others in the order of the history. An agent that
+// starts again, as on a new grid, counts its iterations on from where it was.
 func Agents(r *osscp.Result) []Agent {
 	var agents []Agent
-	latest := map[string]int{}
+	index := map[string]int{}
 	for _, it := range r.History {
-		i, known := latest[it.Agent]
-		if !known || it.Iteration <= agents[i].last().Iteration {
-			i, latest[it.Agent] = len(agents), len(agents)
+		i, known := index[it.Agent]
+		if known {
+			it.Iteration = max(it.Iteration, agents[i].last().Iteration+1)
+		} else {
+			i, index[it.Agent] = len(agents), len(agents)
 			agents = append(agents, Agent{Name: it.Agent})
 		}
 		agents[i].Iterates = append(agents[i].Iterates, it)
@@ -109,7 +112,7 @@ func progressPanels(agents []Agent) []*Panel {
 		chart("Cost", false, func(it osscp.Iterate) float64 { return it.Cost }),
 		chart("Largest violation", true, func(it osscp.Iterate) float64 { return max(it.Violation, floor) }),
 		chart("Step", true, func(it osscp.Iterate) float64 {
-			if it.Iteration == 0 {
+			if it.Step == 0 { // no step was taken
 				return math.NaN()
 			}
 			return max(it.Step, floor)

@@ -110,6 +110,10 @@ func (t trace) draw(f frame, view plane) {
 	f.line(t.path[view.across], t.path[view.up], t.Style)
 }
 
+func (t trace) mark(f frame, view plane, time float64, g glyph) {
+	f.mark(valueAt(t.times, t.path[view.across], time), valueAt(t.times, t.path[view.up], time), g)
+}
+
 // drawBounds shades what lies beyond the bounds of the position.
 func (s *Scene) drawBounds(f frame, view plane) {
 	shadeOutside(f, allowed(s.state(view.across), f.x.span), allowed(s.state(view.up), f.y.span))
@@ -157,9 +161,11 @@ func (s *Scene) drawMarks(f frame, view plane, traces []trace, violations []ossc
 	if len(traces) == 0 {
 		return
 	}
-	t := traces[0]
+	if s.Start == nil {
+		traces[0].mark(f, view, 0, startGlyph)
+	}
 	for _, v := range violations {
-		f.mark(valueAt(t.times, t.path[view.across], v.Time), valueAt(t.times, t.path[view.up], v.Time), violationGlyph)
+		traces[0].mark(f, view, v.Time, violationGlyph)
 	}
 }
 
@@ -167,22 +173,21 @@ func (s *Scene) addKeys(p *Panel, m Map) {
 	for _, route := range m.Routes {
 		p.addKey(route.Label, lineGlyph(route.Style))
 	}
-	if s.Start != nil {
-		p.addKey("start", startGlyph)
-	}
+	add := func(label string, g glyph) { p.worldKeys = append(p.worldKeys, key{label, g}) }
+	add("start", startGlyph)
 	if s.Goal != nil {
-		p.addKey("goal", goalGlyph)
+		add("goal", goalGlyph)
 	}
 	if len(s.obstacles) > 0 {
-		p.addKey("obstacle", swatch(s.obstaclePaint()))
+		add("obstacle", swatch(s.obstaclePaint()))
 	}
 	if slices.ContainsFunc(s.terrain, func(g field) bool { return g.amplitude > 0 }) {
-		p.addKey("costly terrain", swatch(paint{fill: shade(bands - 1)}))
+		add("costly terrain", swatch(paint{fill: shade(bands - 1)}))
 	}
 	if slices.ContainsFunc(s.terrain, func(g field) bool { return g.amplitude < 0 }) {
-		p.addKey("rewarding terrain", swatch(paint{fill: shade(1 - bands)}))
+		add("rewarding terrain", swatch(paint{fill: shade(1 - bands)}))
 	}
 	if len(m.Violations) > 0 {
-		p.addKey("violation", violationGlyph)
+		add("violation", violationGlyph)
 	}
 }

@@ -21,7 +21,8 @@ type Panel struct {
 	// Layers, from the bottom; all but curves are optional.
 	// The grid lies on the ground. The page dims the curves while it draws others.
 	ground, setting, curves, marks func(frame)
-	keys                           []key
+	// keys name the curves, and worldKeys the things around them.
+	keys, worldKeys []key
 }
 
 // Margins around the data area, in points.
@@ -58,7 +59,7 @@ func (p *Panel) height(width vg.Length) vg.Length {
 // place finds the data area within c. A map grows its spans to fill the area,
 // which narrows where most of it would be empty.
 func (p *Panel) place(c draw.Canvas) frame {
-	f := frame{draw.Crop(c, leftMargin, -rightMargin, bottomMargin, -p.topMargin()), p.x, p.y}
+	f := frame{draw.Crop(c, leftMargin, -rightMargin, bottomMargin, -p.topMargin()), p.x, p.y, p.equal}
 	if !p.equal {
 		return f
 	}
@@ -79,12 +80,17 @@ func (p *Panel) draw(c draw.Canvas) frame {
 			layer(f)
 		}
 	}
-	width, y := f.Size().X, f.Max.Y+11
-	note := pen{size: 9.5, color: muted}
-	note.write(c, p.note, vg.Point{X: f.Max.X, Y: y}, right, width*2/3)
-	width -= min(note.width(p.note), width*2/3) + 6
-	pen{size: 11.5, color: ink, bold: true}.write(c, p.Title, vg.Point{X: f.Min.X, Y: y}, left, width)
+	p.drawHeading(f)
 	return f
+}
+
+// drawHeading writes the title, and the note in the room that is left.
+func (p *Panel) drawHeading(f frame) {
+	title, y := pen{size: 11.5, color: ink, bold: true}, f.Max.Y+11
+	title.write(f.Canvas, p.Title, vg.Point{X: f.Min.X, Y: y}, left, f.Size().X)
+	if room := f.Size().X - title.width(p.Title) - 8; room > 30 {
+		pen{size: 9.5, color: muted}.write(f.Canvas, p.note, vg.Point{X: f.Max.X, Y: y}, right, room)
+	}
 }
 
 // curvesGroup opens what grouped draws, in SVG.
@@ -105,16 +111,17 @@ func grouped(layer func(frame)) func(frame) {
 func drawAxes(f frame) {
 	grid := Style{Color: Fade(stone, 0.1), Width: 0.6}.line()
 	small, size := pen{size: 9.5, color: muted}, f.Size()
-	for _, t := range f.x.ticks(float64(size.X) / 70) {
+	across, up, widest := float64(size.X)/60, float64(size.Y)/26, vg.Length(0)
+	if f.equal {
+		up = max(float64(size.Y)/60, 3)
+		across = up * float64(size.X/size.Y)
+	}
+	for _, t := range f.x.ticks(across) {
 		x := f.X(t.share)
 		f.StrokeLine2(grid, x, f.Min.Y, x, f.Max.Y)
 		small.write(f.Canvas, t.label, vg.Point{X: x, Y: f.Min.Y - 9}, center, 70)
 	}
-	spacing, widest := 32.0, vg.Length(0)
-	if f.equalAxes() {
-		spacing = 70
-	}
-	for _, t := range f.y.ticks(float64(size.Y) / spacing) {
+	for _, t := range f.y.ticks(up) {
 		y := f.Y(t.share)
 		f.StrokeLine2(grid, f.Min.X, y, f.Max.X, y)
 		small.write(f.Canvas, t.label, vg.Point{X: f.Min.X - 5, Y: y}, right, leftMargin+4)
@@ -131,8 +138,4 @@ func drawAxes(f frame) {
 		label.write(f.Canvas, f.y.label, vg.Point{}, center, size.Y)
 		f.Pop()
 	}
-}
-
-func (f frame) equalAxes() bool {
-	return math.Abs(float64(f.length(f.y.size())/f.Size().Y)-1) < 1e-6
 }
