@@ -36,13 +36,17 @@ func assertCosts(t *testing.T, tables string) {
 	}
 	// A row that ends with its time converged to a feasible trajectory.
 	rows := regexp.MustCompile(`(?m)^  (\S.*?) +(-?\d+\.\d{4}) +[1-9]\d* +[1-9]\d* +[\d.]+ ms$`).FindAllStringSubmatch(tables, -1)
-	require.Len(t, rows, len(want)+1, "with the forest:\n%s", tables)
-	for i, w := range want {
-		cost, err := strconv.ParseFloat(rows[i][2], 64)
+	require.Len(t, rows, len(want)+2, "with the forest:\n%s", tables)
+	cost := func(row int) float64 {
+		cost, err := strconv.ParseFloat(rows[row][2], 64)
 		require.NoError(t, err)
-		assert.Equal(t, w.name, rows[i][1])
-		assert.InDelta(t, w.cost, cost, 1e-3, "row %d, %s", i, w.name)
+		return cost
 	}
+	for i, w := range want {
+		assert.Equal(t, w.name, rows[i][1])
+		assert.InDelta(t, w.cost, cost(i), 1e-3, "row %d, %s", i, w.name)
+	}
+	assert.LessOrEqual(t, cost(len(want)+1), cost(len(want)), "explore against SCP, in the forest")
 }
 
 func TestDemoPrintsTheTablesAndDrawsTheFigures(t *testing.T) {

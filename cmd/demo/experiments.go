@@ -16,7 +16,7 @@ type experiments struct {
 	alone []*osscp.Result
 	// fourth is SCP on the terrain, with the lower corridor as a fourth guess.
 	fourth *osscp.Result
-	// forest is explored only.
+	// forest is solved with default settings, by SCP and by explore.
 	forest study
 	// infeasible counts the solves that failed.
 	infeasible int
@@ -55,6 +55,7 @@ func runExperiments(ctx context.Context, backend osscp.Backend) (*experiments, e
 	four.Guesses = append(slices.Clone(four.Guesses), lowerCorridor())
 	e.fourth = l.solve(&four, published(osscp.SCP))
 	e.forest.problem = forest(forestSeed)
+	e.forest.scp = l.solve(e.forest.problem, osscp.Options{Method: osscp.SCP})
 	e.forest.explore = l.solve(e.forest.problem, osscp.Options{Method: osscp.Explore})
 	e.infeasible = l.infeasible
 	return e, l.err

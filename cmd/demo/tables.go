@@ -34,6 +34,7 @@ func (e *experiments) tables() string {
 			{"explore, no guess", e.terrain.explore},
 		}),
 		table(fmt.Sprintf("Beyond the paper: a forest of %d trees", forestTrees), "Method", []row{
+			{"SCP, no guess", e.forest.scp},
 			{"explore, no guess", e.forest.explore},
 		}),
 		"Iterations are those of the best guess or route, and rounds for OS-SCP.\n" +
