@@ -15,11 +15,12 @@ const (
 	Flips        = "side changes"
 	Splices      = "splices"
 	Consensus    = "consensus"
+	Archive      = "visited routes"
 	Pruning      = "early dropping"
 )
 
 // Parts lists them all.
-var Parts = []string{Roadmap, Forward, Perturbation, Flips, Splices, Consensus, Pruning}
+var Parts = []string{Roadmap, Forward, Perturbation, Flips, Splices, Consensus, Archive, Pruning}
 
 type key struct{}
 

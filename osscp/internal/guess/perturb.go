@@ -42,3 +42,62 @@ func Defined(n *model.NLP, p *model.Instance, s Sketch) (Sketch, bool) {
 	}
 	return s, false
 }
+
+// Vary returns a smooth random variation of a sketch. Each state is bent by about the
+// share size of its scale; an angle or an attitude sometimes goes the other way round;
+// and a free duration is stretched.
+func Vary(p *model.Instance, s Sketch, scale []float64, size float64, random *rand.Rand) Sketch {
+	s = s.Clone(s.Name)
+	waves := 1 + random.IntN(6)
+	for j := range p.NZ {
+		if j < p.NX && random.IntN(3) == 0 {
+			continue // left to follow the others
+		}
+		height := size
+		if p.Angle[j] {
+			height *= 2
+		}
+		Bend(p, s.Z, j, height*scale[j], waves, random)
+		if j < p.NX && (p.Angle[j] || s.Hold[j] > Free) {
+			s.Hold[j] = max(s.Hold[j], 10*Loose)
+		}
+	}
+	if p.FreeTime {
+		s.Z[len(s.Z)-1] *= math.Exp(size * (0.6 + 1.2*random.NormFloat64()))
+	}
+	Normalise(p, s.Z)
+	return s
+}
+
+// Turn makes some of the angles and attitudes of a straight sketch that have a final
+// value reach it the other way round, or after a whole turn. It reports whether any does.
+func Turn(p *model.Instance, s Sketch, random *rand.Rand) (turned bool) {
+	last, together := s.Z[p.Steps*p.NZ:], random.IntN(2) == 0
+	for j, angle := range p.Angle {
+		if from, to := s.Z[j], last[j]; angle && !math.IsNaN(p.Ranges[j].Final) && (together || random.IntN(2) == 0) {
+			way := to - from
+			if way == 0 {
+				way = random.NormFloat64()
+			}
+			to -= math.Copysign(2*math.Pi, way)
+			s.Set(p, j, 10*Loose, func(s float64) float64 { return from + s*(to-from) })
+			turned = true
+		}
+	}
+	for _, q := range p.Quaternions {
+		dot := 0.0
+		for _, j := range q {
+			dot += s.Z[j] * last[j]
+		}
+		if math.IsNaN(p.Ranges[q[0]].Final) || dot > 0.9 {
+			continue
+		}
+		for _, j := range q {
+			from, to := s.Z[j], -last[j]
+			s.Set(p, j, 10*Loose, func(s float64) float64 { return from + s*(to-from) })
+		}
+		turned = true
+	}
+	Normalise(p, s.Z)
+	return turned
+}

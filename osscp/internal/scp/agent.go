@@ -209,11 +209,18 @@ func (a *Agent) observe() {
 	}
 }
 
+// unverified keeps an abandoned outcome from passing for a feasible one.
+var unverified = []model.Violation{{Name: "not verified", Amount: math.Inf(1), Excess: math.Inf(1)}}
+
 // outcome verifies the last iterate and, if that is not known to be the answer, the
 // best one before it.
 func (a *Agent) outcome() Outcome {
 	o := Outcome{Name: a.task.Name, Status: a.status, Instance: a.task.Instance, Z: slices.Clone(a.point.Z),
 		Verdict: a.verdict, Iterations: a.last.Iteration, Solves: a.sub.solves}
+	if a.status == Abandoned {
+		o.Verdict = model.Verdict{Cost: a.last.Estimate, Violations: unverified}
+		return o
+	}
 	if !a.verified {
 		o.Verdict = a.NLP.Verify(o.Z)
 	}

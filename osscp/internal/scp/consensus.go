@@ -20,6 +20,8 @@ type Consensus struct {
 	Shared []bool
 	// CostScale divides the cost.
 	CostScale float64
+	// Scaled says that the weights are for scaled rows, and not for the user's units.
+	Scaled bool
 
 	duals        [][]float64 // ξ, in the user's units
 	centers      [][]float64
@@ -127,7 +129,7 @@ func (c *Consensus) updateAgent(ctx context.Context, i int) error {
 		p := c.Projector
 		copy(p.point.Z, c.mean)
 		if p.arrive(); p.status == Running {
-			p.linearizeFixed(false)
+			p.linearizeFixed(false, c.Scaled)
 		}
 		return nil
 	}
@@ -137,7 +139,7 @@ func (c *Consensus) updateAgent(ctx context.Context, i int) error {
 			center[j] = c.consensus[j] - c.duals[i][j]
 		}
 	}
-	a.linearizeFixed(true)
+	a.linearizeFixed(true, c.Scaled)
 	return a.stepFixed(ctx, &c.Weights, center, max(c.primal, c.dual))
 }
 

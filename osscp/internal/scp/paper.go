@@ -42,7 +42,7 @@ func (a *Agent) startFixed(task Task, costScale float64) error {
 
 // linearizeFixed builds Θ about the current point: the cost, exact where it is convex
 // and quadratic, and the penalised rows. Convex rows are hard.
-func (a *Agent) linearizeFixed(withCost bool) {
+func (a *Agent) linearizeFixed(withCost, scaled bool) {
 	n, s := a.NLP, &a.sub
 	if withCost {
 		n.Linearize(&a.point, model.QuadraticCosts)
@@ -50,7 +50,7 @@ func (a *Agent) linearizeFixed(withCost bool) {
 		n.Linearize(&a.point, model.Flat)
 		clear(n.Gradient)
 	}
-	s.scaleRows(false)
+	s.scaleRows(scaled)
 	s.takeCurvature()
 }
 
@@ -143,7 +143,7 @@ func (a *Agent) SolveFixed(ctx context.Context, task Task, w Weights) (Outcome, 
 	a.proximal, a.last.Proximal = w.Proximal, w.Proximal
 	theta, step := math.Inf(1), 1.0
 	return a.run(ctx, func(ctx context.Context) error {
-		a.linearizeFixed(true)
+		a.linearizeFixed(true, false)
 		if err := a.stepFixed(ctx, &w, a.point.Z, step); err != nil || a.status != Running {
 			return err
 		}

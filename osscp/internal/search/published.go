@@ -96,7 +96,7 @@ func (s *Search) Consensus(ctx context.Context, given []guess.Sketch, name strin
 func (s *Search) agree(ctx context.Context, c *scp.Consensus, whole scp.Task, tasks []scp.Task) (scp.Outcome, error) {
 	agents := make([]*scp.Agent, len(tasks)+1)
 	for i := range agents {
-		agent, err := s.newAgent(false)
+		agent, err := s.newAgent(c.Scaled)
 		if err != nil {
 			return scp.Outcome{}, err
 		}

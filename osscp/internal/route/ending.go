@@ -1,0 +1,92 @@
+package route
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/osscp/osscp-go/osscp/internal/guess"
+)
+
+// ending is a route: the way to a merge, if there is one, and on from it to an arrival.
+type ending struct {
+	arrival
+	merge     int
+	signature Signature
+}
+
+// routes returns the cheapest ending for each signature.
+func (f *forward) routes() []Route {
+	// best holds, for each node, the cheapest arrival that descends from it.
+	best := slices.Repeat([]arrival{{-1, math.Inf(1)}}, len(f.nodes))
+	endings := map[Signature]ending{}
+	offer := func(e ending) {
+		e.signature += f.nodes[e.node].signature + f.Marks.Crossed(f.place(&f.nodes[e.node]), f.Goal)
+		if old, ok := endings[e.signature]; !ok || e.total < old.total {
+			endings[e.signature] = e
+		}
+	}
+	for _, a := range f.arrivals {
+		offer(ending{a, -1, 0})
+		for i := a.node; i >= 0 && a.total < best[i].total; i = f.nodes[i].parent {
+			best[i] = a
+		}
+	}
+	for i, m := range f.merges {
+		if a, into := best[m.into], &f.nodes[m.into]; a.node >= 0 {
+			parent := &f.nodes[m.parent]
+			signature := parent.signature + f.Marks.Crossed(f.place(parent), f.place(into)) - into.signature
+			offer(ending{arrival{a.node, a.total + m.cost - into.cost}, i, signature})
+		}
+	}
+	ranked := slices.SortedFunc(maps.Values(endings), func(a, b ending) int {
+		return cmp.Or(cmp.Compare(a.total, b.total), cmp.Compare(a.signature, b.signature))
+	})
+	var routes []Route
+	for _, e := range ranked[:min(len(ranked), f.Count)] {
+		routes = append(routes, Route{f.sketch(e), e.signature})
+	}
+	return routes
+}
+
+// sketch turns an ending into a trajectory on the problem's grid.
+func (f *forward) sketch(e ending) guess.Sketch {
+	var path []node
+	for i := e.node; i >= 0; i = path[len(path)-1].parent {
+		n := f.nodes[i]
+		if e.merge >= 0 && f.merges[e.merge].into == i {
+			n.parent, n.control = f.merges[e.merge].parent, f.merges[e.merge].control
+		}
+		path = append(path, n)
+	}
+	slices.Reverse(path)
+	layers := f.OnGrid(len(path)-1, false)
+	z := make([]float64, layers.Size())
+	for k := range path {
+		copy(z[k*f.NZ:], path[k].state[:f.NX])
+		copy(z[k*f.NZ+f.NX:], f.controls[path[min(k+1, layers.Steps)].control])
+	}
+	layers.Align(z, f.reference)
+	// With a fixed duration, the last layer may be cut short.
+	whole := float64(layers.Steps*f.stride) / float64(f.Steps)
+	z[len(z)-1] = f.lattice.duration * whole
+	end := 1.0
+	for j := range f.NX {
+		if last := layers.Steps * f.NZ; !f.FreeTime && whole > 1 {
+			end = 1 / whole
+			z[last+j] += (z[last+j] - z[last-f.NZ+j]) * (float64(f.stride)/float64(f.Steps%f.stride) - 1)
+		}
+	}
+	sketch := guess.Sketch{Z: guess.Window(layers, z, f.Instance, 0, end), Hold: slices.Repeat([]float64{guess.Loose}, f.NZ)}
+	for j := range f.NX { // spread the miss over the way
+		off := f.FinalValue(sketch.Z, j) - sketch.Z[f.Steps*f.NZ+j]
+		for k := 0; k <= f.Steps && !math.IsNaN(off); k++ {
+			sketch.Z[k*f.NZ+j] += off * math.Pow(float64(k)/float64(f.Steps), 8)
+		}
+	}
+	for _, j := range f.Position {
+		sketch.Hold[j] = guess.Firm
+	}
+	return sketch
+}

@@ -1,0 +1,103 @@
+package route
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/osscp/osscp-go/osscp/internal/geom"
+	"github.com/osscp/osscp-go/osscp/internal/guess"
+)
+
+// held returns z as a sketch that keeps to its positions, and loosely to the rest.
+func (s *Scene) held(z []float64, others float64) Route {
+	sketch := guess.Sketch{Z: z, Hold: slices.Repeat([]float64{others}, s.NZ)}
+	for _, j := range s.Position {
+		sketch.Hold[j] = guess.Firm
+	}
+	return Route{sketch, s.Signature(s.Instance, z)}
+}
+
+// flip is a push that takes a path past one obstacle on another side.
+type flip struct {
+	node  int
+	push  geom.Vec
+	width float64
+}
+
+// Flips returns the routes that differ from z at a single obstacle, smallest change first.
+func (s *Scene) Flips(z []float64, count int) []Route {
+	var path []geom.Vec
+	for k := range s.Steps + 1 {
+		path = append(path, s.Place(z, k))
+	}
+	var flips []flip
+	for o := range s.World.Obstacles {
+		flips = s.flipsAt(path, o, flips)
+	}
+	slices.SortStableFunc(flips, func(a, b flip) int { return cmp.Compare(a.push.Norm(), b.push.Norm()) })
+
+	var routes []Route
+	lengths := arcLengths(path)
+	for _, f := range flips[:min(count, len(flips))] {
+		moved := slices.Clone(z)
+		for k, p := range path {
+			// A bump that fades before either end of the path.
+			side := min(f.width, lengths[f.node])
+			if k > f.node {
+				side = min(f.width, lengths[s.Steps]-lengths[f.node])
+			}
+			if away := math.Abs(lengths[k] - lengths[f.node]); away < side {
+				s.SetPlace(moved, k, p.Add((1+math.Cos(math.Pi*away/side))/2, f.push))
+			}
+		}
+		routes = append(routes, s.held(moved, guess.Free))
+	}
+	return routes
+}
+
+func (s *Scene) flipsAt(path []geom.Vec, obstacle int, flips []flip) []flip {
+	o, nearest := &s.World.Obstacles[obstacle], 0
+	for k, p := range path {
+		if p.Sub(o.Center).Norm() < path[nearest].Sub(o.Center).Norm() {
+			nearest = k
+		}
+	}
+	if nearest == 0 || nearest == s.Steps {
+		return flips
+	}
+	along, offset := path[nearest+1].Sub(path[nearest-1]).Unit(), path[nearest].Sub(o.Center)
+	side := offset.Add(-offset.Dot(along), along)
+	sides := []geom.Vec{side.Unit().Scale(-1)}
+	if across := side.Unit().Cross(along); s.World.Dim == 3 {
+		sides = append(sides, across, across.Scale(-1))
+	}
+	for _, other := range sides {
+		room := o.Radius + s.reach() + math.Abs(other[0])*o.Half[0] + math.Abs(other[1])*o.Half[1] + math.Abs(other[2])*o.Half[2]
+		push := other.Scale(1.05 * room).Sub(side)
+		if push.Norm() < s.extent/2+2*room {
+			flips = append(flips, flip{nearest, push, 2 * (push.Norm() + o.Reach())})
+		}
+	}
+	return flips
+}
+
+// crossing is the distance, as a share of the scene's extent, at which two paths meet.
+const crossing = 0.03
+
+// Splices returns the routes that follow a until it meets b, and b from there.
+func (s *Scene) Splices(a, b []float64) (routes []Route) {
+	gap := func(k int) float64 { return s.Place(a, k).Sub(s.Place(b, k)).Norm() }
+	known := []Signature{s.Signature(s.Instance, a), s.Signature(s.Instance, b)}
+	for meet := 2; meet < s.Steps-1; meet++ {
+		if g := gap(meet); g > crossing*s.extent || g > gap(meet-1) || g > gap(meet+1) {
+			continue
+		}
+		z := slices.Concat(a[:meet*s.NZ], b[meet*s.NZ:])
+		s.Align(z, a)
+		if route := s.held(z, guess.Loose); !slices.Contains(known, route.Signature) {
+			routes, known = append(routes, route), append(known, route.Signature)
+		}
+	}
+	return routes
+}
