@@ -151,6 +151,12 @@ func apply(o op, a, b float64) float64 {
 		return math.Pow(a, b)
 	case opAtan2:
 		return math.Atan2(a, b)
+	case opMax:
+		return max(a, b)
+	case opFillet:
+		return fillet(a, b)
+	case opRamp:
+		return ramp(a, b)
 	}
 	return unary[o](a)
 }

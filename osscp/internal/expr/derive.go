@@ -42,6 +42,13 @@ func (g *Graph) firstSlope(n Node, e node) Node {
 		return g.Mul(b, g.make(opPow, a, g.Sub(b, One)))
 	case opAtan2:
 		return g.Mul(b, g.inverseSquares(a, b))
+	case opMax:
+		return g.make(opRamp, g.Sub(a, b), Zero)
+	case opFillet:
+		return g.Sub(g.make(opRamp, a, b), g.make(opRamp, a, Zero))
+	case opRamp:
+		inverse := g.inverseSquares(a, b)
+		return g.Mul(g.Mul(g.Scale(0.5, g.Mul(b, b)), inverse), g.make(opSqrt, inverse, 0))
 	case opSin:
 		return g.Cos(a)
 	case opCos:
@@ -79,8 +86,10 @@ func (g *Graph) secondSlope(n Node, e node) Node {
 		return g.Neg(g.Mul(n, g.Div(One, b)))
 	case opPow:
 		return g.Mul(n, g.make(opLog, a, 0))
+	case opMax:
+		return g.make(opRamp, g.Neg(g.Sub(a, b)), Zero)
 	}
-	return g.Neg(g.Mul(a, g.inverseSquares(a, b))) // opAtan2
+	return g.Neg(g.Mul(a, g.inverseSquares(a, b))) // opAtan2; the b of a fillet or a ramp never varies
 }
 
 func (g *Graph) minusOne() Node { return g.Const(-1) }

@@ -8,6 +8,7 @@ package expr
 
 import (
 	"math"
+	"slices"
 
 	"github.com/osscp/osscp-go/internal/limits"
 )
@@ -35,6 +36,9 @@ const (
 	opInverse // 1/a, and 0 at 0: it keeps the derivative of a norm finite
 	opPow
 	opAtan2
+	opMax
+	opFillet // (√(a² + b²) − |a|)/2: what rounding over b adds to a max whose sides differ by a
+	opRamp   // (1 + a/√(a² + b²))/2: the slope of such a max
 	opSin
 	opCos
 	opTan
@@ -53,7 +57,7 @@ const (
 	opResult  // output b of the opCall a
 )
 
-func (o op) binary() bool { return o <= opDiv || o == opPow || o == opAtan2 }
+func (o op) binary() bool { return o <= opDiv || opPow <= o && o <= opRamp }
 
 type node struct {
 	op   op
@@ -73,6 +77,7 @@ type Graph struct {
 	full     bool
 	marks    []int32
 	epoch    int32
+	stack    []Node
 }
 
 // NewGraph returns an empty Graph.
@@ -155,21 +160,27 @@ func (g *Graph) operands(n Node, visit func(Node)) {
 	}
 }
 
-// reach lists the nodes that roots depend on, each after its operands.
+// reach lists the nodes that roots depend on, each after its operands. It keeps its
+// own stack, since a long sum is as deep as it is long.
 func (g *Graph) reach(roots ...Node) []Node {
 	g.epoch++
 	g.marks = append(g.marks, make([]int32, len(g.nodes)-len(g.marks))...)
 	var order []Node
-	var visit func(Node)
-	visit = func(n Node) {
-		if g.marks[n] != g.epoch {
-			g.marks[n] = g.epoch
-			g.operands(n, visit)
-			order = append(order, n)
+	stack := append(g.stack[:0], roots...)
+	slices.Reverse(stack)
+	for len(stack) > 0 {
+		top := len(stack) - 1
+		switch n := stack[top]; {
+		case n < 0: // its operands are done
+			order, stack = append(order, ^n), stack[:top]
+		case g.marks[n] == g.epoch:
+			stack = stack[:top]
+		default:
+			g.marks[n], stack[top] = g.epoch, ^n
+			g.operands(n, func(operand Node) { stack = append(stack, operand) })
+			slices.Reverse(stack[top+1:])
 		}
 	}
-	for _, root := range roots {
-		visit(root)
-	}
+	g.stack = stack
 	return order
 }

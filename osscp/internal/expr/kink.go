@@ -1,18 +1,24 @@
 package expr
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
-// Kink is a Euclidean norm, which has no derivative where its arguments vanish.
-// abs, min and max are written with it, so it is the only kink there is.
+// Kink is a Euclidean norm or the larger of two values, which has no derivative where
+// its Args vanish. abs is a norm, and min is written with max.
 //
-// Its Value is √(Σ Args² + ε²) − ε, where ε is a uniform: the norm itself at
-// ε = 0, and a smooth function within ε below it otherwise.
+// A uniform ε rounds it, and at ε = 0 it is exact. A norm becomes √(Σ Args² + ε²) − ε.
+// A max is rounded from above, so that it still guards a domain, as in √max(x, 0).
 type Kink struct {
 	Value Node
 	Args  []Node
+	// Below holds smooth sides that are never above the kink. Where there are just two,
+	// the kink is the larger of them.
+	Below []Node
 	// Smoothing is the index of ε among the uniforms.
 	Smoothing int
-	squares   Node
+	squares   Node // Value², for a norm
 }
 
 // Kinks returns the kinks that roots depend on.
@@ -43,29 +49,76 @@ func (g *Graph) norm(args []Node) Node {
 	}
 	epsilon, index := g.Uniform()
 	value := g.Sub(g.make(opSqrt, g.Add(squares, g.Mul(epsilon, epsilon)), 0), epsilon)
-	g.kinkOf[root], g.kinkOf[value] = len(g.kinks), len(g.kinks)
-	g.kinks = append(g.kinks, Kink{Value: value, Args: slices.Clone(args), Smoothing: index, squares: squares})
-	return value
+	var below []Node
+	for _, arg := range args {
+		below = append(below, arg, g.Neg(arg))
+	}
+	return g.addKink(root, Kink{Value: value, Args: slices.Clone(args), Below: below, Smoothing: index, squares: squares})
 }
 
-// extreme returns the larger of a and b where sign is 1, and the smaller at −1.
-func (g *Graph) extreme(a, b Node, sign float64) Node {
-	x, constantA := g.Constant(a)
-	y, constantB := g.Constant(b)
-	if constantA && constantB {
-		return g.Const(sign * max(sign*x, sign*y))
+// addKink records a kink under its value, and under the node of its sharp form.
+func (g *Graph) addKink(sharp Node, kink Kink) Node {
+	if g.full {
+		return Zero
 	}
-	return g.Scale(0.5, g.Add(g.Add(a, b), g.Scale(sign, g.Abs(g.Sub(a, b)))))
+	g.kinkOf[sharp], g.kinkOf[kink.Value] = len(g.kinks), len(g.kinks)
+	g.kinks = append(g.kinks, kink)
+	return kink.Value
+}
+
+// larger returns the larger of a and b. It is not (a + b + |a − b|)/2, which loses the
+// result to rounding where the other side is huge.
+func (g *Graph) larger(a, b Node) Node {
+	a, b = min(a, b), max(a, b)
+	sharp := g.make(opMax, a, b)
+	if !g.varying[sharp] {
+		return sharp
+	}
+	if i, ok := g.kinkOf[sharp]; ok {
+		return g.kinks[i].Value
+	}
+	epsilon, index := g.Uniform()
+	difference := g.Sub(a, b)
+	value := g.Add(sharp, g.make(opFillet, difference, epsilon))
+	return g.addKink(sharp, Kink{Value: value, Args: []Node{difference}, Below: []Node{a, b}, Smoothing: index})
+}
+
+func (g *Graph) smaller(a, b Node) Node { return g.Neg(g.larger(g.Neg(a), g.Neg(b))) }
+
+func fillet(difference, epsilon float64) float64 {
+	if epsilon == 0 {
+		return 0
+	}
+	return epsilon * epsilon / (2 * (math.Hypot(difference, epsilon) + math.Abs(difference)))
+}
+
+func ramp(difference, epsilon float64) float64 {
+	switch {
+	case difference == 0:
+		return 0.5
+	case epsilon == 0:
+		return 0.5 + math.Copysign(0.5, difference)
+	}
+	return 0.5 + 0.5*difference/math.Hypot(difference, epsilon)
+}
+
+// normSquared returns a² without the root, if a is a norm.
+func (g *Graph) normSquared(a Node) (Node, bool) {
+	i, ok := g.kinkOf[a]
+	if !ok {
+		return Zero, false
+	}
+	return g.kinks[i].squares, g.kinks[i].squares != Zero
 }
 
 // square returns a², which is smooth where a is a multiple of a norm.
 func (g *Graph) square(a Node) Node {
-	if i, ok := g.kinkOf[a]; ok {
-		return g.kinks[i].squares
+	if squares, ok := g.normSquared(a); ok {
+		return squares
 	}
 	if e := g.nodes[a]; e.op == opMul || e.op == opDiv {
-		_, first := g.kinkOf[e.a]
-		_, second := g.kinkOf[e.b]
+		_, first := g.normSquared(e.a)
+		_, second := g.normSquared(e.b)
 		if first || second {
 			return g.remake(e.op, g.square(e.a), g.square(e.b))
 		}

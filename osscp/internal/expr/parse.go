@@ -176,6 +176,9 @@ func (p *parser) lookup(word string) Node {
 
 func (p *parser) call(word string) Node {
 	f, ok := functions[word]
+	if _, isName := p.scope[word]; !ok && isName {
+		p.fail("%q is not a function: to multiply, write %s*(", word, word)
+	}
 	if !ok {
 		p.fail("unknown function %q%s", word, suggest.Hint(word, slices.Collect(maps.Keys(functions))))
 	}
@@ -206,11 +209,11 @@ func plain(o op) function {
 	return function{1, false, func(g *Graph, a []Node) Node { return g.make(o, a[0], 0) }}
 }
 
-func extremum(sign float64) function {
+func extremum(ofTwo func(*Graph, Node, Node) Node) function {
 	return function{2, true, func(g *Graph, args []Node) Node {
 		n := args[0]
 		for _, arg := range args[1:] {
-			n = g.extreme(n, arg, sign)
+			n = ofTwo(g, n, arg)
 		}
 		return n
 	}}
@@ -225,5 +228,5 @@ var functions = map[string]function{
 	"sqrt":  {1, false, func(g *Graph, a []Node) Node { return g.sqrt(a[0]) }},
 	"abs":   {1, false, (*Graph).norm},
 	"norm":  {1, true, (*Graph).norm},
-	"min":   extremum(-1), "max": extremum(1),
+	"min":   extremum((*Graph).smaller), "max": extremum((*Graph).larger),
 }

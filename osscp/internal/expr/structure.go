@@ -61,6 +61,8 @@ func (g *Graph) Terms(n Node) []Node {
 		case open && e.op == opSub:
 			split(e.a, factor)
 			split(e.b, g.Neg(factor))
+		case open && e.op == opNeg:
+			split(e.a, g.Neg(factor))
 		case open && e.op == opMul && !g.varying[e.a]:
 			split(e.b, g.Mul(factor, e.a))
 		case open && e.op == opMul && !g.varying[e.b]:

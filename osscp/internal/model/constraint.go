@@ -90,8 +90,8 @@ func (m *Model) coefficient(excess expr.Node, kink expr.Kink) (expr.Node, bool) 
 	return c, !g.Varying(c)
 }
 
-// branches splits c·|a| + rest ≤ 0, with c > 0, into the two rows for ±a, which
-// say the same with no kink. That covers a bound on a max or below a min too.
+// branches splits c·max(a, b) + rest ≤ 0, with c > 0, into the two rows for a and b,
+// which say the same with no kink. That covers a bound on an abs or below a min too.
 func (m *Model) branches(excess expr.Node) []expr.Node {
 	g := m.Graph
 	rows := []expr.Node{excess}
@@ -102,15 +102,15 @@ func (m *Model) branches(excess expr.Node) []expr.Node {
 		found := slices.IndexFunc(kinks, func(kink expr.Kink) bool {
 			c, _ := m.coefficient(rows[i], kink)
 			value, constant := g.Constant(c)
-			return len(kink.Args) == 1 && constant && value > 0
+			return len(kink.Below) == 2 && constant && value > 0
 		})
 		if found < 0 {
 			i++
 			continue
 		}
 		row, kink := rows[i:i+1:i+1], kinks[found]
-		below := g.Substitute(row, []expr.Node{kink.Value}, []expr.Node{g.Neg(kink.Args[0])})[0]
-		rows[i] = g.Substitute(row, []expr.Node{kink.Value}, kink.Args)[0]
+		below := g.Substitute(row, []expr.Node{kink.Value}, kink.Below[1:])[0]
+		rows[i] = g.Substitute(row, []expr.Node{kink.Value}, kink.Below)[0]
 		rows = append(rows, below)
 	}
 	return rows
@@ -127,12 +127,10 @@ func (m *Model) addImplied(row rowSpec) {
 		if value, constant := g.Constant(c); !uniform || constant && value <= 0 {
 			continue
 		}
-		for _, arg := range kink.Args {
-			for _, side := range []expr.Node{arg, g.Neg(arg)} {
-				implied := row
-				implied.excess = g.Add(row.excess, g.Mul(g.Abs(c), g.Sub(side, kink.Value)))
-				m.implied = append(m.implied, implied)
-			}
+		for _, side := range kink.Below {
+			implied := row
+			implied.excess = g.Add(row.excess, g.Mul(g.Abs(c), g.Sub(side, kink.Value)))
+			m.implied = append(m.implied, implied)
 		}
 	}
 }
