@@ -5,14 +5,21 @@ import (
 	"math"
 )
 
-var (
+const (
 	// warmRounds limits the guesses of the active set from a warm start.
-	warmRounds = 6
+	warmRounds = 12
 	// refinements limits the proximal steps on one active set.
 	refinements = 6
-	// multiplierTrust weighs a multiplier against its row's distance from the
-	// bound, in the first guess.
-	multiplierTrust = 100.0
+	// trust weighs a multiplier against its row's distance from the bound, in a guess.
+	trust = 0.1
+	// joinShare holds back rows whose violation is less than this share of the
+	// worst. They are mostly its neighbours, and go away with it.
+	joinShare = 0.2
+	// Guessing is given up when more than lostShare of the rows object, or
+	// lostGrowth times as many as before, give or take a few.
+	lostShare  = 0.15
+	lostGrowth = 1.5
+	few        = 4
 )
 
 // place is where a row's value lies. It fixes either the value or the multiplier.
@@ -31,19 +38,32 @@ type activeSet struct {
 	places []place
 	// d is 1/δ for a row on a bound, and otherwise zero. A step dx takes the
 	// multipliers to u + d·A·dx.
-	d, u    []float64
-	dx, adx []float64
+	d, u       []float64
+	dx, adx    []float64
+	objections []objection
+	// stiffness is 1/δ.
+	stiffness float64
+}
+
+// objection is a row whose value or multiplier does not fit its place.
+type objection struct {
+	row int
+	to  place
+	// violation is how far a row that was inside has gone beyond its bound.
+	violation float64
 }
 
 func (a *activeSet) setup(n, m int) {
 	resize(m, &a.places)
+	resize(m, &a.objections)
 	resize(m, &a.d, &a.u, &a.adx)
 	resize(n, &a.dx)
 }
 
 // guess places each row by its multiplier and value at p.
-func (a *activeSet) guess(m *model, p *point, trust float64) {
+func (a *activeSet) guess(m *model, p *point) {
 	a.places = a.places[:len(p.y)]
+	a.stiffness = 1 / fitDelta(p.y)
 	reslice(len(p.y), &a.d, &a.u, &a.adx)
 	for k, y := range p.y {
 		ax, lower, upper, weight := p.ax[k], m.lower[k], m.upper[k], m.weight[k]
@@ -66,18 +86,23 @@ func (a *activeSet) guess(m *model, p *point, trust float64) {
 // rows that object, until none does. It reports whether it found the solution.
 func (s *solver) solveActiveSet(ctx context.Context, rounds int) bool {
 	m, p, a := &s.model, &s.point, &s.active
-	for refined := 0; rounds > 0 && refined < refinements; {
+	tolerated := lostShare*float64(len(p.y)) + few
+	for refined := 0; refined < refinements; {
 		if refined == 0 && !s.nextIteration(ctx) {
 			return false
 		}
 		a.holdRows(m, p)
-		if !s.system.factor(m, a.d) {
+		if !s.system.factor(m, a.d, primalProximal) {
 			return false
 		}
 		s.system.solve(m, p.gradient, a.u, a.dx, a.adx)
-		if a.moveRows(m, p, s.rowLimit()/2) > 0 {
-			rounds--
-			refined = 0
+		a.collectObjections(m, p, s.rowLimit()/2)
+		if count := float64(len(a.objections)); count > 0 {
+			if rounds--; rounds == 0 || count > tolerated {
+				return false
+			}
+			a.moveRows()
+			tolerated, refined = min(lostShare*float64(len(p.y)), lostGrowth*count)+few, 0
 			continue
 		}
 		p.move(m, 1, a.dx, a.adx)
@@ -92,7 +117,7 @@ func (s *solver) solveActiveSet(ctx context.Context, rounds int) bool {
 
 // holdRows sets d and u for a proximal step from p.
 func (a *activeSet) holdRows(m *model, p *point) {
-	stiffness := 1 / dualProximal
+	stiffness := a.stiffness
 	for k, place := range a.places {
 		switch place {
 		case inside:
@@ -109,40 +134,50 @@ func (a *activeSet) holdRows(m *model, p *point) {
 	}
 }
 
-// moveRows sets u to the multipliers after the step, moves each row whose
-// value or multiplier is out of range to the next place, and counts them.
-func (a *activeSet) moveRows(m *model, p *point, slack float64) (moved int) {
+// collectObjections sets u to the multipliers after the step, and lists the rows
+// that belong in a neighbouring place.
+func (a *activeSet) collectObjections(m *model, p *point, slack float64) {
+	a.objections = a.objections[:0]
 	for k, from := range a.places {
-		ax, y := p.ax[k]+a.adx[k], a.u[k]+a.d[k]*a.adx[k]
-		lower, upper, weight := m.lower[k], m.upper[k], m.weight[k]
-		to := from
-		switch from {
-		case inside:
-			if ax > upper+slack {
-				to = atUpper
-			} else if ax < lower-slack {
-				to = atLower
-			}
-		case above:
-			if ax < upper-slack {
-				to = atUpper
-			}
-		case below:
-			if ax > lower+slack {
-				to = atLower
-			}
-		default:
+		ax, lower, upper := p.ax[k]+a.adx[k], m.lower[k], m.upper[k]
+		switch {
+		case from == atLower || from == atUpper:
+			y := a.u[k] + a.d[k]*a.adx[k]
+			a.u[k] = y
 			if lower != upper && y*float64(from) < 0 {
-				to = inside
-			} else if math.Abs(y) > weight {
-				to = place(math.Copysign(float64(above), y))
+				a.object(k, inside, 0)
+			} else if math.Abs(y) > m.weight[k] {
+				a.object(k, place(math.Copysign(float64(above), y)), 0)
 			}
-		}
-		a.u[k] = y
-		if to != from {
-			a.places[k] = to
-			moved++
+		case from == inside && ax > upper+slack:
+			a.object(k, atUpper, ax-upper)
+		case from == inside && ax < lower-slack:
+			a.object(k, atLower, lower-ax)
+		case from == above && ax < upper-slack:
+			a.object(k, atUpper, 0)
+		case from == below && ax > lower+slack:
+			a.object(k, atLower, 0)
 		}
 	}
-	return moved
+}
+
+func (a *activeSet) object(row int, to place, violation float64) {
+	a.objections = append(a.objections, objection{row, to, violation})
+}
+
+// moveRows grants the objections that matter most. While a row is wrongly held
+// on its bound the other multipliers are inflated, so no row is given up then.
+func (a *activeSet) moveRows() {
+	worst, releasing := 0.0, false
+	for _, o := range a.objections {
+		worst, releasing = max(worst, o.violation), releasing || o.to == inside
+	}
+	for _, o := range a.objections {
+		switch {
+		case a.places[o.row] == inside && o.violation < joinShare*worst:
+		case releasing && (o.to == above || o.to == below):
+		default:
+			a.places[o.row] = o.to
+		}
+	}
 }

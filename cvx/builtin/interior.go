@@ -2,21 +2,24 @@ package builtin
 
 import (
 	"context"
-	"math"
 
 	"github.com/osscp/osscp-go/cvx"
 	"github.com/osscp/osscp-go/internal/simd"
 )
 
-var (
-	firstOpening = opening{slack: 1, product: 1}
+const (
+	// stepFraction is how much of the way to the boundary a step goes.
+	stepFraction = 0.995
+	// shortStep is the length below which a predictor's second-order terms mislead.
+	shortStep = 0.1
+	// The active-set method gets finishRounds guesses once the gap and the
+	// residual are below firstFinish, and again whenever the gap has fallen by finishDrop.
 	firstFinish  = 1e-4
 	finishDrop   = 1e-2
-	finishTrust  = 1.0
 	finishRounds = 2
-	stepFraction = 0.995
-	shortStep    = 0.1
-	trace        func(format string, args ...any)
+	// leastDelta and mostDelta bound the dual proximal weight.
+	leastDelta = 1e-14
+	mostDelta  = 1e-4
 )
 
 // interior is the memory of the interior-point method.
@@ -26,8 +29,12 @@ type interior struct {
 	twins []int
 	// pairs counts the complementary pairs.
 	pairs float64
-	// delta is the present dual proximal weight δ.
-	delta      float64
+	// delta is the dual proximal weight δ, and bias what balance has multiplied it by.
+	delta, bias float64
+	// leash is the primal proximal weight ρ for each unit of the gap.
+	leash float64
+	// lastGap is the gap that a step should improve on.
+	lastGap    float64
 	dx, rowSum []float64
 	// saved keeps the iterate while the active-set method tries to finish.
 	saved point
@@ -45,14 +52,10 @@ func (in *interior) setup(n, m int) {
 // solveInterior runs Mehrotra's predictor-corrector method from the iterate.
 func (s *solver) solveInterior(ctx context.Context) cvx.Status {
 	m, p, in := &s.model, &s.point, &s.interior
-	in.start(m, p, firstOpening)
-	in.delta = dualProximal
-	lastGap, finishGap := math.Inf(1), max(firstFinish, s.tolerance)
+	in.start(m, p, chooseOpening(m, p))
+	finishGap := max(firstFinish, s.tolerance)
 	for {
-		copy(in.sides.value, p.ax)
-		in.spread(in.sides.value)
-		gap, residual := prepare(&in.sides, in.delta)
-		in.gather(p.y, in.sides.y)
+		gap, residual := in.measure(p)
 		if !finite(gap) {
 			return cvx.NumericalFailure
 		}
@@ -61,34 +64,38 @@ func (s *solver) solveInterior(ctx context.Context) cvx.Status {
 			if s.finish(ctx) || solved {
 				return cvx.Solved
 			}
-			finishGap = gap * finishDrop
-			if gap < s.gapLimit() {
+			if finishGap = gap * finishDrop; gap < s.gapLimit() {
 				finishGap = 0
 			}
 		}
 		if !s.nextIteration(ctx) {
 			return cvx.IterationLimit
 		}
-		length, ok := s.stepInterior(gap, gap > 0.9*lastGap && residual < 1e-2)
-		if trace != nil {
-			trace("%3d gap %.1e res %.1e len %.3f x %.1e y %.1e delta %.0e", s.solution.Iterations, gap, residual, length, normInf(p.x), normInf(p.y), in.delta)
-		}
-		if !ok {
+		if !s.step(gap, residual) {
 			return cvx.NumericalFailure
 		}
 		if status, proven := s.certify(); proven {
 			return status
 		}
 		s.balance(gap)
-		lastGap = min(gap, lastGap*2)
 	}
+}
+
+// measure gives p the sides' multipliers, and prepares the next step. It returns
+// the duality gap and the largest residual of a side.
+func (in *interior) measure(p *point) (gap, residual float64) {
+	in.gather(p.y, in.sides.y)
+	copy(in.sides.value, p.ax)
+	in.spread(in.sides.value)
+	in.delta = clamp(in.bias*fitDelta(p.y), leastDelta, mostDelta)
+	return prepare(&in.sides, in.delta)
 }
 
 // finish tries to jump from the iterate to the exact solution, on the active
 // set that the iterate suggests. If that fails, the iterate stays as it was.
 func (s *solver) finish(ctx context.Context) bool {
 	s.interior.saved.copyFrom(&s.point)
-	s.active.guess(&s.model, &s.point, finishTrust)
+	s.active.guess(&s.model, &s.point)
 	if s.solveActiveSet(ctx, finishRounds) {
 		return true
 	}
@@ -96,33 +103,35 @@ func (s *solver) finish(ctx context.Context) bool {
 	return false
 }
 
-func (s *solver) stepInterior(gap float64, cautious bool) (length float64, ok bool) {
+// step makes one predictor-corrector step. It fails if the factorisation does.
+func (s *solver) step(gap, residual float64) bool {
 	m, in, sides := &s.model, &s.interior, &s.interior.sides
 	in.gather(in.rowSum, sides.d)
-	if !s.system.factor(m, in.rowSum) {
-		return 0, false
+	if !s.system.factor(m, in.rowSum, max(primalProximal, in.leash*gap)) {
+		return false
 	}
 	s.newtonStep()
 	inverseLength, second := predict(sides)
-	length = 1 / inverseLength
+	length := 1 / inverseLength
 	target := 0.0
 	if gap > 0 {
 		ratio := clamp(1-length-length*length*second/gap, 0, 1)
 		target = max(ratio*ratio*ratio*gap, 1e-3*s.gapLimit()) / in.pairs
 	}
 	share, fraction := 1.0, stepFraction
-	if length < shortStep {
+	if gap > 0.9*in.lastGap && residual < 1e-2 {
+		// Mehrotra's steps can cycle on a QP. Plainer and shorter ones do not.
+		share, fraction = length*length, 0.9
+	} else if length < shortStep {
 		share = length
 	}
-	if cautious {
-		share, fraction = length*length, 0.9
-	}
+	in.lastGap = min(gap, 2*in.lastGap)
 	aim(sides, target, share)
 	s.newtonStep()
-	length = math.Min(1, fraction/correct(sides))
+	length = min(1, fraction/correct(sides))
 	advance(sides, length)
 	s.point.move(m, length, in.dx, sides.change)
-	return length, true
+	return true
 }
 
 // gapLimit is a duality gap that is small enough for any cost.
@@ -142,10 +151,10 @@ func (s *solver) balance(gap float64) {
 	dual := roundoff / in.delta * normInf(in.dx)
 	switch {
 	case gap > max(s.tolerance, primal*normInf(s.point.y), dual*normInf(s.point.x)):
-	case primal > 10*dual:
-		in.delta = max(in.delta/10, 1e-13)
-	case dual > 100*primal:
-		in.delta = min(in.delta*10, 1e-4)
+	case primal > 10*dual && in.delta > leastDelta:
+		in.bias /= 10
+	case dual > 100*primal && in.delta < mostDelta:
+		in.bias *= 10
 	}
 }
 

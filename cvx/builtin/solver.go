@@ -146,7 +146,7 @@ func (s *solver) run(ctx context.Context) cvx.Status {
 	}
 	s.loadStart()
 	if s.warm {
-		s.active.guess(&s.model, &s.point, multiplierTrust)
+		s.active.guess(&s.model, &s.point)
 		if s.solveActiveSet(ctx, warmRounds) {
 			return cvx.Solved
 		}

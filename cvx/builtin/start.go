@@ -8,6 +8,17 @@ import (
 	"github.com/osscp/osscp-go/internal/simd"
 )
 
+const (
+	leastSlack   = 0.05
+	leastProduct = 0.01
+	// penaltyShare sets the products from the mean penalty of a row. Where they
+	// are much smaller, the rows that stay violated block step after step.
+	penaltyShare = 10.0
+	// leash sets ρ from the mean product. Without it the barrier drives x far
+	// off wherever the feasible set is open, at the cost of accuracy.
+	leash = 1e-3
+)
+
 // opening says how far from the boundary the interior-point method starts.
 type opening struct {
 	// slack is the least slack of an inequality.
@@ -16,8 +27,23 @@ type opening struct {
 	product float64
 }
 
+// chooseOpening fits the start to how far p is from meeting the rows.
+func chooseOpening(m *model, p *point) opening {
+	slack, penalty := leastSlack, 0.0
+	for k, ax := range p.ax {
+		if off := math.Abs(ax - clamp(ax, m.lower[k], m.upper[k])); off > 0 {
+			slack = max(slack, off)
+			if finite(m.weight[k]) {
+				penalty += off * m.weight[k]
+			}
+		}
+	}
+	return opening{slack, max(penaltyShare*penalty/float64(len(p.ax)+1), leastProduct)}
+}
+
 // start lays out the sides, and centres them around the point p.
 func (in *interior) start(m *model, p *point, o opening) {
+	in.bias, in.lastGap = 1, math.Inf(1)
 	in.twins = in.twins[:0]
 	for k, lower := range m.lower {
 		if lower != m.upper[k] && finite(lower) && finite(m.upper[k]) {
@@ -47,6 +73,7 @@ func (in *interior) start(m *model, p *point, o opening) {
 		s.value[k], s.change[k] = 0, 0
 	}
 	in.pairs = floats.Sum(s.low.present) + floats.Sum(s.high.present)
+	in.leash = leash / (max(in.pairs, 1) * max(1, o.slack*o.slack))
 }
 
 func (s *sides) startEquality(k int, bound, weight float64, o opening) {

@@ -21,13 +21,22 @@ const (
 	convexitySlack = 1e-9
 )
 
-var (
+const (
 	// primalProximal is the weight ρ that ties a step to the last variables.
 	primalProximal = 1e-12
 	// dualProximal is the weight δ that ties a step to the last multipliers.
 	// Its inverse is the largest entry of D.
 	dualProximal = 1e-8
+	// Between these sizes of the multipliers, δ falls as they grow.
+	smallMultiplier = 100.0
+	largeMultiplier = 1e7
 )
+
+// fitDelta returns a δ at which a step of y's size leaves a small residual. It
+// moves by powers of two, so that like solves can share a factor.
+func fitDelta(y []float64) float64 {
+	return dualProximal * inversePowerOfTwo(clamp(normInf(y), smallMultiplier, largeMultiplier)/smallMultiplier)
+}
 
 // system is the factored matrix P + ρI + AᵀDA.
 type system struct {
@@ -35,8 +44,9 @@ type system struct {
 	first  []int
 	// curvature is P, laid out as the matrix's values.
 	curvature []float64
-	// d is the diagonal of D that was factored, if factored is true.
+	// d and rho are the diagonal of D and the ρ that were factored, if factored is true.
 	d        []float64
+	rho      float64
 	factored bool
 }
 
@@ -77,16 +87,16 @@ func (s *system) load(m *model) {
 	}
 }
 
-// factor prepares solve for the diagonal d, unless it is prepared already.
-func (s *system) factor(m *model, d []float64) bool {
-	if s.factored && slices.Equal(s.d, d) {
+// factor prepares solve for d and rho, unless it is prepared already.
+func (s *system) factor(m *model, d []float64, rho float64) bool {
+	if s.factored && s.rho == rho && slices.Equal(s.d, d) {
 		return true
 	}
-	s.d = append(s.d[:0], d...)
+	s.d, s.rho = append(s.d[:0], d...), rho
 	for boost := 1.0; boost <= 1e6; boost *= 10 {
 		copy(s.matrix.Values, s.curvature)
 		s.matrix.AddGram(&m.rows, d)
-		s.matrix.Shift(boost*roundoff, boost*primalProximal)
+		s.matrix.Shift(boost*roundoff, boost*rho)
 		if s.factored = s.matrix.Factor(); s.factored {
 			break
 		}
