@@ -67,7 +67,7 @@ func TestDemoPrintsTheTablesAndDrawsTheFigures(t *testing.T) {
 		assert.NoError(t, err, name)
 		assert.FileExists(t, filepath.Join(out, name+".svg"))
 	}
-	for name, text := range map[string]string{"terrain-scp-4": "lower corridor: −0.93", "terrain-residuals": "dual residual"} {
+	for name, text := range map[string]string{"terrain-scp-4": "lower corridor: −0.93", "terrain-residuals": ">dual<"} {
 		svg, err := os.ReadFile(filepath.Join(out, name+".svg"))
 		require.NoError(t, err)
 		assert.Contains(t, string(svg), text)

@@ -80,21 +80,22 @@ func (a Agent) line(figure func(osscp.Iterate) float64) Line {
 // Residuals returns the chart of the consensus's primal and dual residuals. It has
 // no lines where the agents formed no consensus.
 func Residuals(agents []Agent) Chart {
-	chart := Chart{Title: "Consensus residuals", XLabel: "iteration", WholeX: true, LogY: true}
+	chart := Chart{Title: "Residuals", XLabel: "iteration", WholeX: true, LogY: true}
 	hasResidual := func(it osscp.Iterate) bool { return it.PrimalResidual > 0 || it.DualResidual > 0 }
 	for _, a := range agents {
 		if slices.ContainsFunc(a.Iterates, hasResidual) {
 			primal := a.line(func(it osscp.Iterate) float64 { return it.PrimalResidual })
 			dual := a.line(func(it osscp.Iterate) float64 { return it.DualResidual })
-			primal.Label, primal.Style = "primal residual", Style{}
-			dual.Label, dual.Style = "dual residual", Style{Color: muted, Dashed: true}
+			primal.Label, primal.Style = "primal", Style{}
+			dual.Label, dual.Style = "dual", Style{Color: muted, Dashed: true}
 			chart.Lines = append(chart.Lines, primal, dual)
 		}
 	}
 	return chart
 }
 
-// progressPanels plots the agents' cost, violation and step, and the residuals.
+// progressPanels plots the agents' cost, violation and step, and the residuals
+// of any consensus.
 func progressPanels(agents []Agent) []*Panel {
 	if len(agents) == 0 {
 		return nil
@@ -120,7 +121,7 @@ func progressPanels(agents []Agent) []*Panel {
 	}
 	panels[0].y.span = costSpan(agents)
 	if residuals := Residuals(agents); len(residuals.Lines) > 0 {
-		panels[2] = residuals.Panel()
+		panels = append(panels, residuals.Panel())
 	}
 	for _, p := range panels {
 		p.Height = 130

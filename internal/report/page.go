@@ -127,7 +127,8 @@ func (pg *page) drawPanels(s *Scene, agents []Agent) (err error) {
 	if pg.Variables, err = newPagePanels(s.variablePanels(m.Routes[0], m.Violations, alternatives), 270); err != nil {
 		return err
 	}
-	pg.Progress, err = newPagePanels(progressPanels(agents), 360)
+	progress := progressPanels(agents)
+	pg.Progress, err = newPagePanels(progress, 1080/float64(max(len(progress), 1)))
 	return err
 }
 
