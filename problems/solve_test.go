@@ -80,7 +80,7 @@ func TestExamples(t *testing.T) {
 		"goddard":         {Cost: -0.01283, Within: 3.8e-5},
 		"quadrotor":       {Cost: 1.176, Within: 0.0047},
 		"mars-landing":    {Cost: 373.32, Within: 1.1},
-		"cart-pole":       {Cost: 58.8104, Within: 0.03},
+		"cart-pole":       {Cost: 57.9477, Within: 0.03}, // the next minimum is 58.8104
 		"rendezvous":      {Cost: 1.2117, Within: 0.002},
 		"landing-6dof":    {Cost: 67.35, Within: 0.1},
 	}
