@@ -8,12 +8,12 @@ from expressions import Scope
 
 FUNCTIONS = dict(sin=ox.Sin, cos=ox.Cos, norm=lambda *parts: ox.linalg.Norm(ox.Concat(*parts)))
 
-# OpenSCvx needs a range for every variable, and weights that suit the problem. These did
-# best among a few that were tried, its defaults included.
+# OpenSCvx needs a range for every variable, and weights that suit the problem. Of the few
+# settings that were tried, its defaults included, these are the best with which it converges.
 SETTINGS = {
     "brachistochrone": dict(
         ranges=dict(x=(0, 10), y=(0, 10), v=(0, 15)),
-        algorithm=dict(lam_prox=0.03, lam_vc=10.0, lam_cost=3.0, ep_tr=1e-6)),
+        algorithm=dict(lam_prox=0.1, lam_vc=10.0, lam_cost=1.0, ep_tr=1e-5)),
     "rendezvous": dict(
         ranges=dict(cost=(0, 5), **dict.fromkeys(["x", "y", "z"], (-1000, 1000)),
                     **dict.fromkeys(["vx", "vy", "vz"], (-2, 2)), **dict.fromkeys(["ax", "ay", "az"], (-5, 5))),
