@@ -43,9 +43,8 @@ func Defined(n *model.NLP, p *model.Instance, s Sketch) (Sketch, bool) {
 	return s, false
 }
 
-// Vary returns a smooth random variation of a sketch. Each state is bent by about the
-// share size of its scale; an angle or an attitude sometimes goes the other way round;
-// and a free duration is stretched.
+// Vary returns a smooth random variation of a sketch. Variables are bent by about the
+// share size of their scale.
 func Vary(p *model.Instance, s Sketch, scale []float64, size float64, random *rand.Rand) Sketch {
 	s = s.Clone(s.Name)
 	waves := 1 + random.IntN(6)
@@ -61,9 +60,6 @@ func Vary(p *model.Instance, s Sketch, scale []float64, size float64, random *ra
 		if j < p.NX && (p.Angle[j] || s.Hold[j] > Free) {
 			s.Hold[j] = max(s.Hold[j], 10*Loose)
 		}
-	}
-	if p.FreeTime {
-		s.Z[len(s.Z)-1] *= math.Exp(size * (0.6 + 1.2*random.NormFloat64()))
 	}
 	Normalise(p, s.Z)
 	return s

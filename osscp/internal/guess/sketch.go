@@ -99,7 +99,10 @@ func Duration(e *model.Evaluator) float64 {
 		return least
 	}
 	if math.IsNaN(duration) {
-		duration = e.TimeToReach(Straight(e.Instance, 1).Z)
+		// The estimate is a lower bound, and a start that is too long is the safer one.
+		if duration = 2 * e.TimeToReach(Straight(e.Instance, 1).Z); duration < least {
+			duration = 0
+		}
 	}
 	switch bounded := !math.IsInf(most, 1); {
 	case duration > 0:

@@ -95,10 +95,11 @@ func (e *Evaluator) FirstFaultyStep(z []float64) (step, state int, found bool) {
 	return 0, 0, false
 }
 
-// StepsPerInterval returns about how many fixed steps lie between two nodes of z.
+// StepsPerInterval returns about how many fixed steps lie between two nodes of z. Each may
+// be stretched a little.
 func (p *Instance) StepsPerInterval(z []float64) int {
 	const most = 16
-	return min(max(int(math.Round(z[len(z)-1]/float64(p.Steps)/p.Step)), 1), most)
+	return min(max(int(math.Ceil(z[len(z)-1]/float64(p.Steps)/p.Step/1.3)), 1), most)
 }
 
 // FitSubsteps sets the substeps, from least up, that z needs to meet the tolerance.

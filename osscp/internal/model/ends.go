@@ -132,3 +132,17 @@ func (p *Instance) EndLike(z, reference []float64) {
 		}
 	}
 }
+
+// Unwind takes whole turns out of the controls of z that turn something, where a linear
+// hold makes one between two nodes. It reports whether there were any.
+func (e *Evaluator) Unwind(z []float64) (found bool) {
+	for j := e.NX; j < e.NZ && e.LinearHold; j++ {
+		turn, r := 2*math.Pi*e.radian[j], &e.Ranges[j]
+		for i := j + e.NZ; i < len(z)-1 && finite(turn) && !finite(r.Min) && !finite(r.Max); i += e.NZ {
+			if turns := math.Round((z[i] - z[i-e.NZ]) / turn); turns != 0 {
+				z[i], found = z[i]-turns*turn, true
+			}
+		}
+	}
+	return found
+}

@@ -243,3 +243,11 @@ func (n *NLP) addRanges(z []float64) {
 		n.endRow(Row{Fixed, true, n.variableFamily(n.NZ)}, least, most)
 	}
 }
+
+// DurationRow returns the row that bounds a free duration, or −1.
+func (n *NLP) DurationRow() int {
+	if !n.FreeTime {
+		return -1
+	}
+	return n.fixedRows - 1
+}

@@ -80,6 +80,8 @@ type Task struct {
 	// Relaxed is for a problem with no solution: it keeps to the dynamics, and
 	// violates the rest as little as it can.
 	Relaxed bool
+	// Accuracy, if not zero, is the share of the cost's scale that is not worth iterating for.
+	Accuracy float64
 	// Near says that Z is close to a solution.
 	Near bool
 	// Memory, if not nil, is kept from the solve whose outcome Z is, Shift nodes later.
@@ -106,6 +108,9 @@ type Agent struct {
 	verified            bool
 	best                []float64 // the cheapest iterate that met the rows
 	bestCost            float64
+	// fallback is the converged point that the last escape left.
+	fallback Outcome
+	escapes  int
 
 	proximal  float64   // wᵖ
 	proximals []float64 // for each variable
@@ -152,7 +157,7 @@ func (a *Agent) run(ctx context.Context, iterate func(context.Context) error) (O
 // begin lays out the task's rows and subproblem.
 func (a *Agent) begin(task Task) {
 	a.task, a.status, a.last, a.verified = task, Running, Iterate{}, false
-	a.best, a.bestCost = a.best[:0], math.Inf(1)
+	a.best, a.bestCost, a.fallback, a.escapes = a.best[:0], math.Inf(1), Outcome{}, 0
 	a.point.Z = append(a.point.Z[:0], task.Z...)
 	task.Instance.Project(a.point.Z, !task.Relaxed)
 	a.NLP.Reset(task.Instance, a.point.Z)
@@ -209,16 +214,17 @@ func (a *Agent) observe() {
 	}
 }
 
-// unverified keeps an abandoned outcome from passing for a feasible one.
-var unverified = []model.Violation{{Name: "not verified", Amount: math.Inf(1), Excess: math.Inf(1)}}
+// Unverified is the verdict on a trajectory that has not been checked, so that it cannot
+// pass for a feasible one.
+var Unverified = model.Verdict{Cost: math.Inf(1), Violations: []model.Violation{{Name: "not verified", Amount: math.Inf(1), Excess: math.Inf(1)}}}
 
 // outcome verifies the last iterate and, if that is not known to be the answer, the
 // best one before it.
 func (a *Agent) outcome() Outcome {
 	o := Outcome{Name: a.task.Name, Status: a.status, Instance: a.task.Instance, Z: slices.Clone(a.point.Z),
 		Verdict: a.verdict, Iterations: a.last.Iteration, Solves: a.sub.solves}
-	if a.status == Abandoned {
-		o.Verdict = model.Verdict{Cost: a.last.Estimate, Violations: unverified}
+	if a.status == Abandoned && a.fallback.Z == nil {
+		o.Verdict = Unverified
 		return o
 	}
 	if !a.verified {
@@ -230,6 +236,10 @@ func (a *Agent) outcome() Outcome {
 		if earlier.Feasible() && earlier.Better(&o) {
 			o = earlier
 		}
+	}
+	if a.fallback.Z != nil && (!o.Better(&a.fallback) || a.status == Abandoned) {
+		o.Z, o.Verdict, o.Status = a.fallback.Z, a.fallback.Verdict, Converged
+		return o
 	}
 	if o.Status == Infeasible && o.Feasible() {
 		o.Status = Converged

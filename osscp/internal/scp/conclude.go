@@ -24,7 +24,7 @@ const (
 	// A point is stationary when the step's gain and the proximal pull are within these,
 	// for a cost of order one. A Newton step leaves far less than it gains.
 	newtonGain     = 1e-6
-	stationaryGain = 1e-8
+	stationaryGain = 1e-7
 	stationaryPull = 1e-4
 
 	firstSmoothing = 0.05
@@ -54,6 +54,13 @@ func (a *Agent) resetRefinement() error {
 
 // conclude decides whether the agent is done, given the violation before its step.
 func (a *Agent) conclude(before float64) error {
+	if n := a.NLP; n.FixedStep && n.Integrator != model.RK4 {
+		if needed := n.StepsPerInterval(a.point.Z); needed > n.Substeps() || 3*needed < 2*n.Substeps() {
+			err := n.SetSubsteps(needed)
+			a.arrive()
+			return err
+		}
+	}
 	if !a.settling && a.last.Step < 0.03 && a.length == 1 && a.last.Violation < 1e-3 {
 		a.settling = true
 		if refined, err := a.refineIntegration(1); refined || err != nil {
@@ -74,7 +81,11 @@ func (a *Agent) conclude(before float64) error {
 		a.smooth(a.smoothing * T.Smooth)
 		return nil
 	}
-	return a.verify()
+	err := a.verify()
+	if a.status == Converged && a.escape() {
+		a.status = Running
+	}
+	return err
 }
 
 func (a *Agent) stationary() bool {
@@ -82,6 +93,7 @@ func (a *Agent) stationary() bool {
 	if a.share == 0 && a.length == 1 {
 		gain = newtonGain
 	}
+	gain, pull = max(gain, a.task.Accuracy), max(pull, 10*a.task.Accuracy)
 	if a.smoothing > lastSmoothing { // only a stage on the way
 		gain, pull = max(gain, a.smoothing/100), max(pull, a.smoothing)
 	}

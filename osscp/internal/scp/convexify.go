@@ -161,8 +161,8 @@ func (s *subproblem) convexify(proximal []float64, exact bool) (share float64) {
 		s.fillHessian(0, proximal)
 		return 0
 	}
-	if steps := float64(s.nlp.Steps); exact {
-		s.stiffen(min(T.Gamma*steps*steps*s.curvature.sharpest, T.GammaMax), T.Kappa)
+	if exact {
+		s.stiffen(s.stiffnessFor(), T.Kappa)
 		for _, share := range [...]float64{0, 0.03, 0.15, 0.5} {
 			if s.fillHessian(share, proximal); s.definite() {
 				return share
@@ -174,19 +174,43 @@ func (s *subproblem) convexify(proximal []float64, exact bool) (share float64) {
 	return 1
 }
 
-// curvatureAlong returns dᵀHd for the curvature with a share of its repair.
-func (s *subproblem) curvatureAlong(share float64) (sum float64) {
+// stiffnessFor returns a stiffness that outweighs the curvature. A chain of K rows is
+// K² times softer than one.
+func (s *subproblem) stiffnessFor() float64 {
+	steps := float64(s.nlp.Steps)
+	return min(T.Gamma*steps*steps*s.curvature.sharpest, T.GammaMax)
+}
+
+// multiply returns the product of a symmetric matrix in the layout of P with d.
+func (s *subproblem) multiply(matrix, d, product []float64) []float64 {
+	product = resize(product, len(d))
+	clear(product)
 	for j, first := range s.first {
-		start, dot := s.p.ColStart[j], 0.0
-		last := s.p.ColStart[j+1] - 1
-		for i, v := range s.curvature.exact[start : last+1] {
-			if share > 0 {
-				v += share * s.curvature.repair[start+i]
-			}
-			if start+i == last {
-				v /= 2
-			}
-			dot += v * s.d[first+i]
+		column := matrix[s.p.ColStart[j]:s.p.ColStart[j+1]]
+		for i, v := range column[:len(column)-1] {
+			product[first+i] += v * d[j]
+			product[j] += v * d[first+i]
+		}
+		product[j] += column[len(column)-1] * d[j]
+	}
+	return product
+}
+
+// curvatureAlong returns dᵀHd for the curvature with a share of its repair.
+func (s *subproblem) curvatureAlong(share float64) float64 {
+	sum := s.quadraticForm(s.curvature.exact)
+	if share > 0 {
+		sum += share * s.quadraticForm(s.curvature.repair)
+	}
+	return sum
+}
+
+func (s *subproblem) quadraticForm(matrix []float64) (sum float64) {
+	for j, first := range s.first {
+		column, d := matrix[s.p.ColStart[j]:s.p.ColStart[j+1]], s.d[first:j+1]
+		dot := -column[len(column)-1] * d[len(d)-1] / 2
+		for i, v := range column {
+			dot += v * d[i]
 		}
 		sum += 2 * dot * s.d[j]
 	}

@@ -49,6 +49,10 @@ func (a *Agent) iterate(ctx context.Context) error {
 	s.scaleRows(true)
 	a.scaleCost()
 	s.takeCurvature()
+	// A shorter duration shrinks every defect, which tempts a poor guess to collapse.
+	if s.shrink = 0.5; a.last.Violation > 1e-2 {
+		s.shrink = T.Shrink
+	}
 
 	found, defined, err := a.propose(ctx)
 	if err != nil {
@@ -110,13 +114,18 @@ func (a *Agent) tolerance() float64 {
 	return min(max(1e-3*a.gain, 1e-3*a.feasibility), 1e-5)
 }
 
+// fillProximals spreads a weight over the nodes, so that it means the same on any grid.
+func (a *Agent) fillProximals(weight float64) {
+	for j := range a.proximals {
+		a.proximals[j] = weight / float64(a.NLP.Steps)
+	}
+	a.proximals[len(a.proximals)-1] = weight
+}
+
 // propose solves the subproblem, and evaluates the full step as the trial point.
 func (a *Agent) propose(ctx context.Context) (found, defined bool, err error) {
 	s := &a.sub
-	for j := range a.proximals {
-		a.proximals[j] = a.proximal / float64(a.NLP.Steps)
-	}
-	a.proximals[len(a.proximals)-1] = a.proximal
+	a.fillProximals(a.proximal)
 	violation, _ := s.violations(a.point.C)
 	for added, raised := 0, 0; ; {
 		s.fillRows()
@@ -153,8 +162,6 @@ func (a *Agent) propose(ctx context.Context) (found, defined bool, err error) {
 func (a *Agent) try(to *model.Point, d []float64, length float64) bool {
 	a.sub.move(to, a.point.Z, d, length)
 	a.NLP.Project(to.Z, !a.task.Relaxed)
-	last := len(to.Z) - 1
-	to.Z[last] = max(to.Z[last], a.point.Z[last]/1000)
 	return a.NLP.Evaluate(to)
 }
 
@@ -163,13 +170,14 @@ func (a *Agent) promise() {
 	s := &a.sub
 	a.exact = !a.anyUnmet
 	a.chooseMerit()
-	rise := s.curvatureAlong(a.share) / 2
+	bend := s.curvatureAlong(a.share) / 2
+	rise := bend
 	a.pull = 0
 	for j, d := range s.d {
 		rise += a.NLP.Gradient[j] * s.column[j] / s.cost * d
 		a.pull += a.proximals[j] * math.Abs(d)
 	}
-	slope := rise - min(s.curvatureAlong(a.share)/2, 0)
+	slope := rise - min(bend, 0)
 	relief := a.penalty(a.point.C) - a.penalty(s.predicted)
 	if lack := slope / (0.7 * relief); !a.anyUnmet && relief > 0 && lack > 1 {
 		for f := range a.scaled { // make the step a descent

@@ -33,6 +33,9 @@ type subproblem struct {
 	// and anchor the bound that the residual is from.
 	stiffness, anchor []float64
 
+	// shrink is the share by which a free duration may fall in one step.
+	shrink float64
+
 	ready        bool // the solver is set up with this pattern
 	d, y, origin []float64
 	// predicted holds the rows after the step, to first order and in their own units.
@@ -59,7 +62,7 @@ func (s *subproblem) reset() {
 	s.origin, s.d = resize(s.origin, n), resize(s.d, n)
 	s.family = resize(s.family, s.nlp.Families())
 	clear(s.origin)
-	s.ready, s.solves, s.cost = false, 0, 1
+	s.ready, s.solves, s.cost, s.shrink = false, 0, 1, 0.5
 }
 
 // scaleRows gives each family the scale of its variable, or else of its steepest
@@ -125,6 +128,9 @@ func (s *subproblem) fillVectors(c []float64) {
 				s.qp.Q[j] += pull * values[at]
 			}
 		}
+	}
+	if i := n.DurationRow(); i >= 0 {
+		s.qp.Lower[i] = min(max(s.qp.Lower[i], -s.shrink*c[i]/s.rowScale(i)), s.qp.Upper[i])
 	}
 }
 

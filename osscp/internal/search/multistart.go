@@ -3,8 +3,10 @@ package search
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/osscp/osscp-go/osscp/internal/guess"
+	"github.com/osscp/osscp-go/osscp/internal/model"
 	"github.com/osscp/osscp-go/osscp/internal/scp"
 )
 
@@ -33,9 +35,39 @@ func (s *Search) followGuesses(ctx context.Context, given []guess.Sketch) ([]scp
 	}
 	tasks := s.tasks(sketches)
 	return s.batch(ctx, len(tasks), func(w *worker, i int) (scp.Outcome, error) {
-		tasks[i].Z = s.complete(w, s.problem, sketches[i])
-		return w.agent.Solve(ctx, tasks[i])
+		return s.solveOrLengthen(ctx, w, tasks[i], sketches[i])
 	})
+}
+
+// A free duration that proves too short is tried again this many times, each so much longer.
+const (
+	lengthenings = 3
+	lengthening  = 2.5
+)
+
+// solveOrLengthen solves from a sketch. If only the dynamics fail, and the duration is free,
+// it tries again with more time.
+func (s *Search) solveOrLengthen(ctx context.Context, w *worker, task scp.Task, sketch guess.Sketch) (scp.Outcome, error) {
+	var best scp.Outcome
+	iterations, solves := 0, 0
+	sketch = sketch.Clone(sketch.Name)
+	for attempt := 0; ; attempt++ {
+		task.Z = s.complete(w, s.problem, sketch)
+		o, err := w.agent.Solve(ctx, task)
+		if err != nil {
+			return o, err
+		}
+		if iterations, solves = iterations+o.Iterations, solves+o.Solves; attempt == 0 || o.Better(&best) {
+			best = o
+		}
+		best.Iterations, best.Solves = iterations, solves
+		duration := &sketch.Z[len(sketch.Z)-1]
+		collides := slices.ContainsFunc(o.Violations, func(v model.Violation) bool { return v.Kind == model.Inequality && !v.Between })
+		if o.Status != scp.Infeasible || s.doomed || collides || attempt == lengthenings || *duration >= s.problem.MaxDuration {
+			return best, nil
+		}
+		*duration = min(lengthening*max(*duration, o.Z[len(o.Z)-1]), s.problem.MaxDuration)
+	}
 }
 
 // tasks plans an agent for each sketch, with its guess still to come.
@@ -51,7 +83,7 @@ func (s *Search) tasks(sketches []guess.Sketch) []scp.Task {
 func (s *Search) conclude(ctx context.Context, outcomes []scp.Outcome) error {
 	if s.problem.FixedStep {
 		var err error
-		if outcomes, err = s.toWholeSteps(ctx, outcomes); err != nil {
+		if outcomes, err = s.toWholeSteps(ctx, outcomes, hasDeadline(ctx)); err != nil {
 			return err
 		}
 	}

@@ -42,7 +42,7 @@ func (s *Search) MultiStartFixed(ctx context.Context, sketches []guess.Sketch, w
 		return agent.SolveFixed(ctx, tasks[i], weights)
 	})
 	if err == nil && s.problem.FixedStep {
-		s.outcomes, err = s.toWholeSteps(ctx, s.outcomes)
+		s.outcomes, err = s.toWholeSteps(ctx, s.outcomes, false)
 	}
 	return err
 }

@@ -44,7 +44,7 @@ func (s *Search) Continue(ctx context.Context, plan *scp.Outcome, elapsed float6
 		p.Project(z, true)
 		s.doomed = n.Doomed(z)
 		if task.Near, task.Relaxed = true, s.doomed; p.FixedStep {
-			return s.finishOnWholeSteps(ctx, w, task, scp.Outcome{Instance: p, Z: z}, true)
+			return s.finishOnWholeSteps(ctx, w, task, scp.Outcome{Instance: p, Z: z}, false)
 		}
 		task.Memory, task.Shift = plan.Memory, shift
 		return w.agent.Solve(ctx, task)

@@ -167,6 +167,9 @@ func (s *Search) complete(w *worker, p *model.Instance, sketch guess.Sketch) []f
 func (s *Search) task(name string, p *model.Instance, z []float64) scp.Task {
 	s.serial++
 	task := scp.Task{Name: name, Instance: p, Z: z, Scale: s.scale, MaxIterations: s.MaxIterations, Relaxed: s.doomed, Remember: s.Remember}
+	if s.problem.FixedStep { // the duration will be rounded up anyway
+		task.Accuracy = 2e-5
+	}
 	if serial := s.serial; s.observer != nil {
 		task.Observe = func(p *model.Instance, it scp.Iterate) bool {
 			s.observer.Iterated(serial, name, p, it)

@@ -135,9 +135,22 @@ func (x *exploration) perturbations(_ context.Context, round int) (leads []lead,
 				scale[j] /= 4
 			}
 		}
-		leads = append(leads, lead{Route: route.Route{Sketch: guess.Vary(p, sketch, scale, size, x.random)}})
+		sketch = guess.Vary(p, sketch, scale, size, x.random)
+		if p.FreeTime {
+			sketch.Z[len(sketch.Z)-1] = x.randomDuration()
+		}
+		leads = append(leads, lead{Route: route.Route{Sketch: sketch}})
 	}
 	return leads, nil
+}
+
+// randomDuration draws a duration about that of the best optimum, or longer ones while
+// nothing is feasible.
+func (x *exploration) randomDuration() float64 {
+	if x.feasible() > 0 {
+		return duration(&x.optima[0].Outcome) * math.Exp(0.1+0.25*x.random.NormFloat64())
+	}
+	return x.straight.Z[len(x.straight.Z)-1] * math.Exp(3*x.random.Float64())
 }
 
 // flips lead past one obstacle on its other side, from the best optima.
