@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/osscp/osscp-go/sparse"
 )
 
@@ -100,6 +102,9 @@ func (qp *QP) validateRows() error {
 }
 
 func findNotFinite(m *sparse.CSC) (col, row int, value float64, found bool) {
+	if finite(floats.Sum(m.Values)) { // the fast way to see that there is none
+		return 0, 0, 0, false
+	}
 	for k, v := range m.Values {
 		if !finite(v) {
 			for col+1 < m.Cols && m.ColStart[col+1] <= k {

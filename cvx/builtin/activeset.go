@@ -11,14 +11,14 @@ const (
 	// refinements limits the proximal steps on one active set.
 	refinements = 6
 	// trust weighs a multiplier against its row's distance from the bound, in a guess.
-	trust = 0.1
+	trust = 1.0
 	// joinShare holds back rows whose violation is less than this share of the
 	// worst. They are mostly its neighbours, and go away with it.
 	joinShare = 0.2
 	// Guessing is given up when more than lostShare of the rows object, or
 	// lostGrowth times as many as before, give or take a few.
-	lostShare  = 0.15
-	lostGrowth = 1.5
+	lostShare  = 0.08
+	lostGrowth = 1.2
 	few        = 4
 )
 
@@ -54,9 +54,9 @@ type objection struct {
 }
 
 func (a *activeSet) setup(n, m int) {
-	resize(m, &a.places)
-	resize(m, &a.objections)
-	resize(m, &a.d, &a.u, &a.adx)
+	reserve(m, &a.places)
+	reserve(m, &a.objections)
+	reserve(m, &a.d, &a.u, &a.adx)
 	resize(n, &a.dx)
 }
 
@@ -83,10 +83,11 @@ func (a *activeSet) guess(m *model, p *point) {
 }
 
 // solveActiveSet solves the QP with each row held in its place, and moves the
-// rows that object, until none does. It reports whether it found the solution.
-func (s *solver) solveActiveSet(ctx context.Context, rounds int) bool {
+// rows that object, until none does. It reports whether it found the solution,
+// and gives up after the given rounds or a few more than most objections.
+func (s *solver) solveActiveSet(ctx context.Context, rounds int, most float64) bool {
 	m, p, a := &s.model, &s.point, &s.active
-	tolerated := lostShare*float64(len(p.y)) + few
+	tolerated := most + few
 	for refined := 0; refined < refinements; {
 		if refined == 0 && !s.nextIteration(ctx) {
 			return false
@@ -102,7 +103,7 @@ func (s *solver) solveActiveSet(ctx context.Context, rounds int) bool {
 				return false
 			}
 			a.moveRows()
-			tolerated, refined = min(lostShare*float64(len(p.y)), lostGrowth*count)+few, 0
+			tolerated, refined = min(most, lostGrowth*count)+few, 0
 			continue
 		}
 		p.move(m, 1, a.dx, a.adx)

@@ -76,6 +76,6 @@ func (s *solver) provesUnbounded(dx, adx []float64) bool {
 		return false
 	}
 	clear(p.residual)
-	m.addCurvature(p.residual, dx)
+	m.curvature.AddProduct(p.residual, dx)
 	return normInf(p.residual) <= 1e-12*size*normInf(m.p.Values)
 }

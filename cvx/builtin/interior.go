@@ -9,7 +9,8 @@ import (
 
 const (
 	// stepFraction is how much of the way to the boundary a step goes.
-	stepFraction = 0.995
+	stepFraction     = 0.995
+	cautiousFraction = 0.9
 	// shortStep is the length below which a predictor's second-order terms mislead.
 	shortStep = 0.1
 	// The active-set method gets finishRounds guesses once the gap and the
@@ -42,9 +43,9 @@ type interior struct {
 
 func (in *interior) setup(n, m int) {
 	vectors := in.sides.vectors()
-	resize(simd.Pad(2*m), vectors[:]...)
-	resize(m, &in.twins)
-	resize(m, &in.rowSum)
+	reserve(simd.Pad(2*m), vectors[:]...)
+	reserve(m, &in.twins)
+	reserve(m, &in.rowSum)
 	resize(n, &in.dx)
 	in.saved.setup(n, m)
 }
@@ -96,7 +97,7 @@ func (in *interior) measure(p *point) (gap, residual float64) {
 func (s *solver) finish(ctx context.Context) bool {
 	s.interior.saved.copyFrom(&s.point)
 	s.active.guess(&s.model, &s.point)
-	if s.solveActiveSet(ctx, finishRounds) {
+	if s.solveActiveSet(ctx, finishRounds, 0) {
 		return true
 	}
 	s.point.copyFrom(&s.interior.saved)
@@ -118,20 +119,32 @@ func (s *solver) step(gap, residual float64) bool {
 		ratio := clamp(1-length-length*length*second/gap, 0, 1)
 		target = max(ratio*ratio*ratio*gap, 1e-3*s.gapLimit()) / in.pairs
 	}
-	share, fraction := 1.0, stepFraction
-	if gap > 0.9*in.lastGap && residual < 1e-2 {
-		// Mehrotra's steps can cycle on a QP. Plainer and shorter ones do not.
-		share, fraction = length*length, 0.9
+	// Mehrotra's steps can cycle on a QP. Plainer and shorter ones do not.
+	cautious := gap > 0.9*in.lastGap && residual < 1e-2
+	in.lastGap = min(gap, 2*in.lastGap)
+	share := 1.0
+	if cautious {
+		share = length * length
 	} else if length < shortStep {
 		share = length
 	}
-	in.lastGap = min(gap, 2*in.lastGap)
 	aim(sides, target, share)
 	s.newtonStep()
-	length = min(1, fraction/correct(sides))
-	advance(sides, length)
-	s.point.move(m, length, in.dx, sides.change)
+	primal, dual := stepLengths(sides, cautious)
+	advance(sides, primal, dual)
+	s.point.move(m, primal, in.dx, sides.change)
 	return true
+}
+
+// stepLengths takes in the corrector step, and returns how much of it the
+// variables and the multipliers take. Equal lengths keep the dual residual falling.
+func stepLengths(s *sides, cautious bool) (primal, dual float64) {
+	inversePrimal, inverseDual := correct(s)
+	if cautious {
+		length := min(1, cautiousFraction/max(inversePrimal, inverseDual))
+		return length, length
+	}
+	return min(1, stepFraction/inversePrimal), min(1, stepFraction/inverseDual)
 }
 
 // gapLimit is a duality gap that is small enough for any cost.

@@ -46,9 +46,9 @@ func aim(s *sides, target, share float64) {
 }
 
 //go:noescape
-func correctAVX(s *sides) (inverseLength float64)
+func correctAVX(s *sides) (inversePrimal, inverseDual float64)
 
-func correct(s *sides) (inverseLength float64) {
+func correct(s *sides) (inversePrimal, inverseDual float64) {
 	if simd.Enabled {
 		return correctAVX(s)
 	}
@@ -56,12 +56,12 @@ func correct(s *sides) (inverseLength float64) {
 }
 
 //go:noescape
-func advanceAVX(s *sides, length float64)
+func advanceAVX(s *sides, primal, dual float64)
 
-func advance(s *sides, length float64) {
+func advance(s *sides, primal, dual float64) {
 	if simd.Enabled {
-		advanceAVX(s, length)
+		advanceAVX(s, primal, dual)
 	} else {
-		advanceGo(s, length)
+		advanceGo(s, primal, dual)
 	}
 }

@@ -209,21 +209,22 @@ test:
 	VZEROUPPER
 	RET
 
-// CORRECT finishes a slack's step, and keeps in Y11 the least share by which a
-// room or a slack changes. An absent pair gives 0/0, which VMINPD passes over.
+// CORRECT finishes a slack's step, and keeps the least share by which a slack
+// changes in Y11, and a room in Y12. VMINPD passes over an absent pair's 0/0.
 #define CORRECT(END, change) \
 	SHARE(END, change); \
 	LOAD(END(pairs_step), Y6); \
 	VSUBPD Y5, Y6, Y6; \
 	STORE(Y6, END(pairs_step)); \
 	VDIVPD Y4, Y6, Y6; \
-	VMINPD Y11, Y2, Y11; \
+	VMINPD Y12, Y2, Y12; \
 	VMINPD Y11, Y6, Y11
 
-// func correctAVX(s *sides) (inverseLength float64)
-TEXT ·correctAVX(SB), NOSPLIT, $0-16
+// func correctAVX(s *sides) (inversePrimal, inverseDual float64)
+TEXT ·correctAVX(SB), NOSPLIT, $0-24
 	MOVQ   s+0(FP), DI
 	BEGIN
+	VXORPD Y12, Y12, Y12
 	VXORPD Y11, Y11, Y11
 	JMP    test
 
@@ -239,8 +240,11 @@ test:
 	JLT    loop
 	MAGNITUDE(Y1)
 	VANDPD Y1, Y11, Y11
+	VANDPD Y1, Y12, Y12
 	REDUCE(VMAXPD, Y11, X11)
-	VMOVSD X11, inverseLength+8(FP)
+	REDUCE(VMAXPD, Y12, X12)
+	VMOVSD X11, inversePrimal+8(FP)
+	VMOVSD X12, inverseDual+16(FP)
 	VZEROUPPER
 	RET
 
@@ -255,17 +259,18 @@ test:
 	VFMADD231PD Y10, Y1, Y2; \
 	STORE(Y2, END(pairs_slack))
 
-// func advanceAVX(s *sides, length float64)
-TEXT ·advanceAVX(SB), NOSPLIT, $0-16
+// func advanceAVX(s *sides, primal, dual float64)
+TEXT ·advanceAVX(SB), NOSPLIT, $0-24
 	MOVQ         s+0(FP), DI
 	BEGIN
-	VBROADCASTSD length+8(FP), Y10
+	VBROADCASTSD primal+8(FP), Y10
+	VBROADCASTSD dual+16(FP), Y11
 	JMP          test
 
 loop:
 	LOAD(sides_dy, Y0)
 	LOAD(sides_y, Y1)
-	VMULPD Y10, Y0, Y0
+	VMULPD Y11, Y0, Y0
 	VADDPD Y0, Y1, Y1
 	STORE(Y1, sides_y)
 	ADVANCE(LOW, VFMADD231PD)

@@ -10,6 +10,6 @@ func predict(s *sides) (inverseLength, second float64) { return predictGo(s) }
 
 func aim(s *sides, target, share float64) { aimGo(s, target, share) }
 
-func correct(s *sides) (inverseLength float64) { return correctGo(s) }
+func correct(s *sides) (inversePrimal, inverseDual float64) { return correctGo(s) }
 
-func advance(s *sides, length float64) { advanceGo(s, length) }
+func advance(s *sides, primal, dual float64) { advanceGo(s, primal, dual) }

@@ -3,8 +3,6 @@ package builtin
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/osscp/osscp-go/cvx"
 	"github.com/osscp/osscp-go/internal/simd"
 	"github.com/osscp/osscp-go/internal/skyline"
@@ -21,10 +19,9 @@ type model struct {
 	p, a sparse.CSC
 	// q, like every vector over variables, is padded to the vector width.
 	q []float64
-	// rows holds the live rows of a. half holds p with its diagonal halved, so
-	// that P is half plus its transpose; product is workspace for that.
-	rows, half skyline.Rows
-	product    []float64
+	// rows holds the live rows of a, and curvature holds p.
+	rows      skyline.Rows
+	curvature skyline.Matrix
 	// live lists the QP's rows that are not idle. Every other vector over
 	// rows, here and in the methods, follows this list.
 	live                 []int
@@ -34,13 +31,13 @@ type model struct {
 	scaling   scaling
 }
 
-func (m *model) setup(qp *cvx.QP, prescaled bool) {
+func (m *model) setup(qp *cvx.QP, first []int, prescaled bool) {
 	m.p, m.a, m.prescaled = *qp.P, *qp.A, prescaled
-	resize(simd.Pad(len(qp.Q)), &m.q, &m.product)
+	resize(simd.Pad(len(qp.Q)), &m.q)
 	resize(len(qp.Lower), &m.lower, &m.upper, &m.weight)
 	resize(len(qp.Lower), &m.live)
 	m.rows.Reset(qp.A)
-	m.half.Reset(qp.P)
+	m.curvature.Reset(first)
 	if !prescaled {
 		m.scaling.setup(qp)
 	}
@@ -74,12 +71,7 @@ func (m *model) loadMatrices(qp *cvx.QP) {
 	}
 	m.rows.Choose(m.live)
 	m.rows.Load(m.a.Values)
-	m.half.Load(m.p.Values)
-	for j, end := range m.p.ColStart[1:] {
-		if end > m.p.ColStart[j] && m.p.RowIndex[end-1] == j {
-			m.half.Scale(end-1, 0.5)
-		}
-	}
+	m.curvature.Load(&m.p)
 }
 
 func (m *model) loadRows(qp *cvx.QP) (listChanged bool) {
@@ -136,11 +128,4 @@ func (m *model) unscalePoint(qp *cvx.QP, p *point, x, y []float64) {
 	for _, i := range m.live {
 		y[i] = clamp(y[i], -qp.Weight[i], qp.Weight[i])
 	}
-}
-
-// addCurvature adds Px to sum.
-func (m *model) addCurvature(sum, x []float64) {
-	m.half.Multiply(m.product, x)
-	floats.Add(sum, m.product)
-	m.half.AddTransposed(sum, x)
 }

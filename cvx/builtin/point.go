@@ -48,7 +48,7 @@ func (p *point) evaluate(m *model) {
 		return
 	}
 	m.rows.Multiply(p.ax, p.x)
-	m.addCurvature(p.gradient, p.x)
+	m.curvature.AddProduct(p.gradient, p.x)
 }
 
 // move adds alpha·dx to x, given adx = A·dx.
@@ -56,7 +56,7 @@ func (p *point) move(m *model, alpha float64, dx, adx []float64) {
 	floats.AddScaled(p.x, alpha, dx)
 	floats.AddScaled(p.ax, alpha, adx[:len(p.ax)])
 	copy(p.gradient, m.q)
-	m.addCurvature(p.gradient, p.x)
+	m.curvature.AddProduct(p.gradient, p.x)
 }
 
 // cost returns ½xᵀPx + qᵀx.
@@ -68,7 +68,7 @@ func (p *point) cost(m *model) float64 {
 // grows with x only as rounding does, so that a variable that has run off
 // cannot excuse a violated row.
 func (s *solver) rowLimit() float64 {
-	return min(s.tolerance, rowTolerance) + min(cancellation*normInf(s.point.x), s.tolerance*1e3)
+	return min(s.tolerance, rowTolerance+cancellation*normInf(s.point.y)) + min(cancellation*normInf(s.point.x), s.tolerance*1e3)
 }
 
 // isSolution tests the KKT conditions at the iterate, from x and y alone. They

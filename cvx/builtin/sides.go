@@ -94,45 +94,44 @@ func aimGo(s *sides, target, share float64) {
 	}
 }
 
-// correctGo takes in the corrector step, and returns the inverse of the step
-// length at which a slack or a room would reach zero.
-func correctGo(s *sides) (inverseLength float64) {
-	low, high := &s.low, &s.high
+// correctGo takes in the corrector step. It returns the inverses of the step
+// lengths at which a slack, and a room, would reach zero.
+func correctGo(s *sides) (inversePrimal, inverseDual float64) {
 	for k, d := range s.d {
-		dy := d * (s.offset[k] + s.change[k])
-		s.dy[k] = dy
-		if low.present[k] != 0 {
-			inverseLength = low.correct(k, dy, inverseLength)
-		}
-		if high.present[k] != 0 {
-			inverseLength = high.correct(k, -dy, inverseLength)
-		}
+		s.dy[k] = d * (s.offset[k] + s.change[k])
 	}
-	return inverseLength
+	lowPrimal, lowDual := s.low.correct(s.dy, 1)
+	highPrimal, highDual := s.high.correct(s.dy, -1)
+	return max(lowPrimal, highPrimal), max(lowDual, highDual)
 }
 
-func (p *pairs) correct(k int, roomStep, inverseLength float64) float64 {
-	t, slack := roomStep*p.inverseRoom[k], p.slack[k]
-	step := p.step[k] - slack*(1+t)
-	p.step[k] = step
-	if -t > inverseLength {
-		inverseLength = -t
+// correct is correctGo for one end, whose rooms change by sign·dy.
+func (p *pairs) correct(dy []float64, sign float64) (inversePrimal, inverseDual float64) {
+	for k, slack := range p.slack {
+		if p.present[k] == 0 {
+			continue
+		}
+		t := sign * dy[k] * p.inverseRoom[k]
+		p.step[k] -= slack * (1 + t)
+		if -t > inverseDual {
+			inverseDual = -t
+		}
+		if -p.step[k] > inversePrimal*slack {
+			inversePrimal = -p.step[k] / slack
+		}
 	}
-	if -step > inverseLength*slack {
-		return -step / slack
-	}
-	return inverseLength
+	return inversePrimal, inverseDual
 }
 
-// advanceGo moves along the corrector step.
-func advanceGo(s *sides, length float64) {
+// advanceGo moves the slacks and the multipliers along the corrector step.
+func advanceGo(s *sides, primal, dual float64) {
 	low, high := &s.low, &s.high
 	for k, dy := range s.dy {
-		dy *= length
+		dy *= dual
 		s.y[k] += dy
 		low.room[k] += dy * low.present[k]
 		high.room[k] -= dy * high.present[k]
-		low.slack[k] += length * low.step[k]
-		high.slack[k] += length * high.step[k]
+		low.slack[k] += primal * low.step[k]
+		high.slack[k] += primal * high.step[k]
 	}
 }

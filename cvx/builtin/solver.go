@@ -56,7 +56,7 @@ func (s *solver) Setup(qp *cvx.QP) error {
 		return err
 	}
 	n, m := len(qp.Q), len(qp.Lower)
-	s.model.setup(qp, s.settings.Prescaled)
+	s.model.setup(qp, s.system.first, s.settings.Prescaled)
 	s.point.setup(simd.Pad(n), m)
 	s.active.setup(simd.Pad(n), m)
 	s.interior.setup(simd.Pad(n), m)
@@ -88,7 +88,7 @@ func (s *solver) Update(changed cvx.Change) error {
 func (s *solver) load(changed cvx.Change) {
 	s.pending = 0
 	if matricesChanged := s.model.load(s.qp, changed); matricesChanged {
-		s.system.load(&s.model)
+		s.system.factored = false
 		s.convex = s.settings.Prescaled || s.system.isConvex(&s.model)
 	}
 }
@@ -147,7 +147,7 @@ func (s *solver) run(ctx context.Context) cvx.Status {
 	s.loadStart()
 	if s.warm {
 		s.active.guess(&s.model, &s.point)
-		if s.solveActiveSet(ctx, warmRounds) {
+		if s.solveActiveSet(ctx, warmRounds, lostShare*float64(len(s.model.live))) {
 			return cvx.Solved
 		}
 		s.loadStart()

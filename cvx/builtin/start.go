@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	leastSlack   = 0.05
+	leastSlack   = 0.03
 	leastProduct = 0.01
 	// penaltyShare sets the products from the mean penalty of a row. Where they
 	// are much smaller, the rows that stay violated block step after step.

@@ -42,8 +42,6 @@ func fitDelta(y []float64) float64 {
 type system struct {
 	matrix skyline.Matrix
 	first  []int
-	// curvature is P, laid out as the matrix's values.
-	curvature []float64
 	// d and rho are the diagonal of D and the ρ that were factored, if factored is true.
 	d        []float64
 	rho      float64
@@ -51,7 +49,7 @@ type system struct {
 }
 
 func (s *system) setup(qp *cvx.QP) error {
-	resize(len(qp.Q), &s.first)
+	reserve(len(qp.Q), &s.first)
 	for j := range s.first {
 		s.first[j] = j
 		if rows, _ := qp.P.Column(j); len(rows) > 0 {
@@ -69,22 +67,8 @@ func (s *system) setup(qp *cvx.QP) error {
 			size, maxProfile)
 	}
 	s.matrix.Reset(s.first)
-	resize(qp.A.Cols, &s.d)
-	resize(len(s.matrix.Values), &s.curvature)
+	reserve(qp.A.Cols, &s.d)
 	return nil
-}
-
-// load takes in a model whose matrices have changed.
-func (s *system) load(m *model) {
-	s.factored = false
-	target := s.curvature
-	for j := range s.first {
-		origin := s.matrix.Index(j, 0)
-		rows, values := m.p.Column(j)
-		for e, i := range rows {
-			target[origin+i] = values[e]
-		}
-	}
 }
 
 // factor prepares solve for d and rho, unless it is prepared already.
@@ -94,7 +78,7 @@ func (s *system) factor(m *model, d []float64, rho float64) bool {
 	}
 	s.d, s.rho = append(s.d[:0], d...), rho
 	for boost := 1.0; boost <= 1e6; boost *= 10 {
-		copy(s.matrix.Values, s.curvature)
+		copy(s.matrix.Values, m.curvature.Values)
 		s.matrix.AddGram(&m.rows, d)
 		s.matrix.Shift(boost*roundoff, boost*rho)
 		if s.factored = s.matrix.Factor(); s.factored {
@@ -107,7 +91,7 @@ func (s *system) factor(m *model, d []float64, rho float64) bool {
 func (s *system) isConvex(m *model) bool {
 	s.factored = false
 	size := normInf(m.p.Values)
-	copy(s.matrix.Values, s.curvature)
+	copy(s.matrix.Values, m.curvature.Values)
 	s.matrix.Shift(0, convexitySlack*size)
 	return size == 0 || s.matrix.Factor()
 }

@@ -1,23 +1,30 @@
 package builtin
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
-// resize makes each slice hold n zeros, in its own memory if that is enough.
-func resize[T any](n int, slices ...*[]T) {
-	for _, s := range slices {
-		if cap(*s) < n {
-			*s = make([]T, n)
-			continue
-		}
-		*s = (*s)[:n]
-		clear(*s)
+// reserve gives each slice the length n, and leaves its contents to the caller.
+// It grows with room to spare, as a sequence of QPs tends to gain rows.
+func reserve[T any](n int, vectors ...*[]T) {
+	for _, v := range vectors {
+		*v = slices.Grow((*v)[:0], n)[:n]
+	}
+}
+
+// resize is reserve, with zeros for contents.
+func resize[T any](n int, vectors ...*[]T) {
+	reserve(n, vectors...)
+	for _, v := range vectors {
+		clear(*v)
 	}
 }
 
 // reslice sets the length of each slice, within its capacity.
-func reslice(n int, slices ...*[]float64) {
-	for _, s := range slices {
-		*s = (*s)[:n]
+func reslice(n int, vectors ...*[]float64) {
+	for _, v := range vectors {
+		*v = (*v)[:n]
 	}
 }
 

@@ -3,8 +3,8 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// These are factorGo and solveGo with AVX2 and FMA. Columns count values, and
-// strides in registers count bytes.
+// These are factorGo, solveGo and addProductGo with AVX2 and FMA. Columns count
+// values, and strides in registers count bytes.
 
 // PANEL sets rows to the address of column 0 in the panel at p, stride to its
 // stride, and triple to three times that.
@@ -265,6 +265,71 @@ upperTile:
 	VSUBPD     Y7, Y1, Y1
 	VMOVUPD    Y1, (SI)(BX*8)
 	JMP        upperTile
+
+done:
+	VZEROUPPER
+	RET
+
+// BOTH multiplies a tile's row by x, into dot, and by its own entry of x, into Y9.
+#define BOTH(row, own, dot) \
+	VMOVUPD     row, Y10; \
+	VFMADD231PD Y10, Y8, dot; \
+	VFMADD231PD Y10, own, Y9
+
+// func addProductAVX(m *Matrix, sum, x []float64)
+//
+// The registers are those of solveAVX.
+TEXT ·addProductAVX(SB), NOSPLIT, $0-56
+	MOVQ m+0(FP), DX
+	MOVQ sum_base+8(FP), DI
+	MOVQ x_base+32(FP), SI
+	MOVQ Matrix_panels(DX), R8
+	MOVQ Matrix_Values(DX), AX
+	XORQ R9, R9
+
+panel:
+	CMPQ         R9, x_len+40(FP)
+	JGE          done
+	PANEL(R8, AX, R12, R10, R11)
+	MOVQ         panel_first(R8), BX
+	LEAQ         -32(R12)(BX*8), R12
+	VBROADCASTSD (SI)(R9*8), Y4
+	VBROADCASTSD 8(SI)(R9*8), Y5
+	VBROADCASTSD 16(SI)(R9*8), Y6
+	VBROADCASTSD 24(SI)(R9*8), Y7
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+
+tile:
+	ADDQ    $32, R12
+	VMOVUPD (SI)(BX*8), Y8
+	VMOVUPD (DI)(BX*8), Y9
+	BOTH((R12), Y4, Y0)
+	BOTH((R12)(R10*1), Y5, Y1)
+	BOTH((R12)(R10*2), Y6, Y2)
+	BOTH((R12)(R11*1), Y7, Y3)
+	VMOVUPD Y9, (DI)(BX*8)
+	ADDQ    $4, BX
+	CMPQ    BX, R9
+	JLE     tile
+
+	// The diagonal has been counted twice.
+	VBLENDPD     $1, (R12), Y10, Y10
+	VBLENDPD     $2, (R12)(R10*1), Y10, Y10
+	VBLENDPD     $4, (R12)(R10*2), Y10, Y10
+	VFNMADD231PD Y10, Y8, Y9
+	VHADDPD      Y1, Y0, Y0
+	VHADDPD      Y3, Y2, Y2
+	VBLENDPD     $12, Y2, Y0, Y1
+	VPERM2F128   $0x21, Y2, Y0, Y3
+	VADDPD       Y1, Y9, Y9
+	VADDPD       Y3, Y9, Y9
+	VMOVUPD      Y9, (DI)(R9*8)
+	ADDQ         $panel__size, R8
+	ADDQ         $4, R9
+	JMP          panel
 
 done:
 	VZEROUPPER

@@ -26,6 +26,17 @@ func solve(m *Matrix, b []float64) {
 }
 
 //go:noescape
+func addProductAVX(m *Matrix, sum, x []float64)
+
+func addProduct(m *Matrix, sum, x []float64) {
+	if simd.Enabled {
+		addProductAVX(m, sum, x)
+	} else {
+		addProductGo(m, sum, x)
+	}
+}
+
+//go:noescape
 func multiplyAVX(a *Rows, ax, x []float64)
 
 func multiply(a *Rows, ax, x []float64) {

@@ -12,6 +12,8 @@ type Rows struct {
 	// chunks holds four neighbouring values of a row, from the column in column.
 	chunks []lanes
 	column []int32
+	// lone is the lane of a chunk's only entry, or −1 if it has more.
+	lone []int32
 	// chosen lists the chunks of each row of A, and all those of each row of
 	// the pattern.
 	chosen, all []span
@@ -26,23 +28,26 @@ type span struct{ from, to int32 }
 // values. The pattern must be valid, and have fewer than 2²⁹ entries.
 func (a *Rows) Reset(pattern *sparse.CSC) {
 	a.width = simd.Pad(pattern.Rows)
-	a.all, a.slot = zeroed(a.all, pattern.Cols), zeroed(a.slot, len(pattern.RowIndex))
-	column, count := zeroed(a.column, len(a.slot)), int32(0)
-	for i := range a.all {
-		from, last := count, -1
-		for e := pattern.ColStart[i]; e < pattern.ColStart[i+1]; e++ {
-			j := pattern.RowIndex[e]
-			if j&^3 != last {
-				last = j &^ 3
-				column[count] = int32(last)
+	entries := len(pattern.RowIndex)
+	all, slot := reserved(a.all, pattern.Cols), reserved(a.slot, entries)
+	column, lone, count := reserved(a.column, entries), reserved(a.lone, entries), int32(0)
+	for i := range all {
+		from, last, start := count, int32(-1), pattern.ColStart[i]
+		for e, j := range pattern.RowIndex[start:pattern.ColStart[i+1]] {
+			lane := int32(j & 3)
+			if int32(j)-lane == last {
+				lone[count-1] = -1
+			} else {
+				last = int32(j) - lane
+				column[count], lone[count] = last, lane
 				count++
 			}
-			a.slot[e] = 4*(count-1) + int32(j&3)
+			slot[start+e] = 4*(count-1) + lane
 		}
-		a.all[i] = span{from, count}
+		all[i] = span{from, count}
 	}
-	a.column, a.chunks = column[:count], zeroed(a.chunks, int(count))
-	a.chosen = append(a.chosen[:0], a.all...)
+	a.all, a.slot, a.column, a.lone = all, slot, column[:count], lone[:count]
+	a.chunks, a.chosen = zeroed(a.chunks, int(count)), append(a.chosen[:0], all...)
 }
 
 // Choose makes A the given rows of the pattern.
@@ -59,11 +64,6 @@ func (a *Rows) Load(values []float64) {
 	for e, slot := range a.slot[:len(values)] {
 		chunks[slot>>2][slot&3] = values[e]
 	}
-}
-
-// Scale multiplies the value of the pattern's entry e.
-func (a *Rows) Scale(e int, factor float64) {
-	a.chunks[a.slot[e]>>2][a.slot[e]&3] *= factor
 }
 
 // Multiply sets ax to Ax.

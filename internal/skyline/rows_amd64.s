@@ -129,12 +129,17 @@ panel:
 	ADDQ         Matrix_Values(AX), DI
 	MOVQ         panel_stride(DX), R14
 	SHLQ         $3, R14
+	MOVQ         R11, CX
+	MOVQ         a+8(FP), DX
+	MOVQ         Rows_lone(DX), DX
+	MOVLQSX      (DX)(R13*1), DX
+	TESTQ        DX, DX
+	JGE          lone
 	LEAQ         (R14)(R14*2), R15
 	VBROADCASTSD (R9)(R13*8), Y0
 	VBROADCASTSD 8(R9)(R13*8), Y1
 	VBROADCASTSD 16(R9)(R13*8), Y2
 	VBROADCASTSD 24(R9)(R13*8), Y3
-	MOVQ         R11, CX
 
 tile:
 	MOVL   (R10)(CX*1), DX
@@ -147,10 +152,29 @@ tile:
 	ADDQ   $4, CX
 	CMPQ   CX, R13
 	JLE    tile
-	MOVQ   CX, R13
-	CMPQ   R13, R12
-	JLT    panel
-	JMP    row
+
+next:
+	MOVQ CX, R13
+	CMPQ R13, R12
+	JLT  panel
+	JMP  row
+
+	// A chunk of one entry, in lane DX, touches one row of the panel.
+lone:
+	IMULQ        DX, R14
+	ADDQ         R14, DI
+	ADDQ         R13, DX
+	VBROADCASTSD (R9)(DX*8), Y0
+	VMULPD       Y6, Y0, Y0
+
+loneTile:
+	MOVL    (R10)(CX*1), DX
+	VMOVUPD (R9)(CX*8), Y4
+	ADD(Y0, (DI)(DX*8))
+	ADDQ    $4, CX
+	CMPQ    CX, R13
+	JLE     loneTile
+	JMP     next
 
 done:
 	VZEROUPPER

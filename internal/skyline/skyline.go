@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/simd"
+	"github.com/osscp/osscp-go/sparse"
 )
 
 // lanes is one row or column of a tile.
@@ -73,17 +74,48 @@ func (m *Matrix) Reset(first []int) {
 	m.Values = zeroed(m.Values, size)
 }
 
+func reserved[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+
 func zeroed[T any](s []T, n int) []T {
-	if cap(s) < n {
-		return make([]T, n)
-	}
-	clear(s[:n])
-	return s[:n]
+	s = reserved(s, n)
+	clear(s)
+	return s
 }
 
 // Index returns the place in Values of the entry (i, j), for first[i] ≤ j ≤ i.
 // It equals Index(i, 0) + j.
 func (m *Matrix) Index(i, j int) int { return m.origin[i] + j }
+
+// Load copies in the entries of an upper triangle that lies within the profile,
+// and leaves all others as they are.
+func (m *Matrix) Load(upper *sparse.CSC) {
+	for j, origin := range m.origin {
+		rows, values := upper.Column(j)
+		if n := len(rows); n > 0 && rows[n-1]-rows[0] == n-1 {
+			copy(m.Values[origin+rows[0]:], values)
+			continue
+		}
+		for e, i := range rows {
+			m.Values[origin+i] = values[e]
+		}
+	}
+}
+
+// AddProduct adds m·x to sum. Both are padded with zeros to a multiple of four.
+// The padding in Values must be zero, which AddGram and Factor do not leave it.
+func (m *Matrix) AddProduct(sum, x []float64) { addProduct(m, sum[:len(m.padded)], x[:len(m.padded)]) }
+
+func addProductGo(m *Matrix, sum, x []float64) {
+	for i, origin := range m.origin {
+		total := -m.Values[origin+i] * x[i]
+		for j := m.panels[i/4].first; j <= i; j += 4 {
+			row, v := (*lanes)(m.Values[origin+j:]), (*lanes)(x[j:])
+			total += (row[0]*v[0] + row[1]*v[1]) + (row[2]*v[2] + row[3]*v[3])
+			addLanes((*lanes)(sum[j:]), x[i], row)
+		}
+		sum[i] += total
+	}
+}
 
 // Shift raises each diagonal entry by absolute, and by relative times itself.
 func (m *Matrix) Shift(relative, absolute float64) {

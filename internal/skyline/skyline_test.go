@@ -75,6 +75,32 @@ func TestFactorAndSolveAgreeWithDenseCholesky(t *testing.T) {
 	})
 }
 
+func TestLoadAndProductAgreeWithDense(t *testing.T) {
+	withEachKernel(t, func(t *testing.T) {
+		random := rand.New(rand.NewPCG(3, 3))
+		for n := 1; n < 30; n++ {
+			first, dense := make([]int, n), mat.NewSymDense(n, nil)
+			var entries []sparse.Entry
+			for j := range n {
+				first[j] = random.IntN(j + 1)
+				for i := first[j]; i <= j; i += 1 + random.IntN(2) {
+					dense.SetSym(i, j, random.NormFloat64())
+					entries = append(entries, sparse.Entry{Row: i, Col: j, Value: dense.At(i, j)})
+				}
+			}
+			upper, err := sparse.New(n, n, entries)
+			require.NoError(t, err)
+			m, x, sum := New(first), randomVector(random, n), randomVector(random, n)
+			var want mat.VecDense
+			want.MulVec(dense, mat.NewVecDense(n, x[:n]))
+			want.AddVec(&want, mat.NewVecDense(n, sum[:n]))
+			m.Load(upper)
+			m.AddProduct(sum, x)
+			require.InDeltaSlice(t, want.RawVector().Data, sum[:n], 1e-12)
+		}
+	})
+}
+
 func TestFactorRefusesZeroAndNaNPivots(t *testing.T) {
 	withEachKernel(t, func(t *testing.T) {
 		for _, pivot := range []float64{0, math.NaN()} {
