@@ -52,15 +52,15 @@ func TestDocsTakeMeasuredBlocksAndKeepTheRest(t *testing.T) {
 	const rest = "<!-- /bench:race -->\ntext\n<!-- bench:scaling -->\nkept\n<!-- /bench:scaling -->\n"
 	require.NoError(t, writeFile(page, []byte("# Title\n<!-- bench:race -->\nold\n"+rest)))
 	require.ErrorContains(t, fillDocs(t.Context(), c), "no tables")
-	require.NoError(t, writeFile(filepath.Join(c.out, "race.md"), []byte("![plot](img/race.png)\n")))
-	require.NoError(t, writeFile(filepath.Join(c.out, "img", "race.png"), []byte("pixels")))
+	require.NoError(t, writeFile(filepath.Join(c.out, "race.md"), []byte("![plot](images/race.png)\n")))
+	require.NoError(t, writeFile(filepath.Join(c.out, pictures, "race.png"), []byte("pixels")))
 	for range 2 {
 		require.NoError(t, fillDocs(t.Context(), c))
 		text, err := os.ReadFile(page)
 		require.NoError(t, err)
-		assert.Equal(t, "# Title\n<!-- bench:race -->\n![plot](img/race.png)\n"+rest, string(text))
+		assert.Equal(t, "# Title\n<!-- bench:race -->\n![plot](images/race.png)\n"+rest, string(text))
 	}
-	assert.FileExists(t, filepath.Join(c.docs, "img", "race.png"))
+	assert.FileExists(t, filepath.Join(c.docs, pictures, "race.png"))
 }
 
 func TestPeersGetTheGuessThatSCPStartsFrom(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 )
 
 // pictures is the folder of the plots, within the output and within the docs.
-const pictures = "img"
+const pictures = "images"
 
 var pictureLink = regexp.MustCompile(`\]\((` + pictures + `/[\w-]+\.png)\)`)
 

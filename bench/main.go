@@ -9,11 +9,13 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/spf13/pflag"
 
 	"github.com/osscp/osscp-go/bench/scenes"
+	"github.com/osscp/osscp-go/internal/ablation"
 	"github.com/osscp/osscp-go/osscp"
 )
 
@@ -34,6 +36,7 @@ const usage = `Usage: bench [flags] SECTION...      from the root of the reposit
 type config struct {
 	out, docs, python, osscp, scenes, dynobench string
 	backend                                     string
+	without                                     []string
 	repeats, limit                              int
 	seed                                        uint64
 	deadline, budget                            time.Duration
@@ -45,6 +48,7 @@ var sections = map[string]func(context.Context, config) error{
 	"openscvx":    raceOpenSCvx,
 	"scaling":     scaling,
 	"exploration": exploration,
+	"ablation":    ablate,
 	"dynobench":   runDynobench,
 	"scenes":      writeScenes,
 	"docs":        fillDocs,
@@ -65,6 +69,7 @@ func main() {
 	pflag.IntVar(&c.repeats, "repeats", 7, "timed runs of each local solve")
 	pflag.IntVar(&c.limit, "limit", 0, "use only this many problems of each kind (default: all)")
 	pflag.Uint64Var(&c.seed, "seed", 0, "seed of explore, of random starts and of fresh scenes")
+	pflag.StringSliceVar(&c.without, "without", nil, "parts of explore to switch off, for exploration and dynobench")
 	pflag.Usage = func() { fmt.Fprint(os.Stderr, usage, pflag.CommandLine.FlagUsages()) }
 	pflag.Parse()
 	if pflag.NArg() == 0 || c.repeats < 1 {
@@ -80,6 +85,12 @@ func main() {
 func run(c config, names []string) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
+	for _, part := range c.without {
+		if !slices.Contains(ablation.Parts, part) {
+			return fmt.Errorf("explore has no part %q; its parts are %q", part, ablation.Parts)
+		}
+	}
+	ctx = ablation.Without(ctx, c.without...)
 	for _, name := range names {
 		if sections[name] == nil {
 			return fmt.Errorf("unknown section %q; see --help", name)

@@ -35,6 +35,9 @@ func (c config) writeBlock(name string, paragraphs ...string) error {
 	for _, paragraph := range paragraphs {
 		text.WriteString(strings.TrimSpace(paragraph) + "\n\n")
 	}
+	if len(c.without) > 0 {
+		text.WriteString("Switched off: " + strings.Join(c.without, ", ") + ". ")
+	}
 	text.WriteString("Measured on " + hardware() + ".\n")
 	fmt.Println(text.String())
 	return writeFile(filepath.Join(c.out, name+".md"), []byte(text.String()))
