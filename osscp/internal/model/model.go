@@ -219,6 +219,15 @@ func (p *Instance) OnGrid(steps int, whole bool) *Instance {
 	return &other
 }
 
+// leniency returns the factor on the tolerance between nodes. It is wide on the way to the
+// true grid of a fixed step, where every step will be a node.
+func (p *Instance) leniency() float64 {
+	if p.FixedStep && !p.Whole {
+		return 40
+	}
+	return 1
+}
+
 // continuous reports whether anything is enforced between nodes. A grid coarser
 // than a fixed step has true nodes between its own.
 func (p *Instance) continuous(substeps int) bool {

@@ -251,7 +251,7 @@ func (a *audit) endError(j, k int, target, span float64) worst {
 // require records one violation for a thing that fails at nodes or between them.
 func (a *audit) require(kind Kind, prefix, name string, atNodes, between worst) {
 	w, excess := atNodes, atNodes.amount/(AtNodes*atNodes.scale+Floor)
-	other := between.amount / (BetweenNodes*between.scale + Floor)
+	other := between.amount / (a.leniency()*BetweenNodes*between.scale + Floor)
 	onlyBetween := excess <= 1 && other > 1
 	if onlyBetween || other > 1 && between.amount > 1.01*atNodes.amount {
 		w = between

@@ -279,7 +279,7 @@ func (n *NLP) searchStep(k, lane int) {
 // of its step and the points that are watched already. Old points stay, so that
 // the path cannot see-saw about the newest.
 func (n *NLP) consider(key watchKey, fraction, excess, ends, scale float64, travel geom.Vec) {
-	slack := strictness * BetweenNodes * scale
+	slack := strictness * BetweenNodes * scale * min(n.leniency(), 10)
 	if !(excess > max(ends, 0)+slack) || fraction == 0 {
 		return
 	}

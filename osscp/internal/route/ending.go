@@ -70,7 +70,7 @@ func (f *forward) sketch(e ending) guess.Sketch {
 	layers.Align(z, f.reference)
 	// With a fixed duration, the last layer may be cut short.
 	whole := float64(layers.Steps*f.stride) / float64(f.Steps)
-	z[len(z)-1] = f.lattice.duration * whole
+	z[len(z)-1] = f.Duration * whole
 	end := 1.0
 	for j := range f.NX {
 		if last := layers.Steps * f.NZ; !f.FreeTime && whole > 1 {

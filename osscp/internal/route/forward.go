@@ -16,8 +16,11 @@ import (
 type Forward struct {
 	// Low and High hold the range of each control.
 	Low, High []float64
-	// Duration is about how long the way takes.
+	// Duration is about how long the way takes. If Unsure, the top speed decides.
 	Duration float64
+	Unsure   bool
+	// Fine tries more levels of each control.
+	Fine bool
 	// Width limits the states in a layer, and Count the routes that are returned.
 	Width, Count int
 	// Price is the cost of missing the final values by one cell.
@@ -68,7 +71,12 @@ type forward struct {
 
 // Search returns the best route of each of the best few signatures, best first.
 func (s *Scene) Search(ctx context.Context, e *model.Evaluator, options Forward) []Route {
-	f := forward{Scene: s, Forward: options, lattice: s.newLattice(e, options.Duration, options.Low, options.High, options.Random),
+	l := s.newLattice(e, &options)
+	if quickest := s.remaining(s.Start) / l.speed / float64(s.Steps); s.FreeTime && options.Unsure && quickest > 0.05 && quickest < 20 {
+		options.Duration *= 1.5 * quickest
+		l = s.newLattice(e, &options)
+	}
+	f := forward{Scene: s, Forward: options, lattice: l,
 		rollout: e.Rollout(options.Duration), poses: make([]geom.Pose, expr.Width*len(s.Parts)),
 		cells: make(map[uint64]int32, 2*options.Width), visited: map[uint64]float64{}, coarser: 1, nodes: make([]node, 1, 16*options.Width)}
 	if !(f.speed > 0) || math.IsInf(f.speed, 1) {
@@ -78,7 +86,7 @@ func (s *Scene) Search(ctx context.Context, e *model.Evaluator, options Forward)
 	f.nodes[0].parent = -1
 	last := s.Steps
 	if s.FreeTime {
-		last = int(min(4, s.MaxDuration/f.lattice.duration) * float64(s.Steps))
+		last = int(min(4, s.MaxDuration/f.Duration) * float64(s.Steps))
 	}
 	for step, first := 0, 0; step < last && first < len(f.nodes); step += f.stride {
 		if ctx.Err() != nil {
@@ -182,7 +190,7 @@ func (f *forward) offer(child *node) {
 // estimate ranks the fresh nodes. Each is taken to go on at full speed by the shortest
 // way, and is charged the terminal cost of where and when that ends.
 func (f *forward) estimate(step int) {
-	r, dt := f.rollout, f.lattice.duration/float64(f.Steps)
+	r, dt := f.rollout, f.Duration/float64(f.Steps)
 	for nodes := f.fresh; len(nodes) > 0; nodes = nodes[min(len(nodes), expr.Width):] {
 		n := min(len(nodes), expr.Width)
 		var durations expr.Lanes
@@ -191,7 +199,7 @@ func (f *forward) estimate(step int) {
 			node := &nodes[lane]
 			here := f.place(node)
 			left, short := f.remaining(here), 0.0
-			if durations[lane], node.rank = f.lattice.duration, node.cost; f.FreeTime {
+			if durations[lane], node.rank = f.Duration, node.cost; f.FreeTime {
 				durations[lane] = dt * (float64(step) + left/f.speed)
 				node.rank += max(node.cost, 0) / float64(step) * left / f.speed
 			} else {

@@ -44,14 +44,16 @@ type lattice struct {
 // three controls. They crowd about the middle, where smooth optima spend their time.
 var levels = [][]float64{{0, -0.13, 0.13, -0.42, 0.42, -1, 1}, {0, -0.4, 0.4, -1, 1}, {0, -1, 1}}
 
-// newLattice sizes a lattice from how the vehicle moves. low and high hold the range of
-// each control, and random varies the lattice from one search to the next.
-func (s *Scene) newLattice(e *model.Evaluator, duration float64, low, high []float64, random *rand.Rand) lattice {
-	l := lattice{duration: duration, controls: [][]float64{nil}}
+// newLattice sizes a lattice from how the vehicle moves.
+func (s *Scene) newLattice(e *model.Evaluator, f *Forward) lattice {
+	l, low, high := lattice{duration: f.Duration, controls: [][]float64{nil}}, f.Low, f.High
 	layers := min(12+len(s.World.Obstacles)/3, 30)
 	shares := levels[s.NU-1]
-	if s.FreeTime { // the fastest way uses the ends of the range
-		layers, shares = 24, levels[min(s.NU, 2)]
+	if s.FreeTime { // the fastest way mostly uses the ends of the range
+		inner := 0.1 + 0.4*f.Random.Float64()
+		if layers, shares = 24+f.Random.IntN(24), []float64{0, -1, 1, -inner, inner}; s.NU > 2 || s.NU == 2 && !f.Fine {
+			shares = shares[:3]
+		}
 	}
 	l.stride = max((s.Steps+layers/2)/layers, 1)
 	for j := range s.NU {
@@ -64,7 +66,7 @@ func (s *Scene) newLattice(e *model.Evaluator, duration float64, low, high []flo
 		}
 		l.controls = product
 	}
-	l.measure(s, e, len(shares), random)
+	l.measure(s, e, len(shares), f.Random)
 	return l
 }
 

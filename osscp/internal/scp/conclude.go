@@ -27,6 +27,11 @@ const (
 	stationaryGain = 1e-7
 	stationaryPull = 1e-4
 
+	// dwarfs is a penalty far above the cost's scale of one.
+	dwarfs = 30
+	// runaway is the most that a duration on a coarse grid grows by.
+	runaway = 8
+
 	firstSmoothing = 0.05
 	lastSmoothing  = 1e-6
 	// kinkStumbles is how many shortened steps are blamed on kinks, and kinkCurvature the
@@ -103,10 +108,13 @@ func (a *Agent) stationary() bool {
 // concludeUnmet follows a step that could not meet the rows. Once the penalised cost
 // has settled, the weights rise; when that stops helping, there is no solution here.
 func (a *Agent) concludeUnmet(before float64) {
-	penalty := a.penalty(a.point.C)
+	penalty := a.weighted(a.point.C)
 	settled := a.gain <= 1e-2*penalty && a.pull <= penalty
 	if a.task.Relaxed {
-		settled = a.gain <= 1e-6*max(penalty, 1) && a.pull <= 1e-3*max(penalty, 1)
+		settled = a.gain <= 1e-5*max(penalty, 1) && a.pull <= 1e-2*max(penalty, 1)
+	}
+	if z := a.point.Z; a.NLP.FixedStep && z[len(z)-1] > runaway*a.task.Z[len(z)-1] {
+		a.status = Infeasible // the grid has become too coarse to mean anything
 	}
 	if !settled {
 		return
@@ -114,14 +122,16 @@ func (a *Agent) concludeUnmet(before float64) {
 	if a.futile++; before < 0.9*a.raisedAt {
 		a.futile, a.raisedAt = 0, before
 	}
-	if a.futile < 3 && a.raise() {
+	// Once the penalty dwarfs the cost, it is not the cost that keeps the rows unmet.
+	if a.futile < 3 && (a.futile < 1 || penalty < dwarfs) && a.raise() {
 		return
 	}
 	if a.task.Relaxed && !a.dynamicsMet() && a.rechecks < mostRechecks {
 		a.rechecks++
+		a.raise()
 		return
 	}
-	if a.task.Relaxed || a.gain <= 1e-3*penalty {
+	if a.task.Relaxed || a.gain <= 3e-3*penalty {
 		a.status = Infeasible
 	}
 }

@@ -154,16 +154,16 @@ func (s *subproblem) definite() bool {
 }
 
 // convexify fills P with as little repair as leaves it convex, and returns that
-// share. With none, the step is Newton's. Where exact is not set, it repairs fully.
-func (s *subproblem) convexify(proximal []float64, exact bool) (share float64) {
+// share. With none, the step is Newton's. It takes at least the share least.
+func (s *subproblem) convexify(proximal []float64, least float64) (share float64) {
 	clear(s.stiffness)
 	if s.curvature.convex {
 		s.fillHessian(0, proximal)
 		return 0
 	}
-	if exact {
+	if least < 1 {
 		s.stiffen(s.stiffnessFor(), T.Kappa)
-		for _, share := range [...]float64{0, 0.03, 0.15, 0.5} {
+		for share := least; share < 0.75; share = max(T.Ladder*share, 0.03) {
 			if s.fillHessian(share, proximal); s.definite() {
 				return share
 			}

@@ -2,6 +2,7 @@ package scp
 
 import (
 	"math"
+	"slices"
 
 	"github.com/osscp/osscp-go/osscp/internal/model"
 )
@@ -15,6 +16,9 @@ type penalties struct {
 	scaled    []float64 // merit, in scaled units
 	saturated []bool    // whether the last step left one of the family's rows unmet
 	anyUnmet  bool
+	boost     float64
+	recent    [8][]float64
+	recents   int
 	// raisedAt is the violation at which weights last rose, and futile counts the rises
 	// since it last fell.
 	raisedAt float64
@@ -75,28 +79,73 @@ func (a *Agent) findUnmet() {
 	}
 }
 
-// raise multiplies the weights of the unmet families, and reports whether any rose.
-// The dynamics keep their lead, so that a constraint is not met by breaking them.
+// raise multiplies the weights of the unmet families, and reports whether any rose. The
+// dynamics share one weight, and keep up, so that a constraint is not met by breaking them.
 func (a *Agent) raise() (rose bool) {
-	path := 0.0
-	for f := len(a.weight) - 1; f >= 0; f-- {
-		dynamics := f < a.NLP.NX
-		if a.saturated[f] && a.weight[f] < mostWeight && (dynamics || !a.task.Relaxed) {
+	nx := a.NLP.NX
+	dynamics := a.weight[0]
+	if slices.Contains(a.saturated[:nx], true) && dynamics < mostWeight {
+		dynamics, rose = 10*dynamics, true
+	}
+	for f := nx; f < len(a.weight) && !a.task.Relaxed; f++ {
+		if a.saturated[f] && a.weight[f] < mostWeight {
 			a.weight[f], rose = 10*a.weight[f], true
-		}
-		if dynamics {
-			a.weight[f] = max(a.weight[f], path)
-		} else {
-			path = max(path, a.weight[f])
+			dynamics = max(dynamics, a.weight[f])
 		}
 	}
+	for f := range nx {
+		a.weight[f] = dynamics
+	}
 	return rose
+}
+
+// weighted returns the subproblem's charge for the rows c.
+func (a *Agent) weighted(c []float64) (sum float64) {
+	for i, v := range c {
+		if off := a.sub.violation(i, v); off > 0 {
+			if weight := a.weightOf(a.NLP.Rows[i]); weight <= math.MaxFloat64 {
+				sum += off * weight
+			}
+		}
+	}
+	return sum
+}
+
+func (a *Agent) recentRise(start float64) float64 {
+	n := int(T.Mono)
+	if n == 0 {
+		return 0
+	}
+	s := &a.sub
+	entry := resize(a.recent[a.recents%(n+1)], len(a.scaled)+1)
+	clear(entry)
+	for i, v := range a.point.C {
+		if a.weightOf(a.NLP.Rows[i]) < 1e300 {
+			entry[a.NLP.Rows[i].Family] += s.violation(i, v) * s.rowScale(i)
+		}
+	}
+	entry[len(a.scaled)] = a.point.Cost
+	a.recent[a.recents%(n+1)] = entry
+	a.recents++
+	val := func(e []float64) float64 {
+		m := e[len(a.scaled)] / s.cost
+		for f, w := range a.scaled {
+			m += min(w, a.weight[f]) * e[f] / s.family[f]
+		}
+		return m
+	}
+	rise := 0.0
+	for _, e := range a.recent[:min(a.recents, n+1)] {
+		rise = max(rise, val(e)-val(entry))
+	}
+	return rise
 }
 
 // chooseMerit follows the multipliers up at once, and down by halves.
 func (a *Agent) chooseMerit() {
 	s := &a.sub
 	clear(a.scaled)
+	a.boost = 2
 	most := 0.0
 	for i, y := range s.y {
 		if f := a.NLP.Rows[i].Family; !math.IsInf(s.qp.Weight[i], 1) && math.Abs(y) > a.scaled[f] {
@@ -117,7 +166,7 @@ func (a *Agent) penalty(c []float64) (sum float64) {
 		if off := s.violation(i, v); off > 0 {
 			row := a.NLP.Rows[i]
 			if weight := a.weightOf(row); weight <= math.MaxFloat64 {
-				sum += off * min(a.scaled[row.Family], weight)
+				sum += off * min(a.scaled[row.Family], weight, T.Row*a.scaled[row.Family]+a.boost*math.Abs(a.NLP.Y[i])*s.rowScale(i)/s.cost)
 			}
 		}
 	}

@@ -14,6 +14,9 @@ import (
 type stepping struct {
 	// exact allows curvature that is convex only along the active rows.
 	exact bool
+	// caution is the least share of the curvature's repair, after steps that were too bold.
+	caution   float64
+	corrected bool
 	// gain is the fall in the merit function that the step promises, and share how much
 	// of the curvature's repair it took.
 	gain, share float64
@@ -58,7 +61,7 @@ func (a *Agent) iterate(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	a.length, a.verified = 0, false
+	a.length, a.verified, a.corrected = 0, false, false
 	if found {
 		s.keepMultipliers()
 		a.promise()
@@ -126,11 +129,10 @@ func (a *Agent) fillProximals(weight float64) {
 func (a *Agent) propose(ctx context.Context) (found, defined bool, err error) {
 	s := &a.sub
 	a.fillProximals(a.proximal)
-	violation, _ := s.violations(a.point.C)
 	for added, raised := 0, 0; ; {
 		s.fillRows()
 		a.fillWeights()
-		a.share = s.convexify(a.proximals, a.exact)
+		a.share = s.convexify(a.proximals, a.leastShare())
 		s.fillVectors(a.point.C)
 		status, err := s.solve(ctx, cvx.Everything, s.origin, a.tolerance())
 		if !usable(status) {
@@ -138,7 +140,7 @@ func (a *Agent) propose(ctx context.Context) (found, defined bool, err error) {
 		}
 		s.predict(a.point.C)
 		a.findUnmet()
-		if left, _ := s.violations(s.predicted); a.anyUnmet && left > 1.1*violation && raised < 2 && a.raise() {
+		if a.anyUnmet && a.weighted(s.predicted) > 1.1*a.weighted(a.point.C) && raised < 2 && a.raise() {
 			raised++ // the cost was buying violations
 			continue
 		}
@@ -156,6 +158,13 @@ func (a *Agent) propose(ctx context.Context) (found, defined bool, err error) {
 		}
 		s.scaleRows(true)
 	}
+}
+
+func (a *Agent) leastShare() float64 {
+	if !a.exact {
+		return 1
+	}
+	return a.caution
 }
 
 // try evaluates a share of the step d, and reports whether everything is defined there.
@@ -183,6 +192,7 @@ func (a *Agent) promise() {
 		for f := range a.scaled { // make the step a descent
 			a.scaled[f] *= lack
 		}
+		a.boost *= lack
 		relief = a.penalty(a.point.C) - a.penalty(s.predicted)
 	}
 	a.gain = relief - rise
@@ -194,10 +204,11 @@ func (a *Agent) search(ctx context.Context, defined bool) error {
 	s := &a.sub
 	start, full := a.meritAt(&a.point), min(1, T.Longest/largest(s.d))
 	noise := 1e-13*math.Abs(start) + 1e-11
+	slack := a.recentRise(start)
 	delivers := func(p *model.Point, length float64) bool {
 		fall := start - a.meritAt(p)
 		a.agreement = (fall + noise) / (length*max(a.gain, 0) + noise)
-		return a.agreement >= acceptable
+		return a.agreement >= acceptable || length == 1 && fall+slack >= acceptable*a.gain && a.gain > 0
 	}
 	a.plain = append(a.plain[:0], s.d...)
 	defer func() { copy(s.d, a.plain) }()
@@ -211,7 +222,7 @@ func (a *Agent) search(ctx context.Context, defined bool) error {
 			return err
 		}
 		if corrected && a.try(&a.other, s.d, 1) && delivers(&a.other, 1) {
-			a.length, a.trial, a.other = 1, a.other, a.trial
+			a.length, a.trial, a.other, a.corrected = 1, a.other, a.trial, true
 			return nil
 		}
 		if !corrected {
@@ -252,12 +263,15 @@ func (a *Agent) correct(ctx context.Context) (bool, error) {
 func (a *Agent) adaptProximal() {
 	s := &a.sub
 	switch {
-	case a.length == 1 && a.agreement > 0.7:
-		a.proximal /= 10
-	case a.length == 1 && a.agreement > 0.3:
-		a.proximal /= 3
+	case a.length == 1 && a.agreement > 0.7 && !a.corrected:
+		a.proximal, a.caution = a.proximal/T.Fall, a.caution/10
+	case a.length == 1 && a.agreement > 0.4:
+		a.proximal, a.caution = a.proximal/T.Fall2, a.caution/3
 	case a.length == 1:
 	default:
+		if a.exact && a.share < 1 && T.Caution > 0 {
+			a.caution = min(max(2*a.share, T.Caution/a.length), 0.7)
+		}
 		size := 0.0
 		for j, d := range s.d {
 			size += d * d * a.proximals[j] / a.proximal
@@ -266,7 +280,9 @@ func (a *Agent) adaptProximal() {
 		telling := T.Telling * math.Abs(a.gain) / max(size, 1e-30)
 		a.proximal = max(a.proximal, min(telling, 1000*a.proximal)) * min(1/a.length, 10)
 	}
-	a.proximal = max(a.proximal, leastProximal)
+	if a.proximal = max(a.proximal, leastProximal); a.caution < 0.02 {
+		a.caution = 0
+	}
 	if a.failures++; a.length > 0 {
 		a.failures = 0
 	}

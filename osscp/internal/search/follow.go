@@ -84,11 +84,16 @@ type watcher struct {
 	inner func(*model.Instance, scp.Iterate) bool
 	drops bool
 	seen  []lead
+	// duration is that of the guess.
+	duration float64
 }
 
 func (w *watcher) observe(p *model.Instance, it scp.Iterate) bool {
 	if w.inner != nil {
 		w.inner(p, it)
+	}
+	if it.Iteration == 0 {
+		w.duration = it.Z[len(it.Z)-1]
 	}
 	var signature route.Signature
 	if w.scene != nil && it.Iteration > 0 {
@@ -112,16 +117,27 @@ func (w *watcher) remember(signature route.Signature, it scp.Iterate) {
 // followed is the number of alternatives that are worth following to their end.
 const followed = 4
 
+// runaway is the growth of its duration by which an agent shows that it is stuck.
+const runaway = 4
+
 // hopeless reports whether an agent is unlikely to end among the best few.
 func (w *watcher) hopeless(it scp.Iterate) bool {
 	feasible := w.feasible()
+	if it.Violation > 1e-3 && it.Z[len(it.Z)-1] > runaway*w.duration {
+		return true
+	}
 	if feasible == 0 {
-		return it.Iteration > 150 && it.Violation > 1e-3
+		return it.Iteration > 40+w.agents && it.Violation > 1e-2
 	}
 	if it.Iteration > 20+2*min(w.typical, 60) && it.Violation > 1e-3 {
 		return true
 	}
-	return feasible >= followed && it.Iteration >= 2 && it.Estimate-2*math.Abs(it.Gain) > w.optima[followed-1].Cost
+	// An agent that crawls is judged by its pace, even while there are few alternatives.
+	worst := w.optima[min(feasible, followed)-1].Cost
+	if it.Iteration > 20 && it.Estimate-20*math.Abs(it.Gain) > worst+w.spread() {
+		return true
+	}
+	return feasible >= followed && it.Iteration >= 2 && it.Estimate-2*math.Abs(it.Gain) > worst
 }
 
 // duplicate reports whether an agent is settling on a known optimum.

@@ -75,15 +75,12 @@ func (x *exploration) planForward(index, round, count int) route.Forward {
 	p, best := x.problem, &x.optima[0]
 	f := route.Forward{Count: count, Random: rand.New(rand.NewPCG(x.random.Uint64(), 0)), Duration: best.Z[len(best.Z)-1]}
 	f.Width = x.scaled(int(scp.T.A)+200+20*min(len(p.World.Obstacles), 100)) * min(1+round, 4)
-	if p.FreeTime {
-		if f.Width *= 1 << max(p.NX-2, 0); !best.Feasible() && len(x.routes) > 0 {
-			f.Duration = x.routes[0].Z[len(best.Z)-1]
+	if f.Price = x.spread() / 20; p.FreeTime {
+		f.Width, f.Fine = f.Width<<max(p.NX-2, 0), index == 1
+		if f.Unsure = !best.Feasible(); f.Unsure {
+			f.Duration = x.straight.Z[len(best.Z)-1]
 		}
-		f.Duration *= math.Exp(0.25 * f.Random.NormFloat64())
-	}
-	f.Price = x.spread() / 20
-	if p.FreeTime {
-		f.Price = max(math.Abs(best.Cost), 1e-9) / 50
+		f.Price = max(math.Abs(best.Cost), 1e-9) * f.Duration / duration(&best.Outcome) / 50
 	}
 	for j := p.NX; j < p.NZ; j++ {
 		low, high := math.Inf(1), math.Inf(-1)
@@ -150,7 +147,10 @@ func (x *exploration) randomDuration() float64 {
 	if x.feasible() > 0 {
 		return duration(&x.optima[0].Outcome) * math.Exp(0.1+0.25*x.random.NormFloat64())
 	}
-	return x.straight.Z[len(x.straight.Z)-1] * math.Exp(3*x.random.Float64())
+	if len(x.routes) > 0 {
+		return x.routes[0].Z[len(x.straight.Z)-1] * math.Exp(1.5*x.random.Float64()-0.5)
+	}
+	return x.straight.Z[len(x.straight.Z)-1] * math.Exp(2.5*x.random.Float64())
 }
 
 // flips lead past one obstacle on its other side, from the best optima.
