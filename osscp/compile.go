@@ -48,15 +48,25 @@ func (p *Problem) Validate() error {
 func (c *compiled) blame(instance *model.Instance, z []float64, guess string) error {
 	e := model.NewEvaluator(instance)
 	dt := z[len(z)-1] / float64(instance.Steps)
+	steps := make([]int, instance.Steps)
+	for k := range steps {
+		steps[k] = k
+	}
 	for _, s := range c.sources {
+		if s.ofSteps {
+			s.nodes = steps
+		}
 		k, value, found := e.FirstFault(z, s.root, s.nodes)
 		if !found {
 			continue
 		}
 		cause := fmt.Sprintf("%q is %v at node %d (t = %.6g) of the guess %q", s.text, value, k, float64(k)*dt, guess)
 		if i := slices.IndexFunc(c.definitions, func(d source) bool {
+			if !c.spec.Graph.Uses(s.root, d.root) {
+				return false
+			}
 			_, _, faulty := e.FirstFault(z, d.root, []int{k})
-			return faulty && c.spec.Graph.Uses(s.root, d.root)
+			return faulty
 		}); i >= 0 {
 			cause += fmt.Sprintf(", because %s is not finite there", c.definitions[i].text)
 		}

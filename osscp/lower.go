@@ -28,10 +28,13 @@ type lowering struct {
 
 // source is an expression, and where the user wrote it.
 type source struct {
-	at    path
-	text  string
-	root  expr.Node
-	nodes []int
+	at   path
+	text string
+	root expr.Node
+	// nodes lists where it is evaluated. Empty means at every node, or at all but the
+	// last where ofSteps is set.
+	nodes   []int
+	ofSteps bool
 }
 
 func lower(p *Problem) (*lowering, error) {
@@ -213,7 +216,14 @@ func (l *lowering) parse(at path, text string) expr.Node {
 // use parses an expression that is evaluated at the given nodes.
 func (l *lowering) use(at path, text string, nodes ...int) expr.Node {
 	root := l.parse(at, text)
-	l.sources = append(l.sources, source{at, text, root, nodes})
+	l.sources = append(l.sources, source{at: at, text: text, root: root, nodes: nodes})
+	return root
+}
+
+// useInSteps parses an expression that is evaluated in each step.
+func (l *lowering) useInSteps(at path, text string) expr.Node {
+	root := l.use(at, text)
+	l.sources[len(l.sources)-1].ofSteps = true
 	return root
 }
 
@@ -232,13 +242,13 @@ func (l *lowering) expressions() {
 		if _, ok := p.Dynamics[state.Name]; !ok {
 			l.fail(path{"dynamics"}.errorf("has no expression for the state %q", state.Name))
 		}
-		s.Dynamics = append(s.Dynamics, l.use(path{"dynamics", state.Name}, p.Dynamics[state.Name]))
+		s.Dynamics = append(s.Dynamics, l.useInSteps(path{"dynamics", state.Name}, p.Dynamics[state.Name]))
 	}
 	if p.Cost.Stage != "" {
-		s.Stage = l.use(path{"cost", "stage"}, p.Cost.Stage)
+		s.Stage = l.useInSteps(path{"cost", "stage"}, p.Cost.Stage)
 	}
 	if p.Cost.Integral != "" {
-		s.Integral = l.use(path{"cost", "integral"}, p.Cost.Integral)
+		s.Integral = l.useInSteps(path{"cost", "integral"}, p.Cost.Integral)
 	}
 	if p.Cost.Terminal != "" {
 		s.Terminal = l.use(path{"cost", "terminal"}, p.Cost.Terminal, FinalNode)
@@ -264,6 +274,6 @@ func (l *lowering) constraints() {
 		nodes := slices.Clone(c.At)
 		l.spec.Constraints = append(l.spec.Constraints,
 			model.Constraint{Name: c.Name, Left: left, Right: right, Equality: relation == expr.Equal, At: nodes})
-		l.sources = append(l.sources, source{at, c.Expr, l.spec.Graph.Sub(left, right), nodes})
+		l.sources = append(l.sources, source{at: at, text: c.Expr, root: l.spec.Graph.Sub(left, right), nodes: nodes})
 	}
 }

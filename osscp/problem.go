@@ -150,7 +150,8 @@ type Function struct {
 
 // Point is the argument of a Function.
 type Point struct {
-	// Node is the node at or before the point.
+	// Node is the node itself, or the one that starts the point's step. Dynamics and
+	// running costs never see node K.
 	Node int
 	// Time is t, and Dt is the length of a step.
 	Time, Dt float64

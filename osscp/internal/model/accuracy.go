@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"github.com/osscp/osscp-go/osscp/internal/expr"
 )
@@ -83,12 +84,18 @@ func (e *Evaluator) FirstFault(z []float64, root expr.Node, at []int) (node int,
 // FirstFaultyStep returns the first step, and its state, whose integration does not
 // end in a finite number. The state NX is the integral cost.
 func (e *Evaluator) FirstFaultyStep(z []float64) (step, state int, found bool) {
-	for k := range e.Steps {
+	const stretches = 64
+	fault := func(k int, length float64) int {
 		e.load(z, k, 0)
+		e.extra(inLength)[0] = length
 		e.flow(1, e.substeps)
-		for i := range e.state {
-			if !finite(e.state[i][0]) {
-				return k, i, true
+		return slices.IndexFunc(e.state, func(v expr.Lanes) bool { return !finite(v[0]) })
+	}
+	for k := range e.Steps {
+		// The shortest stretch that fails shows the state at fault, before that spreads.
+		for i := 1; i <= stretches && fault(k, 1) >= 0; i++ {
+			if state := fault(k, float64(i)/stretches); state >= 0 {
+				return k, state, true
 			}
 		}
 	}

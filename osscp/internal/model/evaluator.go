@@ -126,6 +126,16 @@ func (e *Evaluator) loadNodes(z []float64, first, last int) int {
 	return n
 }
 
+// loadAlongSteps is loadNodes up to node K, which it presents as the end of the last
+// step: the dynamics know of no step beyond that.
+func (e *Evaluator) loadAlongSteps(z []float64, first int) int {
+	n := e.loadNodes(z, first, e.Steps)
+	if first+n > e.Steps {
+		e.extra(inNode)[n-1], e.extra(inFrom)[n-1] = float64(e.Steps-1), 1
+	}
+	return n
+}
+
 // pose reads a part's pose from the outputs of the lazy function.
 func (e *Evaluator) pose(part int, outputs []float64, pose *geom.Pose) {
 	dim := e.World.Dim
@@ -189,7 +199,7 @@ func (e *Evaluator) Smooth(z []float64, share float64) {
 	}
 	f := e.kinkArgs
 	for first := 0; first <= e.Steps && share > 0; first += expr.Width {
-		n := e.loadNodes(z, first, e.Steps)
+		n := e.loadAlongSteps(z, first)
 		m, arg := e.run(f.jacobian, n), 0
 		for _, kink := range e.kinks {
 			for range kink.Args {

@@ -30,7 +30,7 @@ func (e *Evaluator) findRadians(z []float64) {
 			e.radian[j] = 1
 		}
 	}
-	e.load(z, e.Steps, 0)
+	e.loadAlongSteps(z, e.Steps)
 	m := e.run(e.phases.jacobian, 1)
 	for i, at := range e.phases.slopes {
 		if at.col < e.NZ {
@@ -62,7 +62,7 @@ func (e *Evaluator) coupling(z []float64) coupling {
 	f := e.rates
 	c := coupling{make([]float64, e.NX), make([]float64, len(f.slopes))}
 	for first := 0; first <= e.Steps; first += expr.Width {
-		n := e.loadNodes(z, first, e.Steps)
+		n := e.loadAlongSteps(z, first)
 		m := e.run(f.jacobian, n)
 		for i := range c.rate {
 			c.rate[i] = max(c.rate[i], largest(m.Out(i), n))

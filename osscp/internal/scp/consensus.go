@@ -42,9 +42,7 @@ func (c *Consensus) Solve(ctx context.Context, whole Task, tasks []Task) (Outcom
 	}
 	step := func(_, i int) error { return c.updateAgent(ctx, i) }
 	outcome, err := c.Projector.run(ctx, func(ctx context.Context) error {
-		c.average(c.mean, nil)
-		// The projection's linearisation needs no new iterate, so it is one more job.
-		if err := c.Pool.Each(len(c.Agents)+1, step); err != nil {
+		if err := c.Pool.Each(len(c.Agents), step); err != nil {
 			return err
 		}
 		for _, a := range c.Agents {
@@ -122,17 +120,8 @@ func (c *Consensus) average(mean []float64, duals [][]float64) {
 	}
 }
 
-// updateAgent is the primal update: zᵢ ← argmin Θ(zᵢ, z) + ρ/2 ‖z − z̄ + ξᵢ‖². The job
-// after the last agent linearises the projection's constraints about the mean.
+// updateAgent is the primal update: zᵢ ← argmin Θ(zᵢ, z) + ρ/2 ‖z − z̄ + ξᵢ‖².
 func (c *Consensus) updateAgent(ctx context.Context, i int) error {
-	if i == len(c.Agents) {
-		p := c.Projector
-		copy(p.point.Z, c.mean)
-		if p.arrive(); p.status == Running {
-			p.linearizeFixed(false, c.Scaled)
-		}
-		return nil
-	}
 	a, center := c.Agents[i], c.centers[i]
 	for j, z := range a.point.Z {
 		if center[j] = z; c.shared(j) {
@@ -143,11 +132,17 @@ func (c *Consensus) updateAgent(ctx context.Context, i int) error {
 	return a.stepFixed(ctx, &c.Weights, center, max(c.primal, c.dual))
 }
 
-// project is the consensus update: z̄ ← Π(mean(zᵢ + ξᵢ)), with elastic constraints.
+// project is the consensus update: z̄ ← Π(mean(zᵢ + ξᵢ)), with elastic constraints
+// that are linearised about the mean of the agents' new iterates.
 func (c *Consensus) project(ctx context.Context) error {
-	w := c.Weights.Projection
+	p, w := c.Projector, c.Weights.Projection
+	c.average(p.point.Z, nil)
+	if p.arrive(); p.status != Running {
+		return nil
+	}
+	p.linearizeFixed(false, c.Scaled)
 	c.average(c.target, c.duals)
-	return c.Projector.stepFixed(ctx, &Weights{Dynamics: w, Inequality: w, Equality: w}, c.target, max(c.primal, c.dual))
+	return p.stepFixed(ctx, &Weights{Dynamics: w, Inequality: w, Equality: w}, c.target, max(c.primal, c.dual))
 }
 
 // updateDuals is ξᵢ ← ξᵢ + zᵢ − z̄. It also finds the residuals δᵣ and δₛ.

@@ -1,0 +1,283 @@
+package osscp_test
+
+import (
+	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"github.com/osscp/osscp-go/osscp"
+)
+
+// judge re-simulates trajectories with no code of the solver's: Go's own parser reads
+// the expressions. It knows problems whose Values are constants, with no Body or Terrain.
+type judge struct {
+	*osscp.Problem
+	// names are those of a point: the states, the controls, t, dt and duration.
+	names        []string
+	nx, substeps int
+	rates        []formula // and then the integral cost
+}
+
+type formula func(point []float64) float64
+
+func newJudge(p *osscp.Problem) *judge {
+	j := &judge{Problem: p, nx: len(p.States), substeps: 32}
+	for _, v := range slices.Concat(p.States, p.Controls) {
+		j.names = append(j.names, v.Name)
+	}
+	j.names = append(j.names, "t", "dt", "duration")
+	for _, v := range p.States {
+		j.rates = append(j.rates, j.read(p.Dynamics[v.Name]))
+	}
+	j.rates = append(j.rates, j.read(p.Cost.Integral))
+	return j
+}
+
+var (
+	power    = regexp.MustCompile(`\^([\d.]+)`)
+	relation = regexp.MustCompile(`[<>=]=`)
+)
+
+// read takes x^2 as x[2], which has the right precedence in Go.
+func (j *judge) read(text string) formula {
+	if text == "" {
+		text = "0"
+	}
+	tree, err := parser.ParseExpr(power.ReplaceAllString(text, "[$1]"))
+	if err != nil {
+		panic(err)
+	}
+	return j.build(tree)
+}
+
+var operations = map[string]func(a, b float64) float64{
+	"+": func(a, b float64) float64 { return a + b }, "-": func(a, b float64) float64 { return a - b },
+	"*": func(a, b float64) float64 { return a * b }, "/": func(a, b float64) float64 { return a / b },
+	"^": math.Pow, "min": math.Min, "max": math.Max, "norm": math.Hypot,
+}
+
+var functions = map[string]func(float64) float64{
+	"sin": math.Sin, "cos": math.Cos, "tan": math.Tan, "tanh": math.Tanh, "exp": math.Exp, "log": math.Log, "sqrt": math.Sqrt, "abs": math.Abs,
+}
+
+func combine(name string, a, b formula) formula {
+	f := operations[name]
+	return func(p []float64) float64 { return f(a(p), b(p)) }
+}
+
+func constant(v float64) formula { return func([]float64) float64 { return v } }
+
+func (j *judge) build(tree ast.Expr) formula {
+	switch e := tree.(type) {
+	case *ast.ParenExpr:
+		return j.build(e.X)
+	case *ast.BasicLit:
+		v, _ := strconv.ParseFloat(e.Value, 64)
+		return constant(v)
+	case *ast.Ident:
+		i := slices.Index(j.names, e.Name)
+		return func(p []float64) float64 { return p[i] }
+	case *ast.UnaryExpr:
+		return combine(e.Op.String(), constant(0), j.build(e.X))
+	case *ast.BinaryExpr:
+		return combine(e.Op.String(), j.build(e.X), j.build(e.Y))
+	case *ast.IndexExpr:
+		return combine(token.XOR.String(), j.build(e.X), j.build(e.Index))
+	}
+	call := tree.(*ast.CallExpr)
+	name, value := call.Fun.(*ast.Ident).Name, j.build(call.Args[0])
+	if f, ok := functions[name]; ok {
+		return func(p []float64) float64 { return f(value(p)) }
+	}
+	for _, arg := range call.Args[1:] {
+		value = combine(name, value, j.build(arg))
+	}
+	return value
+}
+
+// step integrates from one node to the next, whose controls it may use. It returns the
+// points after each substep, and the integral cost.
+func (j *judge) step(from, to []float64) (points [][]float64, cost float64) {
+	clock := len(from) - 3
+	dt := from[clock+1]
+	rates := func(p []float64) (r []float64) {
+		for _, f := range j.rates {
+			r = append(r, f(p))
+		}
+		return r
+	}
+	move := func(p, rate []float64, share float64) []float64 {
+		p = slices.Clone(p)
+		for i := range j.nx {
+			p[i] += share * dt * rate[i]
+		}
+		for i := j.nx; i < clock && j.Time.Hold == osscp.LinearHold; i++ {
+			p[i] += share * (to[i] - from[i])
+		}
+		p[clock] += share * dt
+		return p
+	}
+	rate := rates(from)
+	if j.Time.Integrator == osscp.Discrete {
+		return [][]float64{slices.Concat(rate[:j.nx], to[j.nx:])}, dt * rate[j.nx]
+	}
+	h := 1 / float64(j.substeps)
+	for p := from; len(points) < j.substeps; {
+		if j.Time.Integrator != osscp.Euler {
+			k1 := rates(p)
+			k2 := rates(move(p, k1, h/2))
+			k3 := rates(move(p, k2, h/2))
+			for i, k4 := range rates(move(p, k3, h)) {
+				rate[i] = (k1[i] + 2*k2[i] + 2*k3[i] + k4) / 6
+			}
+		}
+		p = move(p, rate, h)
+		points, cost = append(points, p), cost+h*dt*rate[j.nx]
+	}
+	return points, cost
+}
+
+// nodes returns the points of a trajectory.
+func (j *judge) nodes(t osscp.Trajectory) [][]float64 {
+	nodes := make([][]float64, len(t.States[0].Values))
+	dt := t.Duration / float64(len(nodes)-1)
+	for k := range nodes {
+		for _, series := range slices.Concat(t.States, t.Controls) {
+			nodes[k] = append(nodes[k], series.Values[min(k, len(series.Values)-1)])
+		}
+		nodes[k] = append(nodes[k], float64(k)*dt, dt, t.Duration)
+	}
+	return nodes
+}
+
+func number(v osscp.Value, otherwise float64) float64 {
+	if n, ok := v.Float(); ok {
+		return n
+	}
+	return otherwise
+}
+
+// extremes returns the least and the largest value over some points.
+func extremes(f formula, points [][]float64) (least, most float64) {
+	least, most = math.Inf(1), math.Inf(-1)
+	for _, p := range points {
+		v := f(p)
+		least, most = min(least, v), max(most, v)
+	}
+	return least, most
+}
+
+// depth returns how deep the vehicle is in an obstacle, and the obstacle's scale.
+func (j *judge) depth(o osscp.Obstacle) (formula, float64) {
+	radius, scale := number(j.World.Radius, 0)+number(o.Radius, 0), math.Inf(1)
+	half := make([]float64, len(o.Center))
+	for i := range half {
+		if len(o.Size) > 0 {
+			half[i] = number(o.Size[i], 0) / 2
+		}
+		scale = min(scale, half[i]+radius)
+	}
+	return func(p []float64) float64 {
+		outside, inside := 0.0, math.Inf(-1)
+		for i, name := range j.World.Position {
+			gap := math.Abs(p[slices.Index(j.names, name)]-number(o.Center[i], 0)) - half[i]
+			outside, inside = math.Hypot(outside, max(gap, 0)), max(inside, gap)
+		}
+		return radius - outside - min(inside, 0)
+	}, scale
+}
+
+// hearing collects the faults of one trajectory.
+type hearing struct {
+	*judge
+	nodes, between, ends [][]float64
+	faults               []string
+}
+
+func (h *hearing) require(what string, excess formula, points [][]float64, tolerance float64) {
+	if _, worst := extremes(excess, points); !(worst <= tolerance+1e-6) {
+		h.faults = append(h.faults, fmt.Sprintf("%s is off by %g, beyond %g", what, worst, tolerance+1e-6))
+	}
+}
+
+func (h *hearing) requireEverywhere(what string, excess formula, scale float64) {
+	h.require(what, excess, h.nodes, 1e-5*scale)
+	h.require(what+" between nodes", excess, h.between, 1e-3*scale)
+}
+
+// hear returns the true cost of a trajectory, and a line for each thing that does not hold.
+func (j *judge) hear(t osscp.Trajectory) (cost float64, faults []string) {
+	if cost, faults = j.hearOnce(t); len(faults) == 0 {
+		return cost, nil
+	}
+	finer := *j // a fault may be the judge's own, where the dynamics have a kink
+	finer.substeps = 1024
+	return finer.hearOnce(t)
+}
+
+func (j *judge) hearOnce(t osscp.Trajectory) (cost float64, faults []string) {
+	h, stage := hearing{judge: j, nodes: j.nodes(t)}, j.read(j.Cost.Stage)
+	for k, node := range h.nodes[:len(h.nodes)-1] {
+		points, integral := j.step(node, h.nodes[k+1])
+		cost, h.ends = cost+integral+stage(node), append(h.ends, points[len(points)-1])
+		if !j.NodesOnly {
+			h.between = append(h.between, points[:len(points)-1]...)
+		}
+	}
+	least, most := number(j.Time.Duration, number(j.Time.Min, 0)), number(j.Time.Duration, number(j.Time.Max, math.Inf(1)))
+	h.require("duration", constant(max(least-t.Duration, t.Duration-most)), h.nodes, 1e-5*t.Duration)
+	for i, v := range slices.Concat(j.States, j.Controls) {
+		h.variable(i, v)
+	}
+	for _, c := range j.Constraints {
+		h.constraint(c)
+	}
+	for i, o := range j.World.Obstacles {
+		depth, scale := j.depth(o)
+		h.requireEverywhere(fmt.Sprint("obstacle ", i), depth, scale)
+	}
+	return cost + j.read(j.Cost.Terminal)(h.nodes[len(h.nodes)-1]), h.faults
+}
+
+func (h *hearing) variable(i int, v osscp.Variable) {
+	least, most := extremes(h.read(v.Name), h.nodes)
+	span, defect := most-least, 0.0
+	for k := 0; k < len(h.ends) && i < h.nx; k++ {
+		defect = max(defect, math.Abs(h.ends[k][i]-h.nodes[k+1][i]))
+	}
+	h.require("dynamics of "+v.Name, constant(defect), h.nodes, 1e-5*span)
+	for k, target := range map[int]osscp.Value{0: v.Initial, len(h.ends): v.Final} {
+		off := h.nodes[k][i] - number(target, h.nodes[k][i])
+		if v.Angle {
+			off = math.Remainder(off, 2*math.Pi)
+		}
+		h.require(fmt.Sprint(v.Name, " at node ", k), constant(math.Abs(off)), h.nodes, 1e-5*span)
+	}
+	h.requireEverywhere("bound on "+v.Name, func(p []float64) float64 {
+		return max(number(v.Min, math.Inf(-1))-p[i], p[i]-number(v.Max, math.Inf(1)))
+	}, span)
+}
+
+func (h *hearing) constraint(c osscp.Constraint) {
+	sides, kind, points := relation.Split(c.Expr, 2), relation.FindString(c.Expr), h.nodes
+	left, right := h.read(sides[0]), h.read(sides[1])
+	if len(c.At) > 0 {
+		points = nil
+	}
+	for _, k := range c.At {
+		points = append(points, h.nodes[(k+len(h.nodes))%len(h.nodes)])
+	}
+	excess := map[string]formula{"<=": combine("-", left, right), ">=": combine("-", right, left),
+		"==": func(p []float64) float64 { return math.Abs(left(p) - right(p)) }}[kind]
+	size := func(p []float64) float64 { return max(math.Abs(left(p)), math.Abs(right(p))) }
+	_, scale := extremes(size, points)
+	h.require("constraint "+c.Name, excess, points, 1e-5*scale)
+	if _, scale := extremes(size, h.between); len(c.At) == 0 && kind != "==" {
+		h.require("constraint "+c.Name+" between nodes", excess, h.between, 1e-3*max(scale, 0))
+	}
+}
