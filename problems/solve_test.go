@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -26,6 +27,9 @@ func solveOnEachBackend(t *testing.T, name string, load func() (*File, error), w
 	require.NotEmpty(t, osscp.Backends())
 	for _, backend := range osscp.Backends() {
 		t.Run(name+"/"+string(backend), func(t *testing.T) {
+			if name == "shuttle-reentry" && racing() {
+				t.Skip("takes minutes under the race detector")
+			}
 			t.Parallel()
 			f, err := load()
 			require.NoError(t, err)
@@ -41,6 +45,11 @@ func solveOnEachBackend(t *testing.T, name string, load func() (*File, error), w
 			assert.InDelta(t, want.Cost, r.Cost, want.Within)
 		})
 	}
+}
+
+func racing() bool {
+	info, ok := debug.ReadBuildInfo()
+	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 }
 
 func assertFails(t *testing.T, r *osscp.Result, err error, name string) {
