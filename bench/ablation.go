@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 
-	"github.com/osscp/osscp-go/bench/scenes"
 	"github.com/osscp/osscp-go/internal/ablation"
 	"github.com/osscp/osscp-go/osscp"
 )
@@ -13,11 +12,11 @@ func ablate(ctx context.Context, c config) error {
 	explore := c.explore(osscp.Builtin)
 	seekers := []seeker{{name: "all parts", seek: explore}}
 	for _, part := range ablation.Parts {
-		seekers = append(seekers, seeker{name: "without " + part, seek: func(ctx context.Context, scene scenes.Scene) (search, error) {
+		seekers = append(seekers, seeker{name: "without " + part, seek: func(ctx context.Context, scene trial) (search, error) {
 			return explore(ablation.Without(ctx, append([]string{part}, c.without...)...), scene)
 		}})
 	}
-	t, _, err := c.compare(ctx, seekers)
+	t, _, err := c.compare(ctx, seekers, 9)
 	if err != nil {
 		return err
 	}

@@ -84,7 +84,8 @@ func TestWatchTellsAHitFromAMiss(t *testing.T) {
 	require.NoError(t, err)
 	options := osscp.Options{Method: osscp.SCP, Backend: osscp.Builtin, Guesses: []string{"over"}}
 	for best, reached := range map[float64]bool{1.7857: true, 0.8569: false} {
-		found, err := watch(t.Context(), scenes.Scene{Kind: scenes.Clutter, Problem: p, Best: scenes.Best{Cost: best, Within: 0.01}}, options, time.Minute)
+		scene := scenes.Scene{Kind: scenes.Clutter, Problem: p, Best: scenes.Best{Cost: best, Within: 0.01}}
+		found, err := watch(t.Context(), trial{Scene: scene, budget: time.Minute}, options)
 		require.NoError(t, err)
 		assert.Equal(t, reached, finite(found.reached))
 	}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -21,14 +20,23 @@ type seeker struct {
 	name string
 	// cores limits the cores. Zero means all.
 	cores int
-	seek  func(context.Context, scenes.Scene) (search, error)
+	seek  func(context.Context, trial) (search, error)
+}
+
+// trial is a scene and the time for it.
+type trial struct {
+	scenes.Scene
+	budget time.Duration
+	// toItsEnd lets a solve go on after it has the best known cost, to show when it
+	// stops by itself.
+	toItsEnd bool
 }
 
 // search is how a seeker did on one scene, in seconds.
 type search struct {
 	// reached is when it first had the best known cost, or +Inf.
 	reached float64
-	// stopped is when it ended, or NaN where it was stopped on reaching that cost.
+	// stopped is when it ended, or NaN where it was not left to end by itself.
 	stopped float64
 }
 
@@ -41,11 +49,11 @@ func exploration(ctx context.Context, c config) error {
 	}
 	seekers = append(seekers,
 		seeker{"explore, one core", 1, c.explore(osscp.Builtin)},
-		seeker{"osscp from three arcs, one core", 1, c.fromThreeArcs},
+		seeker{"osscp from three arcs, one core", 1, fromThreeArcs},
 		seeker{"scp from random starts, one core", 1, c.randomStarts(scpFrom)},
 		seeker{"Fatrop from random starts, one core", 1, c.randomStarts(fatrop.from)},
 	)
-	t, panels, err := c.compare(ctx, seekers)
+	t, panels, err := c.compare(ctx, seekers, scenes.Clutter.Count)
 	if err != nil {
 		return err
 	}
@@ -62,7 +70,8 @@ func (c config) conditions() string {
 }
 
 // compare runs the seekers on each kind of scene, and returns a table and a chart for each kind.
-func (c config) compare(ctx context.Context, seekers []seeker) (table, []*report.Panel, error) {
+// Only the first few clutter scenes run to their end; forests would take too long.
+func (c config) compare(ctx context.Context, seekers []seeker, few int) (table, []*report.Panel, error) {
 	t, panels := table{{""}}, []*report.Panel{}
 	for _, s := range seekers {
 		t.add(s.name)
@@ -73,20 +82,22 @@ func (c config) compare(ctx context.Context, seekers []seeker) (table, []*report
 			return nil, nil, err
 		}
 		t[0] = append(t[0], fmt.Sprintf("Best reached, of %d %s scenes", len(all), kind.Name), "Median time to it")
-		if runsToItsEnd(kind) {
-			t[0] = append(t[0], "Median time to stop")
+		ended := 0
+		if kind == scenes.Clutter {
+			ended = min(few, len(all))
+			t[0] = append(t[0], fmt.Sprintf("Median time to stop, on %d", ended))
 		}
 		var curves []curve
 		for i, s := range seekers {
-			reached, stopped, err := s.run(ctx, all)
+			reached, stopped, err := s.run(ctx, all, c.budget, ended)
 			if err != nil {
 				return nil, nil, err
 			}
 			hits := slices.DeleteFunc(slices.Clone(reached), func(t float64) bool { return !finite(t) })
 			progress("%s, %s: %d of %d", kind.Name, s.name, len(hits), len(all))
 			t[i+1] = append(t[i+1], fmt.Sprint(len(hits)), formatSeconds(median(reached)))
-			if runsToItsEnd(kind) {
-				t[i+1] = append(t[i+1], formatSeconds(median(stopped)))
+			if ended > 0 {
+				t[i+1] = append(t[i+1], formatSeconds(median(stopped[:ended])))
 			}
 			curves = append(curves, curve{s.name, hits})
 		}
@@ -95,14 +106,10 @@ func (c config) compare(ctx context.Context, seekers []seeker) (table, []*report
 	return t, panels, nil
 }
 
-// runsToItsEnd reports whether a solve goes on after it has the best known cost, to show
-// when it stops by itself. In forests that would take most of the benchmark's time.
-func runsToItsEnd(kind scenes.Kind) bool { return kind == scenes.Clutter }
-
-func (s seeker) run(ctx context.Context, all []scenes.Scene) (reached, stopped []float64, err error) {
+func (s seeker) run(ctx context.Context, all []scenes.Scene, budget time.Duration, ended int) (reached, stopped []float64, err error) {
 	defer useCores(s.cores)()
-	for _, scene := range all {
-		found, err := s.seek(ctx, scene)
+	for i, scene := range all {
+		found, err := s.seek(ctx, trial{scene, budget, i < ended})
 		if err != nil {
 			return nil, nil, fmt.Errorf("%s on %s: %w", s.name, scene.Name, err)
 		}
@@ -111,14 +118,14 @@ func (s seeker) run(ctx context.Context, all []scenes.Scene) (reached, stopped [
 	return reached, stopped, nil
 }
 
-func (c config) explore(backend osscp.Backend) func(context.Context, scenes.Scene) (search, error) {
-	return func(ctx context.Context, scene scenes.Scene) (search, error) {
-		return watch(ctx, scene, osscp.Options{Method: osscp.Explore, Backend: backend, Seed: c.seed}, c.budget)
+func (c config) explore(backend osscp.Backend) func(context.Context, trial) (search, error) {
+	return func(ctx context.Context, scene trial) (search, error) {
+		return watch(ctx, scene, osscp.Options{Method: osscp.Explore, Backend: backend, Seed: c.seed})
 	}
 }
 
 // fromThreeArcs runs OS-SCP from the paper's guesses: over, straight and under.
-func (c config) fromThreeArcs(ctx context.Context, scene scenes.Scene) (search, error) {
+func fromThreeArcs(ctx context.Context, scene trial) (search, error) {
 	p := *scene.Problem
 	for i, name := range []string{"over", "straight", "under"} {
 		guess := scenes.Guess(scene.Curve(float64(1-i) * scene.Kind.HalfWidth))
@@ -126,25 +133,25 @@ func (c config) fromThreeArcs(ctx context.Context, scene scenes.Scene) (search, 
 		p.Guesses = append(p.Guesses, guess)
 	}
 	scene.Problem = &p
-	return watch(ctx, scene, osscp.Options{Method: osscp.OSSCP, Backend: osscp.Builtin}, c.budget)
+	return watch(ctx, scene, osscp.Options{Method: osscp.OSSCP, Backend: osscp.Builtin})
 }
 
 // watch solves a scene, and notes when it first reports a trajectory of the best
 // known cost. That trajectory is checked again, outside the timed solve.
-func watch(ctx context.Context, scene scenes.Scene, options osscp.Options, limit time.Duration) (search, error) {
+func watch(ctx context.Context, scene trial, options osscp.Options) (search, error) {
 	running, stop := context.WithCancel(ctx)
 	defer stop()
 	found := search{reached: math.Inf(1), stopped: math.NaN()}
 	var best osscp.Trajectory
 	note := func(cost float64, t osscp.Trajectory, elapsed time.Duration) {
-		if !finite(found.reached) && elapsed <= limit && scene.Best.ReachedBy(cost) {
+		if !finite(found.reached) && elapsed <= scene.budget && scene.Best.ReachedBy(cost) {
 			found.reached, best = elapsed.Seconds(), t
-			if !runsToItsEnd(scene.Kind) {
+			if !scene.toItsEnd {
 				stop()
 			}
 		}
 	}
-	options.Deadline = limit
+	options.Deadline = scene.budget
 	options.Progress = func(it osscp.Iterate) {
 		if it.Improved {
 			note(it.Cost, it.Trajectory, it.Elapsed)
@@ -154,7 +161,7 @@ func watch(ctx context.Context, scene scenes.Scene, options osscp.Options, limit
 	if err := errors.Join(err, ctx.Err()); err != nil {
 		return found, err
 	}
-	if r.Status != osscp.Canceled {
+	if scene.toItsEnd {
 		found.stopped = r.Elapsed.Seconds()
 	}
 	if r.Feasible {
@@ -168,39 +175,4 @@ func watch(ctx context.Context, scene scenes.Scene, options osscp.Options, limit
 		err = fmt.Errorf("a false success: %+v", verdict)
 	}
 	return found, err
-}
-
-// localSolver solves a problem from one guess, within a limit.
-type localSolver func(context.Context, *osscp.Problem, osscp.Trajectory, time.Duration) (attempt, error)
-
-func scpFrom(ctx context.Context, p *osscp.Problem, guess osscp.Trajectory, limit time.Duration) (attempt, error) {
-	started := *p
-	started.Guesses = []osscp.Guess{scenes.Guess(guess)}
-	return solveLocally(ctx, &started, osscp.Builtin, limit)
-}
-
-func (p *peer) from(ctx context.Context, problem *osscp.Problem, guess osscp.Trajectory, limit time.Duration) (attempt, error) {
-	// Passing the request and the reply must not use up the solver's time.
-	const passage = 50 * time.Millisecond
-	return p.solve(ctx, problem, guess, 1, limit+passage)
-}
-
-// randomStarts tries random curves, the same for every solver, until one leads to the
-// best known cost or the budget is spent. Only the solves count, not their set-up.
-func (c config) randomStarts(local localSolver) func(context.Context, scenes.Scene) (search, error) {
-	return func(ctx context.Context, scene scenes.Scene) (search, error) {
-		found, random := search{reached: math.Inf(1), stopped: math.NaN()}, rand.New(rand.NewPCG(c.seed, 1))
-		for spent := time.Duration(0); spent < c.budget; {
-			a, err := local(ctx, scene.Problem, scene.RandomCurve(random), c.budget-spent)
-			if err != nil {
-				return found, err
-			}
-			spent += time.Duration(a.seconds * float64(time.Second))
-			if spent <= c.budget && a.Feasible && scene.Best.ReachedBy(a.Cost) {
-				found.reached = spent.Seconds()
-				break
-			}
-		}
-		return found, nil
-	}
 }
