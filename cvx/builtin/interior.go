@@ -157,16 +157,17 @@ func (s *solver) gapLimit() float64 {
 
 // balance adapts δ once the proximal terms, not the gap, hold the method back.
 // A step leaves the primal residual δ·dy, and a dual residual that grows with
-// the rounding errors in a matrix of size 1/δ.
+// the rounding errors in a matrix of size 1/δ. The first is the more harmful:
+// once the gap has fallen below it, the steps are blocked.
 func (s *solver) balance(gap float64) {
 	in := &s.interior
 	primal := in.delta * normInf(in.sides.dy)
 	dual := roundoff / in.delta * normInf(in.dx)
 	switch {
-	case gap > max(s.tolerance, primal*normInf(s.point.y), dual*normInf(s.point.x)):
-	case primal > 10*dual && in.delta > leastDelta:
+	case gap > max(s.tolerance, 100*primal*normInf(s.point.y), dual*normInf(s.point.x)):
+	case 30*primal > dual && in.delta > leastDelta:
 		in.bias /= 10
-	case dual > 100*primal && in.delta < mostDelta:
+	case dual > 3000*primal && in.delta < mostDelta:
 		in.bias *= 10
 	}
 }

@@ -116,24 +116,24 @@ func (p *point) measureRows(m *model, slack float64) (violation, gap, penalty fl
 	return violation, gap, penalty
 }
 
-// holdsUnscaled tests the primal and dual residuals in the QP's units.
+// holdsUnscaled tests the primal and dual residuals in the QP's units. Its
+// allowance for rounding is in those units too, as scaling could inflate it.
 func (s *solver) holdsUnscaled() bool {
 	m, p, units := &s.model, &s.point, &s.model.scaling
-	var residual, size float64
-	floor := cancellation * normInf(p.y)
+	var dual, force, largestX float64
 	for j, factor := range units.variable {
-		residual = max(residual, (math.Abs(p.residual[j])-floor)/factor)
-		size = max(size, math.Abs(p.gradient[j])/factor, math.Abs(m.q[j])/factor)
+		dual = max(dual, math.Abs(p.residual[j])/factor)
+		force = max(force, math.Abs(p.gradient[j])/factor, math.Abs(m.q[j])/factor)
+		largestX = max(largestX, math.Abs(p.x[j])*factor)
 	}
-	if residual > s.tolerance*(units.cost+size) {
-		return false
-	}
-	residual, size, floor = 0, 0, cancellation*normInf(p.x)
+	var primal, value, largestY float64
 	for k, i := range m.live {
-		size = max(size, math.Abs(p.ax[k])/units.row[i])
-		if math.IsInf(m.weight[k], 1) {
-			residual = max(residual, (max(p.ax[k]-m.upper[k], m.lower[k]-p.ax[k])-floor)/units.row[i])
+		value = max(value, math.Abs(p.ax[k])/units.row[i])
+		largestY = max(largestY, math.Abs(p.y[k])*units.row[i])
+		if !finite(m.weight[k]) {
+			primal = max(primal, max(p.ax[k]-m.upper[k], m.lower[k]-p.ax[k])/units.row[i])
 		}
 	}
-	return residual <= s.tolerance*(1+size)
+	return dual <= s.tolerance*(units.cost+force)+cancellation*largestY &&
+		primal <= s.tolerance*(1+value)+cancellation*largestX
 }

@@ -2,6 +2,7 @@ package builtin
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -95,6 +96,23 @@ func TestLongHorizon(t *testing.T) {
 	solution := mustSolve(t, setUp(t, cvx.Settings{Prescaled: true}, c.QP))
 	require.Equal(t, cvx.Solved, solution.Status)
 	assert.Less(t, qptest.KKTError(c.QP, solution.X, solution.Y), 1e-8)
+}
+
+// Far from feasibility many rows stay violated, with multipliers as large as
+// their weights.
+func TestSaturatedRowsOfLargeWeight(t *testing.T) {
+	for seed := range uint64(30) {
+		qp, random := qptest.Staged(seed, 60, 4, 2).QP, rand.New(rand.NewPCG(seed, 1))
+		for i, weight := range qp.Weight {
+			if finite(weight) {
+				shift := random.NormFloat64()
+				qp.Lower[i], qp.Upper[i], qp.Weight[i] = qp.Lower[i]+shift, qp.Upper[i]+shift, 1e3*weight
+			}
+		}
+		solution := mustSolve(t, setUp(t, cvx.Settings{Prescaled: true, MaxIterations: 50}, qp))
+		require.Equal(t, cvx.Solved, solution.Status, "seed %d", seed)
+		assert.Less(t, qptest.KKTError(qp, solution.X, solution.Y), 1e-7, "seed %d", seed)
+	}
 }
 
 func TestIterationLimitGivesFiniteIterate(t *testing.T) {

@@ -28,8 +28,8 @@ const (
 	// Its inverse is the largest entry of D.
 	dualProximal = 1e-8
 	// Between these sizes of the multipliers, δ falls as they grow.
-	smallMultiplier = 100.0
-	largeMultiplier = 1e7
+	smallMultiplier = 10.0
+	largeMultiplier = 1e6
 )
 
 // fitDelta returns a δ at which a step of y's size leaves a small residual. It

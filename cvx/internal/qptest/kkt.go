@@ -22,28 +22,30 @@ func Cost(qp *cvx.QP, x []float64) float64 {
 // KKTError returns the largest relative residual of the optimality conditions.
 func KKTError(qp *cvx.QP, x, y []float64) float64 {
 	inf := math.Inf(1)
-	dual := floats.Norm(stationarity(qp, x, y), inf) / (1 + max(floats.Norm(qp.Q, inf), floats.Norm(curvature(qp, x), inf)))
-	var primal, size, gap float64
+	worst := floats.Norm(stationarity(qp, x, y), inf) / (1 + max(floats.Norm(qp.Q, inf), floats.Norm(curvature(qp, x), inf)))
+	cost, size := 1+math.Abs(Cost(qp, x)), 1.0
+	for i := range y {
+		size = max(size, 1+math.Abs(times(qp.A, i, x)))
+	}
 	for i, weight := range qp.Weight {
 		value := times(qp.A, i, x)
 		above, below := value-qp.Upper[i], qp.Lower[i]-value
-		size = max(size, math.Abs(value))
 		switch {
 		case math.Abs(y[i]) > weight*(1+1e-12):
 			return inf
 		case y[i] > 0:
-			gap = max(gap, -y[i]*above)
+			worst = max(worst, -y[i]*above/cost)
 		case y[i] < 0:
-			gap = max(gap, y[i]*below)
+			worst = max(worst, y[i]*below/cost)
 		}
 		// A violation is an error unless the multiplier pays its full price.
-		if !(above > 0 && y[i] >= weight*(1-1e-4) || below > 0 && y[i] <= -weight*(1-1e-4)) {
-			primal = max(primal, above, below)
-		} else {
-			gap = max(gap, (weight-math.Abs(y[i]))*max(above, below))
+		if above > 0 {
+			worst = max(worst, above*min(1/size, (weight-y[i])/cost))
+		} else if below > 0 {
+			worst = max(worst, below*min(1/size, (weight+y[i])/cost))
 		}
 	}
-	return max(dual, primal/(1+size), gap/(1+math.Abs(Cost(qp, x))))
+	return worst
 }
 
 // stationarity returns Px + q + Aᵀy.
