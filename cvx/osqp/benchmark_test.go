@@ -134,6 +134,7 @@ func BenchmarkSCPRun(b *testing.B) {
 		return s.Update(cvx.Everything)
 	}
 	timed("fresh setup, slack form, 1e-6", func(k int) (float64, error) { return 1e-6, s.Setup(run[k].explicit) })
+	timed("fresh setup, 1e-6", func(k int) (float64, error) { return 1e-6, s.Setup(run[k].penalised) })
 	timed("warm in place, 1e-6", func(k int) (float64, error) { return 1e-6, inPlace(k) })
 	timed("warm in place, tolerance following the step", func(k int) (float64, error) {
 		return clamp(run[k].lastStep/1000, 1e-6, 1e-3), inPlace(k)

@@ -11,24 +11,30 @@ import (
 
 // progress is the state of one solve.
 type progress struct {
-	rounds, releases, breakdowns int
-	// best is the smallest residual so far, and stalled the rounds since then.
-	best    float64
-	stalled int
+	rounds, breakdowns int
+	// best is the smallest residual so far.
+	best float64
+	// ceiling is the largest step size allowed.
+	ceiling float64
 }
 
 // iterate runs OSQP in rounds, and leaves the outcome in s.solution.
 func (s *solver) iterate(ctx context.Context, tolerance float64) error {
+	s.progress = progress{best: math.Inf(1), ceiling: stiffest}
 	s.solution.Status, s.solution.Iterations = "", 0
-	s.load(s.layout.fit(s.qp, s.y))
+	newRows := s.layout.fitRows(s.qp, s.y)
+	newCost := s.changed == cvx.Everything && s.layout.fitCost(s.qp)
+	if newRows || newCost {
+		s.work.close()
+	}
+	s.load()
 	s.form.extract(s.x, s.y)
 	s.keep()
-	p := progress{best: math.Inf(1)}
 	for s.solution.Status == "" {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		s.solution.Status = s.round(&p, tolerance)
+		s.solution.Status = s.round(tolerance)
 		if s.solution.Status == "" && s.solution.Iterations >= s.settings.MaxIterations {
 			s.solution.Status = cvx.IterationLimit
 		}
@@ -36,81 +42,94 @@ func (s *solver) iterate(ctx context.Context, tolerance float64) error {
 	return nil
 }
 
-// load brings the form up to date with the QP, the layout and the current point.
-func (s *solver) load(rearranged bool) {
-	f := &s.form
-	rearranged = rearranged || s.work.solver == nil
+// load brings the form up to date with the QP and the current point, and, if the
+// workspace is closed, with the layout. New vectors alone keep the step sizes,
+// and so the factor.
+func (s *solver) load() {
+	f, fresh := &s.form, s.work.closed()
 	if s.changed == cvx.Everything {
 		f.choose(s.qp, s.settings.Prescaled)
 	}
-	if rearranged {
-		s.work.close()
-		f.arrange(s.qp, s.layout)
+	if fresh {
+		f.arrange(s.qp, &s.layout)
 	}
-	if rearranged || s.changed == cvx.Everything {
+	if fresh || s.changed == cvx.Everything {
 		f.fillMatrices(s.qp)
 		s.work.staleCost = true
 	}
 	f.fillVectors(s.qp)
-	if s.work.staleCost {
-		s.startStepSizes()
-	}
 	f.lift(s.qp, s.x, s.y)
+	if s.work.staleCost {
+		f.startStepSizes(s.ceiling)
+	}
+	f.project()
 	s.changed = 0
 }
 
-// round runs OSQP once and prepares the next run. Its status is empty unless the
+// round runs OSQP once and judges the result. Its status is empty unless the
 // solve is over.
-func (s *solver) round(p *progress, tolerance float64) cvx.Status {
+func (s *solver) round(tolerance float64) cvx.Status {
 	f := &s.form
-	iterations := min(p.length(), s.settings.MaxIterations-s.solution.Iterations)
+	iterations := min(roundLength(s.rounds), s.settings.MaxIterations-s.solution.Iterations)
 	s.drift.mark(f)
-	if !s.work.run(f, iterations, relaxation) || firstNotFinite(f.x) >= 0 || firstNotFinite(f.y) >= 0 {
-		return s.restart(p)
+	if !s.work.run(f, iterations) || firstNotFinite(f.x) >= 0 || firstNotFinite(f.y) >= 0 {
+		return s.restart()
 	}
 	s.solution.Iterations += iterations
-	p.rounds++
-	p.stalled++
+	s.rounds++
 
-	multiply(f.ax, &f.a, f.x)
+	f.evaluate()
 	f.project()
 	f.extract(s.x, s.y)
-	released := s.layout.overloaded(s.qp, s.y) && s.layout.release(s.qp, s.y, math.Pow(0.25, float64(p.releases+1)))
-	f.saturate(s.qp, s.y)
-	r := s.judge.measure(s.qp, f.rows, s.x, s.y)
-	if r.worst() < p.best {
-		p.best, p.stalled = r.worst(), 0
-		s.keep()
-	}
-	if released {
+	if s.layout.release(s.qp, s.y) {
 		s.work.close()
 	}
-	switch {
-	case r.worst() <= tolerance:
+	f.saturate(s.qp, s.y)
+	residual := s.judge.residual(s.qp, f, s.x, s.y)
+	if residual < s.best {
+		s.best = residual
+		s.keep()
+	}
+	if residual <= tolerance {
 		return cvx.Solved
-	case released:
-		p.releases++
-		s.load(true)
-	case s.drift.infeasible(f):
+	}
+	return s.prepare()
+}
+
+// prepare readies the next round, unless the last proves that there is no solution.
+func (s *solver) prepare() cvx.Status {
+	// The first rounds settle most QPs, and say little about the others.
+	suspect := s.rounds > 2
+	switch f := &s.form; {
+	case s.work.closed():
+		s.load()
+	case suspect && s.drift.infeasible(f):
 		if !s.layout.releaseAll(s.qp) {
 			return cvx.Infeasible
 		}
-		s.load(true)
-	case s.drift.unbounded(f):
+		s.work.close()
+		s.load()
+	case suspect && s.drift.unbounded(f):
 		return cvx.Unbounded
 	default:
-		s.adaptStepSizes(p)
+		f.adaptStepSizes(s.rounds, s.ceiling)
+		s.work.staleRows = true
 	}
 	return ""
 }
 
-// restart answers a breakdown of OSQP with a cold start, once.
-func (s *solver) restart(p *progress) cvx.Status {
-	if p.breakdowns++; p.breakdowns > 1 {
+// restart answers a breakdown of OSQP with a new workspace and milder step sizes,
+// and a second one with a cold start as well.
+func (s *solver) restart() cvx.Status {
+	s.work.close()
+	switch s.breakdowns++; s.breakdowns {
+	case 2:
+		s.forget()
+	case 3:
 		return cvx.NumericalFailure
 	}
-	s.forget()
-	s.load(true)
+	s.ceiling /= 1000
+	s.load()
 	return ""
 }
 

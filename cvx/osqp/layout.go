@@ -4,6 +4,7 @@ package osqp
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/osscp/osscp-go/cvx"
 )
@@ -15,13 +16,29 @@ const (
 	present    parts = 1 << iota // the row itself
 	slackAbove                   // a slack that lets it pass its upper bound
 	slackBelow                   // a slack that lets it pass its lower bound
-
-	slacks = slackAbove | slackBelow
 )
 
-// layout holds the parts of every row. A change costs a new OSQP workspace, so
+// layout says what OSQP is given of a QP. A change costs a new workspace, so
 // parts are added when needed but dropped only when many have gone unused.
-type layout []parts
+type layout struct {
+	rows []parts
+	// curved marks the entries of P that have been other than zero.
+	curved []bool
+}
+
+func (l *layout) reset(qp *cvx.QP) {
+	l.rows, l.curved = filled(l.rows, len(qp.Lower), 0), filled(l.curved, len(qp.P.Values), false)
+}
+
+// fitCost takes in new entries of P, and reports whether there were any.
+func (l *layout) fitCost(qp *cvx.QP) (changed bool) {
+	for k, v := range qp.P.Values {
+		if v != 0 && !l.curved[k] {
+			l.curved[k], changed = true, true
+		}
+	}
+	return changed
+}
 
 func idle(qp *cvx.QP, i int) bool {
 	return qp.Lower[i] <= -infinity && qp.Upper[i] >= infinity
@@ -52,14 +69,14 @@ const nearWeight = 0.9
 
 // size counts the variables and rows that the parts add to OSQP's problem.
 func (p parts) size() int {
-	return int(p&present) + int(p&slackAbove) + int(p&slackBelow)/2
+	return bits.OnesCount8(uint8(p&present)) + 2*bits.OnesCount8(uint8(p&^present))
 }
 
-// fit prepares for a solve that starts from the multipliers y, and reports
+// fitRows prepares for a solve that starts from the multipliers y, and reports
 // whether the layout changed.
-func (l layout) fit(qp *cvx.QP, y []float64) bool {
+func (l *layout) fitRows(qp *cvx.QP, y []float64) bool {
 	held, used, missing := len(qp.Q), len(qp.Q), false
-	for i, have := range l {
+	for i, have := range l.rows {
 		need := needed(qp, i, y[i])
 		missing = missing || need&^have != 0
 		held += (have | need).size()
@@ -69,32 +86,24 @@ func (l layout) fit(qp *cvx.QP, y []float64) bool {
 	if !missing && !wasteful {
 		return false
 	}
-	for i := range l {
+	for i := range l.rows {
 		if wasteful {
-			l[i] = 0
+			l.rows[i] = 0
 		}
-		l[i] |= needed(qp, i, y[i])
+		l.rows[i] |= needed(qp, i, y[i])
 	}
 	return true
 }
 
-// overloaded reports whether a row without a slack carries more than its weight.
-func (l layout) overloaded(qp *cvx.QP, y []float64) bool {
-	for i, have := range l {
-		if math.Abs(y[i]) > qp.Weight[i] && have&slackFor(y[i]) == 0 {
-			return true
-		}
+// release does nothing unless a row without a slack carries more than its weight.
+// Then it gives a slack to every row that is near its weight, and returns true.
+func (l *layout) release(qp *cvx.QP, y []float64) (changed bool) {
+	for i, have := range l.rows {
+		changed = changed || (math.Abs(y[i]) > qp.Weight[i] && have&slackFor(y[i]) == 0)
 	}
-	return false
-}
-
-// release gives a slack to every row whose multiplier is beyond the given share
-// of its weight, and reports whether any lacked one.
-func (l layout) release(qp *cvx.QP, y []float64, share float64) (changed bool) {
-	for i, have := range l {
-		if math.Abs(y[i]) > share*qp.Weight[i] && have&slackFor(y[i]) == 0 {
-			l[i] |= slackFor(y[i])
-			changed = true
+	if changed {
+		for i := range l.rows {
+			l.rows[i] |= needed(qp, i, y[i])
 		}
 	}
 	return changed
@@ -102,18 +111,18 @@ func (l layout) release(qp *cvx.QP, y []float64, share float64) (changed bool) {
 
 // releaseAll gives every penalised row all the slacks that it can use, and
 // reports whether any lacked one.
-func (l layout) releaseAll(qp *cvx.QP) (changed bool) {
-	for i, have := range l {
+func (l *layout) releaseAll(qp *cvx.QP) (changed bool) {
+	for i, have := range l.rows {
 		if math.IsInf(qp.Weight[i], 1) {
 			continue
 		}
 		if qp.Upper[i] < infinity {
-			l[i] |= slackAbove
+			l.rows[i] |= slackAbove
 		}
 		if qp.Lower[i] > -infinity {
-			l[i] |= slackBelow
+			l.rows[i] |= slackBelow
 		}
-		changed = changed || l[i] != have
+		changed = changed || l.rows[i] != have
 	}
 	return changed
 }

@@ -8,23 +8,33 @@ import (
 	"github.com/osscp/osscp-go/cvx"
 )
 
-// residuals measure how far a point is from the KKT conditions of a QP. Each is
-// divided by one plus the size of its terms, to compare with a tolerance.
-type residuals struct {
-	primal, dual float64
-}
-
-func (r residuals) worst() float64 { return larger(r.primal, r.dual) }
-
-// judge computes residuals. It holds only scratch memory.
+// judge measures how far a point is from the KKT conditions of a QP.
 type judge struct {
-	px, aty []float64
+	aty []float64 // scratch
 }
 
-// measure returns the residuals of x and y, having made y admissible.
-func (j *judge) measure(qp *cvx.QP, rows []int, x, y []float64) residuals {
-	j.px, j.aty = resize(j.px, len(x)), filled(j.aty, len(x), 0)
-	var r residuals
+// residual returns the largest of the primal residual, the dual residual and the
+// duality gap, each divided by one plus the size of its terms. The point x, y is
+// the form's iterate in the QP's terms. It makes y admissible first.
+func (j *judge) residual(qp *cvx.QP, f *form, x, y []float64) float64 {
+	primal, gap := j.measureRows(qp, f.rows, x, y)
+	var dual, size, cost, sum float64
+	for v, q := range qp.Q {
+		px := f.px[v] / (f.cost * f.variable[v])
+		slope := px + q + j.aty[v]
+		dual, sum = larger(dual, math.Abs(slope)), sum+slope
+		size = larger(size, larger(math.Abs(q), math.Abs(px)))
+		cost += x[v] * (q + px/2)
+	}
+	if math.IsNaN(sum + gap + cost) { // an overflow, which the norms would pass over
+		return math.Inf(1)
+	}
+	return max(primal, dual/(1+size), gap/(1+math.Abs(cost)))
+}
+
+// measureRows returns the primal residual and the gap, and leaves Aᵀy in j.aty.
+func (j *judge) measureRows(qp *cvx.QP, rows []int, x, y []float64) (primal, gap float64) {
+	j.aty = filled(j.aty, len(x), 0)
 	for _, i := range rows {
 		y[i] = admissible(qp, i, y[i])
 		variables, values := qp.A.Column(i)
@@ -32,20 +42,26 @@ func (j *judge) measure(qp *cvx.QP, rows []int, x, y []float64) residuals {
 		for k, v := range variables {
 			term := values[k] * x[v]
 			ax += term
-			size = larger(size, math.Abs(term))
+			size += math.Abs(term)
 			j.aty[v] += values[k] * yi
 		}
-		r.primal = larger(r.primal, rowResidual(qp, i, ax, yi)/(1+size))
+		off := rowResidual(qp, i, ax, yi)
+		primal = larger(primal, off/(1+larger(math.Abs(ax), cancelled*size)))
+		price := math.Abs(yi)
+		if (ax < qp.Lower[i] || ax > qp.Upper[i]) && !math.IsInf(qp.Weight[i], 1) {
+			price = qp.Weight[i]
+		}
+		gap += price * larger(off-rounding*size, 0)
 	}
-	multiplySymmetric(j.px, qp.P, x)
-	size := 0.0
-	for v, q := range qp.Q {
-		r.dual = larger(r.dual, math.Abs(j.px[v]+q+j.aty[v]))
-		size = larger(size, larger(math.Abs(q), larger(math.Abs(j.px[v]), math.Abs(j.aty[v]))))
-	}
-	r.dual /= 1 + size
-	return r
+	return primal, gap
 }
+
+const (
+	// cancelled is the share of a row's terms that counts as its size even where they cancel.
+	cancelled = 1e-3
+	// rounding is the share of a row's terms that is lost in summing them.
+	rounding = 1e-14
+)
 
 // rowResidual is the distance from ax to the values at which row i has the
 // multiplier y: a bound if y is not zero, and beyond it too if y is the weight.

@@ -6,13 +6,15 @@
 // OSQP does every factorisation and every ADMM iteration. This package decides
 // what it is given and when it has finished:
 //
-//   - Idle rows are left out. A penalised row is a hard row until its multiplier
-//     passes its weight, and only then gets a slack.
+//   - Idle rows are left out, as are entries of P that have only been zero. A
+//     penalised row is a hard row until its multiplier passes its weight, and only
+//     then gets a slack. The workspace is kept until it needs a part that it lacks.
 //   - OSQP runs in short rounds. Between them the rows are rescaled, which gives
 //     each its own ADMM step size: large where it binds, small where it does not.
-//     The scales carry over to the next solve.
+//     A row that is all but certain to bind is an equality for the round.
 //   - Convergence is judged in Go, on the caller's QP and in its units.
 //
+// At the iteration limit, the solution is the iterate with the smallest residual.
 // Results do not depend on timing. The library neither prints nor touches the
 // process's signal handlers, so separate solvers run in parallel.
 package osqp

@@ -21,6 +21,7 @@ static void choose_settings(OSQPSettings *settings, double sigma) {
   settings->verbose = 0;
   settings->scaling = 0;
   settings->polishing = 0;
+  settings->alpha = 1;
   settings->rho = 1;
   settings->rho_is_vec = 0;
   settings->adaptive_rho = OSQP_ADAPTIVE_RHO_UPDATE_DISABLED;
@@ -53,11 +54,9 @@ OSQPInt shim_setup(OSQPSolver **solver, OSQPInt n, OSQPInt m, double sigma,
 
 // iterate updates the vectors first even if they are unchanged, since nothing
 // else resets the status.
-static OSQPInt iterate(OSQPSolver *solver, double *q, double *lower, double *upper,
-                       OSQPInt iterations, double alpha) {
+static OSQPInt iterate(OSQPSolver *solver, double *q, double *lower, double *upper, OSQPInt iterations) {
   OSQPSettings settings = *solver->settings;
   settings.max_iter = settings.check_termination = iterations;
-  settings.alpha = alpha;
   return osqp_update_settings(solver, &settings) ||
          osqp_update_data_vec(solver, q, lower, upper) ||
          osqp_solve(solver) ||
@@ -70,17 +69,17 @@ static OSQPInt iterate(OSQPSolver *solver, double *q, double *lower, double *upp
 static OSQPInt start_from(OSQPSolver *solver, double *q, double *y, double *z) {
   osqp_cold_start(solver);
   return osqp_warm_start(solver, NULL, y) ||
-         iterate(solver, q, z, z, 1, 1) ||
+         iterate(solver, q, z, z, 1) ||
          osqp_warm_start(solver, NULL, y);
 }
 
 OSQPInt shim_run(OSQPSolver *solver, double *p, double *a,
                  double *q, double *lower, double *upper,
-                 double *x, double *y, double *z, OSQPInt iterations, double alpha) {
+                 double *x, double *y, double *z, OSQPInt iterations) {
   osscp_quiet = 1;
   OSQPInt fault = ((p || a) && osqp_update_data_mat(solver, p, NULL, 0, a, NULL, 0)) ||
                   start_from(solver, q, y, z) ||
-                  iterate(solver, q, lower, upper, iterations, alpha);
+                  iterate(solver, q, lower, upper, iterations);
   osscp_quiet = 0;
   if (fault) return fault;
 

@@ -19,6 +19,6 @@ OSQPInt shim_setup(OSQPSolver **solver, OSQPInt n, OSQPInt m, double sigma,
 // x = 0, y and z.
 OSQPInt shim_run(OSQPSolver *solver, double *p, double *a,
                  double *q, double *lower, double *upper,
-                 double *x, double *y, double *z, OSQPInt iterations, double alpha);
+                 double *x, double *y, double *z, OSQPInt iterations);
 
 #endif

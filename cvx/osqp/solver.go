@@ -35,10 +35,11 @@ type solver struct {
 	work   *workspace
 	judge  judge
 	drift  drift
+	progress
 
-	// The current point and each row's step size, indexed as in the QP.
-	x, y, rho []float64
-	solution  cvx.Solution
+	// The current point, in the QP's terms.
+	x, y     []float64
+	solution cvx.Solution
 }
 
 // shape holds the sizes that Setup fixes.
@@ -65,7 +66,7 @@ func (s *solver) Setup(qp *cvx.QP) error {
 		return fmt.Errorf("osqp: %w", err)
 	}
 	s.qp, s.shape, s.changed, s.fault = qp, shapeOf(qp), cvx.Everything, nil
-	s.layout = filled(s.layout, s.shape.rows, 0)
+	s.layout.reset(qp)
 	s.forget()
 	return nil
 }
@@ -74,7 +75,6 @@ func (s *solver) Setup(qp *cvx.QP) error {
 func (s *solver) forget() {
 	s.work.close()
 	s.x, s.y = filled(s.x, s.shape.variables, 0), filled(s.y, s.shape.rows, 0)
-	s.rho = filled(s.rho, s.shape.rows, 0)
 }
 
 // Update implements [cvx.Solver]. After an error, Solve refuses to run until an

@@ -62,6 +62,14 @@ func TestKnownSolutions(t *testing.T) {
 	}
 }
 
+// Rounding once left these with a tiny multiplier of the wrong sign, for good.
+func TestMultiplierOfTheWrongSignIsCleared(t *testing.T) {
+	for _, c := range []qptest.Case{qptest.Linear(908), qptest.Linear(1091), qptest.Degenerate(1640)} {
+		solution := solve(t, setUp(t, cvx.Settings{}, c.QP), cvx.Solved)
+		assert.Less(t, qptest.KKTError(c.QP, solution.X, solution.Y), 1e-6)
+	}
+}
+
 func TestInfeasibleAndUnbounded(t *testing.T) {
 	for seed := range uint64(100) {
 		for want, qp := range map[cvx.Status]*cvx.QP{
@@ -143,8 +151,11 @@ func copyValues(to, from *cvx.QP) {
 
 func TestExplicitZeroKeepsItsPlace(t *testing.T) {
 	qp := pulled(t)
-	qp.A.Values[0] = 0
+	qp.P.Values[0], qp.A.Values[0] = 0, 0
 	s := setUp(t, cvx.Settings{}, qp)
+	assert.InDelta(t, 10, solve(t, s, cvx.Solved).X[0], 1e-7)
+	qp.P.Values[0] = 1
+	require.NoError(t, s.Update(cvx.Everything))
 	assert.InDelta(t, 3, solve(t, s, cvx.Solved).X[0], 1e-7)
 	qp.A.Values[0] = 2
 	require.NoError(t, s.Update(cvx.Everything))

@@ -41,7 +41,7 @@ type workspace struct {
 
 // run does a number of iterations from the form's iterate, and writes the new x
 // and y back. If OSQP breaks down, run closes the workspace and returns false.
-func (w *workspace) run(f *form, iterations int, relaxation float64) bool {
+func (w *workspace) run(f *form, iterations int) bool {
 	var p, a []float64
 	if w.staleCost || w.staleRows {
 		w.scaleRows(f)
@@ -53,14 +53,14 @@ func (w *workspace) run(f *form, iterations int, relaxation float64) bool {
 	}
 	w.staleCost, w.staleRows = false, false
 	w.centre(f)
-	if w.solver == nil {
+	if w.closed() {
 		if !w.open(f) {
 			return false
 		}
 		p, a = nil, nil
 	}
 	if C.shim_run(w.solver, doubles(p), doubles(a), doubles(w.q), doubles(w.lower), doubles(w.upper),
-		doubles(w.x), doubles(w.y), doubles(w.z), C.OSQPInt(iterations), C.double(relaxation)) != 0 {
+		doubles(w.x), doubles(w.y), doubles(w.z), C.OSQPInt(iterations)) != 0 {
 		w.close()
 		return false
 	}
@@ -85,6 +85,8 @@ func (w *workspace) open(f *form) bool {
 	w.solver = solver
 	return fault == 0
 }
+
+func (w *workspace) closed() bool { return w.solver == nil }
 
 func (w *workspace) close() {
 	if w.solver != nil {
@@ -119,10 +121,9 @@ func (w *workspace) centre(f *form) {
 		w.upper[i] = clamp((f.upper[i]-f.ax[i])*scale, -infinity, infinity)
 		w.y[i], w.held[i] = f.y[i]/scale, 0
 	}
-	multiplySymmetric(w.q, &f.p, f.x)
-	multiplyTransposed(w.x, &f.a, w.held)
+	multiplyTransposed(w.q, &f.a, w.held)
 	for j, q := range f.q {
-		w.q[j] += q + w.x[j]
+		w.q[j] += q + f.px[j]
 	}
 }
 
