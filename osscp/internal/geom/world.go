@@ -55,16 +55,30 @@ func (w *World) Scale(part, obstacle int) float64 {
 // apart it is their widest separation along an axis, which is never more.
 func (w *World) Distance(part int, pose *Pose, obstacle int) float64 {
 	p, o := &w.Parts[part], &w.Obstacles[obstacle]
+	if !p.Box && !o.Box { // spelt out, as searches spend their time here
+		x, y, z := pose.Center[0]-o.Center[0], pose.Center[1]-o.Center[1], pose.Center[2]-o.Center[2]
+		return math.Sqrt(x*x+y*y+z*z) - p.Radius - o.Radius
+	}
+	if p.Box && o.Box && w.Dim == 2 {
+		return planarSeparation(p, pose, o)
+	}
 	offset := pose.Center.Sub(o.Center)
 	switch {
 	case p.Box && o.Box:
 		return w.separate(p, pose, o, Vec{}).gap
 	case o.Box:
 		return w.boxDistance(offset, o.Half, nil) - p.Radius
-	case p.Box:
-		return w.boxDistance(pose.local(offset), p.Half, nil) - o.Radius
 	}
-	return offset.Norm() - p.Radius - o.Radius
+	return w.boxDistance(pose.local(offset), p.Half, nil) - o.Radius
+}
+
+// planarSeparation is the gap of separate, for two boxes in the plane.
+func planarSeparation(p *Shape, pose *Pose, o *Obstacle) float64 {
+	x, y := pose.Center[0]-o.Center[0], pose.Center[1]-o.Center[1]
+	cos, sin := pose.Axes[0][0], pose.Axes[0][1]
+	c, s := math.Abs(cos), math.Abs(sin)
+	return max(math.Abs(x)-o.Half[0]-c*p.Half[0]-s*p.Half[1], math.Abs(y)-o.Half[1]-s*p.Half[0]-c*p.Half[1],
+		math.Abs(cos*x+sin*y)-p.Half[0]-c*o.Half[0]-s*o.Half[1], math.Abs(cos*y-sin*x)-p.Half[1]-s*o.Half[0]-c*o.Half[1])
 }
 
 // Clearance returns the signed distance of a point from an obstacle.

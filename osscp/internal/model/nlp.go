@@ -93,6 +93,7 @@ func (n *NLP) Reset(p *Instance, z []float64) {
 	n.Samples, n.Sideways, n.Margin = searchSamples, false, 0
 	n.Jacobian.Rows, n.Jacobian.ColStart = p.Size(), append(n.Jacobian.ColStart[:0], 0)
 	n.truncate(0)
+	n.reserve((p.Steps+1)*(p.NZ+p.NX+len(p.groups[0].rows)), (p.Steps+1)*(p.NZ+p.NX+len(p.substep.slopes)+len(p.groups[0].slopes)+p.NV))
 	n.addDynamics()
 	for i := range n.groups {
 		n.addGroup(i)
@@ -110,6 +111,14 @@ func (n *NLP) truncate(rows int) {
 	j := &n.Jacobian
 	j.Cols, j.ColStart = rows, j.ColStart[:rows+1]
 	j.RowIndex, j.Values = j.RowIndex[:j.ColStart[rows]], j.Values[:j.ColStart[rows]]
+}
+
+// reserve makes room for about as many rows and entries as there will be.
+func (n *NLP) reserve(rows, entries int) {
+	j := &n.Jacobian
+	n.Rows, n.Y, j.ColStart = slices.Grow(n.Rows, rows), slices.Grow(n.Y, rows), slices.Grow(j.ColStart, rows)
+	n.Lower, n.Upper = slices.Grow(n.Lower, rows), slices.Grow(n.Upper, rows)
+	j.RowIndex, j.Values = slices.Grow(j.RowIndex, entries), slices.Grow(j.Values, entries)
 }
 
 // put adds an entry to the row that endRow closes.

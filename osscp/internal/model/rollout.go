@@ -92,9 +92,17 @@ func (r Rollout) Breaks(n int, slack float64, broken *[expr.Width]bool) {
 func (r Rollout) Poses(n int, poses []geom.Pose) {
 	e := r.e
 	m := e.run(e.lazy.value, n)
-	for lane := range n {
-		for part := range e.Parts {
-			e.lanePose(part, m, lane, &poses[lane*len(e.Parts)+part])
+	dim, parts := e.World.Dim, len(e.Parts)
+	for part, at := range e.poseAt {
+		for axis := range dim {
+			for lane, v := range m.Out(at + axis)[:n] {
+				poses[lane*parts+part].Center[axis] = v
+			}
+			for i := range e.Parts[part].Axes {
+				for lane, v := range m.Out(at + (i+1)*dim + axis)[:n] {
+					poses[lane*parts+part].Axes[i][axis] = v
+				}
+			}
 		}
 	}
 }

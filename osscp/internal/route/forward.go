@@ -134,7 +134,9 @@ func (f *forward) expand(first, step, steps int) {
 		}
 		for i := range steps {
 			r.Step(n, step+i, &cost)
-			f.findCollisions(n, &broken)
+			if f.findCollisions(n, &broken); !slices.Contains(broken[:n], false) {
+				break
+			}
 		}
 		r.Breaks(n, 0.02, &broken)
 		for lane := range n {

@@ -8,12 +8,13 @@ import (
 
 // grid divides a box into equal squares or cubes.
 type grid struct {
-	low   geom.Vec
-	size  float64
-	count [3]int
-	cells int
-	dim   int
-	moves []move
+	low geom.Vec
+	// size is the side of a cell, and perUnit its inverse.
+	size, perUnit float64
+	count         [3]int
+	cells         int
+	dim           int
+	moves         []move
 }
 
 // move is the way to a neighbouring cell.
@@ -39,7 +40,7 @@ func (s *Scene) layOut(b geom.Bounds, dim int) bool {
 	if !(g.size > 1e-100 && g.size < 1e100) || min(sides[0], sides[1], sides[2]) < 0 {
 		return false
 	}
-	g.count, g.cells = [3]int{1, 1, 1}, 1
+	g.count, g.cells, g.perUnit = [3]int{1, 1, 1}, 1, 1/g.size
 	for axis := range dim {
 		g.count[axis] = max(int(math.Ceil(sides[axis]/g.size)), 1)
 		g.cells *= g.count[axis]
@@ -60,19 +61,25 @@ func (g *grid) coordinates(cell int) [3]int {
 	return [3]int{cell % g.count[0], cell / g.count[0] % g.count[1], cell / (g.count[0] * g.count[1])}
 }
 
-// nearest returns the coordinates of the cell that is nearest to a point.
-func (g *grid) nearest(p geom.Vec) (at [3]int) {
-	for axis := range g.dim {
-		if position := (p[axis] - g.low[axis]) / g.size; position >= float64(g.count[axis]) {
-			at[axis] = g.count[axis] - 1
-		} else if position > 0 {
-			at[axis] = int(position)
-		}
+// along returns the coordinate of the cell that is nearest to v on an axis.
+func (g *grid) along(axis int, v float64) int {
+	position := (v - g.low[axis]) * g.perUnit
+	if position >= float64(g.count[axis]) {
+		return g.count[axis] - 1
 	}
-	return at
+	if position > 0 {
+		return int(position)
+	}
+	return 0
 }
 
-func (g *grid) cellOf(p geom.Vec) int { return g.index(g.nearest(p)) }
+func (g *grid) nearest(p geom.Vec) [3]int {
+	return [3]int{g.along(0, p[0]), g.along(1, p[1]), g.along(2, p[2])}
+}
+
+func (g *grid) cellOf(p *geom.Vec) int {
+	return g.along(0, p[0]) + g.count[0]*(g.along(1, p[1])+g.count[1]*g.along(2, p[2]))
+}
 
 func (g *grid) center(cell int) (p geom.Vec) {
 	for axis, i := range g.coordinates(cell) {
@@ -110,7 +117,7 @@ func (g *grid) spread(root geom.Vec, toll []float64) tree {
 	for i := range t.cost {
 		t.cost[i], t.next[i] = math.Inf(1), -1
 	}
-	first := g.cellOf(root)
+	first := g.cellOf(&root)
 	t.cost[first] = 0
 	for open := (queue{{0, int32(first)}}); len(open) > 0; {
 		top := open.pop()

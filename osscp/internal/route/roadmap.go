@@ -32,7 +32,7 @@ func (s *Scene) Roadmap(e *model.Evaluator, straight guess.Sketch, count int) []
 	back, on := s.signatures(&toStart, s.Start), s.signatures(&toGoal, s.Goal)
 	cost := func(cell int) float64 { return toStart.cost[cell] + toGoal.cost[cell] }
 
-	via, limit := map[Signature]int{}, longestDetour*(cost(s.cellOf(s.Goal))+s.size)
+	via, limit := map[Signature]int{}, longestDetour*(cost(s.cellOf(&s.Goal))+s.size)
 	for cell := range s.cells {
 		if cost(cell) <= limit && s.toll[cell] < blockedToll/10 {
 			if best, ok := via[on[cell]-back[cell]]; !ok || cost(cell) < cost(best) {
@@ -51,7 +51,7 @@ func (s *Scene) Roadmap(e *model.Evaluator, straight guess.Sketch, count int) []
 		path := s.follow(&toStart, cell, s.Start)
 		slices.Reverse(path)
 		path = append(path, s.follow(&toGoal, cell, s.Goal)[1:]...)
-		routes = append(routes, Route{s.along(path, straight), on[cell] - back[cell]})
+		routes = append(routes, Route{s.sketchAlong(path, straight), on[cell] - back[cell]})
 	}
 	return routes
 }
@@ -105,9 +105,9 @@ func (s *Scene) follow(t *tree, cell int, root geom.Vec) (path []geom.Vec) {
 	return append(path, root)
 }
 
-// along returns the sketch that follows a path, at the pace of the reference. A free
+// sketchAlong returns the sketch that follows a path, at the pace of the reference. A free
 // duration grows with the length.
-func (s *Scene) along(path []geom.Vec, straight guess.Sketch) guess.Sketch {
+func (s *Scene) sketchAlong(path []geom.Vec, straight guess.Sketch) guess.Sketch {
 	for range 4 { // round off the grid's staircase
 		for i := 1; i < len(path)-1; i++ {
 			path[i] = path[i].Scale(0.5).Add(0.25, path[i-1]).Add(0.25, path[i+1])

@@ -155,8 +155,8 @@ const graze = 0.08
 
 // collides reports whether a part is well inside an obstacle.
 func (s *Scene) collides(part int, pose *geom.Pose) bool {
-	for _, o := range s.near[s.cellOf(pose.Center)] {
-		if s.World.Distance(part, pose, int(o)) < -graze*s.World.Scale(part, int(o)) {
+	for _, o := range s.near[s.cellOf(&pose.Center)] {
+		if distance := s.World.Distance(part, pose, int(o)); distance < 0 && distance < -graze*s.World.Scale(part, int(o)) {
 			return true
 		}
 	}
@@ -166,5 +166,5 @@ func (s *Scene) collides(part int, pose *geom.Pose) bool {
 // remaining estimates the length of the shortest way from a point to the goal. It leans
 // to the short side of the grid's error.
 func (s *Scene) remaining(p geom.Vec) float64 {
-	return max(p.Sub(s.Goal).Norm(), 0.92*s.toGoal.length[s.cellOf(p)]-2*s.size)
+	return max(p.Sub(s.Goal).Norm(), 0.92*s.toGoal.length[s.cellOf(&p)]-2*s.size)
 }

@@ -82,7 +82,7 @@ func (c *Consensus) start(whole Task, tasks []Task) error {
 		if i > 0 {
 			whole.Instance.EndLike(task.Z, c.Agents[0].point.Z)
 		}
-		if err := a.startFixed(task, c.CostScale); err != nil {
+		if err := a.startFixed(task, c.CostScale, c.Scaled); err != nil {
 			return err
 		}
 		a.observe()
@@ -90,7 +90,7 @@ func (c *Consensus) start(whole Task, tasks []Task) error {
 	}
 	c.average(c.mean, nil)
 	whole.Z, c.consensus = c.mean, slices.Clone(c.mean)
-	if err := c.Projector.startFixed(whole, 1); err != nil {
+	if err := c.Projector.startFixed(whole, 1, c.Scaled); err != nil {
 		return err
 	}
 	for j := range size {

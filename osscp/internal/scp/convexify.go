@@ -2,6 +2,8 @@ package scp
 
 import (
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // convexifier holds the NLP's curvature in the layout of P, and what has to be
@@ -100,12 +102,7 @@ func (s *subproblem) scatter(to, block []float64) {
 func (s *subproblem) fillHessian(share float64, proximal []float64) {
 	p := s.p.Values
 	copy(p, s.curvature.exact)
-	if share > 0 {
-		s.findRepair()
-		for i, v := range s.curvature.repair {
-			p[i] += share * v
-		}
-	}
+	s.addRepair(share)
 	for j, weight := range proximal {
 		p[s.p.ColStart[j+1]-1] += weight
 	}
@@ -116,8 +113,9 @@ func (s *subproblem) fillHessian(share float64, proximal []float64) {
 		columns, values := s.a.Column(row)
 		for a, i := range columns {
 			v, start := stiffness*values[a], s.p.ColStart[i]-s.first[i]
+			earlier := values[:a+1]
 			for b, j := range columns[:a+1] {
-				p[start+j] += v * values[b]
+				p[start+j] += v * earlier[b]
 			}
 		}
 	}
@@ -163,8 +161,9 @@ func (s *subproblem) convexify(proximal []float64, least float64) (share float64
 	}
 	if least < 1 {
 		s.stiffen(s.stiffnessFor(), T.Kappa)
-		for share := least; share < 0.75; share = max(T.Ladder*share, 0.03) {
-			if s.fillHessian(share, proximal); s.definite() {
+		s.fillHessian(0, proximal)
+		for before, share := 0.0, least; share < 0.75; before, share = share, max(T.Ladder*share, 0.03) {
+			if s.addRepair(share - before); s.definite() {
 				return share
 			}
 		}
@@ -172,6 +171,13 @@ func (s *subproblem) convexify(proximal []float64, least float64) (share float64
 	}
 	s.fillHessian(1, proximal)
 	return 1
+}
+
+func (s *subproblem) addRepair(share float64) {
+	if share > 0 {
+		s.findRepair()
+		floats.AddScaled(s.p.Values, share, s.curvature.repair)
+	}
 }
 
 // stiffnessFor returns a stiffness that outweighs the curvature. A chain of K rows is

@@ -26,11 +26,11 @@ type Weights struct {
 const fewPairs = 8
 
 // startFixed begins a task with fixed weights. The cost is divided by costScale.
-func (a *Agent) startFixed(task Task, costScale float64) error {
+func (a *Agent) startFixed(task Task, costScale float64, scaled bool) error {
 	a.begin(task)
 	n := a.NLP
 	a.sub.cost, a.proximal, a.gain = costScale, 0, 1
-	if n.Margin = 5 * marginShare * n.Extent(a.point.Z); len(n.World.Obstacles)*len(n.Parts) <= fewPairs {
+	if n.Margin = marginShare * n.Extent(a.point.Z); !scaled && len(n.World.Obstacles)*len(n.Parts) <= fewPairs {
 		n.Margin = math.Inf(1)
 	}
 	if err := a.resetRefinement(); err != nil {
@@ -134,7 +134,7 @@ func (a *Agent) settleFixed() error {
 // SolveFixed is the paper's Algorithm 1 for one guess: prox-linear steps with fixed
 // weights, until neither the trajectory nor Θ changes.
 func (a *Agent) SolveFixed(ctx context.Context, task Task, w Weights) (Outcome, error) {
-	if err := a.startFixed(task, 1); err != nil {
+	if err := a.startFixed(task, 1, false); err != nil {
 		return Outcome{}, err
 	}
 	for j := range a.proximals {

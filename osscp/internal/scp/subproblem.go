@@ -43,14 +43,25 @@ type subproblem struct {
 	solves    int
 }
 
-func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+// resize returns a slice of n entries, in the memory of s if that is large enough. New
+// memory has room to spare, since rows come and go.
+func resize[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n, n+n/8)
+	}
+	return s[:n]
+}
 
 // reset fits the subproblem to its NLP's fixed rows.
 func (s *subproblem) reset() {
 	n := s.nlp.Size()
 	s.first = s.nlp.Profile(s.first)
 	s.factor.Reset(s.first)
-	s.p = sparse.CSC{Rows: n, Cols: n, ColStart: append(s.p.ColStart[:0], 0), RowIndex: s.p.RowIndex[:0], Values: s.p.Values}
+	entries := 0
+	for j, first := range s.first {
+		entries += j + 1 - first
+	}
+	s.p = sparse.CSC{Rows: n, Cols: n, ColStart: append(slices.Grow(s.p.ColStart[:0], n+1), 0), RowIndex: slices.Grow(s.p.RowIndex[:0], entries), Values: s.p.Values}
 	for j, first := range s.first {
 		for i := first; i <= j; i++ {
 			s.p.RowIndex = append(s.p.RowIndex, i)
