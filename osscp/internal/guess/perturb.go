@@ -65,6 +65,18 @@ func Vary(p *model.Instance, s Sketch, scale []float64, size float64, random *ra
 	return s
 }
 
+// Drive returns a sketch with smooth random controls, from which the states follow.
+func Drive(p *model.Instance, s Sketch, scale []float64, random *rand.Rand) Sketch {
+	s = s.Clone(s.Name)
+	for j := range p.NZ {
+		if s.Hold[j] = Free; j >= p.NX {
+			Bend(p, s.Z, j, scale[j]/2, 1+random.IntN(8), random)
+			s.Hold[j] = Firm
+		}
+	}
+	return s
+}
+
 // Turn makes some of the angles and attitudes of a straight sketch that have a final
 // value reach it the other way round, or after a whole turn. It reports whether any does.
 func Turn(p *model.Instance, s Sketch, random *rand.Rand) (turned bool) {

@@ -75,7 +75,7 @@ func (s *Scene) flipsAt(path []geom.Vec, obstacle int, flips []flip) []flip {
 	for _, other := range sides {
 		room := o.Radius + s.reach() + math.Abs(other[0])*o.Half[0] + math.Abs(other[1])*o.Half[1] + math.Abs(other[2])*o.Half[2]
 		push := other.Scale(1.05 * room).Sub(side)
-		if push.Norm() < s.extent/2+2*room {
+		if there := path[nearest].Add(1, push); push.Norm() < s.extent/2+2*room && s.toll[s.cellOf(&there)] < blockedToll/2 {
 			flips = append(flips, flip{nearest, push, 2 * (push.Norm() + o.Reach())})
 		}
 	}

@@ -95,18 +95,24 @@ func (s *Scene) findGoal(e *model.Evaluator) {
 	}
 }
 
-// region grows the bounds of the path by room to go round the obstacles that are near it.
+// region grows the bounds of the path by room to go round the obstacles that are in it,
+// and then round those that are in the way of that.
 func (s *Scene) region(path geom.Bounds) geom.Bounds {
-	b, dim := path, s.World.Dim
-	for _, i := range s.World.Near(path, s.extent/2, nil) {
-		o := s.World.Obstacles[i].Bounds(dim)
-		b.Include(o.Low)
-		b.Include(o.High)
+	b, room, most := path, s.extent/10+2*s.reach(), 3*s.extent
+	for axis := range s.Position {
+		b.Low[axis], b.High[axis] = b.Low[axis]-s.extent/3, b.High[axis]+s.extent/3
 	}
-	for axis, j := range s.Position {
-		room, most := s.extent/10+2*s.reach(), 3*s.extent
-		b.Low[axis] = max(min(b.Low[axis]-room, path.Low[axis]-s.extent/3), path.Low[axis]-most, s.Ranges[j].Min)
-		b.High[axis] = min(max(b.High[axis]+room, path.High[axis]+s.extent/3), path.High[axis]+most, s.Ranges[j].Max)
+	for range 4 {
+		for _, i := range s.World.Near(b, 0, nil) {
+			o := s.World.Obstacles[i].Bounds(s.World.Dim)
+			for axis := range s.Position {
+				b.Low[axis], b.High[axis] = min(b.Low[axis], o.Low[axis]-room), max(b.High[axis], o.High[axis]+room)
+			}
+		}
+		for axis, j := range s.Position {
+			b.Low[axis] = max(b.Low[axis], path.Low[axis]-most, s.Ranges[j].Min)
+			b.High[axis] = min(b.High[axis], path.High[axis]+most, s.Ranges[j].Max)
+		}
 	}
 	return b
 }

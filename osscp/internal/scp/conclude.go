@@ -33,7 +33,7 @@ const (
 	runaway = 8
 
 	firstSmoothing = 0.05
-	lastSmoothing  = 1e-6
+	lastSmoothing  = 2e-5
 	// kinkStumbles is how many shortened steps are blamed on kinks, and kinkCurvature the
 	// curvature that only a point on a kink has.
 	kinkStumbles  = 4
@@ -99,8 +99,8 @@ func (a *Agent) stationary() bool {
 		gain = newtonGain
 	}
 	gain, pull = max(gain, a.task.Accuracy), max(pull, 10*a.task.Accuracy)
-	if a.smoothing > lastSmoothing { // only a stage on the way
-		gain, pull = max(gain, a.smoothing/100), max(pull, a.smoothing)
+	if a.smoothing > 0 { // rounding has moved the optimum by more than this
+		gain, pull = max(gain, a.smoothing/100, newtonGain), max(pull, a.smoothing, 1e-3)
 	}
 	return math.Abs(a.gain) <= gain && a.pull <= pull
 }

@@ -97,11 +97,17 @@ func (w *watcher) observe(p *model.Instance, it scp.Iterate) bool {
 	}
 	var signature route.Signature
 	if w.scene != nil && it.Iteration > 0 {
-		if signature = w.scene.Signature(p, it.Z); w.tried[signature] == 0 {
+		if signature = w.scene.Signature(p, it.Z); w.tried[signature] == 0 && w.promising(it) {
 			w.remember(signature, it)
 		}
 	}
-	return !w.drops || it.Iteration == 0 || !w.hopeless(it) && !w.duplicate(p, it, signature)
+	return !w.drops || it.Iteration == 0 && it.Violation < absurd || it.Iteration > 0 && !w.hopeless(it) && !w.duplicate(p, it, signature)
+}
+
+// promising reports whether an iterate is near enough to feasible, and cheap enough, for its
+// route to be worth an agent.
+func (w *watcher) promising(it scp.Iterate) bool {
+	return it.Violation < 0.1 && (w.feasible() == 0 || it.Cost < w.optima[0].Cost+2*w.spread())
 }
 
 func (w *watcher) remember(signature route.Signature, it scp.Iterate) {
@@ -116,6 +122,9 @@ func (w *watcher) remember(signature route.Signature, it scp.Iterate) {
 
 // followed is the number of alternatives that are worth following to their end.
 const followed = 4
+
+// absurd is a scaled violation that only a guess whose dynamics blow up has.
+const absurd = 100
 
 // runaway is the growth of its duration by which an agent shows that it is stuck.
 const runaway = 4

@@ -132,7 +132,11 @@ func (x *exploration) perturbations(_ context.Context, round int) (leads []lead,
 				scale[j] /= 4
 			}
 		}
-		sketch = guess.Vary(p, sketch, scale, size, x.random)
+		if i%4 == 2 && x.scene == nil {
+			sketch = guess.Drive(p, sketch, scale, x.random)
+		} else {
+			sketch = guess.Vary(p, sketch, scale, size, x.random)
+		}
 		if p.FreeTime {
 			sketch.Z[len(sketch.Z)-1] = x.randomDuration()
 		}
