@@ -38,7 +38,7 @@ func (qp *QP) ValidateValues(changed Change) error {
 	}
 	for j, v := range qp.Q {
 		if !finite(v) {
-			return fmt.Errorf("Q[%d] is %v", j, v)
+			return fmt.Errorf("the linear cost Q[%d] is %v", j, v)
 		}
 	}
 	return qp.validateRows()
