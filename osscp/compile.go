@@ -38,9 +38,15 @@ func compile(p *Problem) (*compiled, error) {
 // Validate returns the first mistake in p, as an *InputError, or nil.
 func (p *Problem) Validate() error {
 	c, err := compile(p)
-	if err == nil {
-		_, err = c.resolved.sketches(c.instance, min(max(1, c.instance.MinDuration), c.instance.MaxDuration), nil)
+	if err != nil {
+		return err
 	}
+	return c.checkGuesses(nil)
+}
+
+// checkGuesses returns the first mistake in the guesses, or in a choice among them.
+func (c *compiled) checkGuesses(only []string) error {
+	_, err := c.resolved.sketches(c.instance, min(max(1, c.instance.MinDuration), c.instance.MaxDuration), only)
 	return err
 }
 

@@ -12,12 +12,12 @@ import (
 )
 
 // Planner solves one problem again and again as its numbers change, as in a control
-// loop. It compiles once, and starts each solve from the last feasible plan.
+// loop. It compiles once, and starts each solve from the last plan that did not fail.
 //
-// With the method Explore it searches again only when the plan fails, when the problem
-// has changed materially since the last search, or when a quarter of the plan has gone
-// by. After a Shift, a new route must be 3% cheaper to replace the current one, so that
-// noise does not make the plan change sides.
+// Unless the method is SCP, it also searches for other routes when they may have become
+// better: when the problem has changed materially since the last search, or a quarter of
+// a plan through a World has gone by. After a Shift, a new route must be 3% cheaper to
+// replace the current one, so that noise does not make the plan change sides.
 //
 // One goroutine uses a Planner at a time. A setter that fails changes nothing.
 type Planner struct {
@@ -26,18 +26,26 @@ type Planner struct {
 
 	plan    *scp.Outcome
 	elapsed float64 // since the plan began
-	// searched is the instance of the last search, or nil if another is due. drift adds up
-	// the reasons for one since then, and calls for it at one.
-	searched *model.Instance
-	drift    float64
+	last    lastSearch
+}
+
+// lastSearch is what the Planner's last search found, and what has happened since.
+type lastSearch struct {
+	// instance is nil if another search is due.
+	instance *model.Instance
+	// cost is that of the best route, and lead is how much dearer the next one was.
+	cost, lead float64
+	// passed is the share of a plan that has gone by.
+	passed float64
+	// strayed adds up how far each start was from its plan. One is material.
+	strayed []float64
 }
 
 const (
-	switchMargin = 0.03
-	// A search is due after this share of the plan, or after the start has strayed from
-	// the plans by this share of its scale.
-	searchAfterShare    = 0.25
-	searchAfterSurprise = 0.25
+	switchMargin     = 0.03
+	searchAfterShare = 0.25
+	// sameCost is the share of a cost within which a change is rounding.
+	sameCost = 1e-4
 )
 
 var errClosed = errors.New("the planner is closed")
@@ -47,8 +55,12 @@ func NewPlanner(p *Problem, options Options) (*Planner, error) {
 	if options.Weights != nil {
 		return nil, path{"solver", "weight"}.errorf("a planner adapts its weights, and takes no fixed ones")
 	}
+	options.Guesses = slices.Clone(options.Guesses)
 	s, err := newSolver(p, options)
 	if err != nil {
+		return nil, err
+	}
+	if err := s.checkGuesses(options.Guesses); err != nil {
 		return nil, err
 	}
 	s.search.Remember = true
@@ -63,43 +75,60 @@ func (p *Planner) Close() {
 	}
 }
 
-// change edits the variable with the given name.
-func (p *Planner) change(name string, edit func(*Variable), values ...float64) error {
+// variable returns the state or control with the given name, and its path.
+func (p *Planner) variable(name string) (*Variable, path, error) {
 	if p.solver == nil {
-		return errClosed
+		return nil, nil, errClosed
 	}
 	j, err := find(nil, name, "a state or a control", p.solver.instance.Names)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	if slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
-		return p.problem.pathOf(j).errorf("cannot be %v", values[0])
+	if states := len(p.problem.States); j >= states {
+		return &p.problem.Controls[j-states], p.problem.pathOf(j), nil
 	}
-	if states := p.problem.States; j < len(states) {
-		edit(&states[j])
-	} else {
-		edit(&p.problem.Controls[j-len(states)])
+	return &p.problem.States[j], p.problem.pathOf(j), nil
+}
+
+// set makes a Value the given number, if that is finite.
+func set(v *Value, at path, number float64) error {
+	if math.IsNaN(number) || math.IsInf(number, 0) {
+		return at.errorf("cannot be %v", number)
 	}
+	*v = Num(number)
 	return nil
 }
 
 // SetInitial sets the initial value of a state or a control. A value outside the bounds
 // or inside an obstacle is accepted: the plan recovers, and reports the violation.
 func (p *Planner) SetInitial(name string, value float64) error {
-	return p.change(name, func(v *Variable) { v.Initial = Num(value) }, value)
+	v, at, err := p.variable(name)
+	if err != nil {
+		return err
+	}
+	return set(&v.Initial, at, value)
 }
 
 // SetFinal sets the final value of a state or a control.
 func (p *Planner) SetFinal(name string, value float64) error {
-	return p.change(name, func(v *Variable) { v.Final = Num(value) }, value)
+	v, at, err := p.variable(name)
+	if err != nil {
+		return err
+	}
+	return set(&v.Final, at, value)
 }
 
 // SetBounds sets the bounds of a state or a control. An infinite one is no bound.
 func (p *Planner) SetBounds(name string, least, most float64) error {
-	if !(least <= most) || math.IsInf(least, 1) || math.IsInf(most, -1) {
-		return path{name}.errorf("the bounds are crossed: min is %v and max is %v", least, most)
+	v, at, err := p.variable(name)
+	if err != nil {
+		return err
 	}
-	return p.change(name, func(v *Variable) { v.Min, v.Max = Num(least), Num(most) })
+	if !(least <= most) || math.IsInf(least, 1) || math.IsInf(most, -1) {
+		return at.errorf("the bounds are crossed: min is %v and max is %v", least, most)
+	}
+	v.Min, v.Max = Num(least), Num(most)
+	return nil
 }
 
 // SetParameter sets a parameter. Every formula that uses it follows; if that makes the
@@ -113,13 +142,10 @@ func (p *Planner) SetParameter(name string, value float64) error {
 		names = append(names, parameter.Name)
 	}
 	i, err := find(path{"parameters"}, name, "a parameter", names)
-	if err == nil && (math.IsNaN(value) || math.IsInf(value, 0)) {
-		err = path{"parameters", name}.errorf("cannot be %v", value)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		p.problem.Parameters[i].Value = Num(value)
-	}
-	return err
+	return set(&p.problem.Parameters[i].Value, path{"parameters", name}, value)
 }
 
 // SetObstacles replaces the obstacles, in any number.
@@ -159,14 +185,20 @@ func (p *Planner) Solve(ctx context.Context) (*Result, error) {
 	}
 	p.solver.compiled = c
 	result, err := p.solver.solve(ctx, start, p.replan)
-	if err != nil || !result.Feasible {
-		if err != nil || !p.solver.search.Doomed() {
-			p.searched = nil
-		}
-		return result, err
+	if err != nil || !result.Feasible && !p.solver.search.Doomed() {
+		p.last.instance = nil
 	}
-	p.plan, p.elapsed = &p.solver.search.Ranked()[0], 0
-	return result, nil
+	if err == nil && worthContinuing(result) {
+		p.plan, p.elapsed = &p.solver.search.Ranked()[0], 0
+	}
+	return result, err
+}
+
+// worthContinuing reports whether the next solve should start from a result. One that was cut
+// short counts, so that a deadline shorter than a cold solve still leads to a plan.
+func worthContinuing(r *Result) bool {
+	failed := !r.Feasible && (r.Status == Infeasible || r.Status == NumericalFailure)
+	return r.Iterations > 0 && !failed
 }
 
 // replan continues the last plan, and starts afresh as well if that is not enough.
@@ -175,19 +207,18 @@ func (p *Planner) replan(ctx context.Context) error {
 	if p.plan == nil || p.plan.Instance.Steps != s.instance.Steps && !s.instance.FixedStep {
 		return p.searchAfresh(ctx)
 	}
-	warm, surprise, err := s.search.Continue(ctx, p.plan, p.elapsed)
+	warm, err := s.search.Continue(ctx, p.plan, p.elapsed, p.last.strayed)
 	if err != nil {
 		return err
 	}
-	p.drift += max(p.elapsed/p.plan.Z[len(p.plan.Z)-1]/searchAfterShare, surprise/searchAfterSurprise)
-	due := s.options.Method != SCP && (p.searched == nil || p.drift >= 1 || s.search.Changed(p.searched))
+	p.last.passed += p.elapsed / p.plan.Z[len(p.plan.Z)-1]
 	recovering := s.search.Doomed() && warm.ObeysDynamics()
-	if (due || warm.Status != scp.Converged) && !recovering && ctx.Err() == nil {
+	if (!warm.Feasible() || p.searchIsDue(&warm)) && !recovering && ctx.Err() == nil {
 		if err := p.searchAfresh(ctx); err != nil {
 			return err
 		}
 	}
-	margin := 0.0
+	margin := sameCost
 	if p.elapsed > 0 {
 		margin = switchMargin
 	}
@@ -195,7 +226,32 @@ func (p *Planner) replan(ctx context.Context) error {
 	return nil
 }
 
+// searchIsDue reports whether another route may have become better than the one continued.
+func (p *Planner) searchIsDue(warm *scp.Outcome) bool {
+	s, last := p.solver, &p.last
+	switch {
+	case s.options.Method == SCP:
+		return false
+	case last.instance == nil || s.search.Changed(last.instance, p.plan):
+		return true
+	case slices.ContainsFunc(last.strayed, func(by float64) bool { return math.Abs(by) >= 1 }):
+		return true
+	case last.passed > 0:
+		return last.passed >= searchAfterShare && len(s.instance.World.Obstacles)+len(s.instance.Landmarks) > 0
+	}
+	// No time has passed, so costs compare. The next route's may have moved as far the other way.
+	return 2*math.Abs(warm.Cost-last.cost) > last.lead+sameCost*math.Abs(last.cost)
+}
+
 func (p *Planner) searchAfresh(ctx context.Context) error {
-	p.searched, p.drift = p.solver.instance, 0
-	return p.solver.fromGuesses(ctx)
+	s := p.solver
+	p.last = lastSearch{instance: s.instance, lead: math.Inf(1), strayed: make([]float64, s.instance.NZ)}
+	if err := s.fromGuesses(ctx); err != nil {
+		return err
+	}
+	routes := s.search.Ranked()
+	if p.last.cost = routes[0].Cost; len(routes) > 1 && routes[1].Feasible() {
+		p.last.lead = routes[1].Cost - routes[0].Cost
+	}
+	return nil
 }

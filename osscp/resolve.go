@@ -43,14 +43,24 @@ func (p *Problem) Resolve() (*Problem, error) {
 	return q, nil
 }
 
-// clone copies every part of p that holds a Value.
+// clone returns a copy of p that shares no memory with it.
 func (p *Problem) clone() *Problem {
 	q := *p
 	q.Parameters, q.States, q.Controls = slices.Clone(p.Parameters), slices.Clone(p.States), slices.Clone(p.Controls)
+	q.Quaternions, q.Definitions, q.Dynamics = slices.Clone(p.Quaternions), slices.Clone(p.Definitions), maps.Clone(p.Dynamics)
+	q.Functions, q.Constraints = slices.Clone(p.Functions), slices.Clone(p.Constraints)
+	for i := range q.Functions {
+		q.Functions[i].Outputs = slices.Clone(q.Functions[i].Outputs)
+	}
+	for i := range q.Constraints {
+		q.Constraints[i].At = slices.Clone(q.Constraints[i].At)
+	}
 	w := &q.World
+	w.Position = slices.Clone(w.Position)
 	w.Body, w.Obstacles, w.Terrain = slices.Clone(w.Body), cloneObstacles(w.Obstacles), slices.Clone(w.Terrain)
 	for i := range w.Body {
-		w.Body[i].Size = slices.Clone(w.Body[i].Size)
+		part := &w.Body[i]
+		part.Center, part.Size, part.Attitude = slices.Clone(part.Center), slices.Clone(part.Size), slices.Clone(part.Attitude)
 	}
 	for i := range w.Terrain {
 		f := &w.Terrain[i]
@@ -65,7 +75,7 @@ func (p *Problem) clone() *Problem {
 		for name, values := range samples {
 			samples[name] = slices.Clone(values)
 		}
-		q.Guesses[i].Samples = samples
+		q.Guesses[i].Samples, q.Guesses[i].Curves = samples, maps.Clone(q.Guesses[i].Curves)
 	}
 	return &q
 }

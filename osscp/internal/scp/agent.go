@@ -84,9 +84,9 @@ type Task struct {
 	Accuracy float64
 	// Near says that Z is close to a solution.
 	Near bool
-	// Memory, if not nil, is kept from the solve whose outcome Z is, Shift nodes later.
+	// Memory, if not nil, is kept from the solve whose outcome Z is, moved by Shift.
 	Memory *Memory
-	Shift  int
+	Shift  model.Shift
 	// Remember asks for a Memory in the outcome.
 	Remember bool
 	// Observe, if not nil, sees the guess and each iterate, and returns false to
@@ -238,13 +238,13 @@ func (a *Agent) outcome() Outcome {
 		}
 	}
 	if a.fallback.Z != nil && (!o.Better(&a.fallback) || a.status == Abandoned) {
-		o.Z, o.Verdict, o.Status = a.fallback.Z, a.fallback.Verdict, Converged
+		o.Z, o.Verdict, o.Memory, o.Status = a.fallback.Z, a.fallback.Verdict, a.fallback.Memory, Converged
 		return o
 	}
 	if o.Status == Infeasible && o.Feasible() {
 		o.Status = Converged
 	}
-	if a.task.Remember && a.status == Converged {
+	if a.status == Converged {
 		o.Memory = a.remember()
 	}
 	return o

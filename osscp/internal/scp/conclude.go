@@ -72,7 +72,7 @@ func (a *Agent) conclude(before float64) error {
 			return err
 		}
 	}
-	if a.smoothKinks() {
+	if a.concludeWarm() || a.smoothKinks() {
 		return nil
 	}
 	if a.anyUnmet && !a.stationary() || a.anyUnmet && a.last.Violation > a.feasibility {

@@ -27,7 +27,7 @@ func (a *Agent) escape() bool {
 		return false
 	}
 	a.escapes++
-	a.fallback = Outcome{Z: slices.Clone(a.point.Z), Verdict: a.verdict}
+	a.fallback = Outcome{Z: slices.Clone(a.point.Z), Verdict: a.verdict, Memory: a.remember()}
 	a.point, a.trial, a.verified = a.trial, a.point, false
 	a.proximal, a.gain = max(a.proximal, T.Prox/100), 1
 	a.arrive()

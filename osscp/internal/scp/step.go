@@ -214,7 +214,7 @@ func (a *Agent) search(ctx context.Context, defined bool) error {
 	defer func() { copy(s.d, a.plain) }()
 	if defined && delivers(&a.trial, full) {
 		a.length = full
-		return nil
+		return a.polish(ctx)
 	}
 	if defined && full == 1 {
 		corrected, err := a.correct(ctx)

@@ -14,18 +14,21 @@ import (
 // leastLeft is the share of a plan that a shift leaves at least.
 const leastLeft = 0.02
 
-// Continue solves from an earlier plan, moved forward by some time. It returns the
-// outcome, and how far the new start is from where that plan led, in scaled units.
-func (s *Search) Continue(ctx context.Context, plan *scp.Outcome, elapsed float64) (_ scp.Outcome, surprise float64, err error) {
+// Continue solves from an earlier plan, moved forward by some time. It adds to strayed how
+// far the new start is from where that plan led, in multiples of a material change.
+func (s *Search) Continue(ctx context.Context, plan *scp.Outcome, elapsed float64, strayed []float64) (scp.Outcome, error) {
 	p, old := s.problem, plan.Instance
-	from := min(elapsed/plan.Z[len(plan.Z)-1], 1-leastLeft)
-	end, shift := 1.0, 0
+	from := min(elapsed/duration(plan), 1-leastLeft)
+	end := 1.0
 	if !p.FreeTime { // the horizon recedes
-		end, shift = 1+from, int(math.Round(from*float64(p.Steps)))
+		end += from
 	} else if p.FixedStep {
-		p = p.OnGrid(s.wholeSteps((1-from)*plan.Z[len(plan.Z)-1]), false)
+		p = p.OnGrid(s.wholeSteps((1-from)*duration(plan)), false)
 	}
 	z := guess.Window(old, plan.Z, p, from, end)
+	if !p.FreeTime {
+		z[len(z)-1] = p.MinDuration
+	}
 	start := slices.Clone(z[:p.NZ])
 	for j, r := range p.Ranges {
 		if !math.IsNaN(r.Initial) {
@@ -34,7 +37,7 @@ func (s *Search) Continue(ctx context.Context, plan *scp.Outcome, elapsed float6
 	}
 	p.Align(z, start)
 	for j, v := range start {
-		surprise = max(surprise, math.Abs(v-z[j])/s.scale[j])
+		strayed[j] += (v - z[j]) / s.materialChange(plan, j)
 	}
 
 	task := s.task(plan.Name, p, z)
@@ -46,13 +49,13 @@ func (s *Search) Continue(ctx context.Context, plan *scp.Outcome, elapsed float6
 		if task.Near, task.Relaxed = true, s.doomed; p.FixedStep {
 			return s.finishOnWholeSteps(ctx, w, task, scp.Outcome{Instance: p, Z: z}, false)
 		}
-		task.Memory, task.Shift = plan.Memory, shift
+		task.Memory, task.Shift = plan.Memory, model.Shift{From: from * float64(p.Steps), Ratio: end - from}
 		return w.agent.Solve(ctx, task)
 	})
 	if err != nil {
-		return scp.Outcome{}, 0, err
+		return scp.Outcome{}, err
 	}
-	return outcomes[0], surprise, nil
+	return outcomes[0], nil
 }
 
 // Doomed reports whether the ends alone rule out a solution of the last instance.
@@ -68,29 +71,44 @@ func (s *Search) Keep(o scp.Outcome, margin float64) {
 	s.outcomes = slices.Insert(s.outcomes, 0, o)
 }
 
-// material is the share of a scale by which a number must change to call for a new search.
-const material = 0.05
+// A number must change by these shares to call for a new search: of its own scale, and of
+// the size of an obstacle that it may pass on the other side.
+const (
+	material        = 0.05
+	materialPassing = 0.25
+)
+
+// materialChange returns the change of variable j that may make another route the best.
+func (s *Search) materialChange(plan *scp.Outcome, j int) float64 {
+	p := s.problem
+	change := material * max(s.scale[j], plan.Instance.Span(plan.Z, j))
+	for i := 0; i < len(p.World.Obstacles) && slices.Contains(p.Position, j); i++ {
+		change = min(change, max(materialPassing*p.World.Scale(0, i), material*material*s.scale[j]))
+	}
+	return change
+}
 
 // Changed reports whether the instance differs from an earlier one by enough that another
-// route may now be the best. The initial values are left to Continue.
-func (s *Search) Changed(before *model.Instance) bool {
+// route than the plan's may now be the best. The initial values are left to Continue.
+func (s *Search) Changed(before *model.Instance, plan *scp.Outcome) bool {
 	p := s.problem
-	differs := func(a, b, scale float64) bool {
-		return a != b && !(math.IsNaN(a) && math.IsNaN(b)) && !(math.Abs(a-b) <= material*scale)
+	differs := func(a, b, by float64) bool {
+		return a != b && !(math.IsNaN(a) && math.IsNaN(b)) && !(math.Abs(a-b) <= by)
 	}
 	for i, v := range before.Uniforms {
-		if differs(p.Uniforms[i], v, math.Abs(v)) {
+		if differs(p.Uniforms[i], v, material*math.Abs(v)) {
 			return true
 		}
 	}
 	for j, r := range before.Ranges {
-		if now := p.Ranges[j]; differs(now.Final, r.Final, s.scale[j]) || differs(now.Min, r.Min, s.scale[j]) || differs(now.Max, r.Max, s.scale[j]) {
+		now, by := p.Ranges[j], s.materialChange(plan, j)
+		if differs(now.Final, r.Final, by) || differs(now.Min, r.Min, by) || differs(now.Max, r.Max, by) {
 			return true
 		}
 	}
 	return !slices.EqualFunc(p.World.Obstacles, before.World.Obstacles, func(a, b geom.Obstacle) bool {
 		moved := a.Center.Sub(b.Center).Norm() + a.Half.Sub(b.Half).Norm() + math.Abs(a.Radius-b.Radius)
-		return moved <= 5*material*b.Thickness(p.World.Dim)
+		return moved <= materialPassing*b.Thickness(p.World.Dim)
 	})
 }
 
