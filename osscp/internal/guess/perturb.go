@@ -77,10 +77,10 @@ func Drive(p *model.Instance, s Sketch, scale []float64, random *rand.Rand) Sket
 	return s
 }
 
-// Turn makes some of the angles and attitudes of a straight sketch that have a final
+// Turn makes some or all of the angles and attitudes of a straight sketch that have a final
 // value reach it the other way round, or after a whole turn. It reports whether any does.
-func Turn(p *model.Instance, s Sketch, random *rand.Rand) (turned bool) {
-	last, together := s.Z[p.Steps*p.NZ:], random.IntN(2) == 0
+func Turn(p *model.Instance, s Sketch, all bool, random *rand.Rand) (turned bool) {
+	last, together := s.Z[p.Steps*p.NZ:], all || random.IntN(2) == 0
 	for j, angle := range p.Angle {
 		if from, to := s.Z[j], last[j]; angle && !math.IsNaN(p.Ranges[j].Final) && (together || random.IntN(2) == 0) {
 			way := to - from

@@ -192,28 +192,6 @@ func sum(lanes *expr.Lanes, n int) (total float64) {
 	return total
 }
 
-// Smooth rounds each kink over the given share of its arguments' size along z.
-func (e *Evaluator) Smooth(z []float64, share float64) {
-	for _, kink := range e.kinks {
-		e.uniforms[kink.Smoothing] = 0
-	}
-	f := e.kinkArgs
-	for first := 0; first <= e.Steps && share > 0; first += expr.Width {
-		n := e.loadAlongSteps(z, first)
-		m, arg := e.run(f.jacobian, n), 0
-		for _, kink := range e.kinks {
-			for range kink.Args {
-				for s := f.start[arg]; s < f.start[arg+1]; s++ {
-					size := largest(m.Out(f.outputs()+s), n) * e.ScaleOf(f.slopes[s].col)
-					e.uniforms[kink.Smoothing] = max(e.uniforms[kink.Smoothing], share*size)
-				}
-				arg++
-			}
-		}
-	}
-	e.version++
-}
-
 // largest returns the largest finite size among the first n lanes.
 func largest(lanes *expr.Lanes, n int) (size float64) {
 	for _, v := range lanes[:n] {

@@ -262,3 +262,8 @@ func (e *Evaluator) Extent(z []float64) (extent float64) {
 	}
 	return extent
 }
+
+// Turns reports whether the problem has an angle, an attitude or a sine in it.
+func (m *Model) Turns() bool {
+	return slices.Contains(m.Angle, true) || len(m.Quaternions) > 0 || m.phases.outputs() > 0
+}

@@ -146,7 +146,7 @@ func (a *Agent) smoothKinks() bool {
 	if !a.NLP.HasKinks() || a.smoothing > 0 {
 		return false
 	}
-	if a.length < 0.3 {
+	if a.length < 0.3 || a.length < 1 && a.last.Violation < 1e-2 && a.NLP.NearKink(a.point.Z, largest(a.sub.d)/3) {
 		a.stumbles++
 	}
 	if a.stumbles < kinkStumbles && (a.sub.curvature.sharpest < kinkCurvature || !a.stationary()) {

@@ -35,7 +35,9 @@ type exploration struct {
 	// agents counts those that have run, improvedAt is that count at the last improvement,
 	// and typical is the most iterations that a converged agent took.
 	agents, improvedAt, typical int
-	names                       map[string]int
+	// boldness sizes the perturbations. It grows while they keep leading to known optima.
+	boldness float64
+	names    map[string]int
 }
 
 // optimum is an outcome, and what has been done with it.
@@ -56,7 +58,7 @@ func (s *Search) Explore(ctx context.Context, given []guess.Sketch) error {
 		return s.conclude(ctx, first)
 	}
 	x := &exploration{Search: s, random: rand.New(rand.NewPCG(s.Seed, 1)), straight: guess.Straight(s.problem, s.Duration()),
-		tried: map[route.Signature]int{}, names: map[string]int{}}
+		tried: map[route.Signature]int{}, names: map[string]int{}, boldness: 1}
 	rank(first)
 	if first[0].Status == scp.Failed && first[0].Iterations == 0 && len(given) > 0 {
 		return s.conclude(ctx, first) // every guess of the user's is outside a function's domain
@@ -136,6 +138,11 @@ func (x *exploration) round(ctx context.Context, round int) error {
 const (
 	// batchSize is the number of agents between two looks at what is known.
 	batchSize = 8
+	// Patience is in agents: as a rule; where all have ended in one minimum; and where
+	// besides there is no obstacle or angle, the usual causes of a second.
+	usualPatience  = 24
+	singlePatience = 8
+	plainPatience  = 3
 	// With a deadline the user has said how long the search may take, so it is this many
 	// times more patient.
 	deadlinePatience = 8
@@ -145,17 +152,14 @@ const (
 // at once. Otherwise the search goes on until it has run, without an improvement, a number
 // of agents that grows with the effort.
 func (x *exploration) worthAnotherRound(ctx context.Context, round int) bool {
-	effort := x.Effort
-	if hasDeadline(ctx) {
-		effort *= deadlinePatience
-	}
-	distinct := x.feasible()
-	patience := 24 * effort
-	switch {
-	case distinct == 1 && len(x.optima) == 1:
-		patience = 3 * x.Effort
-	case distinct == 0 && effort == x.Effort:
-		patience = 12 * effort
+	patience := usualPatience * x.Effort
+	switch single := len(x.optima) == 1 && x.feasible() == 1; {
+	case single && x.scene == nil && !x.problem.Turns():
+		patience = plainPatience * x.Effort
+	case single:
+		patience = singlePatience * x.Effort
+	case hasDeadline(ctx):
+		patience *= deadlinePatience
 	}
 	return float64(x.agents-x.improvedAt) < patience && float64(round) < 2+2*patience
 }

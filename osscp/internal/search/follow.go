@@ -17,6 +17,8 @@ type lead struct {
 	route.Route
 	// estimate is the cost that an iterate on the route suggests.
 	estimate float64
+	// random marks a perturbation.
+	random bool
 }
 
 // name returns a name that no other agent has.
@@ -60,6 +62,11 @@ func (x *exploration) follow(ctx context.Context, leads []lead) error {
 		}
 	}
 	x.admit(outcomes)
+	for i, o := range outcomes {
+		if leads[i].random && ctx.Err() == nil {
+			x.adaptBoldness(watchers[i].known, o.Feasible())
+		}
+	}
 	for i := range watchers {
 		x.archive(watchers[i].seen)
 	}
@@ -84,6 +91,8 @@ type watcher struct {
 	inner func(*model.Instance, scp.Iterate) bool
 	drops bool
 	seen  []lead
+	// known says that the agent was dropped as a duplicate.
+	known bool
 	// duration is that of the guess.
 	duration float64
 }
@@ -101,7 +110,14 @@ func (w *watcher) observe(p *model.Instance, it scp.Iterate) bool {
 			w.remember(signature, it)
 		}
 	}
-	return !w.drops || it.Iteration == 0 && it.Violation < absurd || it.Iteration > 0 && !w.hopeless(it) && !w.duplicate(p, it, signature)
+	switch {
+	case !w.drops:
+		return true
+	case it.Iteration == 0:
+		return it.Violation < absurd
+	}
+	w.known = w.duplicate(p, it, signature)
+	return !w.known && !w.hopeless(it)
 }
 
 // promising reports whether an iterate is near enough to feasible, and cheap enough, for its

@@ -114,16 +114,15 @@ func (x *exploration) perturbations(_ context.Context, round int) (leads []lead,
 		count = x.scaled(4)
 	}
 	for i := range count {
-		sketch, size := x.straight, 0.1+0.5*x.random.Float64()
+		sketch, size := x.straight, (0.2+0.5*x.random.Float64())*x.boldness
 		switch feasible := x.feasible(); {
-		case feasible > 0 && (round > 0 || x.scene != nil) && i%2 == 1:
+		case feasible > 0 && (round > 0 || x.scene != nil) && (i%4 == 1 || i%4 == 3 && x.scene != nil):
 			o := x.optima[x.random.IntN(min(feasible, 1+round, followed))]
 			sketch = guess.Sketch{Z: o.Z, Hold: slices.Repeat([]float64{guess.Loose}, p.NZ)}
-			size /= 2
 		case len(x.routes) > 0:
 			sketch = x.routes[x.random.IntN(1+x.random.IntN(len(x.routes)))].Sketch
 		}
-		if sketch = sketch.Clone(x.name("random")); i%4 == 0 && round%2 == 0 && guess.Turn(p, sketch, x.random) {
+		if sketch = sketch.Clone(x.name("random")); i%4 == 0 && round%2 == 0 && guess.Turn(p, sketch, round == 0, x.random) {
 			size /= 4
 		}
 		scale := slices.Clone(x.scale)
@@ -140,9 +139,19 @@ func (x *exploration) perturbations(_ context.Context, round int) (leads []lead,
 		if p.FreeTime {
 			sketch.Z[len(sketch.Z)-1] = x.randomDuration()
 		}
-		leads = append(leads, lead{Route: route.Route{Sketch: sketch}})
+		leads = append(leads, lead{Route: route.Route{Sketch: sketch}, random: true})
 	}
 	return leads, nil
+}
+
+// adaptBoldness follows one perturbation: bolder after one that came back to a known
+// optimum, and less so after one that led nowhere.
+func (x *exploration) adaptBoldness(known, feasible bool) {
+	if known {
+		x.boldness = min(1.12*x.boldness, 4)
+	} else if !feasible {
+		x.boldness = max(x.boldness/1.12, 0.5)
+	}
 }
 
 // randomDuration draws a duration about that of the best optimum, or longer ones while
