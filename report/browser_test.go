@@ -87,7 +87,7 @@ func browse(t *testing.T, p *osscp.Problem, r *osscp.Result) seen {
 }
 
 func TestBrowserPlaysTheIterations(t *testing.T) {
-	s := browse(t, slalom(), recorded(3, 10))
+	s := browse(t, hilly(), recorded(3, 10))
 	assert.Equal(t, "feasible", s.Verdict)
 	assert.Equal(t, []string{"route 1", "route 2", "route 3"}, s.Alternatives)
 	assert.Equal(t, "Iteration 1 of 10", s.Position)

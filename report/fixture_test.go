@@ -12,8 +12,6 @@ import (
 	"github.com/osscp/osscp-go/report"
 )
 
-var formats = []string{"csv", "svg", "png", "html"}
-
 // slalom is a point that steers its own velocity from (0, 0) to (10, 0).
 func slalom() *osscp.Problem {
 	n := osscp.Num
@@ -33,12 +31,18 @@ func slalom() *osscp.Problem {
 				{Name: "boulder", Center: osscp.Nums(5, 0), Radius: n(1)},
 				{Center: osscp.Nums(8, -2), Size: osscp.Nums(2, 0.5)},
 			},
-			Terrain: []osscp.Field{
-				{Center: osscp.Nums(3, 2), Sigma: osscp.Nums(1, 0.5), Amplitude: n(-1)},
-				{Center: osscp.Nums(3, -1.5), Covariance: [][]osscp.Value{osscp.Nums(1, -0.5), osscp.Nums(-0.5, 0.5)}, Amplitude: n(1)},
-			},
 		},
 	}
+}
+
+// hilly is slalom with terrain.
+func hilly() *osscp.Problem {
+	p, n := slalom(), osscp.Num
+	p.World.Terrain = []osscp.Field{
+		{Center: osscp.Nums(3, 2), Sigma: osscp.Nums(1, 0.5), Amplitude: n(-1)},
+		{Center: osscp.Nums(3, -1.5), Covariance: [][]osscp.Value{osscp.Nums(1, -0.5), osscp.Nums(-0.5, 0.5)}, Amplitude: n(1)},
+	}
+	return p
 }
 
 // arc is a trajectory of slalom that bulges to the given height.

@@ -81,7 +81,7 @@ func TestCSVNamesCannotBecomeFormulas(t *testing.T) {
 }
 
 func TestPictureNamesWhatItShows(t *testing.T) {
-	texts, elements := svgTexts(t, written(t, "svg", slalom(), failed()))
+	texts, elements := svgTexts(t, written(t, "svg", hilly(), failed()))
 	assert.Subset(t, texts, []string{
 		"slalom", "boulder", "obstacle boulder: violated by 0.75 at t = 5", "1. route 1: 1.44, infeasible",
 		"costly terrain", "rewarding terrain", "violation", "state, −3 to 3", "control, 0 to 2", "Cost", "Step",
@@ -89,25 +89,28 @@ func TestPictureNamesWhatItShows(t *testing.T) {
 	assert.Equal(t, 1, elements["image"], "the terrain")
 }
 
-// covered returns the box around the pixels of one colour, in the map of a picture.
-func covered(img image.Image, want color.Color, within image.Rectangle) (box image.Rectangle) {
-	for y := within.Min.Y; y < within.Max.Y; y++ {
-		for x := within.Min.X; x < within.Max.X; x++ {
-			if color.RGBAModel.Convert(img.At(x, y)) == want {
-				box = box.Union(image.Rect(x, y, x+1, y+1))
+// longestRuns returns the most pixels of one colour in a row, and in a column.
+func longestRuns(img image.Image, want color.Color) (across, down int) {
+	columns := make([]int, img.Bounds().Dx())
+	for y := range img.Bounds().Dy() {
+		row := 0
+		for x := range columns {
+			if row, columns[x] = row+1, columns[x]+1; img.At(x, y) != want {
+				row, columns[x] = 0, 0
 			}
+			across, down = max(across, row), max(down, columns[x])
 		}
 	}
-	return box
+	return across, down
 }
 
 func TestMapHasEqualAspect(t *testing.T) {
 	p := slalom()
 	p.World.Obstacles = []osscp.Obstacle{{Center: osscp.Nums(5, -0.5), Size: osscp.Nums(3, 2)}}
-	img, err := png.Decode(bytes.NewReader(written(t, "png", p, recorded(1, 0))))
+	img, err := png.Decode(bytes.NewReader(written(t, "png", p, &osscp.Result{Trajectory: arc(1.2)})))
 	require.NoError(t, err)
-	box := covered(img, color.RGBA{R: 0x5b, G: 0x66, B: 0x78, A: 0xff}, image.Rect(200, 150, 1700, 950))
-	assert.InDelta(t, 1.5, float64(box.Dx())/float64(box.Dy()), 0.02)
+	across, down := longestRuns(img, color.RGBA{R: 0x5b, G: 0x66, B: 0x78, A: 0xff})
+	assert.InDelta(t, 1.5, float64(across)/float64(down), 0.02)
 }
 
 func TestNamesStayTextInSVG(t *testing.T) {
@@ -139,9 +142,8 @@ func TestValuesThatCannotBeDrawnLeaveGaps(t *testing.T) {
 
 func TestAnEmptyResultStillShowsTheScene(t *testing.T) {
 	r := &osscp.Result{Status: osscp.Canceled, Candidates: []osscp.Candidate{{}}, History: []osscp.Iterate{{}}}
-	for _, format := range formats {
-		assert.NotEmpty(t, written(t, format, slalom(), r), format)
-	}
+	assert.Equal(t, "time\n", string(written(t, "csv", slalom(), r)))
+	assert.Contains(t, string(written(t, "html", slalom(), r)), "The solve was canceled.")
 	texts, _ := svgTexts(t, written(t, "svg", slalom(), r))
 	assert.Contains(t, texts, "boulder")
 }

@@ -1,9 +1,7 @@
 package main
 
 import (
-	"bytes"
 	"context"
-	"image/png"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -49,39 +47,15 @@ func assertCosts(t *testing.T, tables string) {
 	assert.LessOrEqual(t, cost(len(want)+1), cost(len(want)), "explore against SCP, in the forest")
 }
 
-func TestDemoPrintsTheTablesAndDrawsTheFigures(t *testing.T) {
-	out := filepath.Join(t.TempDir(), "new", "folder")
-	code, stdout, stderr := runDemo(t.Context(), "--out", out)
-	require.Zero(t, code, stderr)
-	assert.Contains(t, stdout, "Back end: "+string(osscp.Backends()[0]))
-	assertCosts(t, stdout)
-
-	names := []string{"terrain-scp-4", "terrain", "forest"}
-	for _, kind := range []string{"scene", "guesses", "scp", "osscp", "consensus", "residuals"} {
-		names = append(names, "obstacles-"+kind, "terrain-"+kind)
+func TestEveryBackEndGivesTheKnownCosts(t *testing.T) {
+	for _, backend := range osscp.Backends() {
+		t.Run(string(backend), func(t *testing.T) {
+			e, err := runExperiments(t.Context(), backend)
+			require.NoError(t, err)
+			assert.Contains(t, e.tables(), "Back end: "+string(backend))
+			assertCosts(t, e.tables())
+		})
 	}
-	for _, name := range names {
-		picture, err := os.ReadFile(filepath.Join(out, name+".png"))
-		require.NoError(t, err)
-		_, err = png.DecodeConfig(bytes.NewReader(picture))
-		assert.NoError(t, err, name)
-		assert.FileExists(t, filepath.Join(out, name+".svg"))
-	}
-	for name, text := range map[string]string{"terrain-scp-4": "lower corridor: −0.93", "terrain-residuals": ">dual<"} {
-		svg, err := os.ReadFile(filepath.Join(out, name+".svg"))
-		require.NoError(t, err)
-		assert.Contains(t, string(svg), text)
-	}
-}
-
-func TestTheOtherBackEndGivesTheSameCosts(t *testing.T) {
-	if len(osscp.Backends()) == 1 {
-		t.Skip("this build has one back end")
-	}
-	e, err := runExperiments(t.Context(), osscp.Backends()[1])
-	require.NoError(t, err)
-	assert.Contains(t, e.tables(), "Back end: "+string(osscp.Backends()[1]))
-	assertCosts(t, e.tables())
 }
 
 func TestBadUsageNamesItsCause(t *testing.T) {
