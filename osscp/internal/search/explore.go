@@ -146,6 +146,8 @@ const (
 	// With a deadline the user has said how long the search may take, so it is this many
 	// times more patient.
 	deadlinePatience = 8
+	// With several minima and no world to search, it has chance alone to find them by.
+	blindPatience = 3
 )
 
 // worthAnotherRound decides whether to go on. A problem that has shown one minimum is done
@@ -160,6 +162,8 @@ func (x *exploration) worthAnotherRound(ctx context.Context, round int) bool {
 		patience = singlePatience * x.Effort
 	case hasDeadline(ctx):
 		patience *= deadlinePatience
+	case x.scene == nil && x.feasible() > 1:
+		patience *= blindPatience
 	}
 	return float64(x.agents-x.improvedAt) < patience && float64(round) < 2+2*patience
 }
