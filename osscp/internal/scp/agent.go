@@ -44,7 +44,7 @@ type Outcome struct {
 	Z        []float64
 	model.Verdict
 	Iterations, Solves int
-	// Memory is there if the task asked for it, and the agent converged.
+	// Memory is there if the task asked for it, and the agent did not fail.
 	Memory *Memory
 }
 
@@ -244,7 +244,7 @@ func (a *Agent) outcome() Outcome {
 	if o.Status == Infeasible && o.Feasible() {
 		o.Status = Converged
 	}
-	if a.status == Converged {
+	if a.status != Infeasible && a.status != Failed {
 		o.Memory = a.remember()
 	}
 	return o
