@@ -23,5 +23,5 @@ block "$OSSCP/docs/install.md" "### With OSQP" sh >../osqp.sh
 
 CGO_ENABLED=0 sh -eux ../pure.sh
 sh -eux ../osqp.sh
-go tool nm planner | grep -q ' T osqp_solve$' || fail "OSQP is not linked into the program"
+go tool nm planner | grep ' T osqp_solve$' || fail "OSQP is not linked into the program"
 echo "import: ok"

@@ -3,11 +3,10 @@
 package osqp
 
 import (
-	"fmt"
 	"os"
 	"os/exec"
 	"os/signal"
-	"runtime/debug"
+	"runtime"
 	"strings"
 	"sync"
 	"syscall"
@@ -19,6 +18,7 @@ import (
 
 	"github.com/osscp/osscp-go/cvx"
 	"github.com/osscp/osscp-go/cvx/internal/qptest"
+	"github.com/osscp/osscp-go/cvx/osqp/internal/malloc"
 )
 
 // alone runs body in a process of its own, which must pass and print nothing else.
@@ -88,31 +88,48 @@ func TestFailuresPrintNothing(t *testing.T) {
 	})
 }
 
-// A workspace for this QP takes several kilobytes, so a leak on any path would
-// come to tens of megabytes.
+// Some cycles take the paths on which OSQP fails, too. The solvers stay reachable,
+// so that the garbage collector cannot make up for a fault in Close.
 func TestMemoryIsFlatOverManyCycles(t *testing.T) {
-	alone(t, func() {
-		qp := qptest.Staged(1, 2, 2, 1).QP
-		cycles := func(count int) (residentBytes int) {
-			for range count {
-				s, err := New(cvx.Settings{Prescaled: true})
-				require.NoError(t, err)
-				require.NoError(t, s.Setup(qp))
-				failTwice(t, s, qp)
-				qp.P.Values[0] = 1
-				require.NoError(t, s.Update(cvx.Everything))
-				solve(t, s, cvx.Solved)
-				s.Close()
-			}
-			debug.FreeOSMemory()
-			statm, err := os.ReadFile("/proc/self/statm")
-			require.NoError(t, err)
-			var size, resident int
-			_, err = fmt.Sscan(string(statm), &size, &resident)
-			require.NoError(t, err)
-			return resident * os.Getpagesize()
+	before, ok := malloc.InUse()
+	if !ok {
+		t.Skip("this C library does not report its heap")
+	}
+	qp, solvers := pulled(t), make([]cvx.Solver, 10000)
+	for k := range solvers {
+		s, err := New(cvx.Settings{Prescaled: true})
+		require.NoError(t, err)
+		require.NoError(t, s.Setup(qp))
+		if k%10 == 0 {
+			failTwice(t, s, qp)
+			qp.P.Values[0] = 1
+			require.NoError(t, s.Update(cvx.Everything))
 		}
-		before := cycles(2000)
-		assert.Less(t, cycles(10000)-before, 8<<20)
-	})
+		solve(t, s, cvx.Solved)
+		s.Close()
+		solvers[k] = s
+	}
+	after, _ := malloc.InUse()
+	runtime.KeepAlive(solvers)
+	// A workspace takes kilobytes; malloc's caches count as in use.
+	assert.Less(t, after-before, 100*len(solvers))
+}
+
+func TestForgottenSolverIsFreed(t *testing.T) {
+	before, ok := malloc.InUse()
+	if !ok {
+		t.Skip("this C library does not report its heap")
+	}
+	s, err := New(cvx.Settings{Prescaled: true})
+	require.NoError(t, err)
+	require.NoError(t, s.Setup(qptest.Staged(1, 2000, 3, 1).QP))
+	solve(t, s, cvx.Solved)
+	open, _ := malloc.InUse()
+	runtime.KeepAlive(s)
+	require.Greater(t, open-before, 2<<20)
+	assert.Eventually(t, func() bool {
+		runtime.GC()
+		now, _ := malloc.InUse()
+		return now-before < 1<<20
+	}, 30*time.Second, 10*time.Millisecond)
 }

@@ -30,8 +30,7 @@ type workspace struct {
 
 	scale, held                 []float64
 	a, q, lower, upper, x, y, z []float64
-	pStart, pIndex              []C.OSQPInt
-	aStart, aIndex              []C.OSQPInt
+	patterns                    [4][]C.OSQPInt
 
 	// What has changed in the form since OSQP last factored it.
 	staleCost, staleRows bool
@@ -74,13 +73,11 @@ func (w *workspace) run(f *form, iterations int) bool {
 }
 
 func (w *workspace) open(f *form) bool {
-	w.pStart, w.pIndex = indices(w.pStart, f.p.ColStart), indices(w.pIndex, f.p.RowIndex)
-	w.aStart, w.aIndex = indices(w.aStart, f.a.ColStart), indices(w.aIndex, f.a.RowIndex)
 	w.setups++
 	var solver *C.OSQPSolver
 	fault := C.shim_setup(&solver, C.OSQPInt(f.a.Cols), C.OSQPInt(f.a.Rows), C.double(sigma),
-		unsafe.SliceData(w.pStart), unsafe.SliceData(w.pIndex), doubles(f.p.Values),
-		unsafe.SliceData(w.aStart), unsafe.SliceData(w.aIndex), doubles(w.a),
+		indices(&w.patterns[0], f.p.ColStart), indices(&w.patterns[1], f.p.RowIndex), doubles(f.p.Values),
+		indices(&w.patterns[2], f.a.ColStart), indices(&w.patterns[3], f.a.RowIndex), doubles(w.a),
 		doubles(w.q), doubles(w.lower), doubles(w.upper))
 	w.solver = solver
 	return fault == 0
@@ -131,10 +128,14 @@ func doubles(values []float64) *C.double {
 	return (*C.double)(unsafe.SliceData(values))
 }
 
-func indices(to []C.OSQPInt, from []int) []C.OSQPInt {
-	to = resize(to, len(from))
-	for k, index := range from {
-		to[k] = C.OSQPInt(index)
+// indices returns from as OSQP's integers, through buffer if their width differs.
+func indices(buffer *[]C.OSQPInt, from []int) *C.OSQPInt {
+	if C.sizeof_OSQPInt == unsafe.Sizeof(int(0)) {
+		return (*C.OSQPInt)(unsafe.Pointer(unsafe.SliceData(from)))
 	}
-	return to
+	*buffer = resize(*buffer, len(from))
+	for k, index := range from {
+		(*buffer)[k] = C.OSQPInt(index)
+	}
+	return unsafe.SliceData(*buffer)
 }
