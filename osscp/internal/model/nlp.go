@@ -58,6 +58,8 @@ type NLP struct {
 	Margin float64
 	// Sideways pushes a path that runs through an obstacle round it.
 	Sideways bool
+	// KeepWatches keeps every row that follows the trajectory, once it has been added.
+	KeepWatches bool
 	// Samples is the number of pieces in which a step is searched for violations.
 	Samples int
 
@@ -90,7 +92,7 @@ const searchSamples = 6
 func (n *NLP) Reset(p *Instance, z []float64) {
 	n.Bind(p)
 	n.findRadians(z)
-	n.Samples, n.Sideways, n.Margin = searchSamples, false, 0
+	n.Samples, n.Sideways, n.KeepWatches, n.Margin = searchSamples, false, false, 0
 	n.Jacobian.Rows, n.Jacobian.ColStart = p.Size(), append(n.Jacobian.ColStart[:0], 0)
 	n.truncate(0)
 	n.reserve((p.Steps+1)*(p.NZ+p.NX+len(p.groups[0].rows)), (p.Steps+1)*(p.NZ+p.NX+len(p.substep.slopes)+len(p.groups[0].slopes)+p.NV))

@@ -146,7 +146,7 @@ func (n *NLP) ageWatches(p *Point) {
 		}
 	}
 	n.watches = slices.DeleteFunc(n.watches, func(w watch) bool {
-		return w.idle > patience && (w.kind != watchPair || w.fraction > 0 || w.value < -2*n.Margin)
+		return w.idle > patience && !n.KeepWatches && (w.kind != watchPair || w.fraction > 0 || w.value < -2*n.Margin)
 	})
 }
 

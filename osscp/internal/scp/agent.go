@@ -118,6 +118,7 @@ type Agent struct {
 	penalties
 	stepping
 	refinement
+	funnel
 }
 
 // NewAgent returns an agent for instances of p's Model. It owns the solver.
@@ -197,6 +198,7 @@ func (a *Agent) arrive() {
 		return
 	}
 	a.NLP.Watch(&a.point)
+	a.funnel = openFunnel()
 	if a.last.Iteration == 0 {
 		a.sub.scaleRows(false)
 		a.last.Cost, a.last.Estimate, a.last.Gain, a.last.Proximal = a.point.Cost, a.point.Cost, math.Inf(1), a.proximal

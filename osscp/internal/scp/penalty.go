@@ -16,9 +16,8 @@ type penalties struct {
 	scaled    []float64 // merit, in scaled units
 	saturated []bool    // whether the last step left one of the family's rows unmet
 	anyUnmet  bool
-	boost     float64
-	recent    [8][]float64
-	recents   int
+	// boost is the factor on a row's own multiplier in its merit weight.
+	boost float64
 	// raisedAt is the violation at which weights last rose, and futile counts the rises
 	// since it last fell.
 	raisedAt float64
@@ -109,36 +108,6 @@ func (a *Agent) weighted(c []float64) (sum float64) {
 		}
 	}
 	return sum
-}
-
-func (a *Agent) recentRise(start float64) float64 {
-	n := int(T.Mono)
-	if n == 0 {
-		return 0
-	}
-	s := &a.sub
-	entry := resize(a.recent[a.recents%(n+1)], len(a.scaled)+1)
-	clear(entry)
-	for i, v := range a.point.C {
-		if a.weightOf(a.NLP.Rows[i]) < 1e300 {
-			entry[a.NLP.Rows[i].Family] += s.violation(i, v) * s.rowScale(i)
-		}
-	}
-	entry[len(a.scaled)] = a.point.Cost
-	a.recent[a.recents%(n+1)] = entry
-	a.recents++
-	val := func(e []float64) float64 {
-		m := e[len(a.scaled)] / s.cost
-		for f, w := range a.scaled {
-			m += min(w, a.weight[f]) * e[f] / s.family[f]
-		}
-		return m
-	}
-	rise := 0.0
-	for _, e := range a.recent[:min(a.recents, n+1)] {
-		rise = max(rise, val(e)-val(entry))
-	}
-	return rise
 }
 
 // chooseMerit follows the multipliers up at once, and down by halves.

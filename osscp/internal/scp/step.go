@@ -74,7 +74,9 @@ func (a *Agent) iterate(ctx context.Context) error {
 		a.point, a.trial = a.trial, a.point
 		n.Watch(&a.point)
 	}
+	earlier := a.last
 	a.report()
+	a.watchForCycles(earlier)
 	if T.Debug > 0 {
 		fmt.Fprintf(os.Stderr, "%3d cost %.8g viol %.1e step %.1e len %.2g agree %.2f gain %.1e pull %.1e prox %.1e share %.2f unmet %v rows %d qps %d cs %.2g sharp %.1e sub %d sm %.0e T %.4g W %.0e\n", a.last.Iteration, a.last.Cost, a.last.Violation, largest(s.d), a.length, a.agreement, a.gain, a.pull, a.proximal, a.share, a.anyUnmet, len(n.Rows), s.solves, s.cost, s.curvature.sharpest, n.Substeps(), a.smoothing, a.point.Z[len(a.point.Z)-1], largest(a.weight))
 		if T.Debug > 1 {
@@ -204,11 +206,10 @@ func (a *Agent) search(ctx context.Context, defined bool) error {
 	s := &a.sub
 	start, full := a.meritAt(&a.point), min(1, T.Longest/largest(s.d))
 	noise := 1e-13*math.Abs(start) + 1e-11
-	slack := a.recentRise(start)
 	delivers := func(p *model.Point, length float64) bool {
 		fall := start - a.meritAt(p)
 		a.agreement = (fall + noise) / (length*max(a.gain, 0) + noise)
-		return a.agreement >= acceptable || length == 1 && fall+slack >= acceptable*a.gain && a.gain > 0
+		return a.agreement >= acceptable && a.belowCeiling(p)
 	}
 	a.plain = append(a.plain[:0], s.d...)
 	defer func() { copy(s.d, a.plain) }()
