@@ -122,14 +122,14 @@ func TestForgottenSolverIsFreed(t *testing.T) {
 	}
 	s, err := New(cvx.Settings{Prescaled: true})
 	require.NoError(t, err)
-	require.NoError(t, s.Setup(qptest.Staged(1, 2000, 3, 1).QP))
+	require.NoError(t, s.Setup(qptest.Staged(1, 700, 3, 1).QP))
 	solve(t, s, cvx.Solved)
 	open, _ := malloc.InUse()
 	runtime.KeepAlive(s)
-	require.Greater(t, open-before, 2<<20)
+	require.Greater(t, open-before, 1<<20)
 	assert.Eventually(t, func() bool {
 		runtime.GC()
 		now, _ := malloc.InUse()
-		return now-before < 1<<20
+		return now-before < 1<<18
 	}, 30*time.Second, 10*time.Millisecond)
 }
