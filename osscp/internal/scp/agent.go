@@ -172,7 +172,7 @@ func (a *Agent) start(task Task) error {
 	n := a.NLP
 	n.FollowScale(a.point.Z, task.Scale)
 	n.Margin, n.Sideways = marginShare*n.Extent(a.point.Z), !task.Relaxed
-	a.proximal, a.costFloor, a.stepping = T.Prox, 0, stepping{gain: 1, exact: true}
+	a.proximal, a.costFloor, a.stepping = firstProximal, 0, stepping{gain: 1, exact: true}
 	if task.Near {
 		a.proximal /= 100
 	}

@@ -32,6 +32,7 @@ const (
 	// runaway is the most that a duration on a coarse grid grows by.
 	runaway = 8
 
+	smoothingFall  = 5
 	firstSmoothing = 0.05
 	lastSmoothing  = 2e-5
 	// kinkStumbles is how many shortened steps are blamed on kinks, and kinkCurvature the
@@ -83,7 +84,7 @@ func (a *Agent) conclude(before float64) error {
 		return nil
 	}
 	if a.smoothing > lastSmoothing {
-		a.smooth(a.smoothing * T.Smooth)
+		a.smooth(a.smoothing / smoothingFall)
 		return nil
 	}
 	err := a.verify()
@@ -152,7 +153,7 @@ func (a *Agent) smoothKinks() bool {
 	if a.stumbles < kinkStumbles && (a.sub.curvature.sharpest < kinkCurvature || !a.stationary()) {
 		return false
 	}
-	a.proximal, a.status = min(a.proximal, T.Prox), Running
+	a.proximal, a.status = min(a.proximal, firstProximal), Running
 	a.smooth(firstSmoothing)
 	return true
 }

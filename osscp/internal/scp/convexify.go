@@ -19,6 +19,14 @@ type convexifier struct {
 	block    symmetric
 }
 
+const (
+	// mostStiffness keeps P well enough conditioned for both back ends.
+	mostStiffness = 1e4
+	// activeStiffness is an inequality's stiffness for each unit of its multiplier. A row
+	// that is barely active stays easy to leave.
+	activeStiffness = 30
+)
+
 // takeCurvature scales the NLP's curvature, and finds whether every block is convex.
 func (s *subproblem) takeCurvature() {
 	c := &s.curvature
@@ -152,18 +160,19 @@ func (s *subproblem) definite() bool {
 }
 
 // convexify fills P with as little repair as leaves it convex, and returns that
-// share. With none, the step is Newton's. It takes at least the share least.
-func (s *subproblem) convexify(proximal []float64, least float64) (share float64) {
+// share. With none, the step is Newton's. Where exact is not set, it repairs fully.
+func (s *subproblem) convexify(proximal []float64, exact bool) (share float64) {
 	clear(s.stiffness)
 	if s.curvature.convex {
 		s.fillHessian(0, proximal)
 		return 0
 	}
-	if least < 1 {
-		s.stiffen(s.stiffnessFor(), T.Kappa)
+	if exact {
+		s.stiffen(s.stiffnessFor(), activeStiffness)
 		s.fillHessian(0, proximal)
-		for before, share := 0.0, least; share < 0.75; before, share = share, max(T.Ladder*share, 0.03) {
-			if s.addRepair(share - before); s.definite() {
+		for _, next := range [...]float64{0, 0.03, 0.12, 0.5} {
+			s.addRepair(next - share)
+			if share = next; s.definite() {
 				return share
 			}
 		}
@@ -184,7 +193,7 @@ func (s *subproblem) addRepair(share float64) {
 // K² times softer than one.
 func (s *subproblem) stiffnessFor() float64 {
 	steps := float64(s.nlp.Steps)
-	return min(T.Gamma*steps*steps*s.curvature.sharpest, T.GammaMax)
+	return min(3*steps*steps*s.curvature.sharpest, mostStiffness)
 }
 
 // multiply returns the product of a symmetric matrix in the layout of P with d.

@@ -29,7 +29,7 @@ func (a *Agent) escape() bool {
 	a.escapes++
 	a.fallback = Outcome{Z: slices.Clone(a.point.Z), Verdict: a.verdict, Memory: a.remember()}
 	a.point, a.trial, a.verified = a.trial, a.point, false
-	a.proximal, a.gain = max(a.proximal, T.Prox/100), 1
+	a.proximal, a.gain = max(a.proximal, firstProximal/100), 1
 	a.arrive()
 	return true
 }

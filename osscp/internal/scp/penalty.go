@@ -25,7 +25,10 @@ type penalties struct {
 }
 
 const (
-	mostWeight = 1e7
+	firstWeight = 50
+	mostWeight  = 1e7
+	// commonShare is the share of its family's merit weight that a row has with no multiplier.
+	commonShare = 0.1
 	// pathShare lowers the weight of rows that share their work along the path.
 	pathShare = 0.1
 	// A relaxed problem gives up its path constraints first, then its final values,
@@ -40,7 +43,7 @@ func (a *Agent) resetPenalties() {
 		scaled: resize(a.scaled, families), saturated: resize(a.saturated, families), raisedAt: math.Inf(1)}
 	clear(a.merit)
 	for f := range a.weight {
-		switch a.weight[f] = T.Weight; {
+		switch a.weight[f] = firstWeight; {
 		case f >= a.NLP.NX:
 			a.weight[f] *= pathShare
 		case a.task.Relaxed:
@@ -110,7 +113,7 @@ func (a *Agent) weighted(c []float64) (sum float64) {
 	return sum
 }
 
-// chooseMerit follows the multipliers up at once, and down by halves.
+// chooseMerit follows the multipliers up at once, and down by at most a factor of ten.
 func (a *Agent) chooseMerit() {
 	s := &a.sub
 	clear(a.scaled)
@@ -123,7 +126,7 @@ func (a *Agent) chooseMerit() {
 	}
 	for f, y := range a.scaled {
 		needed := max(1.5*y, 0.02*most, 1e-6)
-		a.scaled[f] = max(needed, (needed+a.merit[f]*s.family[f]/s.cost)*T.MeritMemory)
+		a.scaled[f] = max(needed, a.merit[f]*s.family[f]/s.cost/10)
 		a.merit[f] = a.scaled[f] * s.cost / s.family[f]
 	}
 }
@@ -135,7 +138,7 @@ func (a *Agent) penalty(c []float64) (sum float64) {
 		if off := s.violation(i, v); off > 0 {
 			row := a.NLP.Rows[i]
 			if weight := a.weightOf(row); weight <= math.MaxFloat64 {
-				sum += off * min(a.scaled[row.Family], weight, T.Row*a.scaled[row.Family]+a.boost*math.Abs(a.NLP.Y[i])*s.rowScale(i)/s.cost)
+				sum += off * min(a.scaled[row.Family], weight, commonShare*a.scaled[row.Family]+a.boost*math.Abs(a.NLP.Y[i])*s.rowScale(i)/s.cost)
 			}
 		}
 	}

@@ -14,8 +14,7 @@ import (
 type stepping struct {
 	// exact allows curvature that is convex only along the active rows.
 	exact bool
-	// caution is the least share of the curvature's repair, after steps that were too bold.
-	caution   float64
+	// corrected says that the step needed a second-order correction.
 	corrected bool
 	// gain is the fall in the merit function that the step promises, and share how much
 	// of the curvature's repair it took.
@@ -33,9 +32,11 @@ type stepping struct {
 }
 
 const (
+	firstProximal = 0.1
 	leastProximal = 1e-7
 	mostProximal  = 1e9
 	// longestStep limits a step, in scaled units.
+	longestStep = 2.5
 	// acceptable is the share of its promised gain that a step must deliver.
 	acceptable = 0.02
 	// shortest is the least share of a step that is tried.
@@ -54,7 +55,7 @@ func (a *Agent) iterate(ctx context.Context) error {
 	s.takeCurvature()
 	// A shorter duration shrinks every defect, which tempts a poor guess to collapse.
 	if s.shrink = 0.5; a.last.Violation > 1e-2 {
-		s.shrink = T.Shrink
+		s.shrink = 0.2
 	}
 
 	found, defined, err := a.propose(ctx)
@@ -134,7 +135,7 @@ func (a *Agent) propose(ctx context.Context) (found, defined bool, err error) {
 	for added, raised := 0, 0; ; {
 		s.fillRows()
 		a.fillWeights()
-		a.share = s.convexify(a.proximals, a.leastShare())
+		a.share = s.convexify(a.proximals, a.exact)
 		s.fillVectors(a.point.C)
 		status, err := s.solve(ctx, cvx.Everything, s.origin, a.tolerance())
 		if !usable(status) {
@@ -150,7 +151,7 @@ func (a *Agent) propose(ctx context.Context) (found, defined bool, err error) {
 			a.exact = false // a stiff row that is not met would distort the step
 			continue
 		}
-		defined = a.try(&a.trial, s.d, min(1, T.Longest/largest(s.d)))
+		defined = a.try(&a.trial, s.d, min(1, longestStep/largest(s.d)))
 		if added++; !defined || added > anticipations {
 			return true, defined, nil
 		}
@@ -160,13 +161,6 @@ func (a *Agent) propose(ctx context.Context) (found, defined bool, err error) {
 		}
 		s.scaleRows(true)
 	}
-}
-
-func (a *Agent) leastShare() float64 {
-	if !a.exact {
-		return 1
-	}
-	return a.caution
 }
 
 // try evaluates a share of the step d, and reports whether everything is defined there.
@@ -204,7 +198,7 @@ func (a *Agent) promise() {
 // a.trial. If the full step fails it is first bent back towards the curved rows.
 func (a *Agent) search(ctx context.Context, defined bool) error {
 	s := &a.sub
-	start, full := a.meritAt(&a.point), min(1, T.Longest/largest(s.d))
+	start, full := a.meritAt(&a.point), min(1, longestStep/largest(s.d))
 	noise := 1e-13*math.Abs(start) + 1e-11
 	delivers := func(p *model.Point, length float64) bool {
 		fall := start - a.meritAt(p)
@@ -265,25 +259,20 @@ func (a *Agent) adaptProximal() {
 	s := &a.sub
 	switch {
 	case a.length == 1 && a.agreement > 0.7 && !a.corrected:
-		a.proximal, a.caution = a.proximal/T.Fall, a.caution/10
+		a.proximal /= 10
 	case a.length == 1 && a.agreement > 0.4:
-		a.proximal, a.caution = a.proximal/T.Fall2, a.caution/3
+		a.proximal /= 3
 	case a.length == 1:
 	default:
-		if a.exact && a.share < 1 && T.Caution > 0 {
-			a.caution = min(max(2*a.share, T.Caution/a.length), 0.7)
-		}
 		size := 0.0
 		for j, d := range s.d {
 			size += d * d * a.proximals[j] / a.proximal
 		}
 		// The weight at which the proximal term starts to tell.
-		telling := T.Telling * math.Abs(a.gain) / max(size, 1e-30)
+		telling := 0.01 * math.Abs(a.gain) / max(size, 1e-30)
 		a.proximal = max(a.proximal, min(telling, 1000*a.proximal)) * min(1/a.length, 10)
 	}
-	if a.proximal = max(a.proximal, leastProximal); a.caution < 0.02 {
-		a.caution = 0
-	}
+	a.proximal = max(a.proximal, leastProximal)
 	if a.failures++; a.length > 0 {
 		a.failures = 0
 	}
