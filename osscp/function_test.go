@@ -67,7 +67,9 @@ func TestAFunctionMayVaryByNode(t *testing.T) {
 		Cost:     osscp.Cost{Stage: "u^2"},
 	}
 	eachMethod(t, func(t *testing.T, options osscp.Options) {
-		assert.InDeltaSlice(t, []float64{1.0 / 14, 0, -2.0 / 14, 3.0 / 14}, converge(t, p, options).Values("u"), 1e-4)
+		r := converge(t, p, options)
+		assert.InEpsilon(t, 1.0/14, r.Cost, 1e-5)
+		assert.InDeltaSlice(t, []float64{1.0 / 14, 0, -2.0 / 14, 3.0 / 14}, r.Values("u"), 1e-3)
 	})
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/osscp/osscp-go/osscp/internal/model"
 	"github.com/osscp/osscp-go/osscp/internal/scp"
+	"github.com/osscp/osscp-go/osscp/internal/search"
 )
 
 // Planner solves one problem again and again as its numbers change, as in a control
@@ -214,6 +215,9 @@ func (p *Planner) replan(ctx context.Context) error {
 	p.last.passed += p.elapsed / p.plan.Z[len(p.plan.Z)-1]
 	recovering := s.search.Doomed() && warm.ObeysDynamics()
 	if (!warm.Feasible() || p.searchIsDue(&warm)) && !recovering && ctx.Err() == nil {
+		if warm.Feasible() {
+			ctx = thrifty{ctx}
+		}
 		if err := p.searchAfresh(ctx); err != nil {
 			return err
 		}
@@ -222,26 +226,35 @@ func (p *Planner) replan(ctx context.Context) error {
 	if p.elapsed > 0 {
 		margin = switchMargin
 	}
-	s.search.Keep(warm, margin)
+	s.search.Keep(warm.Outcome, margin)
 	return nil
 }
 
 // searchIsDue reports whether another route may have become better than the one continued.
-func (p *Planner) searchIsDue(warm *scp.Outcome) bool {
+func (p *Planner) searchIsDue(warm *search.Continued) bool {
 	s, last := p.solver, &p.last
 	switch {
 	case s.options.Method == SCP:
 		return false
-	case last.instance == nil || s.search.Changed(last.instance, p.plan):
+	case last.instance == nil || s.search.LayoutChanged(last.instance, p.plan):
 		return true
 	case slices.ContainsFunc(last.strayed, func(by float64) bool { return math.Abs(by) >= 1 }):
 		return true
-	case last.passed > 0:
-		return last.passed >= searchAfterShare && len(s.instance.World.Obstacles)+len(s.instance.Landmarks) > 0
 	}
-	// No time has passed, so costs compare. The next route's may have moved as far the other way.
-	return 2*math.Abs(warm.Cost-last.cost) > last.lead+sameCost*math.Abs(last.cost)
+	changed := s.search.ParametersChanged(last.instance)
+	if last.passed == 0 { // costs compare, and the next route's may have moved as far the other way
+		return changed || 2*math.Abs(warm.Cost-last.cost) > last.lead+sameCost*math.Abs(last.cost)
+	}
+	// In a running loop parameters may change all the time, to follow a measurement.
+	world := len(s.instance.World.Obstacles)+len(s.instance.Landmarks) > 0
+	return changed && warm.Reshaped || last.passed >= searchAfterShare && (changed || world)
 }
+
+// thrifty hides a context's deadline, though it still ends then. A search takes a deadline
+// as leave to use all that time, which a planner that has a plan must not give it.
+type thrifty struct{ context.Context }
+
+func (thrifty) Deadline() (time.Time, bool) { return time.Time{}, false }
 
 func (p *Planner) searchAfresh(ctx context.Context) error {
 	s := p.solver

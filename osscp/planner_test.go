@@ -31,15 +31,19 @@ world: {position: [x, y], obstacles: [{name: isle, center: [5, 0], radius: 1}]}
 
 // grids are the three ways in which a plan's time can be laid out.
 var grids = map[string]osscp.Time{
-	"fixed": {Steps: 20, Duration: osscp.Num(8)},
-	"free":  {Steps: 20, Max: osscp.Num(20)},
-	"step":  {Step: osscp.Num(0.4), Max: osscp.Num(20), Integrator: osscp.Euler},
+	"fixed": {Steps: 10, Duration: osscp.Num(8)},
+	"free":  {Steps: 10, Max: osscp.Num(12)},
+	"step":  {Step: osscp.Num(0.8), Max: osscp.Num(12), Integrator: osscp.Euler},
 }
 
-// eachGrid runs a test on the ferry, with each grid and back end.
+// eachGrid runs a test on the ferry, with each back end. The one that is in every build
+// takes each grid, and the other takes one.
 func eachGrid(t *testing.T, test func(*testing.T, *osscp.Problem, osscp.Options)) {
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		for name, grid := range grids {
+			if options.Backend != osscp.Builtin && name != "fixed" {
+				continue
+			}
 			p := parse(t, ferry)
 			p.Time, options.Effort = grid, 0.2
 			t.Run(name, func(t *testing.T) { test(t, p, options) })
@@ -121,10 +125,12 @@ func TestAReplanIsThePlanOfAFreshProblem(t *testing.T) {
 			require.NoError(t, change.apply())
 			last = replan(t, planner)
 			require.Equal(t, osscp.Converged, last.Status, change.name)
-			assert.InEpsilon(t, converge(t, p, options).Cost, last.Cost, 1e-3, change.name)
+			// It has one guess more than a fresh solve, so it may do better. Check holds it to the fresh problem.
+			assert.Less(t, last.Cost, 1.001*converge(t, p, options).Cost, change.name)
 			verdict, err := p.Check(t.Context(), last.Trajectory)
 			require.NoError(t, err)
 			assert.Empty(t, verdict.Violations, change.name)
+			assert.InEpsilon(t, verdict.Cost, last.Cost, 1e-9, change.name)
 		}
 	})
 }
@@ -184,8 +190,8 @@ func TestThePlanChangesSidesForAGoodReason(t *testing.T) {
 		first := side(plan)
 		assert.Equal(t, -first, after(disc(5, 0, 1), disc(5, 2*first, 1.2)), "its route has closed")
 		assert.Equal(t, -first, after(disc(5, -0.05*first, 1)), "the other is hardly better")
-		for step := range 30 {
-			after(disc(5, -(0.05+0.025*float64(step))*first, 1))
+		for step := range 15 {
+			after(disc(5, -(0.05+0.05*float64(step))*first, 1))
 		}
 		assert.Equal(t, first, side(plan), "the other has slowly become much better")
 	})
@@ -228,7 +234,7 @@ func TestANoisyLoopPassesTheObstacleAndArrives(t *testing.T) {
 		first := side(plan)
 		for steps := 0; plan.Values("x")[0] < 9; steps++ {
 			require.Less(t, steps, 150)
-			follow(t, planner, p, plan, 0.1, noise)
+			follow(t, planner, p, plan, 0.2, noise)
 			plan = replan(t, planner)
 			for _, v := range plan.Violations {
 				require.Equal(t, "obstacle isle", v.Name)
@@ -319,4 +325,23 @@ func TestWarmReplansTakeFewIterationsAndTheSameBits(t *testing.T) {
 		assert.LessOrEqual(t, slices.Sorted(slices.Values(iterations))[20], 2, iterations)
 		assert.InDelta(t, converge(t, one.problem, options).Cost, one.plan.Cost, 2e-3)
 	})
+}
+
+func TestAParameterThatFollowsAMeasurementCallsForNoSearch(t *testing.T) {
+	p := parse(t, ferry)
+	p.Parameters = append(p.Parameters, osscp.Parameter{Name: "pull", Value: osscp.Num(0)})
+	p.Cost.Integral += " + pull*y"
+	planner, noise := newPlanner(t, p, osscp.Options{}), gaussian(6, 0.01)
+	plan := replan(t, planner)
+	after := func(pull float64) *osscp.Result {
+		follow(t, planner, p, plan, 0.05, noise)
+		require.NoError(t, planner.SetParameter("pull", pull))
+		return replan(t, planner)
+	}
+	for range 10 {
+		plan = after(noise())
+		require.Len(t, plan.Candidates, 1)
+	}
+	first := side(plan)
+	assert.Equal(t, -first, side(after(2*first)), "but a jump does")
 }

@@ -70,9 +70,8 @@ func BenchmarkReplan(b *testing.B) {
 				if name != p.Name {
 					p = example(b, name)
 				}
-				l := newLoop(b, p, osscp.Options{Backend: backend, Method: osscp.Method(os.Getenv("M"))})
+				l := newLoop(b, p, osscp.Options{Backend: backend})
 				var warm, cold []time.Duration
-				var its, colds []int
 				failed := 0
 				for b.Loop() {
 					if !l.tick(b) {
@@ -85,16 +84,9 @@ func BenchmarkReplan(b *testing.B) {
 					if !l.plan.Feasible {
 						failed++
 					}
-					its = append(its, l.plan.Iterations)
-					if os.Getenv("NOCOLD") != "" {
-						cold = append(cold, 1)
-						continue
-					}
 					r := solve(b, p, osscp.Options{Backend: backend, Method: osscp.SCP})
 					cold = append(cold, r.Elapsed-r.Setup)
-					colds = append(colds, r.Iterations)
 				}
-				b.Log(its[:min(len(its), 60)], colds[:min(len(colds), 20)])
 				b.ReportMetric(0, "ns/op")
 				b.ReportMetric(percentile(cold, 50), "cold-µs")
 				b.ReportMetric(percentile(warm, 50), "warm-µs")

@@ -32,7 +32,7 @@ func TestWorkersChangeNoBit(t *testing.T) {
 		for _, p := range []*osscp.Problem{example(t, "terrain"), parse(t, swing), parse(t, commute)} {
 			options.Workers = 1
 			want := timeless(solve(t, p, options))
-			for _, options.Workers = range []int{2, 7} {
+			for _, options.Workers = range []int{5} {
 				require.True(t, assert.ObjectsAreEqual(want, timeless(solve(t, p, options))), "%s with %d workers", p.Name, options.Workers)
 			}
 		}

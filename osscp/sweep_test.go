@@ -84,3 +84,22 @@ func TestSweep(t *testing.T) {
 		assert.GreaterOrEqual(t, solved, solvable*95/100)
 	})
 }
+
+// TestSweepOfReplans moves along the plans of random problems, from disturbed starts.
+func TestSweepOfReplans(t *testing.T) {
+	eachBackend(t, func(t *testing.T, options osscp.Options) {
+		options.Method = osscp.SCP
+		for seed := range *sweepSize {
+			t.Run(fmt.Sprint(seed), func(t *testing.T) {
+				p := newPuzzle(seed).Problem
+				planner := newPlanner(t, p, options)
+				plan := replan(t, planner)
+				for range 3 {
+					follow(t, planner, p, plan, 0.03, gaussian(seed, 1e-3))
+					plan = replan(t, planner)
+					requireHonest(t, p, plan)
+				}
+			})
+		}
+	})
+}

@@ -126,12 +126,12 @@ func (e *Evaluator) loadNodes(z []float64, first, last int) int {
 	return n
 }
 
-// loadAlongSteps is loadNodes up to node K, which it presents as the end of the last
-// step: the dynamics know of no step beyond that.
+// loadAlongSteps is loadNodes up to node K, which it gives the time of the node before:
+// the dynamics know of no step that starts at K.
 func (e *Evaluator) loadAlongSteps(z []float64, first int) int {
 	n := e.loadNodes(z, first, e.Steps)
 	if first+n > e.Steps {
-		e.extra(inNode)[n-1], e.extra(inFrom)[n-1] = float64(e.Steps-1), 1
+		e.extra(inNode)[n-1] = float64(e.Steps - 1)
 	}
 	return n
 }

@@ -14,9 +14,16 @@ import (
 // leastLeft is the share of a plan that a shift leaves at least.
 const leastLeft = 0.02
 
+// Continued is the outcome of Continue.
+type Continued struct {
+	scp.Outcome
+	// Reshaped says that it differs materially from the plan that it continues.
+	Reshaped bool
+}
+
 // Continue solves from an earlier plan, moved forward by some time. It adds to strayed how
 // far the new start is from where that plan led, in multiples of a material change.
-func (s *Search) Continue(ctx context.Context, plan *scp.Outcome, elapsed float64, strayed []float64) (scp.Outcome, error) {
+func (s *Search) Continue(ctx context.Context, plan *scp.Outcome, elapsed float64, strayed []float64) (Continued, error) {
 	p, old := s.problem, plan.Instance
 	from := min(elapsed/duration(plan), 1-leastLeft)
 	end := 1.0
@@ -53,9 +60,10 @@ func (s *Search) Continue(ctx context.Context, plan *scp.Outcome, elapsed float6
 		return w.agent.Solve(ctx, task)
 	})
 	if err != nil {
-		return scp.Outcome{}, err
+		return Continued{}, err
 	}
-	return outcomes[0], nil
+	o := outcomes[0]
+	return Continued{o, s.distance(p, z, o.Instance, o.Z) > material+from}, nil
 }
 
 // Doomed reports whether the ends alone rule out a solution of the last instance.
@@ -88,18 +96,20 @@ func (s *Search) materialChange(plan *scp.Outcome, j int) float64 {
 	return change
 }
 
-// Changed reports whether the instance differs from an earlier one by enough that another
-// route than the plan's may now be the best. The initial values are left to Continue.
-func (s *Search) Changed(before *model.Instance, plan *scp.Outcome) bool {
+// differs reports whether two numbers, either of which may be missing, are apart by more than by.
+func differs(a, b, by float64) bool {
+	return a != b && !(math.IsNaN(a) && math.IsNaN(b)) && !(math.Abs(a-b) <= by)
+}
+
+// ParametersChanged reports whether the parameters or the terrain differ materially from
+// those of an earlier instance.
+func (s *Search) ParametersChanged(before *model.Instance) bool {
+	return !slices.EqualFunc(s.problem.Uniforms, before.Uniforms, func(a, b float64) bool { return !differs(a, b, material*math.Abs(b)) })
+}
+
+// LayoutChanged reports the same of the final values, the bounds and the obstacles.
+func (s *Search) LayoutChanged(before *model.Instance, plan *scp.Outcome) bool {
 	p := s.problem
-	differs := func(a, b, by float64) bool {
-		return a != b && !(math.IsNaN(a) && math.IsNaN(b)) && !(math.Abs(a-b) <= by)
-	}
-	for i, v := range before.Uniforms {
-		if differs(p.Uniforms[i], v, material*math.Abs(v)) {
-			return true
-		}
-	}
 	for j, r := range before.Ranges {
 		now, by := p.Ranges[j], s.materialChange(plan, j)
 		if differs(now.Final, r.Final, by) || differs(now.Min, r.Min, by) || differs(now.Max, r.Max, by) {
