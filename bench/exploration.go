@@ -151,7 +151,10 @@ func watch(ctx context.Context, scene trial, options osscp.Options) (search, err
 			}
 		}
 	}
-	options.Deadline = scene.budget
+	// A deadline also makes Explore search for longer, so clutter shows it without one.
+	if scene.Kind == scenes.Forest {
+		options.Deadline = scene.budget
+	}
 	options.Progress = func(it osscp.Iterate) {
 		if it.Improved {
 			note(it.Cost, it.Trajectory, it.Elapsed)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"strings"
 	"time"
 
 	"github.com/osscp/osscp-go/bench/scenes"
@@ -27,7 +28,7 @@ var measures = []measure{
 	{"Mars landing: time of an iteration, 1,000 steps over 100", "at most 12×", iterationTime},
 	{"Mars landing: live Go heap in an iteration, 1,000 steps over 100", "at most 12×", iterationMemory},
 	{"Mars landing at 1,000 steps: peak memory of the process", "under 100 MB", peakMemory},
-	{"Mars landing: heap allocations in the median iteration", "none", iterationAllocations},
+	{"Mars landing: heap allocations in each iteration after the first", "none once the rows and substeps are steady", iterationAllocations},
 	{"`osscp solve --method scp` on `terrain`: the process beyond its solve", "under 10 ms", processOverhead},
 }
 
@@ -107,19 +108,19 @@ func watchMars(ctx context.Context, backend osscp.Backend, steps int, read func(
 	return readings, err
 }
 
-// medianStep returns the median difference between one reading and the next.
-func medianStep(readings []float64) float64 {
+// differences returns the change from each reading to the next.
+func differences(readings []float64) []float64 {
 	var steps []float64
 	for i := 1; i < len(readings); i++ {
 		steps = append(steps, readings[i]-readings[i-1])
 	}
-	return median(steps)
+	return steps
 }
 
 func iterationTime(ctx context.Context, c config, backend osscp.Backend) (string, error) {
 	short, long, err := interleaved(min(c.repeats, 3), shortHorizon, longHorizon, func(steps int) (float64, error) {
 		readings, err := watchMars(ctx, backend, steps, func(it osscp.Iterate) float64 { return it.Elapsed.Seconds() })
-		return medianStep(readings), err
+		return median(differences(readings)), err
 	})
 	return fmt.Sprintf("%s (%s, %s)", formatRatio(long/short), formatSeconds(long), formatSeconds(short)), err
 }
@@ -146,5 +147,5 @@ func iterationAllocations(ctx context.Context, _ config, backend osscp.Backend) 
 		runtime.ReadMemStats(&stats)
 		return float64(stats.Mallocs)
 	})
-	return fmt.Sprint(medianStep(readings)), err
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(differences(readings)), "[]"), " ", ", "), err
 }
