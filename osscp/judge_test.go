@@ -231,6 +231,9 @@ func (j *judge) hearOnce(t osscp.Trajectory) (cost float64, faults []string) {
 	}
 	least, most := number(j.Time.Duration, number(j.Time.Min, 0)), number(j.Time.Duration, number(j.Time.Max, math.Inf(1)))
 	h.require("duration", constant(max(least-t.Duration, t.Duration-most)), h.nodes, 1e-5*t.Duration)
+	if step, fixed := j.Time.Step.Float(); fixed {
+		h.require("step", constant(math.Abs(t.Duration-step*float64(len(h.ends)))), h.nodes, 0)
+	}
 	for i, v := range slices.Concat(j.States, j.Controls) {
 		h.variable(i, v)
 	}

@@ -191,6 +191,13 @@ func (z *puzzle) chooseCost() {
 	}
 }
 
+// fixStep leaves the number of steps to the solver.
+func (z *puzzle) fixStep() {
+	duration := z.witness.Duration
+	z.Time = osscp.Time{Step: osscp.Num(duration / float64(z.Time.Steps)), Max: osscp.Num(1.3 * duration), Integrator: z.Time.Integrator, Hold: z.Time.Hold}
+	z.Constraints = slices.DeleteFunc(z.Constraints, func(c osscp.Constraint) bool { return len(c.At) > 0 })
+}
+
 // spoil takes away every solution, in one of several ways.
 func (z *puzzle) spoil() {
 	switch kind := z.IntN(4); {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/osscp/internal/expr"
+	"github.com/osscp/osscp-go/osscp/internal/geom"
 )
 
 // Scales follow ranges and rates, never magnitudes, so that neither units nor
@@ -131,7 +132,7 @@ func (e *Evaluator) ChooseScale(z []float64) {
 			size[j] = 0
 		}
 	}
-	e.sharePositionScale(size)
+	e.sharePositionScale(z, size)
 	c := e.coupling(e.stirred(z, size))
 	backward := func(j int) float64 {
 		r, needed := &e.Ranges[j], e.driving(c, j, size, time)
@@ -155,7 +156,7 @@ func (e *Evaluator) ChooseScale(z []float64) {
 	magnitude := func(j int) float64 { return math.Abs(z[j]) }
 	for settle(size, connected, false) || settle(size, forward, false) || settle(size, backward, true) ||
 		settle(size, magnitude, true) || settle(size, func(int) float64 { return 1 }, true) {
-		e.sharePositionScale(size)
+		e.sharePositionScale(z, size)
 		if slices.Contains(size, 0) {
 			c = e.coupling(e.stirred(z, size))
 		}
@@ -176,20 +177,36 @@ func settle(size []float64, estimate func(j int) float64, onlyFirst bool) (found
 	return found
 }
 
-// sharePositionScale gives the axes of the world one scale.
-func (e *Evaluator) sharePositionScale(size []float64) {
+// sharePositionScale gives the axes of the world one scale, enough to get round what z hits.
+func (e *Evaluator) sharePositionScale(z, size []float64) {
 	shared := 0.0
 	for _, j := range e.Position {
 		shared = max(shared, size[j])
 	}
 	for i := 0; i < len(e.World.Obstacles) && shared > 0; i++ {
-		shared = max(shared, e.World.Obstacles[i].Thickness(e.World.Dim))
+		if thickness := e.World.Obstacles[i].Thickness(e.World.Dim); thickness > shared && e.enters(z, i) {
+			shared = thickness
+		}
 	}
 	for _, j := range e.Position {
 		if math.IsNaN(e.Ranges[j].Scale) {
 			size[j] = shared
 		}
 	}
+}
+
+// enters reports whether the position is inside an obstacle at any node of z.
+func (e *Evaluator) enters(z []float64, obstacle int) bool {
+	for k := 0; k <= e.Steps; k++ {
+		var position geom.Vec
+		for axis, j := range e.Position {
+			position[axis] = z[k*e.NZ+j]
+		}
+		if e.World.Clearance(position, obstacle) < 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // FollowScale lets Scale follow the ranges along z, but not fall far below prior.
