@@ -13,7 +13,7 @@ const (
 	// escapeStep is the length of a move off a saddle, in scaled units.
 	escapeStep = 0.1
 	// downhill is the least negative curvature, for a step of one, that is worth following.
-	downhill = 1e-2
+	downhill = 1e-4
 )
 
 // escape moves off a converged point, and reports whether it did.
