@@ -49,7 +49,6 @@ func TestDegenerateProblemsAreSolved(t *testing.T) {
 			eachMethod(t, func(t *testing.T, options osscp.Options) {
 				p := parse(t, slide)
 				c.change(p)
-				options.Effort = 0.2
 				assert.InDelta(t, c.cost, converge(t, p, options).Cost, 1e-3)
 			})
 		})
@@ -81,7 +80,7 @@ func TestHopelessProblemsEndHonestly(t *testing.T) {
 				p := parse(t, slide)
 				p.Dynamics["v"] = "u"
 				change(p)
-				options.Effort, options.MaxIterations = 0.2, 40
+				options.MaxIterations = 25
 				r, err := osscp.Solve(t.Context(), p, options)
 				if err != nil {
 					require.ErrorAs(t, err, new(*osscp.InputError))

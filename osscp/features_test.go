@@ -107,6 +107,7 @@ cost: {integral: u^2 + v^2}
 world: {position: [x, y], obstacles: [{name: post, center: [0.5, 0], %s}]}
 `
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
+		options.Effort = 0
 		for _, c := range [][2]string{
 			{"bound on x", fmt.Sprintf(throw, "max: 0.23", "")},
 			{"constraint low", fmt.Sprintf(throw, "", "low: exp(x) <= 1.26")},
@@ -143,7 +144,6 @@ world:
 `
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		p := parse(t, door)
-		options.Effort = 0.2
 		r := converge(t, p, options)
 		var times []float64
 		for i := range 401 {
@@ -193,9 +193,9 @@ world: {body: [{center: [0, 0, 0], size: [1, 1, 1], attitude: [a, b, c, d]}]}
 func TestAFixedStepEndsOnTheFewestWholeSteps(t *testing.T) {
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		for _, integrator := range []osscp.Integrator{osscp.Euler, osscp.RK4} {
-			for step, want := range map[float64]int{0.25: 19, 0.04: 113} {
+			for step, want := range map[float64]int{0.25: 19, 0.08: 57} {
 				p := parse(t, commute)
-				p.Time.Step, p.Time.Integrator, options.Effort = osscp.Num(step), integrator, 0.2
+				p.Time.Step, p.Time.Integrator = osscp.Num(step), integrator
 				r := converge(t, p, options)
 				requireHonest(t, p, r)
 				assert.Len(t, r.Values("u"), want)

@@ -11,9 +11,14 @@ import (
 
 var methods = []osscp.Method{osscp.Explore, osscp.OSSCP, osscp.SCP}
 
+// quick keeps tests short under the race detector. Those of workers and effort set their own.
+var quick = osscp.Options{Workers: 1, Effort: 0.1}
+
 func eachBackend(t *testing.T, test func(*testing.T, osscp.Options)) {
 	for _, backend := range osscp.Backends() {
-		t.Run(string(backend), func(t *testing.T) { test(t, osscp.Options{Backend: backend}) })
+		options := quick
+		options.Backend = backend
+		t.Run(string(backend), func(t *testing.T) { test(t, options) })
 	}
 }
 

@@ -45,7 +45,7 @@ func eachGrid(t *testing.T, test func(*testing.T, *osscp.Problem, osscp.Options)
 				continue
 			}
 			p := parse(t, ferry)
-			p.Time, options.Effort = grid, 0.2
+			p.Time = grid
 			t.Run(name, func(t *testing.T) { test(t, p, options) })
 		}
 	})
@@ -310,8 +310,9 @@ func TestSolvesThatAreCutShortAddUp(t *testing.T) {
 
 func TestWarmReplansTakeFewIterationsAndTheSameBits(t *testing.T) {
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
-		one := newLoop(t, example(t, "terrain"), osscp.Options{Backend: options.Backend, Workers: 1})
-		many := newLoop(t, example(t, "terrain"), osscp.Options{Backend: options.Backend, Workers: 5})
+		one := newLoop(t, example(t, "terrain"), options)
+		options.Workers = 5
+		many := newLoop(t, example(t, "terrain"), options)
 		var iterations []int
 		for range 30 {
 			for _, l := range []*loop{one, many} {
@@ -331,7 +332,7 @@ func TestAParameterThatFollowsAMeasurementCallsForNoSearch(t *testing.T) {
 	p := parse(t, ferry)
 	p.Parameters = append(p.Parameters, osscp.Parameter{Name: "pull", Value: osscp.Num(0)})
 	p.Cost.Integral += " + pull*y"
-	planner, noise := newPlanner(t, p, osscp.Options{}), gaussian(6, 0.01)
+	planner, noise := newPlanner(t, p, quick), gaussian(6, 0.01)
 	plan := replan(t, planner)
 	after := func(pull float64) *osscp.Result {
 		follow(t, planner, p, plan, 0.05, noise)

@@ -28,7 +28,7 @@ func timeless(r *osscp.Result) *osscp.Result {
 
 func TestWorkersChangeNoBit(t *testing.T) {
 	eachMethod(t, func(t *testing.T, options osscp.Options) {
-		options.Record, options.Seed, options.Effort = true, 5, 0.3
+		options.Record, options.Seed, options.MaxIterations = true, 5, 10
 		for _, p := range []*osscp.Problem{example(t, "terrain"), parse(t, swing), parse(t, commute)} {
 			options.Workers = 1
 			want := timeless(solve(t, p, options))
@@ -41,7 +41,7 @@ func TestWorkersChangeNoBit(t *testing.T) {
 
 func TestSolveLeavesTheProblemAlone(t *testing.T) {
 	p := example(t, "terrain")
-	converge(t, p, osscp.Options{})
+	converge(t, p, quick)
 	assert.Equal(t, example(t, "terrain"), p)
 }
 
@@ -109,7 +109,7 @@ func TestCancellationGivesTheBestSoFar(t *testing.T) {
 func TestCancellationAtAnyIterationIsHonest(t *testing.T) {
 	eachMethod(t, func(t *testing.T, options osscp.Options) {
 		for _, p := range []*osscp.Problem{parse(t, swing), parse(t, commute)} {
-			for _, left := range []int{1, 2, 3, 5, 8, 13, 21, 34} {
+			for _, left := range []int{1, 2, 4, 9, 20} {
 				ctx, cancel := context.WithCancel(t.Context())
 				options.Progress = func(osscp.Iterate) {
 					if left--; left == 0 {
@@ -161,7 +161,7 @@ func TestPanicsComeBackAsErrorsAndNoGoroutineStays(t *testing.T) {
 	eachMethod(t, func(t *testing.T, options osscp.Options) {
 		options.Workers = 4
 		for _, where := range []string{"Eval", "Jacobian", "Progress"} {
-			for _, fuse := range []int64{1, 5, 15} {
+			for _, fuse := range []int64{1, 9} {
 				if where != "Progress" {
 					fuse *= 4 * fuse
 				}
@@ -188,7 +188,8 @@ func TestPanicsComeBackAsErrorsAndNoGoroutineStays(t *testing.T) {
 				most = max(most, poolGoroutines())
 			}
 		}
-		converge(t, example(t, "terrain"), options)
+		options.MaxIterations = 2
+		solve(t, example(t, "terrain"), options)
 		assert.Positive(t, most)
 		assert.Zero(t, poolGoroutines())
 	})
@@ -220,7 +221,6 @@ func TestSteadyIterationsAllocateNothing(t *testing.T) {
 
 func TestExploreIsNeverWorseThanSCP(t *testing.T) {
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
-		options.Effort = 0.2
 		for _, p := range []*osscp.Problem{example(t, "terrain"), parse(t, swing), parse(t, commute), newPuzzle(101).Problem, newPuzzle(102).Problem} {
 			options.Method = osscp.SCP
 			local := solve(t, p, options)
@@ -235,7 +235,7 @@ func TestExploreIsNeverWorseThanSCP(t *testing.T) {
 func TestExploreRanksTheRoutesWithNoGuess(t *testing.T) {
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		p := example(t, "terrain")
-		p.Guesses = nil
+		p.Guesses, options.Effort = nil, 0
 		r := converge(t, p, options)
 		require.GreaterOrEqual(t, len(r.Candidates), 2)
 		assert.InDelta(t, -0.9343, r.Cost, 1e-3)

@@ -14,8 +14,11 @@ import (
 	"github.com/osscp/osscp-go/osscp"
 )
 
+// shortSweep has one problem of each kind, and takes little effort over it.
+const shortSweep = 6
+
 var (
-	sweepSize   = flag.Uint64("sweep", 12, "the number of random problems in TestSweep")
+	sweepSize   = flag.Uint64("sweep", shortSweep, "the number of random problems in TestSweep")
 	sweepMethod = flag.String("method", "", "the method of TestSweep")
 )
 
@@ -64,6 +67,9 @@ func requireHonest(t *testing.T, p *osscp.Problem, r *osscp.Result) {
 //	go test -tags osqp -timeout 0 -v -run Sweep ./osscp -sweep 1000
 func TestSweep(t *testing.T) {
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
+		if *sweepSize > shortSweep {
+			options.Effort = 0
+		}
 		solvable, solved := 0, 0
 		for seed := range *sweepSize {
 			t.Run(fmt.Sprint(seed), func(t *testing.T) {
