@@ -92,3 +92,15 @@ func TestHopelessProblemsEndHonestly(t *testing.T) {
 		})
 	}
 }
+
+func TestNoiseInAStartSetsNoScale(t *testing.T) {
+	eachBackend(t, func(t *testing.T, options osscp.Options) {
+		p := parse(t, ferry)
+		options.Method = osscp.SCP
+		want := converge(t, p, options).Cost
+		for _, noise := range []float64{1e-15, 1e-9, 1e-7, 1e-4} {
+			p.States[3].Initial = osscp.Num(noise)
+			assert.InEpsilon(t, want, converge(t, p, options).Cost, 1e-3, noise)
+		}
+	})
+}

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 type kind int
@@ -79,13 +80,11 @@ func (l *lexer) next() {
 			return
 		}
 	}
-	for _, r := range l.rest {
-		if strings.ContainsRune("<>=", r) {
-			l.fail("%q is not a relation: write <=, >= or ==", r)
-		}
-		l.fail("unexpected character %q", r)
-		return
+	r, _ := utf8.DecodeRuneInString(l.rest)
+	if strings.ContainsRune("<>=", r) {
+		l.fail("%q is not a relation: write <=, >= or ==", r)
 	}
+	l.fail("unexpected character %q", r)
 }
 
 func (l *lexer) number() {

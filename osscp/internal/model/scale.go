@@ -122,13 +122,18 @@ const looseBounds = 30
 func (e *Evaluator) ChooseScale(z []float64) {
 	size, time := e.Scale[:e.NZ], z[len(z)-1]
 	e.findRadians(z)
+	// A measured start can differ from its goal by mere noise, which tells no size.
+	noise := 0.0
+	for j := range size {
+		noise = max(noise, 10*Floor*min(e.Span(z, j), 1))
+	}
 	for j := range size {
 		switch size[j] = e.Span(z, j); {
 		case e.Ranges[j].Scale > 0:
 			size[j] = e.Ranges[j].Scale
 		case finite(e.radian[j]):
 			size[j] = min(e.radian[j], e.Ranges[j].Max-e.Ranges[j].Min)
-		case size[j] < 1e-12*math.Abs(z[j]):
+		case size[j] < max(noise, 1e-12*math.Abs(z[j])):
 			size[j] = 0
 		}
 	}
