@@ -102,5 +102,9 @@ func TestNoiseInAStartSetsNoScale(t *testing.T) {
 			p.States[3].Initial = osscp.Num(noise)
 			assert.InEpsilon(t, want, converge(t, p, options).Cost, 1e-3, noise)
 		}
+		p = example(t, "quadrotor")
+		level := converge(t, p, options)
+		p.States[2].Initial, p.States[5].Initial = osscp.Num(1e-14), osscp.Num(-1e-15)
+		assert.Less(t, converge(t, p, options).Iterations, 2*level.Iterations)
 	})
 }

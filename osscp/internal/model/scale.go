@@ -147,7 +147,7 @@ func (e *Evaluator) ChooseScale(z []float64) {
 		return needed
 	}
 	forward := func(j int) float64 {
-		if j >= e.NX {
+		if j >= e.NX || e.driven(c, j, size, time) < noise {
 			return 0
 		}
 		return min(e.driven(c, j, size, time), e.Ranges[j].room(z[j]))
@@ -158,7 +158,12 @@ func (e *Evaluator) ChooseScale(z []float64) {
 		}
 		return backward(j)
 	}
-	magnitude := func(j int) float64 { return math.Abs(z[j]) }
+	magnitude := func(j int) float64 {
+		if math.Abs(z[j]) < noise {
+			return 0
+		}
+		return math.Abs(z[j])
+	}
 	for settle(size, connected, false) || settle(size, forward, false) || settle(size, backward, true) ||
 		settle(size, magnitude, true) || settle(size, func(int) float64 { return 1 }, true) {
 		e.sharePositionScale(z, size)

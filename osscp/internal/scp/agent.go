@@ -87,6 +87,9 @@ type Task struct {
 	// Memory, if not nil, is kept from the solve whose outcome Z is, moved by Shift.
 	Memory *Memory
 	Shift  model.Shift
+	// Follows says that the agent's last task was the solve before this one, whose QP solver
+	// may stay set up.
+	Follows bool
 	// Remember asks for a Memory in the outcome.
 	Remember bool
 	// Observe, if not nil, sees the guess and each iterate, and returns false to
@@ -95,7 +98,7 @@ type Task struct {
 }
 
 // Agent runs local solves, one after another, in the same memory and QP solver.
-// No solve depends on those before it, except through a Memory.
+// No solve depends on those before it, except through a Memory or Follows.
 type Agent struct {
 	NLP *model.NLP
 	sub subproblem
@@ -163,7 +166,9 @@ func (a *Agent) begin(task Task) {
 	task.Instance.Project(a.point.Z, !task.Relaxed)
 	a.NLP.Reset(task.Instance, a.point.Z)
 	copy(a.NLP.Scale, task.Scale)
-	a.sub.reset()
+	if !task.Follows || !a.sub.resume() {
+		a.sub.reset()
+	}
 	a.proximals = resize(a.proximals, len(task.Z))
 }
 

@@ -30,6 +30,15 @@ func (a *Agent) remember() *Memory {
 	return m
 }
 
+// resume stands for reset where P keeps its pattern, and reports whether it does.
+func (s *subproblem) resume() bool {
+	if !slices.Equal(s.first, s.nlp.Profile(nil)) {
+		return false
+	}
+	s.solves, s.cost = 0, 1
+	return true
+}
+
 // warmSmoothing is where kinks start again, if they had to be rounded before.
 const warmSmoothing = 1e-3
 

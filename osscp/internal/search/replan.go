@@ -57,6 +57,7 @@ func (s *Search) Continue(ctx context.Context, plan *scp.Outcome, elapsed float6
 			return s.finishOnWholeSteps(ctx, w, task, scp.Outcome{Instance: p, Z: z}, false)
 		}
 		task.Memory, task.Shift = plan.Memory, model.Shift{From: from * float64(p.Steps), Ratio: end - from}
+		task.Follows, s.continued = s.continued, true
 		return w.agent.Solve(ctx, task)
 	})
 	if err != nil {

@@ -48,6 +48,8 @@ type Search struct {
 	// scale is every agent's first scale, and doomed says that the ends rule out a solution.
 	scale  []float64
 	doomed bool
+	// continued says that the last solve of worker 0 was that of Continue.
+	continued bool
 
 	outcomes           []scp.Outcome
 	serial             int
@@ -138,6 +140,7 @@ func (s *Search) Duration() float64 {
 
 // prepare chooses the scale from the first sketch, which it makes up if there is none.
 func (s *Search) prepare(sketches []guess.Sketch) ([]guess.Sketch, error) {
+	s.continued = false
 	p := s.problem
 	if len(sketches) == 0 {
 		sketches = []guess.Sketch{guess.Straight(p, s.Duration())}
