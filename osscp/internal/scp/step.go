@@ -2,9 +2,7 @@ package scp
 
 import (
 	"context"
-	"fmt"
 	"math"
-	"os"
 
 	"github.com/osscp/osscp-go/cvx"
 	"github.com/osscp/osscp-go/osscp/internal/model"
@@ -78,12 +76,6 @@ func (a *Agent) iterate(ctx context.Context) error {
 	earlier := a.last
 	a.report()
 	a.watchForCycles(earlier)
-	if T.Debug > 0 {
-		fmt.Fprintf(os.Stderr, "%3d cost %.8g viol %.1e step %.1e len %.2g agree %.2f gain %.1e pull %.1e prox %.1e share %.2f unmet %v rows %d qps %d cs %.2g sharp %.1e sub %d sm %.0e T %.4g W %.0e\n", a.last.Iteration, a.last.Cost, a.last.Violation, largest(s.d), a.length, a.agreement, a.gain, a.pull, a.proximal, a.share, a.anyUnmet, len(n.Rows), s.solves, s.cost, s.curvature.sharpest, n.Substeps(), a.smoothing, a.point.Z[len(a.point.Z)-1], largest(a.weight))
-		if T.Debug > 1 {
-			fmt.Fprintf(os.Stderr, "    scale %.2g merit %.1g sat %v\n", n.Scale, a.scaled, a.saturated)
-		}
-	}
 	a.adaptProximal()
 	if !found {
 		return nil

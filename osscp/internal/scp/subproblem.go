@@ -164,9 +164,6 @@ func (s *subproblem) solve(ctx context.Context, changed cvx.Change, start []floa
 	}
 	if err != nil { // short of a cancellation, the numbers have overflowed
 		s.ready = false
-		if T.Debug > 0 {
-			println(err.Error())
-		}
 		return cvx.NumericalFailure, ctx.Err()
 	}
 	if usable(solution.Status) {

@@ -229,11 +229,6 @@ func (x *exploration) finish(ctx context.Context, count int) error {
 		return nil
 	}
 	whole, err := x.toWholeSteps(ctx, coarse, hasDeadline(ctx) && !slices.ContainsFunc(x.finished, func(o scp.Outcome) bool { return o.Feasible() }))
-	for _, o := range whole {
-		if Debug {
-			println("   FINISH", o.Name, o.Status, o.Iterations, o.Feasible(), o.Instance.Steps)
-		}
-	}
 	x.finished = append(x.finished, whole...)
 	return err
 }

@@ -56,11 +56,6 @@ func (x *exploration) follow(ctx context.Context, leads []lead) error {
 		}
 		return w.agent.Solve(ctx, tasks[i])
 	})
-	if Debug {
-		for _, o := range outcomes {
-			println(fmt.Sprintf("%-16s status %d it %3d qp %3d cost %.5f feasible %v T %.3f", o.Name, o.Status, o.Iterations, o.Solves, o.Cost, o.Feasible(), o.Z[len(o.Z)-1]))
-		}
-	}
 	x.admit(outcomes)
 	for i, o := range outcomes {
 		if leads[i].random && ctx.Err() == nil {
@@ -172,6 +167,3 @@ func (w *watcher) duplicate(p *model.Instance, it scp.Iterate, signature route.S
 			w.distance(o.Instance, o.Z, p, it.Z) < alike/2
 	})
 }
-
-// Debug is temporary.
-var Debug = scp.T.Debug < 0
