@@ -48,7 +48,7 @@ func (b *binding) time() {
 	b.positive(t.Duration, "time", "duration")
 	b.positive(t.Max, "time", "duration", "max")
 	b.positive(t.Guess, "time", "duration", "guess")
-	d.Steps, d.Step, d.Duration = t.Steps, t.Step.number, t.Guess.or(math.NaN())
+	d.Steps, d.Step, d.GuessDuration = t.Steps, t.Step.number, t.Guess.or(math.NaN())
 	d.MinDuration, d.MaxDuration = t.Duration.or(max(t.Min.or(0), 0)), t.Duration.or(t.Max.or(math.Inf(1)))
 	if d.MinDuration > d.MaxDuration || math.IsInf(d.MinDuration, 1) {
 		b.fail(path{"time", "duration"}.errorf("min %v is above max %v", d.MinDuration, d.MaxDuration))

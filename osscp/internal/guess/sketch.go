@@ -94,7 +94,7 @@ func Normalise(p *model.Instance, z []float64) {
 // controls need, or one between the bounds.
 func Duration(e *model.Evaluator) float64 {
 	least, most := e.MinDuration, e.MaxDuration
-	duration := e.Duration
+	duration := e.GuessDuration
 	if least == most {
 		return least
 	}

@@ -93,10 +93,10 @@ type Data struct {
 	// is Steps × Step. On any other grid, a solution is only a stage on the way.
 	Whole                    bool
 	MinDuration, MaxDuration float64
-	// Duration is a first guess, or NaN.
-	Duration float64
-	Ranges   []Range
-	World    geom.World
+	// GuessDuration is NaN where not given.
+	GuessDuration float64
+	Ranges        []Range
+	World         geom.World
 	// Landmarks holds places that matter to the cost, such as the terrain's centers.
 	Landmarks []geom.Vec
 }

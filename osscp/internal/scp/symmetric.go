@@ -46,7 +46,7 @@ func (m *symmetric) negativePart() []float64 {
 	for i := range n {
 		v[i*n+i] = 1
 	}
-	threshold := 1e-3 * largest(a)
+	threshold := 1e-4 * largest(a)
 	for sweep, rotated := 0, true; sweep < 12 && rotated; sweep++ {
 		rotated = false
 		for p := range n {
