@@ -125,7 +125,7 @@ func BenchmarkReplanMemory(b *testing.B) {
 					}
 					require.NoError(b, planner.SetInitial("y", noise()))
 					require.NoError(b, planner.SetObstacles([]osscp.Obstacle{disc(5+noise(), 0.3, 1)}))
-					require.NoError(b, planner.Shift(0.002))
+					require.NoError(b, planner.Shift(1e-4))
 					require.True(b, replan(b, planner).Feasible)
 				}
 			}
