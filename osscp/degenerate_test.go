@@ -11,6 +11,7 @@ import (
 )
 
 func TestDegenerateProblemsAreSolved(t *testing.T) {
+	t.Parallel()
 	type problem = *osscp.Problem
 	num, none := osscp.Num, osscp.Value{}
 	world := func(p problem, obstacles ...osscp.Obstacle) {
@@ -57,6 +58,7 @@ func TestDegenerateProblemsAreSolved(t *testing.T) {
 
 // These have no optimum, or numbers beyond any use. They must end, and claim nothing false.
 func TestHopelessProblemsEndHonestly(t *testing.T) {
+	t.Parallel()
 	type problem = *osscp.Problem
 	num, none := osscp.Num, osscp.Value{}
 	for name, change := range map[string]func(problem){
@@ -94,6 +96,7 @@ func TestHopelessProblemsEndHonestly(t *testing.T) {
 }
 
 func TestNoiseInAStartSetsNoScale(t *testing.T) {
+	t.Parallel()
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		p := parse(t, ferry)
 		options.Method = osscp.SCP

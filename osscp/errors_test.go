@@ -11,6 +11,7 @@ import (
 )
 
 func TestMistakesInAProblemAreNamed(t *testing.T) {
+	t.Parallel()
 	type problem = *osscp.Problem
 	num := osscp.Num
 	for want, spoil := range map[string]func(problem){
@@ -67,6 +68,7 @@ func TestMistakesInAProblemAreNamed(t *testing.T) {
 }
 
 func TestMistakesInOptionsAreNamed(t *testing.T) {
+	t.Parallel()
 	for want, options := range map[string]osscp.Options{
 		`solver.method: "sqp"`: {Method: "sqp"}, `solver.backend: "qp"`: {Backend: "qp"}, "solver.deadline": {Deadline: -1},
 		"solver.workers": {Workers: -1}, "solver.max-iterations": {MaxIterations: -1}, "solver.effort": {Effort: math.NaN()},
@@ -84,6 +86,7 @@ func TestMistakesInOptionsAreNamed(t *testing.T) {
 }
 
 func TestNaNIsBlamedOnItsExpressionAndNode(t *testing.T) {
+	t.Parallel()
 	eachMethod(t, func(t *testing.T, options osscp.Options) {
 		for want, spoil := range map[string]func(*osscp.Problem){
 			`dynamics.v: "u + sqrt(0.55 - t)" is NaN at node 6`: func(p *osscp.Problem) { p.Dynamics["v"] = "u + sqrt(0.55 - t)" },
@@ -108,6 +111,7 @@ func TestNaNIsBlamedOnItsExpressionAndNode(t *testing.T) {
 }
 
 func TestOneUndefinedGuessDoesNotSpoilTheOthers(t *testing.T) {
+	t.Parallel()
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		p := parse(t, slide+"guesses: {bad: {v: -5}, good: {v: 1}}")
 		p.Cost.Stage = "1e-9*log(v + 1)"

@@ -13,6 +13,7 @@ import (
 )
 
 func TestExploreReachesTheBestKnownCostInClutter(t *testing.T) {
+	t.Parallel()
 	clutter, err := scenes.Load(scenes.Stock, scenes.Clutter)
 	require.NoError(t, err)
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
@@ -26,6 +27,7 @@ func TestExploreReachesTheBestKnownCostInClutter(t *testing.T) {
 // At constant speed the cost is the squared length over the duration, and the shortest way
 // out of the cup is a polygon through its corners.
 func TestExploreLeavesATrapByItsShorterSide(t *testing.T) {
+	t.Parallel()
 	p := parse(t, `
 time: {steps: 60, duration: 10}
 states: {x: {initial: 0, final: 4}, y: {initial: 0, final: 0}}
@@ -47,6 +49,7 @@ world:
 
 // The straight line meets a wall, whose only opening is a square off to one side and above.
 func TestExploreFindsAWindowInThreeDimensions(t *testing.T) {
+	t.Parallel()
 	p := parse(t, `
 time: {steps: 30, duration: 1}
 states:
@@ -70,6 +73,7 @@ world:
 
 // The corridor is too narrow to turn in, so the only way to a goal behind is in reverse.
 func TestExploreReversesOutOfADeadEnd(t *testing.T) {
+	t.Parallel()
 	p := parse(t, `
 time: {step: 0.1, integrator: euler}
 enforce: nodes
@@ -93,6 +97,7 @@ world:
 
 // With the drift, half a turn one way needs less effort than the other: (π − 2)² against (π + 2)².
 func TestExploreTriesAnAngleBothWaysRound(t *testing.T) {
+	t.Parallel()
 	for _, drift := range []float64{-2, 2} {
 		p := parse(t, fmt.Sprintf(`
 time: {steps: 10, duration: 1}

@@ -47,6 +47,7 @@ world: {position: [x, y], obstacles: [{name: pond, center: [0, 0], radius: 1}]}
 `
 
 func TestAKnownOptimumAndItsSamples(t *testing.T) {
+	t.Parallel()
 	eachMethod(t, func(t *testing.T, options osscp.Options) {
 		p := parse(t, slide)
 		r := converge(t, p, options)
@@ -65,6 +66,7 @@ func TestAKnownOptimumAndItsSamples(t *testing.T) {
 }
 
 func TestSampleFollowsEachIntegrator(t *testing.T) {
+	t.Parallel()
 	for integrator, want := range map[osscp.Integrator]float64{osscp.RK4: 3*math.Exp(0.5) + 2*math.Expm1(0.5), osscp.Euler: 5.5, osscp.Discrete: 3} {
 		p := &osscp.Problem{Time: osscp.Time{Steps: 2, Duration: osscp.Num(2), Integrator: integrator},
 			States: []osscp.Variable{{Name: "x"}}, Controls: []osscp.Variable{{Name: "u"}}, Dynamics: map[string]string{"x": "x + u"}}
@@ -77,6 +79,7 @@ func TestSampleFollowsEachIntegrator(t *testing.T) {
 }
 
 func TestUnitsAndOffsetsChangeNoAnswer(t *testing.T) {
+	t.Parallel()
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		options.Method = osscp.SCP
 		for seed := range uint64(12) {
@@ -90,6 +93,7 @@ func TestUnitsAndOffsetsChangeNoAnswer(t *testing.T) {
 }
 
 func TestEverythingHoldsBetweenNodes(t *testing.T) {
+	t.Parallel()
 	const throw = `
 time: {steps: 3, duration: 1}
 states: {x: {initial: 0, final: 0, %s}, v: {initial: 1, final: -1}}
@@ -131,6 +135,7 @@ world: {position: [x, y], obstacles: [{name: post, center: [0.5, 0], %s}]}
 }
 
 func TestABoxTurnsToPassAGap(t *testing.T) {
+	t.Parallel()
 	const door = `
 time: {steps: 16, duration: 1}
 states: {x: {initial: -2, final: 2}, y: {initial: 0, final: 0, min: -1, max: 1}, h: {initial: 1.2, final: 1.2, angle: true}}
@@ -169,6 +174,7 @@ world:
 }
 
 func TestAnAttitudeIsReachedAtEitherSign(t *testing.T) {
+	t.Parallel()
 	const slew = `
 time: {steps: 8, duration: 1}
 states: {a: {initial: 2, final: %[1]v*cos(0.6)}, b: {initial: 0, final: 0}, c: {initial: 0, final: 0}, d: {initial: 0, final: %[1]v*sin(0.6)}}
@@ -191,6 +197,7 @@ world: {body: [{center: [0, 0, 0], size: [1, 1, 1], attitude: [a, b, c, d]}]}
 }
 
 func TestAFixedStepEndsOnTheFewestWholeSteps(t *testing.T) {
+	t.Parallel()
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		for _, integrator := range []osscp.Integrator{osscp.Euler, osscp.RK4} {
 			for step, want := range map[float64]int{0.25: 19, 0.08: 57} {
@@ -206,6 +213,7 @@ func TestAFixedStepEndsOnTheFewestWholeSteps(t *testing.T) {
 }
 
 func TestKinksInsideDomains(t *testing.T) {
+	t.Parallel()
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		p := parse(t, slide)
 		p.Time = osscp.Time{Steps: 20, Duration: osscp.Num(1)}
@@ -217,6 +225,7 @@ func TestKinksInsideDomains(t *testing.T) {
 }
 
 func TestAStepThatLeavesTheDomainIsTakenBack(t *testing.T) {
+	t.Parallel()
 	const thin = `
 time: {steps: 5, duration: 1}
 states: {x: {initial: 0}}
@@ -231,6 +240,7 @@ guesses: {high: {u: 1}}
 }
 
 func TestAProblemWithNoSolutionNamesTheCause(t *testing.T) {
+	t.Parallel()
 	for want, spoil := range map[string]func(*osscp.Problem){
 		"final x": func(p *osscp.Problem) {
 			p.Controls[0].Min, p.Controls[0].Max, p.States[1].Final = osscp.Num(-1), osscp.Num(1), osscp.Value{}
@@ -259,6 +269,7 @@ func TestAProblemWithNoSolutionNamesTheCause(t *testing.T) {
 }
 
 func TestCheckCatchesEachKindOfTampering(t *testing.T) {
+	t.Parallel()
 	p := parse(t, commute)
 	p.Controls[0].Max = osscp.Num(1)
 	r := converge(t, p, osscp.Options{Method: osscp.SCP})

@@ -39,6 +39,7 @@ func swingWith(t *testing.T, functions ...osscp.Function) *osscp.Problem {
 }
 
 func TestFunctionsGiveTheAnswerOfExpressions(t *testing.T) {
+	t.Parallel()
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		options.Method = osscp.SCP
 		want, f := converge(t, swingWith(t), options), pendulum()
@@ -52,6 +53,7 @@ func TestFunctionsGiveTheAnswerOfExpressions(t *testing.T) {
 
 // With x' = x + bₖ u, the least Σ u² that adds one is 1/Σ b².
 func TestAFunctionMayVaryByNode(t *testing.T) {
+	t.Parallel()
 	gains := []float64{1, 0, -2, 3, 0}
 	p := &osscp.Problem{
 		Time:     osscp.Time{Steps: 4, Duration: osscp.Num(2), Integrator: osscp.Discrete},
@@ -75,6 +77,7 @@ func TestAFunctionMayVaryByNode(t *testing.T) {
 
 // Dynamics belong to steps, so a table with an entry for each is enough.
 func TestDynamicsAreNotAskedForBeyondTheLastStep(t *testing.T) {
+	t.Parallel()
 	var wind [10]float64
 	p := parse(t, slide)
 	p.Functions = []osscp.Function{{Outputs: []string{"push"}, Eval: func(at osscp.Point, out []float64) { out[0] = at.Controls[0] + wind[at.Node] }}}
@@ -83,6 +86,7 @@ func TestDynamicsAreNotAskedForBeyondTheLastStep(t *testing.T) {
 }
 
 func TestCheckDerivativesNamesTheWrongEntry(t *testing.T) {
+	t.Parallel()
 	require.NoError(t, swingWith(t, pendulum()).CheckDerivatives())
 	for want, wrong := range map[string]func(jac [][]float64){
 		"the derivative of rate by h":             func(jac [][]float64) { jac[0][0] *= 1.01 },

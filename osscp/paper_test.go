@@ -14,6 +14,7 @@ import (
 // The costs in this file are IPOPT's, for the same scenes and guesses.
 
 func TestSCPFindsTheLocalOptimumOfEachGuess(t *testing.T) {
+	t.Parallel()
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		options.Method, options.Weights = osscp.SCP, &osscp.Weights{}
 		for scene, want := range map[string]map[string]float64{
@@ -35,6 +36,7 @@ func TestSCPFindsTheLocalOptimumOfEachGuess(t *testing.T) {
 }
 
 func TestOSSCPFindsTheCorridorThatNoGuessTakes(t *testing.T) {
+	t.Parallel()
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		options.Method = osscp.OSSCP
 		for _, rho := range []float64{0.15, 0.2, 0.25} {
@@ -48,6 +50,7 @@ func TestOSSCPFindsTheCorridorThatNoGuessTakes(t *testing.T) {
 }
 
 func TestAWeakPenaltyIsReportedAsAFailure(t *testing.T) {
+	t.Parallel()
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		options.Method, options.Weights, options.Guesses = osscp.SCP, &osscp.Weights{Inequality: 1}, []string{"over"}
 		r := solve(t, example(t, "obstacles"), options)
@@ -67,6 +70,7 @@ func lastIterates(r *osscp.Result) map[string]osscp.Iterate {
 }
 
 func TestConsensusOnASubsetLeavesTheRestToEachAgent(t *testing.T) {
+	t.Parallel()
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		p := example(t, "obstacles")
 		p.Controls = append(p.Controls, osscp.Variable{Name: "idle"}) // nothing but a consensus moves it
@@ -88,6 +92,7 @@ func TestConsensusOnASubsetLeavesTheRestToEachAgent(t *testing.T) {
 
 // Headed west, the guesses' angles lie on both sides of ±π, where a plain mean points east.
 func TestAnglesAreAveragedAcrossTheBranch(t *testing.T) {
+	t.Parallel()
 	const westward = `
 time: {steps: 20, duration: 10.2, integrator: euler}
 states: {x: {initial: 0}, y: {initial: 0}, theta: {initial: pi, angle: true}}
@@ -111,6 +116,7 @@ guesses:
 }
 
 func TestANodeOnACenterIsPushedOut(t *testing.T) {
+	t.Parallel()
 	const centered = `
 time: {steps: 2, duration: 2, integrator: euler}
 enforce: nodes

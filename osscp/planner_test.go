@@ -96,6 +96,7 @@ func gaussian(seed uint64, sigma float64) func() float64 {
 }
 
 func TestAReplanIsThePlanOfAFreshProblem(t *testing.T) {
+	t.Parallel()
 	eachGrid(t, func(t *testing.T, p *osscp.Problem, options osscp.Options) {
 		planner := newPlanner(t, p, options)
 		last := replan(t, planner)
@@ -136,6 +137,7 @@ func TestAReplanIsThePlanOfAFreshProblem(t *testing.T) {
 }
 
 func TestAFailureLeavesNothingBehind(t *testing.T) {
+	t.Parallel()
 	eachGrid(t, func(t *testing.T, p *osscp.Problem, options osscp.Options) {
 		p.States[1].Initial = osscp.Num(0.1)
 		planner := newPlanner(t, p, options)
@@ -159,6 +161,7 @@ func TestAFailureLeavesNothingBehind(t *testing.T) {
 }
 
 func TestNoiseDoesNotMakeThePlanChangeSides(t *testing.T) {
+	t.Parallel()
 	eachGrid(t, func(t *testing.T, p *osscp.Problem, options osscp.Options) {
 		planner, noise := newPlanner(t, p, options), gaussian(2, 0.02)
 		plan, changes := replan(t, planner), 0
@@ -176,6 +179,7 @@ func TestNoiseDoesNotMakeThePlanChangeSides(t *testing.T) {
 }
 
 func TestThePlanChangesSidesForAGoodReason(t *testing.T) {
+	t.Parallel()
 	eachGrid(t, func(t *testing.T, p *osscp.Problem, options osscp.Options) {
 		p.States[1].Min, p.States[1].Max = osscp.Num(-3), osscp.Num(3)
 		planner := newPlanner(t, p, options)
@@ -198,6 +202,7 @@ func TestThePlanChangesSidesForAGoodReason(t *testing.T) {
 }
 
 func TestAStartJustOutOfBoundsRecovers(t *testing.T) {
+	t.Parallel()
 	for want, start := range map[string][]float64{"bound on p": {1, 0, 3.05, 0}, "obstacle isle": {5, 0.95, 1.5, 0}} {
 		t.Run(want, func(t *testing.T) {
 			eachGrid(t, func(t *testing.T, p *osscp.Problem, options osscp.Options) {
@@ -228,6 +233,7 @@ func TestAStartJustOutOfBoundsRecovers(t *testing.T) {
 
 // With noise, a plan that grazes the obstacle starts inside it now and then.
 func TestANoisyLoopPassesTheObstacleAndArrives(t *testing.T) {
+	t.Parallel()
 	eachGrid(t, func(t *testing.T, p *osscp.Problem, options osscp.Options) {
 		planner, noise := newPlanner(t, p, options), gaussian(5, 0.01)
 		plan := replan(t, planner)
@@ -287,6 +293,7 @@ func TestAPlannerSurvivesDeadlinesAndMistakes(t *testing.T) {
 }
 
 func TestSolvesThatAreCutShortAddUp(t *testing.T) {
+	t.Parallel()
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		var cancel context.CancelFunc
 		options.Workers, options.Progress = 1, func(it osscp.Iterate) {
@@ -309,6 +316,7 @@ func TestSolvesThatAreCutShortAddUp(t *testing.T) {
 }
 
 func TestWarmReplansTakeFewIterationsAndTheSameBits(t *testing.T) {
+	t.Parallel()
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		one := newLoop(t, example(t, "terrain"), options)
 		options.Workers = 5
@@ -329,6 +337,7 @@ func TestWarmReplansTakeFewIterationsAndTheSameBits(t *testing.T) {
 }
 
 func TestAParameterThatFollowsAMeasurementCallsForNoSearch(t *testing.T) {
+	t.Parallel()
 	p := parse(t, ferry)
 	p.Parameters = append(p.Parameters, osscp.Parameter{Name: "pull", Value: osscp.Num(0)})
 	p.Cost.Integral += " + pull*y"

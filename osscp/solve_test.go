@@ -27,6 +27,7 @@ func timeless(r *osscp.Result) *osscp.Result {
 }
 
 func TestWorkersChangeNoBit(t *testing.T) {
+	t.Parallel()
 	eachMethod(t, func(t *testing.T, options osscp.Options) {
 		options.Record, options.Seed, options.MaxIterations = true, 5, 10
 		for _, p := range []*osscp.Problem{example(t, "terrain"), parse(t, swing), parse(t, commute)} {
@@ -40,12 +41,14 @@ func TestWorkersChangeNoBit(t *testing.T) {
 }
 
 func TestSolveLeavesTheProblemAlone(t *testing.T) {
+	t.Parallel()
 	p := example(t, "terrain")
 	converge(t, p, quick)
 	assert.Equal(t, example(t, "terrain"), p)
 }
 
 func TestHistoryAndProgress(t *testing.T) {
+	t.Parallel()
 	eachMethod(t, func(t *testing.T, options osscp.Options) {
 		var reports int // unguarded, since calls never overlap
 		var improvements []osscp.Iterate
@@ -83,6 +86,7 @@ func TestHistoryAndProgress(t *testing.T) {
 }
 
 func TestCancellationGivesTheBestSoFar(t *testing.T) {
+	t.Parallel()
 	eachMethod(t, func(t *testing.T, options osscp.Options) {
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
@@ -107,6 +111,7 @@ func TestCancellationGivesTheBestSoFar(t *testing.T) {
 
 // Wherever the cancellation falls, the result is a whole trajectory with a true verdict.
 func TestCancellationAtAnyIterationIsHonest(t *testing.T) {
+	t.Parallel()
 	eachMethod(t, func(t *testing.T, options osscp.Options) {
 		for _, p := range []*osscp.Problem{parse(t, swing), parse(t, commute)} {
 			for _, left := range []int{1, 2, 4, 9, 20} {
@@ -128,6 +133,7 @@ func TestCancellationAtAnyIterationIsHonest(t *testing.T) {
 }
 
 func TestLimitsEndASolveWithATrajectory(t *testing.T) {
+	t.Parallel()
 	eachMethod(t, func(t *testing.T, options osscp.Options) {
 		p, late := example(t, "terrain"), options
 		late.Deadline = time.Nanosecond
@@ -220,6 +226,7 @@ func TestSteadyIterationsAllocateNothing(t *testing.T) {
 }
 
 func TestExploreIsNeverWorseThanSCP(t *testing.T) {
+	t.Parallel()
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		for _, p := range []*osscp.Problem{example(t, "terrain"), parse(t, swing), parse(t, commute), newPuzzle(101).Problem, newPuzzle(102).Problem} {
 			options.Method = osscp.SCP
@@ -233,6 +240,7 @@ func TestExploreIsNeverWorseThanSCP(t *testing.T) {
 }
 
 func TestExploreRanksTheRoutesWithNoGuess(t *testing.T) {
+	t.Parallel()
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		p := example(t, "terrain")
 		p.Guesses, options.Effort = nil, 0

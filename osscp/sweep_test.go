@@ -96,6 +96,7 @@ func TestSweep(t *testing.T) {
 
 // TestSweepOfReplans moves along the plans of random problems, from disturbed starts.
 func TestSweepOfReplans(t *testing.T) {
+	t.Parallel()
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		options.Method = osscp.SCP
 		for seed := range *sweepSize {

@@ -56,6 +56,7 @@ var variants = map[string]func(*Problem){
 }
 
 func TestTranscriptionMatchesFiniteDifferences(t *testing.T) {
+	t.Parallel()
 	for _, integrator := range []Integrator{RK4, Euler, Discrete} {
 		for _, hold := range []Hold{ZeroHold, LinearHold} {
 			for kind, time := range map[string]Time{"fixed": {Steps: 18, Duration: Num(9)}, "free": {Steps: 5}, "step": {Step: Num(0.2), Max: Num(1.21)}} {
