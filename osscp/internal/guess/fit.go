@@ -1,6 +1,7 @@
 package guess
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -26,13 +27,13 @@ type Fitter struct {
 
 // Complete returns the trajectory that best fits both the sketch and the dynamics,
 // by Gauss–Newton steps within the bounds. It uses n, whose Scale must be set.
-func (f *Fitter) Complete(n *model.NLP, p *model.Instance, s Sketch) []float64 {
+func (f *Fitter) Complete(ctx context.Context, n *model.NLP, p *model.Instance, s Sketch) []float64 {
 	f.point.Z = append(f.point.Z[:0], s.Z...)
 	p.Project(f.point.Z, true)
 	n.Reset(p, f.point.Z)
 	f.prepare(n, s)
 	misfit := f.misfit(n, &f.point)
-	for i := 0; i < fitIterations && !math.IsInf(misfit, 1) && f.findStep(n); i++ {
+	for i := 0; i < fitIterations && ctx.Err() == nil && !math.IsInf(misfit, 1) && f.findStep(n); i++ {
 		before := misfit
 		if misfit = f.descend(n, misfit); before-misfit < settled*before {
 			break

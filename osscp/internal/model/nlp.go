@@ -65,6 +65,7 @@ type NLP struct {
 
 	groupRows  [][]int // the row of each group's node and output, or −1
 	groupNodes [][]int
+	loosened   []int // rows
 	linearFrom int
 	fixedRows  int
 	lazySlopes []float64
@@ -95,6 +96,7 @@ func (n *NLP) Reset(p *Instance, z []float64) {
 	n.Samples, n.Sideways, n.KeepWatches, n.Margin = searchSamples, false, false, 0
 	n.Jacobian.Rows, n.Jacobian.ColStart = p.Size(), append(n.Jacobian.ColStart[:0], 0)
 	n.truncate(0)
+	n.loosened = n.loosened[:0]
 	n.reserve((p.Steps+1)*(p.NZ+p.NX+len(p.groups[0].rows)), (p.Steps+1)*(p.NZ+p.NX+len(p.substep.slopes)+len(p.groups[0].slopes)+p.NV))
 	n.addDynamics()
 	for i := range n.groups {

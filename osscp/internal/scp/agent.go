@@ -28,6 +28,8 @@ type Iterate struct {
 	Iteration                       int
 	Z                               []float64
 	Cost, Violation, Step, Proximal float64
+	// Defect is the largest scaled defect of the guess, and is set at iteration 0 only.
+	Defect float64
 	// Estimate is the cost with the price of the remaining violations in it, and Gain is
 	// how much the last step was expected to lower that.
 	Estimate, Gain float64
@@ -208,6 +210,7 @@ func (a *Agent) arrive() {
 		a.sub.scaleRows(false)
 		a.last.Cost, a.last.Estimate, a.last.Gain, a.last.Proximal = a.point.Cost, a.point.Cost, math.Inf(1), a.proximal
 		_, a.last.Violation = a.sub.violations(a.point.C)
+		_, a.last.Defect = a.sub.violations(a.point.C[:a.NLP.NX*a.NLP.Steps])
 	}
 }
 

@@ -17,6 +17,8 @@ type refinement struct {
 	// settling says that the substeps have been chosen near the solution.
 	settling bool
 	rechecks int
+	// hairs counts the steps in a row that missed the dynamics by at most a hair.
+	hairs int
 }
 
 const (
@@ -73,10 +75,13 @@ func (a *Agent) conclude(before float64) error {
 			return err
 		}
 	}
+	if eased, err := a.easeFinals(); eased || err != nil {
+		return err
+	}
 	if a.concludeWarm() || a.smoothKinks() {
 		return nil
 	}
-	if a.anyUnmet && !a.stationary() || a.anyUnmet && a.last.Violation > a.feasibility {
+	if a.anyUnmet && (!a.stationary() || a.last.Violation > a.feasibility) {
 		a.concludeUnmet(before)
 		return nil
 	}
@@ -140,38 +145,6 @@ func (a *Agent) concludeUnmet(before float64) {
 func (a *Agent) dynamicsMet() bool {
 	_, worst := a.sub.violations(a.point.C[:a.NLP.NX*a.NLP.Steps])
 	return worst <= a.feasibility/10
-}
-
-// smoothKinks starts to round the kinks once they get in the way, and reports whether it did.
-func (a *Agent) smoothKinks() bool {
-	if !a.NLP.HasKinks() || a.smoothing > 0 {
-		return false
-	}
-	if a.length < 0.3 || a.length < 1 && a.last.Violation < 1e-2 && a.NLP.NearKink(a.point.Z, largest(a.sub.d)/3) {
-		a.stumbles++
-	}
-	if a.stumbles < kinkStumbles && (a.sub.curvature.sharpest < kinkCurvature || !a.stationary()) {
-		return false
-	}
-	a.proximal, a.status = min(a.proximal, firstProximal), Running
-	a.smooth(firstSmoothing)
-	return true
-}
-
-func (a *Agent) smooth(share float64) {
-	a.smoothing = share
-	a.NLP.Smooth(a.point.Z, share)
-	a.arrive()
-}
-
-func (a *Agent) refineIntegration(least int) (bool, error) {
-	n := a.NLP
-	before := n.Substeps()
-	if err := n.FitSubsteps(a.point.Z, least); err != nil || n.Substeps() == before {
-		return false, err
-	}
-	a.arrive()
-	return true, nil
 }
 
 // verify ends the run if the problem itself is satisfied. If not, it tightens whatever

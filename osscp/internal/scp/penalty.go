@@ -32,9 +32,9 @@ const (
 	// pathShare lowers the weight of rows that share their work along the path.
 	pathShare = 0.1
 	// A relaxed problem gives up its path constraints first, then its final values,
-	// and its dynamics last.
-	relaxedFinal    = 30
-	relaxedDynamics = 300
+	// and its dynamics last. These are the factors on the last two, for each node.
+	relaxedFinal    = 5
+	relaxedDynamics = 50
 )
 
 func (a *Agent) resetPenalties() {
@@ -47,7 +47,7 @@ func (a *Agent) resetPenalties() {
 		case f >= a.NLP.NX:
 			a.weight[f] *= pathShare
 		case a.task.Relaxed:
-			a.weight[f] *= pathShare * relaxedDynamics
+			a.weight[f] *= pathShare * relaxedDynamics * float64(a.NLP.Steps)
 		}
 	}
 }
@@ -58,7 +58,7 @@ func (a *Agent) weightOf(row model.Row) float64 {
 	case row.Kind == model.Fixed, !a.task.Relaxed && (row.Kind == model.StateBound || row.Kind == model.Final):
 		return math.Inf(1)
 	case row.Kind == model.Final:
-		return relaxedFinal * a.weight[row.Family]
+		return relaxedFinal * float64(a.NLP.Steps) * a.weight[row.Family]
 	}
 	return a.weight[row.Family]
 }

@@ -22,7 +22,7 @@ type stepping struct {
 	// pull is the proximal term's force on the step: what keeps the point from being
 	// stationary, however short the step.
 	pull float64
-	// unmet is the largest violation that a step with fixed weights leaves in the linearised rows.
+	// unmet is the largest violation that the step leaves in the linearised rows.
 	unmet    float64
 	failures int
 	plain    []float64
@@ -165,7 +165,9 @@ func (a *Agent) try(to *model.Point, d []float64, length float64) bool {
 // promise works out the merit function, and the gain that the model expects in it.
 func (a *Agent) promise() {
 	s := &a.sub
-	a.exact = !a.anyUnmet
+	if a.exact = !a.anyUnmet; a.anyUnmet {
+		_, a.unmet = s.violations(s.predicted)
+	}
 	a.chooseMerit()
 	bend := s.curvatureAlong(a.share) / 2
 	rise := bend

@@ -52,7 +52,7 @@ func (x *exploration) follow(ctx context.Context, leads []lead) error {
 	}
 	outcomes, err := x.batch(ctx, len(leads), func(w *worker, i int) (scp.Outcome, error) {
 		if leads[i].Hold != nil {
-			tasks[i].Z = x.complete(w, x.problem, leads[i].Sketch)
+			tasks[i].Z = x.complete(ctx, w, x.problem, leads[i].Sketch)
 		}
 		return w.agent.Solve(ctx, tasks[i])
 	})
@@ -109,7 +109,7 @@ func (w *watcher) observe(p *model.Instance, it scp.Iterate) bool {
 	case !w.drops:
 		return true
 	case it.Iteration == 0:
-		return it.Violation < absurd
+		return it.Defect < absurd
 	}
 	w.known = w.duplicate(p, it, signature)
 	return !w.known && !w.hopeless(it)
@@ -134,7 +134,7 @@ func (w *watcher) remember(signature route.Signature, it scp.Iterate) {
 // followed is the number of alternatives that are worth following to their end.
 const followed = 4
 
-// absurd is a scaled violation that only a guess whose dynamics blow up has.
+// absurd is a scaled defect that only a guess whose dynamics blow up has.
 const absurd = 100
 
 // runaway is the growth of its duration by which an agent shows that it is stuck.

@@ -52,7 +52,7 @@ func (s *Search) solveOrLengthen(ctx context.Context, w *worker, task scp.Task, 
 	iterations, solves := 0, 0
 	sketch = sketch.Clone(sketch.Name)
 	for attempt := 0; ; attempt++ {
-		task.Z = s.complete(w, s.problem, sketch)
+		task.Z = s.complete(ctx, w, s.problem, sketch)
 		o, err := w.agent.Solve(ctx, task)
 		if err != nil {
 			return o, err

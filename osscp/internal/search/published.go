@@ -11,7 +11,7 @@ import (
 
 // fixedTasks plans the agents of the paper's methods. Those work in the user's units,
 // or in the scales that the user gave.
-func (s *Search) fixedTasks(sketches []guess.Sketch) ([]scp.Task, error) {
+func (s *Search) fixedTasks(ctx context.Context, sketches []guess.Sketch) ([]scp.Task, error) {
 	tasks, scale := s.tasks(sketches), make([]float64, len(s.scale))
 	for j := range scale {
 		if scale[j] = 1; j < s.problem.NZ && !math.IsNaN(s.problem.Ranges[j].Scale) {
@@ -19,7 +19,7 @@ func (s *Search) fixedTasks(sketches []guess.Sketch) ([]scp.Task, error) {
 		}
 	}
 	return tasks, s.each(len(tasks), func(w *worker, i int) error {
-		tasks[i].Z, tasks[i].Scale, tasks[i].Relaxed = s.complete(w, s.problem, sketches[i]), scale, false
+		tasks[i].Z, tasks[i].Scale, tasks[i].Relaxed = s.complete(ctx, w, s.problem, sketches[i]), scale, false
 		return nil
 	})
 }
@@ -29,7 +29,7 @@ func (s *Search) MultiStartFixed(ctx context.Context, sketches []guess.Sketch, w
 	if _, err := s.prepare(sketches); err != nil {
 		return err
 	}
-	tasks, err := s.fixedTasks(sketches)
+	tasks, err := s.fixedTasks(ctx, sketches)
 	if err != nil {
 		return err
 	}
@@ -62,7 +62,7 @@ func (s *Search) Consensus(ctx context.Context, given []guess.Sketch, name strin
 			return err
 		}
 	}
-	tasks, err := s.fixedTasks(sketches)
+	tasks, err := s.fixedTasks(ctx, sketches)
 	if err != nil {
 		return err
 	}
@@ -120,7 +120,7 @@ func (s *Search) arcs(ctx context.Context, straight guess.Sketch) ([]guess.Sketc
 	task.Observe = nil
 	var direct scp.Outcome
 	if err := s.each(1, func(w *worker, _ int) (err error) {
-		task.Z = s.complete(w, &open, straight)
+		task.Z = s.complete(ctx, w, &open, straight)
 		direct, err = w.agent.Solve(ctx, task)
 		return err
 	}); err != nil {

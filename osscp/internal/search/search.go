@@ -157,11 +157,11 @@ func (s *Search) prepare(sketches []guess.Sketch) ([]guess.Sketch, error) {
 }
 
 // complete turns a sketch into a guess for every variable.
-func (s *Search) complete(w *worker, p *model.Instance, sketch guess.Sketch) []float64 {
+func (s *Search) complete(ctx context.Context, w *worker, p *model.Instance, sketch guess.Sketch) []float64 {
 	n := w.agent.NLP
 	copy(n.Scale, s.scale)
 	if defined, ok := guess.Defined(n, p, sketch); ok {
-		return w.fitter.Complete(n, p, defined)
+		return w.fitter.Complete(ctx, n, p, defined)
 	}
 	return sketch.Z
 }
