@@ -146,31 +146,3 @@ func (e *Evaluator) Unwind(z []float64) (found bool) {
 	}
 	return found
 }
-
-// Loosen lets the final value of state j be missed by half of what the check allows along z,
-// and reports whether that changed anything. Where the dynamics conserve something, such as
-// the length of an undeclared quaternion, one final value follows from the others. The
-// least integration error then makes the exact rows contradict each other.
-func (n *NLP) Loosen(z []float64, j int) bool {
-	for i := n.linearFrom; i < n.fixedRows; i++ {
-		if columns, _ := n.Jacobian.Column(i); n.Rows[i] == (Row{Final, true, n.variableFamily(j)}) && len(columns) == 1 && n.Lower[i] == n.Upper[i] {
-			slack := (AtNodes*n.Span(z, j) + Floor) / 2
-			n.Lower[i], n.Upper[i] = n.Lower[i]-slack, n.Upper[i]+slack
-			n.loosened = append(n.loosened, i)
-			return true
-		}
-	}
-	return false
-}
-
-// Project is that of the Instance, but for the final values that have been loosened.
-func (n *NLP) Project(z []float64, hard bool) {
-	n.local = n.local[:0]
-	for _, i := range n.loosened {
-		n.local = append(n.local, z[n.Jacobian.RowIndex[n.Jacobian.ColStart[i]]])
-	}
-	n.Instance.Project(z, hard)
-	for at, i := range n.loosened {
-		z[n.Jacobian.RowIndex[n.Jacobian.ColStart[i]]] = min(max(n.local[at], n.Lower[i]), n.Upper[i])
-	}
-}

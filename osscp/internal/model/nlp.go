@@ -65,7 +65,7 @@ type NLP struct {
 
 	groupRows  [][]int // the row of each group's node and output, or −1
 	groupNodes [][]int
-	loosened   []int // rows
+	loosened   []loosened
 	linearFrom int
 	fixedRows  int
 	lazySlopes []float64

@@ -144,7 +144,7 @@ func (e *Evaluator) ChooseScale(z []float64) {
 		if room := r.room(z[j]); finite(r.Max-r.Min) || !finite(needed) {
 			return min(room, looseBounds*needed)
 		}
-		return needed
+		return max(min(needed, r.room(z[j])), needed/looseBounds)
 	}
 	forward := func(j int) float64 {
 		if j >= e.NX || e.driven(c, j, size, time) < noise {

@@ -19,6 +19,8 @@ type refinement struct {
 	rechecks int
 	// hairs counts the steps in a row that missed the dynamics by at most a hair.
 	hairs int
+	// tightened says that loosening a final value has been tried, and was wrong.
+	tightened bool
 }
 
 const (
@@ -75,10 +77,7 @@ func (a *Agent) conclude(before float64) error {
 			return err
 		}
 	}
-	if eased, err := a.easeFinals(); eased || err != nil {
-		return err
-	}
-	if a.concludeWarm() || a.smoothKinks() {
+	if a.easeFinals() || a.concludeWarm() || a.smoothKinks() {
 		return nil
 	}
 	if a.anyUnmet && (!a.stationary() || a.last.Violation > a.feasibility) {
@@ -163,6 +162,11 @@ func (a *Agent) verify() error {
 	var between, atNodes bool
 	for _, v := range a.verdict.Violations {
 		between, atNodes = between || v.Between, atNodes || !v.Between
+	}
+	if restored, err := a.restoreFinals(); restored || err != nil {
+		a.verified = false
+		a.arrive()
+		return err
 	}
 	if refined, err := a.refineIntegration(n.Substeps()); refined || err != nil {
 		return err

@@ -12,28 +12,37 @@ import (
 const hair = 1e-3
 
 // easeFinals follows steps that could not meet the dynamics by a hair, the mark of a final
-// value that repeats what the others say. It loosens that value, or else integrates more
-// finely, and reports whether it did either.
-func (a *Agent) easeFinals() (bool, error) {
+// value that repeats what the others say. It loosens that value, and reports whether it did.
+func (a *Agent) easeFinals() bool {
 	n := a.NLP
-	if !a.anyUnmet || a.task.Relaxed || !slices.Contains(a.saturated[:n.NX], true) || a.unmet > hair {
+	if !a.anyUnmet || a.task.Relaxed || a.tightened || !slices.Contains(a.saturated[:n.NX], true) || a.unmet > hair {
 		a.hairs = 0
+		return false
+	}
+	if a.hairs++; a.hairs%2 == 1 || !n.Loosen() {
+		return false
+	}
+	clear(n.Y)
+	return true
+}
+
+// restoreFinals follows a failed check. A final value that is missed by little lacks accuracy,
+// and one that is missed by much was not implied after all. It reports whether it restored any.
+func (a *Agent) restoreFinals() (bool, error) {
+	n, excess := a.NLP, 0.0
+	for _, v := range a.verdict.Violations {
+		if v.Kind == model.Final && !a.task.Relaxed {
+			excess = max(excess, v.Excess)
+		}
+	}
+	if excess == 0 {
 		return false, nil
 	}
-	if a.hairs++; a.hairs%2 == 1 {
-		return false, nil
+	if excess < 30 && n.Integrator == model.RK4 && n.Substeps() < firstSubsteps {
+		return false, n.SetSubsteps(2 * n.Substeps())
 	}
-	eased := false
-	for j, unmet := range a.saturated[:n.NX] {
-		eased = unmet && n.Loosen(a.point.Z, j) || eased
-	}
-	if eased || n.Integrator != model.RK4 || n.Substeps() >= firstSubsteps {
-		return eased, nil
-	}
-	err := n.SetSubsteps(2 * n.Substeps())
-	a.settling = true
-	a.arrive()
-	return true, err
+	a.tightened = true
+	return n.Tighten(a.point.Z), nil
 }
 
 // smoothKinks starts to round the kinks once they get in the way, and reports whether it did.
