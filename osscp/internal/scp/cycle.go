@@ -16,8 +16,13 @@ type funnel struct {
 	relapsedAt float64
 }
 
-// relapse is the growth of the violation, in one step, that counts as one.
-const relapse = 5
+const (
+	// relapse is the growth of the violation, in one step, that counts as one.
+	relapse = 5
+	// A step that gains tooGood times its promise may leave no more than a wild violation.
+	tooGood = 2.5
+	wild    = 0.02
+)
 
 func openFunnel() funnel { return funnel{math.Inf(1), math.Inf(1)} }
 
@@ -31,10 +36,17 @@ func (a *Agent) watchForCycles(earlier Iterate) {
 	a.relapsedAt = earlier.Estimate
 }
 
+// belowCeiling reports whether a trial point is feasible enough to be judged by its merit.
+// Far from the rows the merit function may have no lower bound, so a gain far beyond the
+// promised one is no reason to go there.
 func (a *Agent) belowCeiling(p *model.Point) bool {
-	if math.IsInf(a.ceiling, 1) {
+	ceiling := a.ceiling
+	if a.agreement > tooGood {
+		ceiling = min(ceiling, wild)
+	}
+	if math.IsInf(ceiling, 1) {
 		return true
 	}
 	_, violation := a.sub.violations(p.C)
-	return violation <= max(a.ceiling, 2*a.last.Violation, 100*a.feasibility)
+	return violation <= max(ceiling, 2*a.last.Violation, 100*a.feasibility)
 }

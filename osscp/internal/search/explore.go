@@ -155,17 +155,26 @@ const (
 // of agents that grows with the effort.
 func (x *exploration) worthAnotherRound(ctx context.Context, round int) bool {
 	patience := usualPatience * x.Effort
-	switch single := len(x.optima) == 1 && x.feasible() == 1; {
-	case single && x.scene == nil && !x.problem.Turns():
+	switch single := x.oneMinimum(); {
+	case single && x.scene == nil && !x.problem.Turns() && len(x.optima) == 1:
 		patience = plainPatience * x.Effort
-	case single:
+	case single && (x.scene == nil || len(x.optima) == 1):
 		patience = singlePatience * x.Effort
 	case hasDeadline(ctx):
 		patience *= deadlinePatience
-	case x.scene == nil && x.feasible() > 1:
+	case x.scene == nil && x.feasible() > 1 && !x.oneCost():
 		patience *= blindPatience
 	}
 	return float64(x.agents-x.improvedAt) < patience && float64(round) < 2+2*patience
+}
+
+// oneMinimum reports whether every agent has ended feasible, at one cost. Trajectories of one
+// cost are mirror images, or lie along a flat valley.
+func (x *exploration) oneMinimum() bool { return x.feasible() == len(x.optima) && x.oneCost() }
+
+func (x *exploration) oneCost() bool {
+	best := x.optima[0].Cost
+	return x.optima[x.feasible()-1].Cost-best <= noticeable*math.Abs(best)
 }
 
 // feasible returns how many of the optima are feasible. They come first.
