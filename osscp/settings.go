@@ -21,7 +21,7 @@ func Backends() []Backend {
 	return []Backend{Builtin}
 }
 
-// newSolver returns a QP solver. The paper's fixed weights come without scaling.
+// newSolver returns a QP solver.
 func (o *Options) newSolver(prescaled bool) (cvx.Solver, error) {
 	settings := cvx.Settings{Prescaled: prescaled}
 	if o.Backend == Builtin {

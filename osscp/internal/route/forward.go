@@ -78,7 +78,7 @@ func (s *Scene) Search(ctx context.Context, e *model.Evaluator, options Forward)
 	}
 	f := forward{Scene: s, Forward: options, lattice: l,
 		rollout: e.Rollout(options.Duration), poses: make([]geom.Pose, expr.Width*len(s.Parts)),
-		cells: make(map[uint64]int32, 2*options.Width), visited: map[uint64]float64{}, coarser: 1, nodes: make([]node, 1, 16*options.Width)}
+		cells: make(map[uint64]int32, 2*options.Width), visited: map[uint64]float64{}, coarser: 1, nodes: make([]node, 1, min((s.Steps/l.stride+2)*options.Width*9/8, 1<<20))}
 	if !(f.speed > 0) || math.IsInf(f.speed, 1) {
 		return nil
 	}
@@ -89,11 +89,10 @@ func (s *Scene) Search(ctx context.Context, e *model.Evaluator, options Forward)
 		last = int(min(4, s.MaxDuration/f.Duration) * float64(s.Steps))
 	}
 	for step, first := 0, 0; step < last && first < len(f.nodes); step += f.stride {
-		if ctx.Err() != nil {
+		steps, parents, merges := min(f.stride, last-step), len(f.nodes), len(f.merges)
+		if f.expand(ctx, first, step, steps); ctx.Err() != nil {
 			return nil
 		}
-		steps, parents, merges := min(f.stride, last-step), len(f.nodes), len(f.merges)
-		f.expand(first, step, steps)
 		f.estimate(step + steps)
 		f.choose(merges)
 		if first = parents; s.FreeTime || step+steps == last {
@@ -114,11 +113,11 @@ func (f *forward) place(n *node) (p geom.Vec) {
 }
 
 // expand tries every move from the nodes from first on.
-func (f *forward) expand(first, step, steps int) {
+func (f *forward) expand(ctx context.Context, first, step, steps int) {
 	f.fresh = f.fresh[:0]
 	clear(f.cells)
 	r, moves := f.rollout, len(f.controls)
-	for at, end := first*moves, len(f.nodes)*moves; at < end; at += expr.Width {
+	for at, end := first*moves, len(f.nodes)*moves; at < end && ctx.Err() == nil; at += expr.Width {
 		n := min(expr.Width, end-at)
 		var cost expr.Lanes
 		var broken [expr.Width]bool

@@ -29,6 +29,8 @@ type Consensus struct {
 	consensus    []float64 // z̄
 	theta        float64
 	primal, dual float64
+	// prepared says that the agents are linearised where they stand.
+	prepared bool
 }
 
 // unshared is the projection's weight on a variable outside the consensus, against one.
@@ -41,6 +43,14 @@ func (c *Consensus) Solve(ctx context.Context, whole Task, tasks []Task) (Outcom
 		return Outcome{}, err
 	}
 	step := func(_, i int) error { return c.updateAgent(ctx, i) }
+	// The agents' next linearisations do not depend on z̄, so they run beside the projection.
+	projectOrPrepare := func(_, i int) error {
+		if i == 0 {
+			return c.project(ctx)
+		}
+		c.Agents[i-1].linearizeFixed(true, c.Scaled)
+		return nil
+	}
 	outcome, err := c.Projector.run(ctx, func(ctx context.Context) error {
 		if err := c.Pool.Each(len(c.Agents), step); err != nil {
 			return err
@@ -53,9 +63,10 @@ func (c *Consensus) Solve(ctx context.Context, whole Task, tasks []Task) (Outcom
 		if c.Projector.status != Running {
 			return nil
 		}
-		if err := c.project(ctx); err != nil || c.Projector.status != Running {
+		if err := c.Pool.Each(1+len(c.Agents), projectOrPrepare); err != nil || c.Projector.status != Running {
 			return err
 		}
+		c.prepared = true
 		c.updateDuals()
 		return c.conclude()
 	})
@@ -73,7 +84,7 @@ func (c *Consensus) shared(j int) bool {
 // start brings the guesses' angles to one branch, and sets z̄ to their mean and ξ to zero.
 func (c *Consensus) start(whole Task, tasks []Task) error {
 	size := whole.Instance.Size()
-	c.duals, c.centers = nil, nil
+	c.duals, c.centers, c.prepared = nil, nil, false
 	c.mean, c.target, c.theta, c.primal, c.dual = make([]float64, size), make([]float64, size), math.Inf(1), 1, 1
 	for i, a := range c.Agents {
 		task := tasks[i]
@@ -128,7 +139,9 @@ func (c *Consensus) updateAgent(ctx context.Context, i int) error {
 			center[j] = c.consensus[j] - c.duals[i][j]
 		}
 	}
-	a.linearizeFixed(true, c.Scaled)
+	if !c.prepared {
+		a.linearizeFixed(true, c.Scaled)
+	}
 	return a.stepFixed(ctx, &c.Weights, center, max(c.primal, c.dual))
 }
 
@@ -183,6 +196,7 @@ func (c *Consensus) conclude() error {
 				return err
 			}
 			a.arrive()
+			c.prepared = false
 		}
 		a.NLP.Samples = p.NLP.Samples
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/osscp/osscp-go/osscp/internal/guess"
 	"github.com/osscp/osscp-go/osscp/internal/scp"
@@ -24,6 +25,13 @@ func (s *Search) fixedTasks(ctx context.Context, sketches []guess.Sketch) ([]scp
 	})
 }
 
+// nearScale reports whether the given units are near enough to the problem's own scale
+// that a back end need not equilibrate, which would take most of its time.
+func (s *Search) nearScale(units []float64) bool {
+	const near = 30
+	return slices.EqualFunc(s.scale, units, func(scale, unit float64) bool { return scale < near*unit && unit < near*scale })
+}
+
 // MultiStartFixed is the paper's Algorithm 1.
 func (s *Search) MultiStartFixed(ctx context.Context, sketches []guess.Sketch, weights scp.Weights) error {
 	if _, err := s.prepare(sketches); err != nil {
@@ -34,7 +42,7 @@ func (s *Search) MultiStartFixed(ctx context.Context, sketches []guess.Sketch, w
 		return err
 	}
 	s.outcomes, err = s.batch(ctx, len(tasks), func(_ *worker, i int) (scp.Outcome, error) {
-		agent, err := s.newAgent(false)
+		agent, err := s.newAgent(s.nearScale(tasks[i].Scale))
 		if err != nil {
 			return scp.Outcome{}, err
 		}
@@ -96,7 +104,7 @@ func (s *Search) Consensus(ctx context.Context, given []guess.Sketch, name strin
 func (s *Search) agree(ctx context.Context, c *scp.Consensus, whole scp.Task, tasks []scp.Task) (scp.Outcome, error) {
 	agents := make([]*scp.Agent, len(tasks)+1)
 	for i := range agents {
-		agent, err := s.newAgent(c.Scaled)
+		agent, err := s.newAgent(c.Scaled || s.nearScale(whole.Scale))
 		if err != nil {
 			return scp.Outcome{}, err
 		}

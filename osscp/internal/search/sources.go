@@ -74,7 +74,7 @@ func hasDeadline(ctx context.Context) bool {
 func (x *exploration) planForward(index, round, count int) route.Forward {
 	p, best := x.problem, &x.optima[0]
 	f := route.Forward{Count: count, Random: rand.New(rand.NewPCG(x.random.Uint64(), 0)), Duration: best.Z[len(best.Z)-1]}
-	f.Width = x.scaled(200+20*min(len(p.World.Obstacles), 100)) * min(1+round, 4)
+	f.Width = x.scaled(200+20*min(len(p.World.Obstacles), 100)) * min(1+round, 3)
 	if f.Price = x.spread() / 20; p.FreeTime {
 		f.Width, f.Fine = f.Width<<max(p.NX-2, 0), index == 1
 		if f.Unsure = !best.Feasible(); f.Unsure {
