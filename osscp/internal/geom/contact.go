@@ -37,11 +37,15 @@ const headOn = 0.05
 func (w *World) Contacts(part int, pose *Pose, obstacle int, travel Vec, sideways bool, list []Contact) []Contact {
 	p, o := &w.Parts[part], &w.Obstacles[obstacle]
 	c := Contact{Part: part, Obstacle: obstacle}
+	distance := w.Distance(part, pose, obstacle)
+	if !p.Box && distance >= 0 {
+		return append(list, c)
+	}
 	along, offset := travel.Unit(), pose.Center.Sub(o.Center)
 	if !sideways {
 		travel = Vec{}
 	}
-	switch distance := w.Distance(part, pose, obstacle); {
+	switch {
 	case p.Box && o.Box:
 		best := w.separate(p, pose, o, travel.Unit())
 		c.kind, c.normal = best.kind, best.normal
@@ -88,9 +92,12 @@ func (w *World) corners(c Contact, half, toward Vec, list []Contact) []Contact {
 }
 
 // Gap returns the contact's value at a pose. It writes the derivatives by the
-// pose's entries to gradient.
+// pose's entries to gradient; a ball's axes are left alone.
 func (w *World) Gap(c *Contact, pose, gradient *Pose) float64 {
 	p, o := &w.Parts[c.Part], &w.Obstacles[c.Obstacle]
+	if c.kind == byDistance && !p.Box && !o.Box {
+		return ballGap(&pose.Center, &o.Center, &gradient.Center) - p.Radius - o.Radius
+	}
 	offset := pose.Center.Sub(o.Center)
 	*gradient = Pose{}
 	switch {
@@ -106,14 +113,23 @@ func (w *World) Gap(c *Contact, pose, gradient *Pose) float64 {
 		return gradient.Center.Dot(offset) - p.support(c.normal)
 	case o.Box:
 		return w.boxDistance(offset, o.Half, &gradient.Center) - p.Radius
-	case p.Box:
-		var normal Vec
-		distance := w.boxDistance(pose.local(offset), p.Half, &normal)
-		partGradient(gradient, pose, normal, offset)
-		return distance - o.Radius
 	}
-	gradient.Center = offset.Unit()
-	return offset.Norm() - p.Radius - o.Radius
+	var normal Vec
+	distance := w.boxDistance(pose.local(offset), p.Half, &normal)
+	partGradient(gradient, pose, normal, offset)
+	return distance - o.Radius
+}
+
+// ballGap returns the distance from b to a, and writes that direction. It is spelt out
+// because it is the commonest contact, and copies of a Vec are slow.
+func ballGap(a, b, direction *Vec) float64 {
+	x, y, z := a[0]-b[0], a[1]-b[1], a[2]-b[2]
+	distance, inverse := math.Sqrt(x*x+y*y+z*z), 0.0
+	if distance > 0 {
+		inverse = 1 / distance
+	}
+	direction[0], direction[1], direction[2] = x*inverse, y*inverse, z*inverse
+	return distance
 }
 
 // partGradient differentiates offset·normal, where normal is fixed in the part.

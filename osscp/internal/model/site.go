@@ -43,14 +43,14 @@ func (n *NLP) eachWatch(z []float64, first int, slopes bool, visit func(index in
 	}
 }
 
-// watchedPose returns the pose of a watched pair's part.
-func (n *NLP) watchedPose(p *Point, w *watch, at probe, lane int) (pose geom.Pose) {
+// watchedPose returns the pose of a watched pair's part, until the next call.
+func (n *NLP) watchedPose(p *Point, w *watch, at probe, lane int) *geom.Pose {
 	if lane < 0 {
-		n.pose(w.a, p.lazy[w.k*n.lazy.outputs():], &pose)
+		n.pose(w.a, p.lazy[w.k*n.lazy.outputs():], &n.watched)
 	} else {
-		n.lanePose(w.a, at.lazy, lane, &pose)
+		n.lanePose(w.a, at.lazy, lane, &n.watched)
 	}
-	return pose
+	return &n.watched
 }
 
 // listSites gives rows to the watches from first on, and evaluates them.
@@ -60,7 +60,7 @@ func (n *NLP) listSites(p *Point, first int) {
 		n.contacts = append(n.contacts[:0], geom.Contact{})
 		if w.kind == watchPair {
 			pose := n.watchedPose(p, w, at, lane)
-			n.contacts = n.World.Contacts(w.a, &pose, w.b, n.travel(p, w), n.Sideways, n.contacts[:0])
+			n.contacts = n.World.Contacts(w.a, pose, w.b, n.travel(p, w), n.Sideways, n.contacts[:0])
 		}
 		old, oldY := n.oldSites[w.first:][:w.count], n.oldY[w.first:]
 		w.first, w.count = len(n.sites), len(n.contacts)
@@ -79,14 +79,15 @@ func (n *NLP) listSites(p *Point, first int) {
 }
 
 // travel returns the direction in which a watched part moves.
-func (n *NLP) travel(p *Point, w *watch) geom.Vec {
+func (n *NLP) travel(p *Point, w *watch) (travel geom.Vec) {
 	if w.fraction > 0 {
 		return w.travel
 	}
-	var before, after geom.Pose
-	n.pose(w.a, p.lazy[max(w.k-1, 0)*n.lazy.outputs():], &before)
-	n.pose(w.a, p.lazy[min(w.k+1, n.Steps)*n.lazy.outputs():], &after)
-	return after.Center.Sub(before.Center)
+	before, after := p.lazy[max(w.k-1, 0)*n.lazy.outputs():], p.lazy[min(w.k+1, n.Steps)*n.lazy.outputs():]
+	for axis := range n.World.Dim {
+		travel[axis] = after[n.poseAt[w.a]+axis] - before[n.poseAt[w.a]+axis]
+	}
+	return travel
 }
 
 func (n *NLP) addSiteRow(w *watch) {
@@ -125,10 +126,9 @@ func (n *NLP) evaluateWatch(p *Point, w *watch, at probe, lane int) {
 	c := p.C[n.fixedRows+w.first:][:w.count]
 	switch w.kind {
 	case watchPair:
-		var gradient geom.Pose
 		pose := n.watchedPose(p, w, at, lane)
 		for i := range c {
-			c[i] = -n.World.Gap(&n.sites[w.first+i].contact, &pose, &gradient)
+			c[i] = -n.World.Gap(&n.sites[w.first+i].contact, pose, &n.slopes)
 		}
 	case watchImplied:
 		c[0] = p.lazy[w.k*n.lazy.outputs()+n.impliedAt+w.a]
@@ -151,12 +151,11 @@ func (n *NLP) lazyWeights(p *Point, s *site, at probe, lane int) (from int, weig
 		n.gradient = append(n.gradient[:0], 1)
 		return n.impliedAt + w.a, n.gradient
 	}
-	var gradient geom.Pose
 	pose := n.watchedPose(p, w, at, lane)
-	n.World.Gap(&s.contact, &pose, &gradient)
-	n.gradient = append(n.gradient[:0], gradient.Center[:n.World.Dim]...)
+	n.World.Gap(&s.contact, pose, &n.slopes)
+	n.gradient = append(n.gradient[:0], n.slopes.Center[:n.World.Dim]...)
 	for i := range n.Parts[w.a].Axes {
-		n.gradient = append(n.gradient, gradient.Axes[i][:n.World.Dim]...)
+		n.gradient = append(n.gradient, n.slopes.Axes[i][:n.World.Dim]...)
 	}
 	for i := range n.gradient {
 		n.gradient[i] = -n.gradient[i]
@@ -268,7 +267,7 @@ func (n *NLP) bend(p *Point, index int, y float64) {
 		return
 	}
 	pose := n.watchedPose(p, w, probe{}, -1)
-	curvature, from := y*n.World.Bend(&s.contact, &pose), n.poseAt[w.a]
+	curvature, from := y*n.World.Bend(&s.contact, pose), n.poseAt[w.a]
 	slopes, block := n.lazySlopes[w.k*len(f.slopes):], n.Curvature[w.k*n.NV*n.NV:]
 	for i := f.start[from]; i < f.start[from+n.World.Dim] && curvature != 0; i++ {
 		for j := f.start[from]; j < f.start[from+n.World.Dim]; j++ {

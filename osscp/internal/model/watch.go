@@ -44,20 +44,21 @@ type site struct {
 }
 
 type watching struct {
-	watches   []watch
-	heads     []int // the first watch of each node, or −1
-	sites     []site
-	recalled  bool // the watches' sites are in oldSites, and have no rows yet
-	oldSites  []site
-	oldY      []float64
-	contacts  []geom.Contact
-	poses     []geom.Pose
-	tolerance []float64 // between nodes, for each constraint and then each state
-	table     []float64
-	batch     []int
-	point     []float64
-	local     []float64
-	gradient  []float64
+	watches         []watch
+	heads           []int // the first watch of each node, or −1
+	sites           []site
+	recalled        bool // the watches' sites are in oldSites, and have no rows yet
+	oldSites        []site
+	oldY            []float64
+	contacts        []geom.Contact
+	watched, slopes geom.Pose
+	poses           []geom.Pose
+	tolerance       []float64 // between nodes, for each constraint and then each state
+	table           []float64
+	batch           []int
+	point           []float64
+	local           []float64
+	gradient        []float64
 }
 
 const (

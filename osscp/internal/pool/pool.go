@@ -14,7 +14,7 @@ import (
 
 // spin is how long a worker waits awake. Jobs take tens of microseconds, which is
 // about what it takes to wake a sleeping thread.
-const spin = 200 * time.Microsecond
+const spin = 500 * time.Microsecond
 
 // Pool is a set of workers. The goroutine that calls Each is worker 0, and the
 // others start when they are first needed.
@@ -25,7 +25,7 @@ type Pool struct {
 
 	job     func(worker, index int) error
 	errs    []error
-	next    atomic.Int64
+	taken   []atomic.Bool
 	running atomic.Int64
 	done    chan struct{}
 }
@@ -40,7 +40,10 @@ func (p *Pool) Workers() int { return p.workers }
 // that has one. No worker runs two jobs at once.
 func (p *Pool) Each(n int, job func(worker, index int) error) error {
 	p.job, p.errs = job, append(p.errs[:0], make([]error, n)...)
-	p.next.Store(0)
+	if len(p.taken) < n {
+		p.taken = make([]atomic.Bool, n)
+	}
+	clear(p.taken)
 	helpers := max(min(p.workers, n)-1, 0)
 	for len(p.wake) < helpers {
 		wake := make(chan struct{}, 1)
@@ -82,9 +85,15 @@ func (p *Pool) help(worker int, wake chan struct{}) {
 	}
 }
 
+// work takes the worker's own share of the jobs first, so that a job that comes again finds
+// its memory in that core's cache, and then whatever is left.
 func (p *Pool) work(worker int) {
-	for i := int(p.next.Add(1)) - 1; i < len(p.errs); i = int(p.next.Add(1)) - 1 {
-		p.runJob(worker, i)
+	for _, stride := range [2]int{p.workers, 1} {
+		for i := worker % stride; i < len(p.errs); i += stride {
+			if !p.taken[i].Swap(true) {
+				p.runJob(worker, i)
+			}
+		}
 	}
 }
 

@@ -42,7 +42,13 @@ func (c *Consensus) Solve(ctx context.Context, whole Task, tasks []Task) (Outcom
 	if err := c.start(whole, tasks); err != nil {
 		return Outcome{}, err
 	}
-	step := func(_, i int) error { return c.updateAgent(ctx, i) }
+	// Job 0 is the projection's, and job i + 1 is agent i's in both phases.
+	step := func(_, i int) error {
+		if i == 0 {
+			return nil
+		}
+		return c.updateAgent(ctx, i-1)
+	}
 	// The agents' next linearisations do not depend on z̄, so they run beside the projection.
 	projectOrPrepare := func(_, i int) error {
 		if i == 0 {
@@ -52,7 +58,7 @@ func (c *Consensus) Solve(ctx context.Context, whole Task, tasks []Task) (Outcom
 		return nil
 	}
 	outcome, err := c.Projector.run(ctx, func(ctx context.Context) error {
-		if err := c.Pool.Each(len(c.Agents), step); err != nil {
+		if err := c.Pool.Each(1+len(c.Agents), step); err != nil {
 			return err
 		}
 		for _, a := range c.Agents {
@@ -84,20 +90,21 @@ func (c *Consensus) shared(j int) bool {
 // start brings the guesses' angles to one branch, and sets z̄ to their mean and ξ to zero.
 func (c *Consensus) start(whole Task, tasks []Task) error {
 	size := whole.Instance.Size()
-	c.duals, c.centers, c.prepared = nil, nil, false
+	c.prepared = false
 	c.mean, c.target, c.theta, c.primal, c.dual = make([]float64, size), make([]float64, size), math.Inf(1), 1, 1
-	for i, a := range c.Agents {
+	c.duals, c.centers = make([][]float64, len(tasks)), make([][]float64, len(tasks))
+	if err := c.Pool.Each(len(tasks), func(_, i int) error {
 		task := tasks[i]
 		task.Z = slices.Clone(task.Z)
 		whole.Instance.Align(task.Z, tasks[0].Z)
-		if i > 0 {
-			whole.Instance.EndLike(task.Z, c.Agents[0].point.Z)
-		}
-		if err := a.startFixed(task, c.CostScale, c.Scaled); err != nil {
-			return err
-		}
+		whole.Instance.EndLike(task.Z, tasks[0].Z)
+		c.duals[i], c.centers[i] = make([]float64, size), make([]float64, size)
+		return c.Agents[i].startFixed(task, c.CostScale, c.Scaled)
+	}); err != nil {
+		return err
+	}
+	for _, a := range c.Agents {
 		a.observe()
-		c.duals, c.centers = append(c.duals, make([]float64, size)), append(c.centers, make([]float64, size))
 	}
 	c.average(c.mean, nil)
 	whole.Z, c.consensus = c.mean, slices.Clone(c.mean)
