@@ -11,7 +11,8 @@ type Options struct {
 	// Guesses names the Problem's guesses to use. Empty means all.
 	Guesses []string
 	// Deadline ends the solve after this long, with the best trajectory so far.
-	// Zero means none. A context's deadline does the same.
+	// Zero means none. A context's deadline does the same. With either, Explore
+	// searches for longer before it stops by itself.
 	Deadline time.Duration
 	// MaxIterations limits the iterations of each agent. Zero means the default.
 	MaxIterations int
