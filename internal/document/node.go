@@ -93,21 +93,6 @@ func (n *Node) Float() (float64, error) {
 	return 0, n.Errorf("expected a finite number, found %s", n.Describe())
 }
 
-// Floats returns the finite numbers in a List, or an *Error.
-func (n *Node) Floats() ([]float64, error) {
-	if n.Kind != List {
-		return nil, n.Errorf("expected a list of numbers, found %s", n.Describe())
-	}
-	values := make([]float64, len(n.Items))
-	for i, item := range n.Items {
-		var err error
-		if values[i], err = item.Float(); err != nil {
-			return nil, err
-		}
-	}
-	return values, nil
-}
-
 // Number reads a decimal number, such as 6, 6., .5, 007, 1_000, 1e-4 or −2, or an
 // infinity, written .inf or inf.
 func Number(text string) (float64, bool) {

@@ -66,7 +66,6 @@ type forward struct {
 	cells   map[uint64]int32
 	visited map[uint64]float64
 	order   []int32
-	coarser float64
 }
 
 // Search returns the best route of each of the best few signatures, best first.
@@ -78,7 +77,7 @@ func (s *Scene) Search(ctx context.Context, e *model.Evaluator, options Forward)
 	}
 	f := forward{Scene: s, Forward: options, lattice: l,
 		rollout: e.Rollout(options.Duration), poses: make([]geom.Pose, expr.Width*len(s.Parts)),
-		cells: make(map[uint64]int32, 2*options.Width), visited: map[uint64]float64{}, coarser: 1, nodes: make([]node, 1, min((s.Steps/l.stride+2)*options.Width*9/8, 1<<20))}
+		cells: make(map[uint64]int32, 2*options.Width), visited: map[uint64]float64{}, nodes: make([]node, 1, min((s.Steps/l.stride+2)*options.Width*9/8, 1<<20))}
 	if !(f.speed > 0) || math.IsInf(f.speed, 1) {
 		return nil
 	}
@@ -167,7 +166,7 @@ func (f *forward) findCollisions(n int, broken *[expr.Width]bool) {
 func (f *forward) offer(child *node) {
 	parent := &f.nodes[child.parent]
 	child.signature = parent.signature + f.Marks.Crossed(f.place(parent), f.place(child))
-	key := f.key(f.Scene, child.state[:f.NX], f.coarser)
+	key := f.key(f.Scene, child.state[:f.NX])
 	if f.FreeTime { // a cell is worth one visit on each route, whatever the time
 		key += uint64(child.signature)
 		if cost, ok := f.visited[key]; ok && cost <= child.cost {

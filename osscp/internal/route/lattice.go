@@ -128,14 +128,14 @@ func (l *lattice) measure(s *Scene, e *model.Evaluator, levels int, random *rand
 	}
 }
 
-// key hashes the cell of a state, in cells that are coarser by a factor.
-func (l *lattice) key(s *Scene, state []float64, coarser float64) uint64 {
+// key hashes the cell of a state.
+func (l *lattice) key(s *Scene, state []float64) uint64 {
 	key := uint64(0)
 	for j, v := range state {
 		if v -= l.offset[j]; s.Angle[j] {
 			v -= 2 * math.Pi * math.Floor(v/(2*math.Pi))
 		}
-		key = (key + uint64(int64(math.Floor(v/(l.cell[j]*coarser))))) * 0x9e3779b97f4a7c15
+		key = (key + uint64(int64(math.Floor(v/l.cell[j])))) * 0x9e3779b97f4a7c15
 		key ^= key >> 29
 	}
 	return key

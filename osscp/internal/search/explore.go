@@ -43,9 +43,12 @@ type exploration struct {
 // optimum is an outcome, and what has been done with it.
 type optimum struct {
 	scp.Outcome
-	signature                          route.Signature
-	flipped, spliced, agreed, finished bool
+	signature route.Signature
+	done
 }
+
+// done is the work around an optimum that need not be repeated.
+type done struct{ flipped, spliced, agreed, finished bool }
 
 // Explore follows the given sketches as MultiStart does, and then looks for better
 // routes, round by round, until the rounds stop paying.
@@ -215,7 +218,7 @@ func (x *exploration) admit(outcomes []scp.Outcome) {
 				continue
 			}
 			if x.optima = slices.Delete(x.optima, twin, twin+1); old.Cost-o.Cost <= noticeable*math.Abs(o.Cost) {
-				entry.Name, entry.flipped, entry.spliced, entry.agreed, entry.finished = old.Name, old.flipped, old.spliced, old.agreed, old.finished
+				entry.Name, entry.done = old.Name, old.done
 			}
 		}
 		at := slices.IndexFunc(x.optima, func(other optimum) bool { return o.Better(&other.Outcome) })

@@ -61,12 +61,12 @@ func (s *Search) solveOrLengthen(ctx context.Context, w *worker, task scp.Task, 
 			best = o
 		}
 		best.Iterations, best.Solves = iterations, solves
-		duration := &sketch.Z[len(sketch.Z)-1]
+		guessed := &sketch.Z[len(sketch.Z)-1]
 		collides := slices.ContainsFunc(o.Violations, func(v model.Violation) bool { return v.Kind == model.Inequality && !v.Between })
-		if o.Status != scp.Infeasible || s.doomed || collides || attempt == lengthenings || *duration >= s.problem.MaxDuration {
+		if o.Status != scp.Infeasible || s.doomed || collides || attempt == lengthenings || *guessed >= s.problem.MaxDuration {
 			return best, nil
 		}
-		*duration = min(lengthening*max(*duration, o.Z[len(o.Z)-1]), s.problem.MaxDuration)
+		*guessed = min(lengthening*max(*guessed, duration(&o)), s.problem.MaxDuration)
 	}
 }
 

@@ -19,6 +19,11 @@ func (x *exploration) scaled(count int) int {
 	return int(math.Ceil(float64(count) * min(x.Effort, 16)))
 }
 
+// routeCount returns how many routes a source offers, which grows with the obstacles.
+func (x *exploration) routeCount() int {
+	return x.scaled(4 + min(len(x.problem.World.Obstacles), 60)/4)
+}
+
 // roadmap leads along the shortest distinct ways on a grid.
 func (x *exploration) roadmap(_ context.Context, round int) (leads []lead, err error) {
 	if x.scene == nil || round > 0 {
@@ -41,7 +46,7 @@ func (x *exploration) forward(ctx context.Context, round int) ([]lead, error) {
 	}
 	var searches [2]route.Forward
 	var found [len(searches)][]route.Route
-	count := x.scaled(4 + min(len(p.World.Obstacles), 60)/4)
+	count := x.routeCount()
 	for i := range searches {
 		searches[i] = x.planForward(i, round, 3*count)
 	}
@@ -73,7 +78,7 @@ func hasDeadline(ctx context.Context) bool {
 // planForward sizes a forward search from the optima that are known.
 func (x *exploration) planForward(index, round, count int) route.Forward {
 	p, best := x.problem, &x.optima[0]
-	f := route.Forward{Count: count, Random: rand.New(rand.NewPCG(x.random.Uint64(), 0)), Duration: best.Z[len(best.Z)-1]}
+	f := route.Forward{Count: count, Random: rand.New(rand.NewPCG(x.random.Uint64(), 0)), Duration: duration(&best.Outcome)}
 	f.Width = x.scaled(200+20*min(len(p.World.Obstacles), 100)) * min(1+round, 3)
 	if f.Price = x.spread() / 20; p.FreeTime {
 		f.Width, f.Fine = f.Width<<max(p.NX-2, 0), index == 1
@@ -170,7 +175,7 @@ func (x *exploration) randomDuration() float64 {
 func (x *exploration) flips(_ context.Context, round int) (leads []lead, _ error) {
 	for i := 0; i < min(x.feasible(), 1+round, followed) && x.scene != nil && len(leads) == 0; i++ {
 		if o := &x.optima[i]; !o.flipped {
-			count := x.scaled(4 + min(len(x.problem.World.Obstacles), 60)/4)
+			count := x.routeCount()
 			o.flipped, leads = true, x.untried(x.scene.Flips(o.Z, count), "flip", count, 2)
 		}
 	}
