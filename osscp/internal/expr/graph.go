@@ -26,7 +26,7 @@ const (
 
 type op int32
 
-// The vector kernel relies on the order of the first six.
+// The vector kernel relies on the order of the first eight.
 const (
 	opAdd op = iota
 	opSub
@@ -35,10 +35,10 @@ const (
 	opNeg
 	opSqrt
 	opInverse // 1/a, and 0 at 0: it keeps the derivative of a norm finite
+	opGate    // a·b, and 0 where a is, whatever b
 	opPow
 	opAtan2
 	opMax
-	opGate   // a·b, and 0 where a is, whatever b
 	opFillet // (√(a² + b²) − |a|)/2: what rounding over b adds to a max whose sides differ by a
 	opRamp   // (1 + a/√(a² + b²))/2: the slope of such a max
 	opSin
@@ -61,7 +61,7 @@ const (
 	opResult  // output b of the opCall a
 )
 
-func (o op) binary() bool { return o <= opDiv || opPow <= o && o <= opRamp }
+func (o op) binary() bool { return o <= opDiv || opGate <= o && o <= opRamp }
 
 type node struct {
 	op   op

@@ -29,6 +29,12 @@ func (a Interval) width() float64 { return a.High - a.Low }
 
 func (a Interval) magnitude() float64 { return max(-a.Low, a.High) }
 
+func (a Interval) plus(b Interval) Interval {
+	return Interval{a.Low + b.Low, a.High + b.High, a.Rough + b.Rough}
+}
+
+func (a Interval) negated() Interval { return Interval{-a.High, -a.Low, a.Rough} }
+
 // IntervalMachine is the memory that runs a Program on intervals. Its kinks must be sharp.
 // The outputs of an External are unbounded.
 type IntervalMachine struct {
@@ -68,15 +74,23 @@ func (m *IntervalMachine) Run() {
 		var out Interval
 		switch in.op {
 		case opAdd:
-			out = Interval{a.Low + b.Low, a.High + b.High, a.Rough + b.Rough}
+			out = a.plus(b)
 		case opSub:
-			out = Interval{a.Low - b.High, a.High - b.Low, a.Rough + b.Rough}
+			out = a.plus(b.negated())
 		case opNeg:
-			out = Interval{-a.High, -a.Low, a.Rough}
+			out = a.negated()
 		case opMul:
-			if out = a.times(b); in.a == in.b {
-				out.Low = max(out.Low, 0)
-			}
+			out = m.product(in.a, in.b)
+		case opProductPlusProduct:
+			out = m.product(in.a, in.b).plus(m.product(in.c, in.d))
+		case opProductMinusProduct:
+			out = m.product(in.a, in.b).plus(m.product(in.c, in.d).negated())
+		case opProductPlus:
+			out = m.product(in.a, in.b).plus(r[in.c])
+		case opProductMinus:
+			out = m.product(in.a, in.b).plus(r[in.c].negated())
+		case opMinusProduct:
+			out = r[in.c].plus(m.product(in.a, in.b).negated())
 		case opSin:
 			out, r[in.b] = a.sincos()
 		default:
@@ -87,6 +101,15 @@ func (m *IntervalMachine) Run() {
 		}
 		r[in.out] = out
 	}
+}
+
+// product encloses that of two registers, which is a square if they are the same.
+func (m *IntervalMachine) product(a, b int32) Interval {
+	out := m.registers[a].times(m.registers[b])
+	if a == b {
+		out.Low = max(out.Low, 0)
+	}
+	return out
 }
 
 func (m *IntervalMachine) call(site *callSite) {

@@ -2,16 +2,26 @@
 
 package expr
 
-import "golang.org/x/sys/cpu"
+import "github.com/osscp/osscp-go/internal/simd"
 
-// arithmetic is portableArithmetic, with the same bits, four lanes at a time.
-// BenchmarkArithmetic shows the gain.
-func arithmetic(code []instruction, registers []Lanes) int {
-	if !cpu.X86.HasAVX2 {
-		return portableArithmetic(code, registers)
+// arithmetic is portableArithmetic, with the same bits, four lanes at a time. BenchmarkArithmetic shows the gain.
+func arithmetic(code []instruction, registers []Lanes, n int) int {
+	switch {
+	case !simd.Enabled:
+		return portableArithmetic(code, registers, n)
+	case n <= 4:
+		return arithmetic4(code, &registers[0])
+	case n <= 8:
+		return arithmetic8(code, &registers[0])
 	}
-	return vectorArithmetic(&code[0], len(code), &registers[0])
+	return arithmetic16(code, &registers[0])
 }
 
 //go:noescape
-func vectorArithmetic(code *instruction, n int, registers *Lanes) int
+func arithmetic4(code []instruction, registers *Lanes) int
+
+//go:noescape
+func arithmetic8(code []instruction, registers *Lanes) int
+
+//go:noescape
+func arithmetic16(code []instruction, registers *Lanes) int

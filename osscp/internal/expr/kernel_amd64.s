@@ -1,84 +1,58 @@
 //go:build !purego
 
+#include "go_asm.h"
 #include "textflag.h"
 
-// BINARY sets Y0..Y3 to themselves OP register b.
-#define BINARY(OP) \
-	OP (DI)(R10*1), Y0, Y0; \
-	OP 32(DI)(R10*1), Y1, Y1; \
-	OP 64(DI)(R10*1), Y2, Y2; \
-	OP 96(DI)(R10*1), Y3, Y3
+// The three kernels share the body in kernel_amd64.h. They differ in EACH, which applies a macro to each
+// vector of the lanes in use: by its offset, and with two registers of its own.
 
-// func vectorArithmetic(code *instruction, n int, registers *Lanes) int
-TEXT ·vectorArithmetic(SB), NOSPLIT, $0-32
-	MOVQ code+0(FP), SI
-	MOVQ n+8(FP), CX
-	MOVQ registers+16(FP), DI
-	XORQ BX, BX
-	VPCMPEQQ Y4, Y4, Y4
-	VPSLLQ $63, Y4, Y4 // the sign bit
+// OPERAND sets r to the address of the register in a field of the instruction at SI.
+#define OPERAND(field, r) \
+	MOVL field(SI), r; \
+	SHLQ $7, r; \
+	ADDQ DI, r
 
-next:
-	MOVL (SI), AX
-	CMPL AX, $5
-	JGT  done
-	MOVL 4(SI), R8
-	MOVL 8(SI), R9
-	MOVL 12(SI), R10
-	SHLQ $7, R8 // a register is 128 bytes
-	SHLQ $7, R9
-	SHLQ $7, R10
-	VMOVUPD (DI)(R9*1), Y0
-	VMOVUPD 32(DI)(R9*1), Y1
-	VMOVUPD 64(DI)(R9*1), Y2
-	VMOVUPD 96(DI)(R9*1), Y3
-	CMPL AX, $2
-	JLT  additive
-	JGT  rare
-	BINARY(VMULPD)
+// These work on the operands a to d at R9 to R12. The result stays in x.
+#define LOAD(at, x, y) VMOVUPD at(R9), x
+#define STORE(at, x, y) VMOVUPD x, at(R8)
+#define ADD_B(at, x, y) VADDPD at(R10), x, x
+#define SUB_B(at, x, y) VSUBPD at(R10), x, x
+#define MUL_B(at, x, y) VMULPD at(R10), x, x
+#define DIV_B(at, x, y) VDIVPD at(R10), x, x
+#define ADD_C(at, x, y) VADDPD at(R11), x, x
+#define SUB_C(at, x, y) VSUBPD at(R11), x, x
+#define FROM_C(at, x, y) VMOVUPD at(R11), y; VSUBPD x, y, x
+#define ADD_CD(at, x, y) VMOVUPD at(R11), y; VMULPD at(R12), y, y; VADDPD y, x, x
+#define SUB_CD(at, x, y) VMOVUPD at(R11), y; VMULPD at(R12), y, y; VSUBPD y, x, x
+#define NEGATE(at, x, y) VXORPD Y8, x, x
+#define ROOT(at, x, y) VSQRTPD x, x
+#define INVERT(at, x, y) VCMPPD $0, Y9, x, y; VDIVPD x, Y10, x; VANDNPD x, y, x
+#define GATE(at, x, y) VCMPPD $0, Y9, x, y; VMULPD at(R10), x, x; VANDNPD x, y, x
 
-store:
-	VMOVUPD Y0, (DI)(R8*1)
-	VMOVUPD Y1, 32(DI)(R8*1)
-	VMOVUPD Y2, 64(DI)(R8*1)
-	VMOVUPD Y3, 96(DI)(R8*1)
-	ADDQ $16, SI
-	INCQ BX
-	CMPQ BX, CX
-	JLT  next
+// NEXT stores the result, and goes on to the next instruction.
+#define NEXT \
+	EACH(STORE); \
+	ADDQ $instruction__size, SI; \
+	DECQ CX; \
+	JNE  next; \
+	JMP  done
 
-done:
-	VZEROUPPER
-	MOVQ BX, ret+24(FP)
-	RET
+#define EACH(F) F(0, Y0, Y4)
 
-additive:
-	TESTL AX, AX
-	JNE   subtract
-	BINARY(VADDPD)
-	JMP   store
+// func arithmetic4(code []instruction, registers *Lanes) int
+TEXT ·arithmetic4(SB), NOSPLIT, $0-40
+#include "kernel_amd64.h"
 
-subtract:
-	BINARY(VSUBPD)
-	JMP store
+#undef EACH
+#define EACH(F) F(0, Y0, Y4); F(32, Y1, Y5)
 
-rare:
-	CMPL AX, $4
-	JEQ  negate
-	JGT  root
-	BINARY(VDIVPD)
-	JMP  store
+// func arithmetic8(code []instruction, registers *Lanes) int
+TEXT ·arithmetic8(SB), NOSPLIT, $0-40
+#include "kernel_amd64.h"
 
-negate:
-	VXORPD Y4, Y0, Y0
-	VXORPD Y4, Y1, Y1
-	VXORPD Y4, Y2, Y2
-	VXORPD Y4, Y3, Y3
-	JMP    store
+#undef EACH
+#define EACH(F) F(0, Y0, Y4); F(32, Y1, Y5); F(64, Y2, Y6); F(96, Y3, Y7)
 
-root:
-	VSQRTPD Y0, Y0
-	VSQRTPD Y1, Y1
-	VSQRTPD Y2, Y2
-	VSQRTPD Y3, Y3
-	JMP     store
+// func arithmetic16(code []instruction, registers *Lanes) int
+TEXT ·arithmetic16(SB), NOSPLIT, $0-40
+#include "kernel_amd64.h"

@@ -2,6 +2,6 @@
 
 package expr
 
-func arithmetic(code []instruction, registers []Lanes) int {
-	return portableArithmetic(code, registers)
+func arithmetic(code []instruction, registers []Lanes, n int) int {
+	return portableArithmetic(code, registers, n)
 }

@@ -1,19 +1,16 @@
 package expr
 
-import "math"
+import (
+	"math"
+
+	"github.com/osscp/osscp-go/internal/simd"
+)
 
 // Width is the number of points that a Machine evaluates at once.
-const Width = 16
+const Width = simd.LaneCount
 
 // Lanes holds one value at each of Width points.
-type Lanes [Width]float64
-
-// Fill sets every lane to v.
-func (l *Lanes) Fill(v float64) {
-	for i := range l {
-		l[i] = v
-	}
-}
+type Lanes = simd.Lanes
 
 // Machine is the memory that runs a Program.
 type Machine struct {
@@ -26,7 +23,15 @@ type Machine struct {
 
 // NewMachine returns a Machine that calls the given externals.
 func (p *Program) NewMachine(externals []External) *Machine {
-	m := &Machine{program: p, externals: externals, registers: make([]Lanes, p.registers), scalars: make([]float64, len(p.scalars))}
+	return p.NewMachineIn(make([]Lanes, p.registers), externals)
+}
+
+// Registers returns the memory that a Machine needs.
+func (p *Program) Registers() int { return int(p.registers) }
+
+// NewMachineIn is NewMachine with that memory given, whatever it holds.
+func (p *Program) NewMachineIn(registers []Lanes, externals []External) *Machine {
+	m := &Machine{program: p, externals: externals, registers: registers[:p.registers], scalars: make([]float64, len(p.scalars))}
 	args, out := 0, 0
 	for _, site := range p.sites {
 		args, out = max(args, len(site.in)), max(out, site.size(site.order))
@@ -61,10 +66,10 @@ func (m *Machine) Out(i int) *Lanes { return &m.registers[m.program.outputs[i]] 
 // Run evaluates the first n lanes. The others hold no meaning afterwards.
 func (m *Machine) Run(n int) {
 	for code := m.program.code; len(code) > 0; code = code[1:] {
-		if code = code[arithmetic(code, m.registers):]; len(code) == 0 {
+		if code = code[arithmetic(code, m.registers, n):]; len(code) == 0 {
 			return
 		}
-		in := code[0]
+		in := &code[0]
 		if in.op == opCall {
 			m.call(&m.program.sites[in.a], n)
 			continue
@@ -72,9 +77,15 @@ func (m *Machine) Run(n int) {
 		out, a, b := &m.registers[in.out], &m.registers[in.a], &m.registers[in.b]
 		switch in.op {
 		case opSin:
-			sincos(out, b, a, n)
+			simd.Sincos(out, b, a, n)
 		case opExp:
-			exp(out, a, n)
+			simd.Exp(out, a, n)
+		case opLog:
+			simd.Log(out, a, n)
+		case opTan:
+			tan(out, a, n)
+		case opPow:
+			pow(out, a, b, n)
 		default:
 			for i, v := range a[:n] {
 				out[i] = apply(in.op, v, b[i])
@@ -100,15 +111,35 @@ func (m *Machine) call(site *callSite, n int) {
 	}
 }
 
-// portableArithmetic runs code up to its first instruction beyond opSqrt, and
-// returns how many it ran.
-func portableArithmetic(code []instruction, registers []Lanes) int {
+// portableArithmetic runs code on the first n lanes, up to its first instruction beyond opGate, and returns
+// how many it ran. The conversions keep a compiler from fusing a product with its sum.
+func portableArithmetic(code []instruction, registers []Lanes, n int) int {
 	for done, in := range code {
-		if in.op > opSqrt {
+		if in.op > opGate {
 			return done
 		}
-		out, a, b := &registers[in.out], &registers[in.a], &registers[in.b]
+		out, a, b, c, d := registers[in.out][:n], registers[in.a][:n], registers[in.b][:n], registers[in.c][:n], registers[in.d][:n]
 		switch in.op {
+		case opProductPlusProduct:
+			for i := range out {
+				out[i] = float64(a[i]*b[i]) + float64(c[i]*d[i])
+			}
+		case opProductMinusProduct:
+			for i := range out {
+				out[i] = float64(a[i]*b[i]) - float64(c[i]*d[i])
+			}
+		case opProductPlus:
+			for i := range out {
+				out[i] = float64(a[i]*b[i]) + c[i]
+			}
+		case opProductMinus:
+			for i := range out {
+				out[i] = float64(a[i]*b[i]) - c[i]
+			}
+		case opMinusProduct:
+			for i := range out {
+				out[i] = c[i] - float64(a[i]*b[i])
+			}
 		case opAdd:
 			for i := range out {
 				out[i] = a[i] + b[i]
@@ -130,14 +161,29 @@ func portableArithmetic(code []instruction, registers []Lanes) int {
 	return len(code)
 }
 
-func sincos(sin, cos, a *Lanes, n int) {
-	for i, v := range a[:n] {
-		sin[i], cos[i] = math.Sincos(v)
+func tan(out, a *Lanes, n int) {
+	var cos Lanes
+	simd.Sincos(out, &cos, a, n)
+	for i, v := range cos[:n] {
+		out[i] /= v
 	}
 }
 
-func exp(out, a *Lanes, n int) {
-	for i, v := range a[:n] {
-		out[i] = math.Exp(v)
+// pow takes fractional powers by their logarithms. It leaves the whole ones, which can be exact, and the
+// extremes, where that would lose digits, to package math.
+func pow(out, a, b *Lanes, n int) {
+	const mostLogarithm = 16
+	var logs, powers Lanes
+	simd.Log(&logs, a, n)
+	for i, v := range b[:n] {
+		logs[i] *= v
+	}
+	simd.Exp(&powers, &logs, n)
+	for i, v := range b[:n] {
+		if math.Abs(logs[i]) < mostLogarithm && v != float64(int64(v)) {
+			out[i] = powers[i]
+		} else {
+			out[i] = math.Pow(a[i], v)
+		}
 	}
 }

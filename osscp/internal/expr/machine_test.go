@@ -14,7 +14,8 @@ import (
 func randomCode(random *rand.Rand, n int, ops []op, kept, registers int32) []instruction {
 	code := make([]instruction, n)
 	for i := range code {
-		code[i] = instruction{ops[random.IntN(len(ops))], kept + random.Int32N(registers-kept), random.Int32N(registers), random.Int32N(registers)}
+		code[i] = instruction{ops[random.IntN(len(ops))], kept + random.Int32N(registers-kept),
+			random.Int32N(registers), random.Int32N(registers), random.Int32N(registers), random.Int32N(registers)}
 	}
 	return code
 }
@@ -29,11 +30,12 @@ func TestKernelGivesThePortableBits(t *testing.T) {
 				registers[i/Width][i%Width] = special[random.IntN(len(special))]
 			}
 		}
-		code := randomCode(random, 1+random.IntN(12), []op{opAdd, opSub, opMul, opDiv, opNeg, opSqrt, opAdd, opMul, opInverse}, 0, 8)
-		want := slices.Clone(registers)
-		require.Equal(t, portableArithmetic(code, want), arithmetic(code, registers))
+		code := randomCode(random, 1+random.IntN(12), []op{opAdd, opSub, opMul, opDiv, opNeg, opSqrt, opInverse, opGate, opPow,
+			opProductPlusProduct, opProductMinusProduct, opProductPlus, opProductMinus, opMinusProduct}, 0, 8)
+		want, n := slices.Clone(registers), 1+random.IntN(Width)
+		require.Equal(t, portableArithmetic(code, want, n), arithmetic(code, registers, n))
 		for i := range len(registers) * Width {
-			if a, b := want[i/Width][i%Width], registers[i/Width][i%Width]; !math.IsNaN(a) || !math.IsNaN(b) {
+			if a, b := want[i/Width][i%Width], registers[i/Width][i%Width]; i%Width < n && (!math.IsNaN(a) || !math.IsNaN(b)) {
 				require.Equal(t, math.Float64bits(a), math.Float64bits(b), "%v", code)
 			}
 		}
@@ -96,9 +98,9 @@ func TestExternalsFollowTheChainRule(t *testing.T) {
 }
 
 func BenchmarkArithmetic(b *testing.B) {
-	code := randomCode(rand.New(rand.NewPCG(7, 8)), 1000, []op{opAdd, opSub, opMul, opMul}, 32, 64)
+	code := randomCode(rand.New(rand.NewPCG(7, 8)), 1000, []op{opAdd, opMul, opProductPlus, opProductPlusProduct}, 32, 64)
 	for i := range code { // keep the values ordinary
-		code[i].a, code[i].b = code[i].a%32, code[i].b%32
+		code[i].a, code[i].b, code[i].c, code[i].d = code[i].a%32, code[i].b%32, code[i].c%32, code[i].d%32
 	}
 	registers := make([]Lanes, 64)
 	for i := range registers {
@@ -106,11 +108,11 @@ func BenchmarkArithmetic(b *testing.B) {
 	}
 	for _, kernel := range []struct {
 		name string
-		run  func([]instruction, []Lanes) int
+		run  func([]instruction, []Lanes, int) int
 	}{{"portable", portableArithmetic}, {"vector", arithmetic}} {
 		b.Run(kernel.name, func(b *testing.B) {
 			for b.Loop() {
-				kernel.run(code, registers)
+				kernel.run(code, registers, Width)
 			}
 		})
 	}

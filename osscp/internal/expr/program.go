@@ -1,11 +1,20 @@
 package expr
 
-// instruction writes register out from registers a and b. The vector kernel
-// relies on its layout.
+// instruction writes register out from registers a and b, and for a sum of products from c and d too.
 type instruction struct {
-	op        op
-	out, a, b int32
+	op              op
+	out, a, b, c, d int32
 }
+
+// A product that only one sum uses is worked out by that sum's instruction, which spares it the way
+// through memory. The bits are the same. These operations occur in no Graph.
+const (
+	opProductPlusProduct  op = iota - 5 // a·b + c·d
+	opProductMinusProduct               // a·b − c·d
+	opProductPlus                       // a·b + c
+	opProductMinus                      // a·b − c
+	opMinusProduct                      // c − a·b
+)
 
 // scalar is an operation that is the same at every point.
 type scalar struct {
@@ -38,7 +47,13 @@ func (g *Graph) Compile(inputs, outputs []Node) *Program {
 	c.slots = make([]slot, len(c.order))
 	for i, n := range c.order {
 		c.slots[i].register = -1
-		g.operands(n, func(operand Node) { c.slot(operand).uses++ })
+		if e := g.nodes[n]; e.op <= opDiv {
+			for _, operand := range [...]*slot{c.slot(e.a), c.slot(e.b)} {
+				operand.uses, operand.summed = operand.uses+1, e.op <= opSub
+			}
+		} else {
+			g.operands(n, func(operand Node) { c.slot(operand).uses++ })
+		}
 	}
 	for i, input := range inputs {
 		if g.reached(input) {
@@ -48,6 +63,7 @@ func (g *Graph) Compile(inputs, outputs []Node) *Program {
 	for _, output := range outputs {
 		c.slot(output).pinned = true
 	}
+	c.program.code = make([]instruction, 0, len(c.order)*2/3)
 	for _, n := range c.order {
 		c.emit(n)
 	}
@@ -60,8 +76,10 @@ func (g *Graph) Compile(inputs, outputs []Node) *Program {
 type slot struct {
 	register int32
 	index    int32 // among the scalars, or the call sites
-	uses     int
+	uses     int32
 	pinned   bool
+	// summed says that its last use is in a sum or a difference, and deferred that it is a product left to that.
+	summed, deferred bool
 }
 
 type compiler struct {
@@ -94,16 +112,48 @@ func (c *compiler) emit(n Node) {
 		site.results = append(site.results, [2]int32{int32(e.b), s.register})
 	case e.op == opSin || e.op == opCos:
 		c.emitSineAndCosine(e.a)
+	case e.op == opMul && s.uses == 1 && s.summed && !s.pinned:
+		s.deferred = true
 	default:
-		in := instruction{op: e.op, a: c.read(e.a)}
-		if e.op.binary() {
-			in.b = c.read(e.b)
-		}
-		c.graph.operands(n, c.release)
+		in := c.operation(e)
 		s.register = c.allocate()
 		in.out = s.register
 		p.code = append(p.code, in)
 	}
+}
+
+// operation returns the instruction for e, but for its output, and releases what that reads.
+func (c *compiler) operation(e node) (in instruction) {
+	pair := func(e node) (a, b int32) {
+		a, b = c.read(e.a), c.read(e.b)
+		c.release(e.a)
+		c.release(e.b)
+		return a, b
+	}
+	one := func(n Node) int32 {
+		register := c.read(n)
+		c.release(n)
+		return register
+	}
+	if in.op = e.op; !e.op.binary() {
+		in.a = one(e.a)
+		return in
+	}
+	switch first, second := c.slot(e.a).deferred, c.slot(e.b).deferred; {
+	case first && second:
+		in.op = [...]op{opAdd: opProductPlusProduct, opSub: opProductMinusProduct}[e.op]
+		in.a, in.b = pair(c.graph.nodes[e.a])
+		in.c, in.d = pair(c.graph.nodes[e.b])
+	case first:
+		in.op, in.c = [...]op{opAdd: opProductPlus, opSub: opProductMinus}[e.op], one(e.b)
+		in.a, in.b = pair(c.graph.nodes[e.a])
+	case second:
+		in.op, in.c = [...]op{opAdd: opProductPlus, opSub: opMinusProduct}[e.op], one(e.a)
+		in.a, in.b = pair(c.graph.nodes[e.b])
+	default:
+		in.a, in.b = pair(e)
+	}
+	return in
 }
 
 func (c *compiler) emitScalar(n Node) {
@@ -123,7 +173,7 @@ func (c *compiler) emitScalar(n Node) {
 // emitSineAndCosine emits one opSin, which writes the cosine to its b.
 func (c *compiler) emitSineAndCosine(angle Node) {
 	registers := [2]int32{c.allocate(), c.allocate()}
-	c.program.code = append(c.program.code, instruction{opSin, registers[0], c.read(angle), registers[1]})
+	c.program.code = append(c.program.code, instruction{op: opSin, out: registers[0], a: c.read(angle), b: registers[1]})
 	for i, o := range []op{opSin, opCos} {
 		if n, ok := c.graph.index.find(c.graph.nodes, node{op: o, a: angle}); ok && c.graph.reached(n) {
 			c.slot(n).register = registers[i]
