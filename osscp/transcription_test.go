@@ -159,12 +159,14 @@ func checkDerivatives(t *testing.T, c *compiled, substeps int) {
 }
 
 func hessianTimes(n *nlp.NLP, d []float64) []float64 {
-	product, nv := make([]float64, len(d)), n.Model.Frame.NV
-	for at, v := range n.Hessian {
-		if k := at / (nv * nv); v != 0 {
-			i, j := n.Batch.Column(k, at/nv%nv), n.Batch.Column(k, at%nv)
-			if product[i] += v * d[j]; i != j {
-				product[j] += v * d[i]
+	product := make([]float64, len(d))
+	for _, at := range n.Hessian.Entries {
+		for k := range n.Mesh.Last + 1 {
+			if v := n.Hessian.At(at, k); v != 0 {
+				i, j := n.Batch.Column(k, at.Row), n.Batch.Column(k, at.Col)
+				if product[i] += v * d[j]; i != j {
+					product[j] += v * d[i]
+				}
 			}
 		}
 	}

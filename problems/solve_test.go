@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -143,4 +144,24 @@ func TestTypographyAndGreekNamesSolveAlike(t *testing.T) {
 	require.NoError(t, err)
 	assert.InDelta(t, 3.9998*3.9998, plain.Cost, 1e-4)
 	assert.Equal(t, plain.Values("x"), r.Values("θ"))
+}
+
+// A solve reuses the memory of earlier ones, whatever their sizes and dimensions.
+func TestEarlierSolvesLeaveNoTrace(t *testing.T) {
+	names, first := []string{"rendezvous", "terrain", "brachistochrone", "quadrotor", "cart-pole", "obstacles"}, map[string]osscp.Trajectory{}
+	solve := func(name string) osscp.Trajectory {
+		f, err := Example(name)
+		require.NoError(t, err)
+		r, err := osscp.Solve(t.Context(), f.Problem, osscp.Options{Method: osscp.SCP, Backend: osscp.Builtin, Workers: 1})
+		require.NoError(t, err)
+		return r.Trajectory
+	}
+	for _, name := range names {
+		runtime.GC() // twice, which empties the pools
+		runtime.GC()
+		first[name] = solve(name)
+	}
+	for _, name := range slices.Concat(names, names) {
+		assert.Equal(t, first[name], solve(name), name)
+	}
 }

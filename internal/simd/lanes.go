@@ -14,9 +14,7 @@ type Lanes [LaneCount]float64
 
 // Fill sets every lane to v.
 func (l *Lanes) Fill(v float64) {
-	for i := range l {
-		l[i] = v
-	}
+	*l = Lanes{v, v, v, v, v, v, v, v, v, v, v, v, v, v, v, v}
 }
 
 // Products sets each to[j] to a·x[j].

@@ -75,6 +75,20 @@ func (m *Matrix) Reset(first []int) {
 	m.Values = num.Zeroed(m.Values, size)
 }
 
+// ResetLike makes m a zero matrix with the profile of another. The two share their workspace.
+func (m *Matrix) ResetLike(other *Matrix) {
+	values := num.Zeroed(m.Values, len(other.Values))
+	*m = *other
+	m.Values = values
+}
+
+// Set makes m a copy of another matrix. The two share their workspace.
+func (m *Matrix) Set(other *Matrix) {
+	values := append(m.Values[:0], other.Values...)
+	*m = *other
+	m.Values = values
+}
+
 // Index returns the place in Values of the entry (i, j), for first[i] ≤ j ≤ i.
 // It equals Index(i, 0) + j.
 func (m *Matrix) Index(i, j int) int { return m.origin[i] + j }
@@ -91,6 +105,22 @@ func (m *Matrix) Load(upper *sparse.CSC) {
 		for e, i := range rows {
 			m.Values[origin+i] = values[e]
 		}
+	}
+}
+
+// Store is the reverse of Load, for a triangle whose columns have no gaps above the diagonal.
+func (m *Matrix) Store(upper *sparse.CSC) {
+	for j, origin := range m.origin {
+		values := upper.Values[upper.ColStart[j]:upper.ColStart[j+1]]
+		copy(values, m.Values[origin+j+1-len(values):])
+	}
+}
+
+// AddDiagonal adds d to the diagonal.
+func (m *Matrix) AddDiagonal(d []float64) {
+	values := m.Values
+	for i, origin := range m.origin[:len(d)] {
+		values[origin+i] += d[i]
 	}
 }
 

@@ -68,6 +68,13 @@ func New(m *Model, p *ocp.Instance, solver cvx.Solver) *Agent {
 	return &Agent{NLP: n, QP: subproblem.New(n, solver), Scales: m.Scales.NewEstimator(n.Batch), Checker: n.Generated.Checker}
 }
 
+// Adopt makes a closed agent what New returns, and reuses its memory.
+func (a *Agent) Adopt(m *Model, p *ocp.Instance, solver cvx.Solver) {
+	a.NLP.Adopt(m.NLP, p)
+	a.QP.Reopen(solver)
+	a.Scales, a.Checker, a.Task = m.Scales.NewEstimator(a.NLP.Batch), a.NLP.Generated.Checker, Task{}
+}
+
 // Close frees the agent's solver.
 func (a *Agent) Close() { a.QP.Close() }
 
@@ -194,7 +201,9 @@ func (a *Agent) CountIteration(step, proximal, predictedReduction float64) {
 		PredictedReduction: predictedReduction * a.QP.CostScale}
 	_, a.Last.Violation = a.QP.Violations(p.C)
 	for i, c := range p.C {
-		a.Last.Lagrangian += n.Y[i] * (c - min(max(c, n.Lower[i]), n.Upper[i]))
+		if y := n.Y[i]; y != 0 {
+			a.Last.Lagrangian += y * (c - num.Clamp(c, n.Lower[i], n.Upper[i]))
+		}
 	}
 }
 
@@ -249,8 +258,9 @@ func (a *Agent) Unsolved(task Task) Outcome {
 // Outcome checks the last iterate and, if that is not known to be the answer, the best one
 // before it. An abandoned run is not worth a check.
 func (a *Agent) Outcome(status Status) Outcome {
+	nv := a.NLP.Model.Frame.NV
 	o := Outcome{Name: a.Task.Name, Status: status, Instance: a.Task.Instance, Z: slices.Clone(a.Point.Z), Iterations: a.Last.Iteration, Solves: a.QP.Solves,
-		Stiff: a.NLP.Integrator.Stiff(), Work: float64(a.QP.Solves * len(a.NLP.Hessian))}
+		Stiff: a.NLP.Integrator.Stiff(), Work: float64(a.QP.Solves * (a.NLP.Mesh.Last + 1) * nv * nv)}
 	if o.Stiff {
 		o.Work *= stiffWork
 	}

@@ -2,6 +2,7 @@ package eval
 
 import (
 	"math"
+	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/expr"
@@ -28,19 +29,46 @@ type Batch struct {
 	version   int // of the uniforms
 	machines  map[*expr.Program]*machine
 	externals []expr.External
+	// spare holds the registers that machines for another Frame have left, by their size.
+	spare [][]expr.Lanes
 }
 
 type machine struct {
 	*expr.Machine
-	version int
+	registers []expr.Lanes
+	version   int
 }
 
 // NewBatch returns a Batch that is bound to an instance. Go functions that have no
 // derivatives are differenced on the variables' scale, which may change later.
 func NewBatch(f *Frame, p *ocp.Instance, scale []float64) *Batch {
-	b := &Batch{Frame: f, In: make([]expr.Lanes, len(f.Inputs)), machines: map[*expr.Program]*machine{}, externals: p.Externals(scale)}
-	b.Bind(p)
+	b := &Batch{machines: map[*expr.Program]*machine{}}
+	b.Adopt(f, p, scale)
 	return b
+}
+
+// Adopt makes b what NewBatch returns, and reuses its memory.
+func (b *Batch) Adopt(f *Frame, p *ocp.Instance, scale []float64) {
+	b.spare = b.spare[:0]
+	for _, m := range b.machines {
+		b.spare = append(b.spare, m.registers)
+	}
+	slices.SortFunc(b.spare, func(x, y []expr.Lanes) int { return cap(x) - cap(y) })
+	clear(b.machines)
+	b.Frame, b.In, b.externals = f, num.Zeroed(b.In, len(f.Inputs)), p.Externals(scale)
+	b.Bind(p)
+}
+
+// newMachine takes the smallest spare registers that will do.
+func (b *Batch) newMachine(p *expr.Program) *machine {
+	var registers []expr.Lanes
+	if i := slices.IndexFunc(b.spare, func(spare []expr.Lanes) bool { return cap(spare) >= p.Registers() }); i >= 0 {
+		registers = b.spare[i]
+		b.spare = slices.Delete(b.spare, i, i+1)
+	} else {
+		registers = make([]expr.Lanes, p.Registers())
+	}
+	return &machine{Machine: p.NewMachineIn(registers, b.externals), registers: registers}
 }
 
 // Bind turns to another instance of the same problem, and takes its uniforms.
@@ -66,11 +94,33 @@ func (b *Batch) SetUniform(index int, value float64) {
 // Column returns the place in a trajectory of variable j of the step from node k.
 func (b *Batch) Column(k, j int) int { return b.Frame.Column(b.Mesh, k, j) }
 
+// Columns returns Column at the first node of a range, by how much it grows from each node to the next, and how many of
+// the nodes have the variable: the last of a phase has no next controls.
+func (b *Batch) Columns(r Range, j int) (first, stride, nodes int) {
+	switch m := b.Mesh; {
+	case j < m.NZ:
+		return m.Index(r.First, j), m.NZ, r.N
+	case j < b.Frame.timesAt:
+		return m.Index(r.First, j-m.NU) + m.NZ, m.NZ, min(r.N, m.Phases[r.Phase].Last-r.First)
+	}
+	return b.Column(r.First, j), 0, r.N
+}
+
+// AddGradient adds derivatives by variable j, at the nodes of a range, to those by z. It leaves out any that is not finite.
+func (b *Batch) AddGradient(gradient []float64, r Range, j int, derivatives *expr.Lanes) {
+	var finite expr.Lanes
+	if column, stride, nodes := b.Columns(r, j); finite.SetFinite(derivatives, nodes) {
+		for lane, v := range finite[:nodes] {
+			gradient[column+lane*stride] += v
+		}
+	}
+}
+
 // Run evaluates a program on the first n lanes of In, followed by more inputs.
 func (b *Batch) Run(p *expr.Program, n int, more ...[]expr.Lanes) *expr.Machine {
 	m := b.machines[p]
 	if m == nil {
-		m = &machine{Machine: p.NewMachine(b.externals)}
+		m = b.newMachine(p)
 		b.machines[p] = m
 	}
 	if m.version != b.version {
@@ -131,8 +181,34 @@ func (b *Batch) Seek(grid mesh.Grid, i, lane int) {
 
 // LoadRange loads each node of a range into its lane.
 func (b *Batch) LoadRange(z []float64, r Range) {
-	for lane := range r.N {
-		b.Load(z, r.First+lane, lane)
+	f, m := b.Frame, b.Mesh
+	phase := &m.Phases[r.Phase]
+	for j := range f.timesAt {
+		column, stride, nodes := b.Columns(r, j)
+		in := &b.In[j]
+		for lane := range in[:nodes] {
+			in[lane] = z[column+lane*stride]
+		}
+		if nodes < r.N {
+			in[nodes] = b.In[j-m.NU][nodes]
+		}
+	}
+	if b.In[f.timesAt].Fill(z[phase.Length]); phase.Start >= 0 {
+		b.In[f.timesAt+1].Fill(z[phase.Start])
+		b.In[f.timesAt+2].Fill(z[m.Total])
+	}
+	for i, v := range m.Unknowns(z) {
+		b.In[f.unknownsAt+i].Fill(v)
+	}
+	step := b.In[f.stepAt:]
+	step[inWidth].Fill(phase.Width(0))
+	step[inStretch].Fill(1)
+	step[inFrom] = expr.Lanes{}
+	for lane := range b.Loaded[:r.N] {
+		b.Loaded[lane], step[inPosition][lane] = r.First+lane, float64(r.First-phase.First+lane)
+	}
+	for lane := 0; lane < r.N && (phase.Shares != nil || len(step) > inNode); lane++ {
+		b.Seek(phase.Grid, r.First-phase.First+lane, lane)
 	}
 }
 
@@ -157,17 +233,6 @@ func (b *Batch) Tabulate(z []float64, r Range, program *expr.Program, offset, co
 	}
 }
 
-// AddHessian adds a machine's outputs, from offset on, to the NV × NV blocks of a range's nodes.
-func (b *Batch) AddHessian(m *expr.Machine, offset int, entries []Entry, r Range, blocks []float64) {
-	nv := b.Frame.NV
-	for i, at := range entries {
-		place := (r.First*nv+at.Row)*nv + at.Col
-		for lane, v := range m.Out(offset + i)[:r.N] {
-			blocks[place+lane*nv*nv] += num.OrZero(v)
-		}
-	}
-}
-
 // Sum returns the sum of the first n lanes.
 func Sum(lanes *expr.Lanes, n int) (total float64) {
 	for _, v := range lanes[:n] {
@@ -182,11 +247,4 @@ func Largest(lanes *expr.Lanes, n int) (size float64) {
 		size = max(size, math.Abs(num.OrZero(v)))
 	}
 	return size
-}
-
-// Add adds lanes to others.
-func Add(to, lanes *expr.Lanes) {
-	for i, v := range lanes {
-		to[i] += v
-	}
 }

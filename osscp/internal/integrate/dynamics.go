@@ -30,8 +30,7 @@ type Dynamics struct {
 	// closure lists the step's variables that each output depends on, after any number of substeps.
 	closure [][]int
 
-	// chain and secondOrderRates are compiled when first needed, since most problems need neither.
-	chain            func() *chain
+	// secondOrderRates is compiled when first needed, since only stiff problems do.
 	secondOrderRates func() *eval.Function
 }
 
@@ -60,15 +59,14 @@ func compile(f *eval.Frame, phase *ocp.Phase) *Dynamics {
 		d.rates = f.Compile(eval.FirstOrder, rates...)
 		d.loops, d.switches = findLoops(d.rates, f.Problem.NX), len(jumps(f, phase.Dynamics)) > 0
 	}
-	d.chain = later(f, d.compileChain)
 	d.secondOrderRates = later(f, func() *eval.Function { return f.Compile(eval.SecondOrder, d.rates.Roots...) })
 	return d
 }
 
 // later returns a function that compiles something once, from any goroutine. It gives nil if
 // the graph has outgrown its limit.
-func later[T any](f *eval.Frame, compile func() *T) func() *T {
-	return sync.OnceValue(func() *T {
+func later(f *eval.Frame, compile func() *eval.Function) func() *eval.Function {
+	return sync.OnceValue(func() *eval.Function {
 		f.Lock.Lock()
 		defer f.Lock.Unlock()
 		if compiled := compile(); !f.Graph.Full() {

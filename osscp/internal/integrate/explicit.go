@@ -3,6 +3,7 @@ package integrate
 import (
 	"slices"
 
+	"github.com/osscp/osscp-go/internal/simd"
 	"github.com/osscp/osscp-go/osscp/internal/eval"
 	"github.com/osscp/osscp-go/osscp/internal/expr"
 	"github.com/osscp/osscp-go/osscp/internal/ocp"
@@ -64,45 +65,16 @@ func stretchMap(f *eval.Frame, phase *ocp.Phase, overStep, overH []expr.Node, h 
 	return overH
 }
 
-// chain is a substep that follows another. Its state has sensitivities of its own, which are
-// inputs after the Frame's.
-type chain struct {
-	// jacobian writes the outputs and then their sensitivities. hessian takes the adjoints last,
-	// and writes the adjoints for the substep before, and then its share of the Hessian.
-	jacobian, hessian                       *expr.Program
-	seeded, jacobianEntries, hessianEntries []eval.Entry
-}
-
-func (d *Dynamics) compileChain() *chain {
-	f, roots := d.frame, d.substep.Roots
-	g, nx, seeds := f.Graph, f.Problem.NX, slices.Clone(f.Seeds)
-	for i := range nx {
-		seeds[i] = nil
-		for _, j := range d.closure[i] {
-			seeds[i] = append(seeds[i], expr.Partial{Variable: j, Value: g.Input()})
-		}
-	}
-	c := &chain{}
-	var sensitivities, values []expr.Node
-	c.seeded, sensitivities = eval.Flatten(seeds[:nx])
-	c.jacobianEntries, values = eval.Flatten(g.Jacobian(roots, f.Inputs, seeds))
-	c.jacobian = g.Compile(slices.Concat(f.Inputs, sensitivities), slices.Concat(roots, values))
-
-	adjoints := g.Inputs(len(roots))
-	gradient := g.Gradient(roots, adjoints, f.Inputs)
-	c.hessianEntries, values = eval.Flatten(g.Hessian(gradient, f.Inputs, seeds, f.NV))
-	c.hessian = g.Compile(slices.Concat(f.Inputs, sensitivities, adjoints), slices.Concat(gradient[:nx], values))
-	return c
-}
-
 // explicit is the scheme of explicitStep.
 type explicit struct {
 	in *Integrator
-	// tape holds the inputs of each linearised substep, with the seeds of a chained one.
-	tape []expr.Lanes
+	// tape holds the inputs of each linearised substep. One that follows another has, after those, the
+	// sensitivities of the states at its start, and its own Jacobian.
+	tape     []expr.Lanes
+	adjoints []expr.Lanes
 }
 
-func (e *explicit) ready(d *Dynamics, substeps int) bool { return substeps == 1 || d.chain() != nil }
+func (*explicit) ready(*Dynamics) bool { return true }
 
 func (e *explicit) step(d *Dynamics, n int) { e.finish(e.in.batch.Run(d.substep.Value, n)) }
 
@@ -111,51 +83,58 @@ func (e *explicit) finish(m *expr.Machine) {
 	for i := range in.nx {
 		in.State[i] = *m.Out(i)
 	}
-	eval.Add(&in.State[in.nx], m.Out(in.nx))
+	in.State[in.nx].Add(m.Out(in.nx))
+}
+
+// recorded returns the tape of a substep that follows another.
+func (e *explicit) recorded(d *Dynamics, substep int) (inputs, sensitivity, jacobian []expr.Lanes) {
+	first, second := len(e.in.batch.In), e.in.nx*e.in.nv
+	size := first + second + len(d.substep.JacobianEntries)
+	if end := first + substep*size; end > len(e.tape) {
+		e.tape = slices.Grow(e.tape, size)[:end]
+	}
+	tape := e.tape[first+(substep-1)*size:][:size]
+	return tape[:first], tape[first : first+second], tape[first+second:]
 }
 
 func (e *explicit) linearize(d *Dynamics, n, substep int) {
-	in, b := e.in, e.in.batch
-	program, entries := d.substep.Jacobian, d.substep.JacobianEntries
-	if substep == 0 {
-		e.tape = e.tape[:0]
-	}
-	e.tape = append(e.tape, b.In...)
-	seeds := len(e.tape)
-	if substep > 0 {
-		c := d.chain()
-		for _, seed := range c.seeded {
-			from := &in.Sensitivity[seed.Row*in.nv+seed.Col]
-			e.tape, *from = append(e.tape, *from), expr.Lanes{}
-		}
-		program, entries = c.jacobian, c.jacobianEntries
-	}
-	m := b.Run(program, n, e.tape[seeds:])
-	for i, at := range entries {
-		if to := &in.Sensitivity[at.Row*in.nv+at.Col]; at.Row == in.nx {
-			eval.Add(to, m.Out(in.nx+1+i))
-		} else {
-			*to = *m.Out(in.nx + 1 + i)
-		}
-	}
-	e.finish(m)
-}
-
-func (e *explicit) addHessian(d *Dynamics, r eval.Range, substep int, adjoints []expr.Lanes, blocks []float64) {
-	b := e.in.batch
-	if substep == 0 {
-		if copy(b.In, e.tape); len(d.substep.HessianEntries) > 0 {
-			b.AddHessian(b.Run(d.substep.Hessian, r.N, adjoints), 0, d.substep.HessianEntries, r, blocks)
+	in, b, entries := e.in, e.in.batch, d.substep.JacobianEntries
+	m := b.Run(d.substep.Jacobian, n)
+	if e.finish(m); substep == 0 {
+		e.tape = append(e.tape[:0], b.In...)
+		for i, at := range entries {
+			in.Sensitivity[at.Row*in.nv+at.Col].SetFinite(m.Out(in.nx+1+i), n)
 		}
 		return
 	}
-	c := d.chain()
-	size := len(b.In) + len(c.seeded)
-	saved := e.tape[len(b.In)+(substep-1)*size:][:size]
-	copy(b.In, saved)
-	m := b.Run(c.hessian, r.N, saved[len(b.In):], adjoints)
-	for i := range e.in.nx {
-		adjoints[i] = *m.Out(i)
+	inputs, before, jacobian := e.recorded(d, substep)
+	copy(inputs, b.In)
+	clear(in.Sensitivity[:copy(before, in.Sensitivity)])
+	for i, at := range entries {
+		if jacobian[i].SetFinite(m.Out(in.nx+1+i), n) {
+			in.addRow(d, in.Sensitivity[at.Row*in.nv:], &jacobian[i], before, at.Col)
+		}
 	}
-	b.AddHessian(m, e.in.nx, c.hessianEntries, r, blocks)
+}
+
+func (e *explicit) addHessian(d *Dynamics, r eval.Range, substep int, adjoints []expr.Lanes, blocks *eval.Blocks) {
+	in, b, f := e.in, e.in.batch, d.substep
+	if len(f.HessianEntries) == 0 {
+		return
+	}
+	if substep == 0 {
+		copy(b.In, e.tape)
+		blocks.AddOutputs(b.Run(f.Hessian, r.N, adjoints), f.HessianEntries, r)
+		return
+	}
+	inputs, sensitivity, jacobian := e.recorded(d, substep)
+	copy(b.In, inputs)
+	in.addCongruent(d, b.Run(f.Hessian, r.N, adjoints), f.HessianEntries, r.N, sensitivity)
+	e.adjoints = append(e.adjoints[:0], adjoints...)
+	clear(adjoints[:in.nx])
+	for i, at := range f.JacobianEntries {
+		if at.Col < in.nx {
+			simd.AddProducts(adjoints[at.Col:], &e.adjoints[at.Row], jacobian[i:i+1])
+		}
+	}
 }

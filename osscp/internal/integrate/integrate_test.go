@@ -114,10 +114,11 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 			return g
 		}
 		for k := range r.N {
-			exact, hessian, adjoints := gradient(k), make([]float64, 3*in.nv*in.nv), make([]expr.Lanes, 3)
+			exact, hessian, adjoints := gradient(k), new(eval.Blocks), make([]expr.Lanes, 3)
 			for i, w := range weights {
 				adjoints[i].Fill(w)
 			}
+			hessian.Reset(in.nv, 3)
 			in.AddHessian(r, adjoints, hessian)
 			for j := range in.nv {
 				const h = 1e-5
@@ -129,7 +130,7 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 				*z += h
 				assert.InDelta(t, (ahead-behind)/(2*h), exact[j], 1e-7)
 				for i := range j + 1 {
-					assert.InDelta(t, (gradientAhead[i]-gradientBehind[i])/(2*h), hessian[(k*in.nv+i)*in.nv+j], 1e-6, "stiff %v, step %d, (%d, %d)", stiff, k, i, j)
+					assert.InDelta(t, (gradientAhead[i]-gradientBehind[i])/(2*h), hessian.At(eval.Entry{Row: i, Col: j}, k), 1e-6, "stiff %v, step %d, (%d, %d)", stiff, k, i, j)
 				}
 			}
 		}

@@ -1,6 +1,7 @@
 package integrate
 
 import (
+	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/eval"
 	"github.com/osscp/osscp-go/osscp/internal/expr"
 	"github.com/osscp/osscp-go/osscp/internal/ocp"
@@ -9,14 +10,14 @@ import (
 // scheme takes one substep for each lane of the Batch, from its From over its Stretch. It sets
 // the states in State, and adds to the integral cost there.
 type scheme interface {
-	// ready compiles what the derivatives of so many substeps need, and reports whether it could.
-	ready(d *Dynamics, substeps int) bool
+	// ready compiles what the derivatives need, and reports whether it could.
+	ready(d *Dynamics) bool
 	step(d *Dynamics, n int)
 	// linearize is step, and carries Sensitivity along. Substeps are numbered from zero.
 	linearize(d *Dynamics, n, substep int)
 	// addHessian follows linearize, for the substeps in reverse. It adds a substep's share of the
-	// Hessian of adjoints · State to the blocks, and moves the adjoints to its start.
-	addHessian(d *Dynamics, r eval.Range, substep int, adjoints []expr.Lanes, blocks []float64)
+	// Hessian of adjoints · State to the blocks or to the congruence, and moves the adjoints to its start.
+	addHessian(d *Dynamics, r eval.Range, substep int, adjoints []expr.Lanes, blocks *eval.Blocks)
 }
 
 // Integrator runs flows on a Batch. A flow integrates each loaded lane from its node over
@@ -41,16 +42,23 @@ type Integrator struct {
 	linearized int
 	controls   []expr.Lanes
 	fit        fitMemory
+	congruence congruence
 }
 
 // New returns an Integrator for the Dynamics of each phase, with one explicit substep. It reads
 // the size of a typical change of each state from scale, which may change later.
 func New(b *eval.Batch, phases []*Dynamics, scale []float64) *Integrator {
-	nx, nv := b.Mesh.NX, b.Frame.NV
-	in := &Integrator{State: make([]expr.Lanes, nx+1), Sensitivity: make([]expr.Lanes, (nx+1)*nv), batch: b, phases: phases, nx: nx, nv: nv}
+	in := &Integrator{batch: b}
+	in.Adopt(phases, scale)
+	return in
+}
+
+// Adopt makes in what New returns for its Batch, and reuses its memory.
+func (in *Integrator) Adopt(phases []*Dynamics, scale []float64) {
+	in.phases, in.nx, in.nv, in.ExplicitOnly, in.Err = phases, in.batch.Mesh.NX, in.batch.Frame.NV, false, nil
+	in.State, in.Sensitivity = num.Zeroed(in.State, in.nx+1), num.Zeroed(in.Sensitivity, (in.nx+1)*in.nv)
 	in.explicit.in, in.implicit.in, in.implicit.scale = in, in, scale
 	in.Reset()
-	return in
 }
 
 func (in *Integrator) scheme(phase int) scheme {
@@ -91,7 +99,7 @@ func (in *Integrator) divide(n, substeps int, substep func()) {
 	for range substeps {
 		substep()
 		copy(b.In, in.State[:in.nx])
-		eval.Add(b.From(), b.Stretch())
+		b.From().Add(b.Stretch())
 	}
 }
 
@@ -129,9 +137,18 @@ func (in *Integrator) Linearize(phase, n int) {
 
 // AddHessian follows Linearize over the steps of a range. It adds the Hessian of adjoints · State
 // to their blocks, by a backward sweep that overwrites the adjoints and the Batch.
-func (in *Integrator) AddHessian(r eval.Range, adjoints []expr.Lanes, blocks []float64) {
+func (in *Integrator) AddHessian(r eval.Range, adjoints []expr.Lanes, blocks *eval.Blocks) {
+	c := &in.congruence
+	if c.sum = c.sum[:0]; in.linearized > 1 || in.schedule.stiff[r.Phase] {
+		c.sum = num.Zeroed(c.sum, in.nv*in.nv)
+	}
 	for substep := in.linearized - 1; substep >= 0; substep-- {
 		in.scheme(r.Phase).addHessian(in.phases[r.Phase], r, substep, adjoints, blocks)
+	}
+	for i := 0; i < in.nv && len(c.sum) > 0; i++ {
+		for j := i; j < in.nv; j++ {
+			blocks.AddLanes(eval.Entry{Row: i, Col: j}, r, &c.sum[i*in.nv+j])
+		}
 	}
 }
 

@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/osscp/osscp-go/internal/num"
@@ -55,8 +54,8 @@ type radau struct {
 	scratch radauStep
 	// update holds each lane's last Newton update.
 	update          []float64
-	weights         []expr.Lanes
-	vector, product []float64
+	weights, staged []expr.Lanes
+	vector          []float64
 }
 
 // radauStep is one substep of all lanes.
@@ -70,7 +69,7 @@ type radauStep struct {
 	pivots          []int
 }
 
-func (*radau) ready(d *Dynamics, _ int) bool { return d.secondOrderRates() != nil }
+func (*radau) ready(d *Dynamics) bool { return d.secondOrderRates() != nil }
 
 func (r *radau) step(d *Dynamics, n int) { r.solve(d, &r.scratch, n) }
 
@@ -79,7 +78,7 @@ func (r *radau) loadStage(s *radauStep, i int) {
 	b := r.in.batch
 	copy(b.In, s.inputs)
 	for j := range s.change[i] {
-		eval.Add(&b.In[j], &s.change[i][j])
+		b.In[j].Add(&s.change[i][j])
 	}
 	for lane, h := range b.Stretch() {
 		b.From()[lane] += radauC[i] * h
@@ -256,7 +255,7 @@ func (r *radau) linearize(d *Dynamics, n, substep int) {
 
 // addHessian solves Mᵀν = (0, 0, λ) + h (bⱼ ∂l/∂x(Xⱼ)) for the stage equations' multipliers. Stage j
 // then adds the Hessian of h Σᵢ aᵢⱼ νᵢ·g + h bⱼ l, seen through its sensitivities.
-func (r *radau) addHessian(d *Dynamics, nodes eval.Range, substep int, adjoints []expr.Lanes, blocks []float64) {
+func (r *radau) addHessian(d *Dynamics, nodes eval.Range, substep int, adjoints []expr.Lanes, _ *eval.Blocks) {
 	in, b, s, nx := r.in, r.in.batch, r.tape[substep], r.in.nx
 	copy(b.In, s.inputs)
 	stretch := *b.Stretch()
@@ -288,40 +287,12 @@ func (r *radau) addHessian(d *Dynamics, nodes eval.Range, substep int, adjoints 
 	f := d.secondOrderRates()
 	for j := 0; j < stages && len(f.HessianEntries) > 0; j++ {
 		r.loadStage(s, j)
-		m := b.Run(f.Hessian, nodes.N, r.weights[j*(nx+1):][:nx+1])
+		r.staged = num.Zeroed(r.staged, nx*in.nv)
 		for lane, h := range stretch[:nodes.N] {
-			if h != 0 {
-				r.addCongruent(m, f.HessianEntries, lane, r.stageSensitivities(s, lane)[j*nx*in.nv:], blocks[(nodes.First+lane)*in.nv*in.nv:])
+			for at := 0; at < len(r.staged) && h != 0; at++ {
+				r.staged[at][lane] = r.stageSensitivities(s, lane)[j*len(r.staged)+at]
 			}
 		}
-	}
-}
-
-// addCongruent adds the upper triangle of Tᵀ H T to a block. H is in a lane of a machine, and T is
-// the sensitivities of the states above the identity for the other variables.
-func (r *radau) addCongruent(m *expr.Machine, entries []eval.Entry, lane int, sensitivity, block []float64) {
-	nx, nv := r.in.nx, r.in.nv
-	r.product = num.Zeroed(r.product, nv*nv)
-	add := func(row, column int, v float64) {
-		if column >= nx {
-			r.product[row*nv+column] += v
-		} else {
-			floats.AddScaled(r.product[row*nv:][:nv], v, sensitivity[column*nv:][:nv])
-		}
-	}
-	for e, at := range entries {
-		v := num.OrZero(m.Out(e)[lane])
-		if add(at.Row, at.Col, v); at.Row != at.Col {
-			add(at.Col, at.Row, v)
-		}
-	}
-	for a := range nv {
-		row := block[a*nv+a : (a+1)*nv]
-		for i := range nx {
-			floats.AddScaled(row, sensitivity[i*nv+a], r.product[i*nv+a:(i+1)*nv])
-		}
-		if a >= nx {
-			floats.Add(row, r.product[a*nv+a:(a+1)*nv])
-		}
+		in.addCongruent(d, b.Run(f.Hessian, nodes.N, r.weights[j*(nx+1):][:nx+1]), f.HessianEntries, nodes.N, r.staged)
 	}
 }

@@ -91,11 +91,10 @@ func (in *Integrator) commit() bool {
 	s := &in.schedule
 	s.most = 1
 	for p, phase := range in.batch.Mesh.Phases {
-		most := 1
 		for _, cuts := range s.cuts[phase.First:phase.Last] {
-			most = max(most, len(cuts)+1)
+			s.most = max(s.most, len(cuts)+1)
 		}
-		if s.most = max(s.most, most); !in.scheme(p).ready(in.phases[p], most) {
+		if !in.scheme(p).ready(in.phases[p]) {
 			in.Err = expr.ErrTooLarge
 			in.Reset()
 			return false

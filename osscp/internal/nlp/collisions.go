@@ -260,7 +260,7 @@ func (g *Generated) addCollisionHessian(p *Point, r eval.Range) {
 	})
 	if f := body.Function; active && len(f.HessianEntries) > 0 {
 		n.Batch.LoadRange(p.Z, r)
-		n.Batch.AddHessian(n.Batch.Run(f.Hessian, r.N, n.weights), 0, f.HessianEntries, r, n.Hessian)
+		n.Hessian.AddOutputs(n.Batch.Run(f.Hessian, r.N, n.weights), f.HessianEntries, r)
 	}
 }
 
@@ -272,14 +272,14 @@ func (g *Generated) addSurfaceCurvature(s *sample, curvature float64) {
 	if curvature == 0 {
 		return
 	}
-	block, velocity, across := n.hessianBlock(s.k), world.Obstacles[s.b].At(c.pose.Time).Velocity, c.byPose.Center.Across()
+	velocity, across := world.Obstacles[s.b].At(c.pose.Time).Velocity, c.byPose.Center.Across()
 	for range world.Dim - 1 {
 		c.across = num.Zeroed(c.across, nv)
 		g.addOutputGradients(s, atNode, body.start[s.a], across[:world.Dim], c.across)
 		g.addOutputGradients(s, atNode, body.time(), []float64{-across.Dot(velocity)}, c.across)
 		for i, a := range c.across {
 			for j := i; j < nv && a != 0; j++ {
-				block[i*nv+j] -= num.OrZero(curvature * a * c.across[j])
+				n.Hessian.Add(eval.Entry{Row: i, Col: j}, s.k, -curvature*a*c.across[j])
 			}
 		}
 		across = c.byPose.Center.Cross(across)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/osscp/internal/eval"
 	"github.com/osscp/osscp-go/osscp/internal/expr"
 )
 
@@ -74,8 +75,12 @@ func (c *constraints) eachBatch(z []float64, visit func(g *group, nodes, rows []
 	for _, placed := range c.placed {
 		for nodes, rows, width := placed.nodes, placed.rows, len(placed.group.rows); len(nodes) > 0; {
 			lanes := min(len(nodes), expr.Width)
-			for lane, k := range nodes[:lanes] {
-				c.nlp.Batch.Load(z, k, lane)
+			if nodes[lanes-1]-nodes[0] == lanes-1 {
+				c.nlp.Batch.LoadRange(z, eval.Range{Phase: c.nlp.Mesh.PhaseOf(nodes[0]), First: nodes[0], N: lanes})
+			} else {
+				for lane, k := range nodes[:lanes] {
+					c.nlp.Batch.Load(z, k, lane)
+				}
 			}
 			visit(placed.group, nodes[:lanes], rows[:lanes*width])
 			nodes, rows = nodes[lanes:], rows[lanes*width:]
@@ -86,9 +91,11 @@ func (c *constraints) eachBatch(z []float64, visit func(g *group, nodes, rows []
 func (c *constraints) evaluate(p *Point) {
 	c.eachBatch(p.Z, func(g *group, nodes, rows []int) {
 		m := c.nlp.Batch.Run(g.function.Value, len(nodes))
-		for at, row := range rows {
-			if row >= 0 {
-				p.C[row] = m.Out(at % len(g.rows))[at/len(g.rows)]
+		for i := range g.rows {
+			for lane, v := range m.Out(i)[:len(nodes)] {
+				if row := rows[lane*len(g.rows)+i]; row >= 0 {
+					p.C[row] = v
+				}
 			}
 		}
 	})
@@ -102,13 +109,15 @@ func (c *constraints) linearizeBatch(g *group, nodes, rows []int, exact bool) {
 	n, f, outputs := c.nlp, g.function, len(g.rows)
 	m, weighted := n.Batch.Run(f.Jacobian, len(nodes)), false
 	n.weights = num.Zeroed(n.weights, outputs)
-	for at, row := range rows {
-		if lane, i := at/outputs, at%outputs; row >= 0 {
-			_, values := n.Jacobian.Column(row)
-			for e := range values {
-				values[e] = num.OrZero(m.Out(outputs + f.RowStart[i] + e)[lane])
+	for i := range outputs {
+		for lane := range nodes {
+			if row := rows[lane*outputs+i]; row >= 0 {
+				_, values := n.Jacobian.Column(row)
+				for e := range values {
+					values[e] = num.OrZero(m.Out(outputs + f.RowStart[i] + e)[lane])
+				}
+				n.weights[i][lane], weighted = n.Y[row], weighted || n.Y[row] != 0
 			}
-			n.weights[i][lane], weighted = n.Y[row], weighted || n.Y[row] != 0
 		}
 	}
 	if !exact || !weighted || len(f.HessianEntries) == 0 {
@@ -117,12 +126,7 @@ func (c *constraints) linearizeBatch(g *group, nodes, rows []int, exact bool) {
 	m = n.Batch.Run(f.Hessian, len(nodes), n.weights)
 	for i, at := range f.HessianEntries {
 		for lane, k := range nodes {
-			n.hessianBlock(k)[at.Row*n.Model.Frame.NV+at.Col] += num.OrZero(m.Out(i)[lane])
+			n.Hessian.Add(at, k, m.Out(i)[lane])
 		}
 	}
-}
-
-func (n *NLP) hessianBlock(k int) []float64 {
-	size := n.Model.Frame.NV * n.Model.Frame.NV
-	return n.Hessian[k*size:][:size]
 }

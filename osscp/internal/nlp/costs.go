@@ -83,14 +83,12 @@ func (c costs) differentiate(z []float64, f *eval.Function, r eval.Range, gradie
 	if b.LoadRange(z, r); gradient {
 		m := b.Run(f.Jacobian, r.N)
 		for i, at := range f.JacobianEntries {
-			for lane, v := range m.Out(1 + i)[:r.N] {
-				n.Gradient[b.Column(r.First+lane, at.Col)] += num.OrZero(v)
-			}
+			b.AddGradient(n.Gradient, r, at.Col, m.Out(1+i))
 		}
 	}
 	if hessian && len(f.HessianEntries) > 0 {
 		n.weights = num.Resize(n.weights, 1)
 		n.weights[0].Fill(1)
-		b.AddHessian(b.Run(f.Hessian, r.N, n.weights), 0, f.HessianEntries, r, n.Hessian)
+		n.Hessian.AddOutputs(b.Run(f.Hessian, r.N, n.weights), f.HessianEntries, r)
 	}
 }

@@ -40,6 +40,6 @@ func (g *Generated) addCutHessian(p *Point, r eval.Range) {
 	g.eachActiveRow(r, normCut, func(s *sample, _ int, y float64) { n.weights[s.a][s.k-r.First], active = y, true })
 	if active {
 		n.Batch.LoadRange(p.Z, r)
-		n.Batch.AddHessian(n.Batch.Run(f.Hessian, r.N, n.weights), 0, f.HessianEntries, r, n.Hessian)
+		n.Hessian.AddOutputs(n.Batch.Run(f.Hessian, r.N, n.weights), f.HessianEntries, r)
 	}
 }

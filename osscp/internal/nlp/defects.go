@@ -3,6 +3,7 @@ package nlp
 import (
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/eval"
+	"github.com/osscp/osscp-go/osscp/internal/expr"
 )
 
 // defects is the first block of rows: x(k+1) − F(z(k)) = 0, where F is the flow over a step, or
@@ -23,9 +24,8 @@ func (d *defects) layOut([]float64) {
 	for i := range n.Mesh.NX {
 		for p, phase := range n.Mesh.Phases {
 			d.support = n.Model.Dynamics[p].Support(i, d.support[:0])
-			for k := phase.First; k < phase.Last; k++ {
-				d.addRow(i, k)
-			}
+			d.addRow(i, phase.First)
+			n.repeatRow(phase.Steps-1, phase.Length)
 			if phase.Last < n.Mesh.Last {
 				d.support = d.support[:0]
 				for _, at := range n.Model.Phases[p].Jump.Support(i, i+1) {
@@ -60,9 +60,10 @@ func (d *defects) evaluate(p *Point) {
 		n.Batch.LoadRange(p.Z, r)
 		in.Flow(r.Phase, r.N)
 		p.Cost += eval.Sum(&in.State[m.NX], r.N)
-		for lane := range r.N {
-			for i, next := range m.Node(p.Z, r.First+lane+1)[:m.NX] {
-				p.C[n.DefectRow(i, r.First+lane)] = next - in.State[i][lane]
+		for i := range m.NX {
+			c, next := p.C[n.DefectRow(i, r.First):][:r.N], p.Z[m.Index(r.First+1, i):]
+			for lane, end := range in.State[i][:r.N] {
+				c[lane] = next[lane*m.NZ] - end
 			}
 		}
 	}
@@ -90,6 +91,7 @@ func (d *defects) linearizeSteps(z []float64, r eval.Range, exact bool) {
 	nx, nv := n.Mesh.NX, n.Model.Frame.NV
 	n.Batch.LoadRange(z, r)
 	in.Linearize(r.Phase, r.N)
+	var finite expr.Lanes
 	for i := range nx {
 		d.support = dynamics.Support(i, d.support[:0])
 		values, width := n.Jacobian.Values[n.Jacobian.ColStart[n.DefectRow(i, r.First)]:], len(d.support)+1
@@ -97,20 +99,19 @@ func (d *defects) linearizeSteps(z []float64, r eval.Range, exact bool) {
 			if j >= n.Mesh.NZ {
 				place++ // past the next state
 			}
-			for lane, v := range in.Sensitivity[i*nv+j][:r.N] {
-				values[lane*width+place] = -num.OrZero(v)
+			finite.SetFinite(&in.Sensitivity[i*nv+j], r.N)
+			for _, v := range finite[:r.N] {
+				values[place], place = -v, place+width
 			}
 		}
 	}
 	for _, j := range dynamics.Dependencies(nx) {
-		for lane, v := range in.Sensitivity[nx*nv+j][:r.N] {
-			n.Gradient[n.Batch.Column(r.First+lane, j)] += num.OrZero(v)
-		}
+		n.Batch.AddGradient(n.Gradient, r, j, &in.Sensitivity[nx*nv+j])
 	}
 	if exact {
 		d.loadMultipliers(r)
 		n.weights[nx].Fill(1)
-		in.AddHessian(r, n.weights, n.Hessian)
+		in.AddHessian(r, n.weights, &n.Hessian)
 	}
 }
 
@@ -140,6 +141,6 @@ func (d *defects) linearizeJump(z []float64, phase int, exact bool) {
 	}
 	if exact && len(f.HessianEntries) > 0 {
 		d.loadMultipliers(r)
-		b.AddHessian(b.Run(f.Hessian, 1, n.weights[:n.Mesh.NX]), 0, f.HessianEntries, r, n.Hessian)
+		n.Hessian.AddOutputs(b.Run(f.Hessian, 1, n.weights[:n.Mesh.NX]), f.HessianEntries, r)
 	}
 }

@@ -62,7 +62,10 @@ func (l *Linear) addVariable(z []float64, phase, j int) {
 			continue
 		}
 		n.put(m.Index(k, j), 1)
-		n.endRow(row, lower, upper)
+		if n.endRow(row, lower, upper); k == first+1 && k < last { // all nodes between the ends are alike
+			n.repeatRow(last-1-k, m.Size)
+			k = last - 1
+		}
 	}
 	if last < m.Phases[phase].Last && n.Model.Phases[phase].usesLastControls {
 		n.put(m.Index(last, j), 1)
@@ -122,12 +125,14 @@ func (l *Linear) addBorderLimit(place int, least, most float64) {
 }
 
 func (l *Linear) evaluate(p *Point) {
-	for row := l.first; row < l.end; row++ {
-		columns, values := l.nlp.Jacobian.Column(row)
-		p.C[row] = 0
-		for i, column := range columns {
-			p.C[row] += values[i] * p.Z[column]
+	j, c := &l.nlp.Jacobian, p.C[l.first:l.end]
+	at, values, columns := j.ColStart[l.first], j.Values, j.RowIndex
+	for row, end := range j.ColStart[l.first+1:][:len(c)] {
+		sum := 0.0
+		for ; at < end; at++ {
+			sum += values[at] * p.Z[columns[at]]
 		}
+		c[row] = sum
 	}
 }
 

@@ -10,6 +10,8 @@
 package nlp
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/eval"
 	"github.com/osscp/osscp-go/osscp/internal/expr"
@@ -70,8 +72,7 @@ type NLP struct {
 	// Jacobian holds the gradient of row i as its column i.
 	Jacobian sparse.CSC
 	Gradient []float64
-	// Hessian holds an NV × NV upper triangle for each node.
-	Hessian []float64
+	Hessian  eval.Blocks
 
 	Linear    Linear
 	Springs   Springs
@@ -94,6 +95,16 @@ func New(m *Model, p *ocp.Instance) *NLP {
 	return n
 }
 
+// Adopt makes n what New returns, and reuses its memory.
+func (n *NLP) Adopt(m *Model, p *ocp.Instance) {
+	n.Model, n.Instance, n.Mesh, n.Scale, n.Gradient = m, p, p.Mesh, num.Resize(n.Scale, p.Mesh.Quantities()), n.Gradient[:0]
+	n.ResetScale()
+	n.Batch.Adopt(m.Frame, p, n.Scale)
+	n.Integrator.Adopt(m.Dynamics, n.Scale)
+	g := &n.Generated // whose poses would keep the entries of another dimension
+	*g = Generated{Checker: m.Check.NewChecker(), nlp: n, samples: g.samples[:0], contacts: g.contacts[:0], oldContacts: g.oldContacts[:0], rows: g.rows}
+}
+
 // ResetScale gives every quantity a scale of one.
 func (n *NLP) ResetScale() {
 	for q := range n.Scale {
@@ -112,14 +123,13 @@ func (n *NLP) Bind(p *ocp.Instance) {
 // which each final angle is met.
 func (n *NLP) Reset(p *ocp.Instance, z []float64) {
 	n.Bind(p)
-	nodes, nv := p.Mesh.Last+1, n.Model.Frame.NV
 	n.Jacobian.Rows, n.Jacobian.ColStart = p.Mesh.Size, append(n.Jacobian.ColStart[:0], 0)
 	n.truncate(0)
 	n.reserve()
 	for _, b := range n.blocks {
 		b.layOut(z)
 	}
-	n.Gradient, n.Hessian = num.Resize(n.Gradient, p.Mesh.Size), num.Resize(n.Hessian, nodes*nv*nv)
+	n.Gradient = num.Resize(n.Gradient, p.Mesh.Size)
 }
 
 // Evaluate fills in the cost and the rows at p.Z, and reports whether all are finite.
@@ -128,19 +138,13 @@ func (n *NLP) Evaluate(p *Point) bool {
 	for _, b := range n.blocks {
 		b.evaluate(p)
 	}
-	total := p.Cost
-	for _, values := range [...][]float64{p.C, p.poses, p.cuts, p.guards} {
-		for _, v := range values {
-			total += v
-		}
-	}
-	return num.Finite(total)
+	return num.Finite(p.Cost + floats.Sum(p.C) + floats.Sum(p.poses) + floats.Sum(p.cuts) + floats.Sum(p.guards))
 }
 
 // Linearize finds the derivatives at a point that has been evaluated.
 func (n *NLP) Linearize(p *Point, hessian Hessian) {
 	clear(n.Gradient)
-	clear(n.Hessian)
+	n.Hessian.Reset(n.Model.Frame.NV, n.Mesh.Last+1)
 	for _, b := range n.blocks {
 		b.linearize(p, hessian)
 	}

@@ -29,6 +29,9 @@ type Row struct {
 	Family int
 }
 
+// FixedRows returns the number of rows before the generated ones.
+func (n *NLP) FixedRows() int { return n.Generated.first }
+
 // Families returns the number of families of rows.
 func (n *NLP) Families() int { return n.guardFamily(n.Model.mostGuards) }
 
@@ -60,6 +63,36 @@ func (n *NLP) put(column int, value float64) {
 func (n *NLP) endRow(row Row, lower, upper float64) {
 	n.Rows, n.Lower, n.Upper, n.Y = append(n.Rows, row), append(n.Lower, lower), append(n.Upper, upper), append(n.Y, 0)
 	n.Jacobian.Cols, n.Jacobian.ColStart = len(n.Rows), append(n.Jacobian.ColStart, len(n.Jacobian.RowIndex))
+}
+
+// repeatRow adds copies of the last row, each one node further on. The columns from border on stay.
+func (n *NLP) repeatRow(count, border int) {
+	j, last := &n.Jacobian, len(n.Rows)-1
+	start, end := j.ColStart[last], j.ColStart[last+1]
+	size := end + count*(end-start)
+	columns, values := slices.Grow(j.RowIndex, size-end)[:size], slices.Grow(j.Values, size-end)[:size]
+	for at := start; at < end; at++ {
+		column, stride := columns[at], n.Mesh.NZ
+		if column >= border {
+			stride = 0
+		}
+		for to := at + end - start; to < size; to += end - start {
+			column += stride
+			columns[to], values[to] = column, values[at]
+		}
+	}
+	for i := range count {
+		j.ColStart = append(j.ColStart, end+(i+1)*(end-start))
+	}
+	n.Rows, n.Lower, n.Upper, n.Y = repeatLast(n.Rows, count), repeatLast(n.Lower, count), repeatLast(n.Upper, count), repeatLast(n.Y, count)
+	j.Cols, j.RowIndex, j.Values = len(n.Rows), columns, values
+}
+
+func repeatLast[T Row | float64](s []T, count int) []T {
+	for range count {
+		s = append(s, s[len(s)-1])
+	}
+	return s
 }
 
 func (n *NLP) truncate(rows int) {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/osscp/internal/eval"
 	"github.com/osscp/osscp-go/osscp/internal/expr"
 	"github.com/osscp/osscp-go/osscp/internal/geom"
 	"github.com/osscp/osscp-go/osscp/internal/ocp"
@@ -142,14 +143,14 @@ func (s *Springs) linearize(p *Point, hessian Hessian) {
 		if spring.compression() == 0 {
 			return
 		}
-		gradient, block := s.differentiate(spring, poses, lane), n.hessianBlock(spring.node)
+		gradient := s.differentiate(spring, poses, lane)
 		for i, a := range gradient {
 			if a == 0 {
 				continue
 			}
 			n.Gradient[n.Batch.Column(spring.node, i)] -= spring.Stiffness * spring.compression() * a
 			for j := i; j < len(gradient) && hessian != NoHessian; j++ {
-				block[i*len(gradient)+j] += spring.Stiffness * a * gradient[j]
+				n.Hessian.Add(eval.Entry{Row: i, Col: j}, spring.node, spring.Stiffness*a*gradient[j])
 			}
 		}
 	})

@@ -41,10 +41,10 @@ func (r rollout) Step(n, node int, cost *expr.Lanes) {
 		copy(b.In[m.NZ:], b.In[m.NX:m.NZ])
 	}
 	if stage := r.nlp.Model.Phases[0].Stage; stage.Roots[0] != expr.Zero {
-		eval.Add(cost, b.Run(stage.Value, n).Out(0))
+		cost.Add(b.Run(stage.Value, n).Out(0))
 	}
 	r.nlp.Integrator.FlowIn(0, n, 1)
-	eval.Add(cost, &r.nlp.Integrator.State[m.NX])
+	cost.Add(&r.nlp.Integrator.State[m.NX])
 	*b.From() = expr.Lanes{}
 }
 

@@ -19,15 +19,31 @@ func (s *Search) newAgent(prescaled bool) (*agent.Agent, error) {
 	return a, nil
 }
 
+// start gives a worker its agent, and the memory of a spare one if there is any.
+func (s *Search) start(w *worker) (err error) {
+	spare, found := spareWorkers.Get().(*worker)
+	if !found {
+		w.agent, err = s.newAgent(true)
+		w.solver.Agent = w.agent
+		return err
+	}
+	solver, err := s.Config.NewSolver(true)
+	if err == nil {
+		*w = *spare
+		w.agent.Adopt(s.model, s.problem, solver)
+		w.agent.QP.InteriorPoint = s.Config.InteriorPoint
+	}
+	return err
+}
+
 // each runs n jobs, and gives each its worker.
 func (s *Search) each(n int, job func(w *worker, i int) error) error {
-	return s.pool.Each(n, func(index, i int) (err error) {
+	return s.pool.Each(n, func(index, i int) error {
 		w := &s.workers[index]
 		if w.agent == nil {
-			if w.agent, err = s.newAgent(true); err != nil {
+			if err := s.start(w); err != nil {
 				return err
 			}
-			w.solver.Agent = w.agent
 		}
 		return job(w, i)
 	})

@@ -88,6 +88,9 @@ type worker struct {
 	fitter guess.Fitter
 }
 
+// spareWorkers holds those of closed searches. Fresh memory would take a fifth of a short solve's time.
+var spareWorkers sync.Pool
+
 // New returns a Search that is ready for Begin.
 func New(model *agent.Model, config Config) *Search {
 	return &Search{Config: config, model: model, pool: pool.New(config.Workers), workers: make([]worker, config.Workers)}
@@ -108,6 +111,8 @@ func (s *Search) Close() {
 	for i := range s.workers {
 		if w := &s.workers[i]; w.agent != nil {
 			w.agent.Close()
+			closed := *w
+			spareWorkers.Put(&closed)
 			*w = worker{}
 		}
 	}

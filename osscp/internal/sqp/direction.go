@@ -42,9 +42,7 @@ func (s *Solver) solveSubproblem(ctx context.Context) error {
 	// The squared residual of a row that cannot be met would distort the step.
 	for added, raised, mayAugment := 0, 0, !s.step.elastic; ; {
 		qp.FillRows()
-		for i, row := range a.NLP.Rows {
-			qp.Weight[i] = s.penalties.of(row)
-		}
+		s.penalties.spread(qp.Weight, a.NLP.Rows)
 		s.step.clipping = qp.Convexify(mayAugment)
 		qp.FillVectors(a.Point.C)
 		status, err := qp.Solve(ctx, a.Point.C, s.tolerance())

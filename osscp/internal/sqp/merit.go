@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/internal/simd"
 	"github.com/osscp/osscp-go/osscp/internal/agent"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
 )
@@ -11,13 +12,14 @@ import (
 // merit is the ℓ1 merit function, cost + Σ μᵢ·violationᵢ, in scaled units. Its weights μ are
 // only just above the multipliers, so that it accepts long steps.
 type merit struct {
-	agent     *agent.Agent
-	penalties *penalties
+	agent *agent.Agent
 	// weight holds the most μ of each family, and unscaled the same in the user's units, in
 	// which it is carried from one iteration to the next.
 	weight, unscaled []float64
 	// perMultiplier is the factor on a row's own multiplier in its μ.
 	perMultiplier float64
+	// charge holds the μ of each row, for a violation in its own units.
+	charge []float64
 }
 
 const (
@@ -34,7 +36,7 @@ const (
 )
 
 func (m *merit) reset(a *agent.Agent, p *penalties) {
-	*m = merit{agent: a, penalties: p, weight: num.Resize(m.weight, len(p.weight)), unscaled: num.Zeroed(m.unscaled, len(p.weight))}
+	*m = merit{agent: a, charge: m.charge, weight: num.Resize(m.weight, len(p.weight)), unscaled: num.Zeroed(m.unscaled, len(p.weight))}
 }
 
 // choose sets the weights for the subproblem's step, and works out the step's predicted
@@ -42,19 +44,22 @@ func (m *merit) reset(a *agent.Agent, p *penalties) {
 func (m *merit) choose(step *step) {
 	a, qp := m.agent, m.agent.QP
 	m.followMultipliers()
+	m.weighRows()
 	quadratic := qp.Curvature(step.clipping) / 2
-	costChange := quadratic
-	step.residual = 0
+	var slope, residual float64
 	for j, d := range qp.Step {
-		costChange += a.NLP.Gradient[j] * qp.Scale[j] / qp.CostScale * d
-		step.residual += qp.Proximal[j] * math.Abs(d)
+		slope += a.NLP.Gradient[j] * qp.Scale[j] * d
+		residual += qp.Proximal[j] * math.Abs(d)
 	}
+	costChange := quadratic + slope/qp.CostScale
+	step.residual = residual
 	penaltyFall := m.penalty(a.Point.C) - m.penalty(qp.Predicted)
 	if lack := (costChange - min(quadratic, 0)) / (descentShare * penaltyFall); !step.elastic && penaltyFall > 0 && lack > 1 {
 		for f := range m.weight { // make the step a descent
 			m.weight[f] *= lack
 		}
 		m.perMultiplier *= lack
+		m.weighRows()
 		penaltyFall = m.penalty(a.Point.C) - m.penalty(qp.Predicted)
 	}
 	step.predicted = penaltyFall - costChange
@@ -62,11 +67,11 @@ func (m *merit) choose(step *step) {
 
 // followMultipliers moves the weights up at once, and down by steps.
 func (m *merit) followMultipliers() {
-	qp, most := m.agent.QP, 0.0
+	qp, rows, most := m.agent.QP, m.agent.NLP.Rows, 0.0
 	clear(m.weight)
 	m.perMultiplier = ownFactor
 	for i, y := range qp.Y {
-		if f := m.agent.NLP.Rows[i].Family; num.Finite(qp.Weight[i]) && math.Abs(y) > m.weight[f] {
+		if f := rows[i].Family; math.Abs(y) > m.weight[f] && qp.Weight[i] <= math.MaxFloat64 {
 			m.weight[f], most = math.Abs(y), max(most, math.Abs(y))
 		}
 	}
@@ -76,16 +81,22 @@ func (m *merit) followMultipliers() {
 	}
 }
 
-// penalty returns the charge for the rows c. A hard row has none, since every point meets it.
-func (m *merit) penalty(c []float64) (sum float64) {
+// weighRows sets each row's μ. A hard row has none, since every point meets it.
+func (m *merit) weighRows() {
 	n, qp := m.agent.NLP, m.agent.QP
-	for i, v := range c {
-		if off := qp.Violation(i, v); off > 0 {
-			if elastic, family := m.penalties.of(n.Rows[i]), m.weight[n.Rows[i].Family]; num.Finite(elastic) {
-				sum += off * min(family, elastic, commonShare*family+m.perMultiplier*math.Abs(n.Y[i])*qp.RowScale(i)/qp.CostScale)
-			}
+	m.charge = num.Resize(m.charge, len(qp.Y))
+	perMultiplier := m.perMultiplier / qp.CostScale
+	for i, inverse := range qp.InverseRowScales() {
+		if m.charge[i] = 0; qp.Weight[i] <= math.MaxFloat64 {
+			family := m.weight[n.Rows[i].Family]
+			m.charge[i] = min(min(family, qp.Weight[i])*inverse, commonShare*family*inverse+perMultiplier*math.Abs(n.Y[i]))
 		}
 	}
+}
+
+// penalty returns the charge for the rows c.
+func (m *merit) penalty(c []float64) float64 {
+	sum, _ := simd.Excess(c, m.agent.NLP.Lower, m.agent.NLP.Upper, m.charge)
 	return sum
 }
 

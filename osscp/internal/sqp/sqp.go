@@ -12,6 +12,7 @@ import (
 
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/agent"
+	"github.com/osscp/osscp-go/osscp/internal/eval"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
 )
 
@@ -180,7 +181,7 @@ func (s *Solver) scaleCost() {
 	// Hessian is the cost's own.
 	for k, nv := 0, n.Model.Frame.NV; k <= n.Mesh.Last; k++ {
 		for j := range nv {
-			if second := math.Abs(n.Hessian[(k*nv+j)*nv+j]); second > 0 && (j >= n.Mesh.NZ || math.IsNaN(n.Instance.Given(k, j))) {
+			if second := math.Abs(n.Hessian.At(eval.Entry{Row: j, Col: j}, k)); second > 0 && (j >= n.Mesh.NZ || math.IsNaN(n.Instance.Given(k, j))) {
 				size += second * n.ScaleOf(k, j) * n.ScaleOf(k, j) / 2
 			}
 		}
@@ -197,9 +198,9 @@ func (s *Solver) scaleCost() {
 // squaredStep returns ‖d‖² of the subproblem's step, with the nodes weighted as in the proximal term.
 func (s *Solver) squaredStep() (sum float64) {
 	for j, d := range s.Agent.QP.Step {
-		sum += d * d * s.Agent.QP.Proximal[j] / s.proximal.weight
+		sum += d * d * s.Agent.QP.Proximal[j]
 	}
-	return sum
+	return sum / s.proximal.weight
 }
 
 // saveWarmStart returns nil unless the task asks for one.

@@ -19,23 +19,24 @@ const (
 // It uses power iteration on the clipping, against the clipped and augmented Hessian.
 func (s *Subproblem) FindNegativeCurvature(c []float64, least float64) bool {
 	s.FillRows()
+	s.augmented = true
 	for i, v := range c {
 		if min(s.nlp.Upper[i]-v, v-s.nlp.Lower[i]) < activeRoom*s.RowScale(i) {
 			s.augmentation[i] = s.fullAugmentation()
 		}
 	}
 	s.SpreadProximal(least)
-	if s.FillHessian(0); s.definite() {
+	if s.assemble(); s.definite() {
 		return false
 	}
-	if s.FillHessian(1); !s.definite() {
+	if s.addClipping(1); !s.definite() {
 		return false
 	}
 	for j := range s.Step {
 		s.Step[j] = math.Sin(float64(j * j)) // has a share of every direction
 	}
 	for range powerIterations {
-		product := s.multiplyStep(s.hessian.clipping)
+		product := s.multiplyStep(s.clip())
 		s.factor.Solve(product)
 		size := num.MaxAbs(product)
 		for j, v := range product {
@@ -43,19 +44,4 @@ func (s *Subproblem) FindNegativeCurvature(c []float64, least float64) bool {
 		}
 	}
 	return s.Curvature(0) < -least
-}
-
-// multiplyStep returns the product of a symmetric matrix in the layout of P with the Step.
-func (s *Subproblem) multiplyStep(matrix []float64) []float64 {
-	s.scratch = num.Zeroed(s.scratch, len(s.Step))
-	product, d := s.scratch, s.Step
-	for j, first := range s.first {
-		column := matrix[s.p.ColStart[j]:s.p.ColStart[j+1]]
-		for i, v := range column[:len(column)-1] {
-			product[first+i] += v * d[j]
-			product[j] += v * d[first+i]
-		}
-		product[j] += column[len(column)-1] * d[j]
-	}
-	return product
 }

@@ -10,10 +10,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/osscp/osscp-go/cvx"
 	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/internal/simd"
 	"github.com/osscp/osscp-go/internal/skyline"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
 	"github.com/osscp/osscp-go/sparse"
@@ -48,21 +47,34 @@ type Subproblem struct {
 	nlp    *nlp.NLP
 	solver cvx.Solver
 	ready  bool // the solver is set up with this pattern
-	qp     cvx.QP
-	p, a   sparse.CSC
+	// patternKnown counts the first rows, whose pattern cannot have changed since FillRows.
+	patternKnown int
+	qp           cvx.QP
+	p, a         sparse.CSC
 	// P is stored in full from the row first[j] of each column j.
-	first   []int
-	factor  skyline.Matrix
-	hessian hessian
-	// augmentation holds, for each row, the weight of its squared residual in the cost, and
+	first []int
+	// sum is where P is put together, and factor where it is tested.
+	sum, factor skyline.Matrix
+	hessian     hessian
+	// If augmented is set, augmentation holds the weight of each row's squared residual in the cost, and
 	// anchor the bound that the residual is from.
+	augmented            bool
 	augmentation, anchor []float64
-	zero, scratch        []float64
-	rowShares            []float64
+	// tiled is a copy of a for that term, which may lack its pattern or its values.
+	tiled                     skyline.Rows
+	tiledPattern, tiledValues bool
+	zero, scratch, residuals  []float64
+	// inverses holds the inverse of each row's scale. Those of the generated rows may be out of date.
+	rowShares, inverses []float64
 }
 
 // New returns the subproblem of an NLP. It owns the solver.
 func New(n *nlp.NLP, solver cvx.Solver) *Subproblem { return &Subproblem{nlp: n, solver: solver} }
+
+// Reopen gives a closed Subproblem another solver.
+func (s *Subproblem) Reopen(solver cvx.Solver) {
+	s.solver, s.ready, s.first = solver, false, s.first[:0]
+}
 
 // Close frees the solver.
 func (s *Subproblem) Close() { s.solver.Close() }
@@ -74,90 +86,38 @@ const MostShrink = 0.5
 // Reset fits the subproblem to the rows that its NLP has laid out. With keepSolver, the
 // solver stays set up where the pattern allows, and what follows may depend on its past.
 func (s *Subproblem) Reset(keepSolver bool) {
-	s.Solves, s.CostScale, s.MostShrink, s.MostLength = 0, 1, MostShrink, math.Inf(1)
-	s.Shares, s.rowShares = s.Shares[:0], s.rowShares[:0]
+	s.Solves, s.patternKnown, s.CostScale, s.MostShrink, s.MostLength = 0, 0, 1, MostShrink, math.Inf(1)
+	s.Shares, s.rowShares, s.inverses = s.Shares[:0], s.rowShares[:0], s.inverses[:0]
 	if keepSolver && slices.Equal(s.first, s.nlp.Profile(nil)) {
 		return
 	}
 	n, entries := s.nlp.Mesh.Size, 0
 	s.first = s.nlp.Profile(s.first)
-	s.factor.Reset(s.first)
+	s.sum.Reset(s.first)
+	s.hessian.exact.ResetLike(&s.sum)
 	for j, first := range s.first {
 		entries += j + 1 - first
 	}
-	s.p = sparse.CSC{Rows: n, Cols: n, ColStart: append(slices.Grow(s.p.ColStart[:0], n+1), 0), RowIndex: slices.Grow(s.p.RowIndex[:0], entries),
-		Values: num.Resize(s.p.Values, entries)}
+	s.p = sparse.CSC{Rows: n, Cols: n, ColStart: num.Zeroed(s.p.ColStart, n+1), RowIndex: num.Resize(s.p.RowIndex, entries), Values: num.Resize(s.p.Values, entries)}
 	for j, first := range s.first {
-		for i := first; i <= j; i++ {
-			s.p.RowIndex = append(s.p.RowIndex, i)
+		s.p.ColStart[j+1] = s.p.ColStart[j] + j + 1 - first
+		rows, _ := s.p.Column(j)
+		for i := range rows {
+			rows[i] = first + i
 		}
-		s.p.ColStart = append(s.p.ColStart, len(s.p.RowIndex))
 	}
-	s.qp.P, s.qp.A, s.qp.Q, s.ready = &s.p, &s.a, num.Resize(s.qp.Q, n), false
-	s.zero, s.Step, s.Proximal, s.Scale = num.Zeroed(s.zero, n), num.Resize(s.Step, n), num.Resize(s.Proximal, n), num.Resize(s.Scale, n)
+	// The kernels read Step and Q up to a whole tile.
+	s.Step, s.qp.Q = num.Zeroed(s.Step, simd.Pad(n))[:n], num.Zeroed(s.qp.Q, simd.Pad(n))[:n]
+	s.qp.P, s.qp.A, s.ready = &s.p, &s.a, false
+	s.zero, s.Proximal, s.Scale = num.Zeroed(s.zero, n), num.Resize(s.Proximal, n), num.Resize(s.Scale, n)
 	s.FamilyScale = num.Resize(s.FamilyScale, s.nlp.Families())
 }
 
-// ScaleRows takes in the NLP's scales. Each family gets the scale of its quantity, or else
-// that of its steepest row. Where automatic is not set, such a family keeps the user's units.
-func (s *Subproblem) ScaleRows(automatic bool) {
-	n := s.nlp
-	n.Mesh.Spread(s.Scale, n.Scale)
-	if len(s.Shares) > 0 {
-		floats.Mul(s.Scale, s.Shares)
-		s.shareRows()
-	}
-	clear(s.FamilyScale)
-	for i := n.DefectRows(); i < len(n.Rows) && automatic; i++ {
-		columns, values := n.Jacobian.Column(i)
-		scale := &s.FamilyScale[n.Rows[i].Family]
-		for at, j := range columns {
-			if change := math.Abs(values[at]) * s.Scale[j]; change > *scale {
-				*scale = change
-			}
-		}
-	}
-	for f := range s.FamilyScale {
-		if scale, ok := n.FamilyScale(f); ok {
-			s.FamilyScale[f] = scale
-		} else if s.FamilyScale[f] == 0 {
-			s.FamilyScale[f] = 1
-		}
-	}
-}
-
-// shareRows gives each defect the share of the entry that it leads to, and each given value that of its own.
-func (s *Subproblem) shareRows() {
-	n := s.nlp
-	s.rowShares = num.Resize(s.rowShares, len(n.Rows))
-	for i, row := range n.Rows {
-		if s.rowShares[i] = 1; row.Linear && n.Lower[i] == n.Upper[i] {
-			if columns, _ := n.Jacobian.Column(i); len(columns) == 1 && (row.Kind == nlp.Fixed || row.Kind == nlp.Final) {
-				s.rowShares[i] = s.Shares[columns[0]]
-			}
-		}
-	}
-	for i := range n.Mesh.NX {
-		for k := range n.Mesh.Last {
-			s.rowShares[n.DefectRow(i, k)] = s.Shares[n.Mesh.Index(k+1, i)]
-		}
-	}
-}
-
-// RowScale returns what row i is divided by.
-func (s *Subproblem) RowScale(i int) float64 {
-	scale := s.FamilyScale[s.nlp.Rows[i].Family]
-	if i < len(s.rowShares) {
-		return scale * s.rowShares[i]
-	}
-	return scale
-}
-
-// FillRows takes in the NLP's Jacobian and multipliers.
+// FillRows takes in the NLP's Jacobian and multipliers, with no augmentation.
 func (s *Subproblem) FillRows() {
 	j, m := &s.nlp.Jacobian, len(s.nlp.Rows)
-	if !s.ready || !slices.Equal(s.a.ColStart, j.ColStart) || !slices.Equal(s.a.RowIndex, j.RowIndex) {
-		s.ready, s.a.Rows, s.a.Cols = false, j.Rows, j.Cols
+	if !s.ready || !s.samePattern() {
+		s.ready, s.tiledPattern, s.a.Rows, s.a.Cols = false, false, j.Rows, j.Cols
 		s.a.ColStart, s.a.RowIndex = append(s.a.ColStart[:0], j.ColStart...), append(s.a.RowIndex[:0], j.RowIndex...)
 		s.a.Values = num.Resize(s.a.Values, len(j.Values))
 		for _, v := range [...]*[]float64{&s.qp.Lower, &s.qp.Upper, &s.Weight, &s.Y, &s.Predicted, &s.augmentation, &s.anchor} {
@@ -166,31 +126,53 @@ func (s *Subproblem) FillRows() {
 		s.qp.Weight = s.Weight
 	}
 	clear(s.augmentation)
-	for i := range m {
-		inverse := 1 / s.RowScale(i)
-		for at := j.ColStart[i]; at < j.ColStart[i+1]; at++ {
-			s.a.Values[at] = j.Values[at] * s.Scale[j.RowIndex[at]] * inverse
+	s.augmented, s.tiledValues, s.patternKnown = false, false, s.nlp.FixedRows()
+	to, from, columns, scale, at := s.a.Values[:len(j.Values)], j.Values, j.RowIndex[:len(j.Values)], s.Scale, 0
+	for i, inverse := range s.InverseRowScales() {
+		for end := j.ColStart[i+1]; at < end; at++ {
+			to[at] = from[at] * scale[columns[at]] * inverse
 		}
-		s.Y[i] = s.nlp.Y[i] * s.RowScale(i) / s.CostScale
+		s.Y[i] = s.nlp.Y[i] / (inverse * s.CostScale)
 	}
+}
+
+// samePattern reports whether the QP has the pattern of the NLP's rows.
+func (s *Subproblem) samePattern() bool {
+	j, known := &s.nlp.Jacobian, s.patternKnown
+	return slices.Equal(s.a.ColStart[known:], j.ColStart[known:]) && slices.Equal(s.a.RowIndex[j.ColStart[known]:], j.RowIndex[j.ColStart[known]:])
+}
+
+// tiledRows returns the QP's rows in the form that the kernels take.
+func (s *Subproblem) tiledRows() *skyline.Rows {
+	if !s.tiledPattern {
+		s.tiled.Reset(&s.a)
+	}
+	if !s.tiledValues {
+		s.tiled.Load(s.a.Values)
+	}
+	s.tiledPattern, s.tiledValues = true, true
+	return &s.tiled
 }
 
 // FillVectors sets the linear cost, and the bounds for rows that start from the values c.
 func (s *Subproblem) FillVectors(c []float64) {
-	n := s.nlp
+	n, inverses, perCost := s.nlp, s.inverses[:len(c)], 1/s.CostScale
+	q, scale := s.qp.Q[:len(n.Gradient)], s.Scale[:len(n.Gradient)]
 	for j, derivative := range n.Gradient {
-		s.qp.Q[j] = derivative * s.Scale[j] / s.CostScale
+		q[j] = derivative * scale[j] * perCost
 	}
+	lower, upper, least, most := s.qp.Lower[:len(c)], s.qp.Upper[:len(c)], n.Lower[:len(c)], n.Upper[:len(c)]
 	for i, v := range c {
-		inverse := 1 / s.RowScale(i)
-		s.qp.Lower[i], s.qp.Upper[i] = (n.Lower[i]-v)*inverse, (n.Upper[i]-v)*inverse
-		if s.augmentation[i] > 0 {
-			residual := s.augmentation[i] * (v - s.anchor[i]) * inverse
-			columns, values := s.a.Column(i)
-			for at, j := range columns {
-				s.qp.Q[j] += residual * values[at]
+		lower[i], upper[i] = (least[i]-v)*inverses[i], (most[i]-v)*inverses[i]
+	}
+	if s.augmented {
+		s.residuals = num.Zeroed(s.residuals, len(c))
+		for i, weight := range s.augmentation[:len(c)] {
+			if weight > 0 {
+				s.residuals[i] = weight * (c[i] - s.anchor[i]) * inverses[i]
 			}
 		}
+		s.tiledRows().AddTransposed(q, s.residuals)
 	}
 	for _, i := range n.Linear.LengthRows {
 		s.qp.Lower[i] = num.Clamp(-s.MostShrink*c[i]/s.RowScale(i), s.qp.Lower[i], s.qp.Upper[i])
@@ -210,15 +192,21 @@ func (s *Subproblem) CenterProximal(z, center []float64) {
 // status, and an error only if the context ends the work.
 func (s *Subproblem) Solve(ctx context.Context, c []float64, tolerance float64) (cvx.Status, error) {
 	status, err := s.solve(ctx, cvx.Everything, s.zero, tolerance)
-	for i := 0; i < len(c) && Usable(status); i++ {
-		columns, values := s.a.Column(i)
-		change := 0.0
-		for at, j := range columns {
-			change += values[at] * s.Step[j]
-		}
-		s.Predicted[i] = c[i] + change*s.RowScale(i)
+	if Usable(status) {
+		s.predict(c)
 	}
 	return status, err
+}
+
+func (s *Subproblem) predict(c []float64) {
+	values, columns, step, at := s.a.Values, s.a.RowIndex[:len(s.a.Values)], s.Step, 0
+	for i, end := range s.a.ColStart[1:] {
+		change := 0.0
+		for ; at < end; at++ {
+			change += values[at] * step[columns[at]]
+		}
+		s.Predicted[i] = c[i] + change/s.inverses[i]
+	}
 }
 
 // Correct is the second-order correction (Nocedal and Wright, section 18.5). It solves the
@@ -263,41 +251,22 @@ func (s *Subproblem) solve(ctx context.Context, changed cvx.Change, start []floa
 // Usable reports whether a solve that ended with the status gave a step.
 func Usable(status cvx.Status) bool { return status == cvx.Solved || status == cvx.IterationLimit }
 
-// Violation returns by how much row i fails at the value c, in scaled units.
-func (s *Subproblem) Violation(i int, c float64) float64 {
-	switch n := s.nlp; {
-	case c > n.Upper[i]:
-		return (c - n.Upper[i]) / s.RowScale(i)
-	case c < n.Lower[i]:
-		return (n.Lower[i] - c) / s.RowScale(i)
-	}
-	return 0
-}
-
-// Violations returns the sum and the largest of the violations of the first rows.
-func (s *Subproblem) Violations(c []float64) (sum, largest float64) {
-	for i, v := range c {
-		if off := s.Violation(i, v); off > 0 {
-			sum, largest = sum+off, max(largest, off)
-		}
-	}
-	return sum, largest
-}
-
 // StoreMultipliers hands Y to the NLP. A row that is further from its bounds than its
 // multiplier is from zero gets exactly zero, which an interior point never has.
 func (s *Subproblem) StoreMultipliers() {
 	const rounding = 1e-12
-	n := s.nlp
+	n, perStep := s.nlp, 1/float64(s.nlp.Mesh.Steps)
 	for i, y := range s.Y {
-		room := s.Predicted[i] - n.Lower[i]
-		if y > 0 {
-			room = n.Upper[i] - s.Predicted[i]
+		if y != 0 && n.Lower[i] < n.Upper[i] {
+			room := s.Predicted[i] - n.Lower[i]
+			if y > 0 {
+				room = n.Upper[i] - s.Predicted[i]
+			}
+			if size := math.Abs(y); size < room*s.inverses[i]*perStep || size < rounding {
+				y = 0
+			}
 		}
-		if n.Lower[i] < n.Upper[i] && math.Abs(y) < max(room/s.RowScale(i)/float64(n.Mesh.Steps), rounding) {
-			y = 0
-		}
-		n.Y[i] = y * s.CostScale / s.RowScale(i)
+		n.Y[i] = y * s.CostScale * s.inverses[i]
 	}
 }
 

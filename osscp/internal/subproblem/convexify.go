@@ -1,0 +1,114 @@
+package subproblem
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// FillHessian sets P to the Hessian, a share of its clipping, the proximal weights and the
+// augmented-Lagrangian term.
+func (s *Subproblem) FillHessian(clipping float64) {
+	s.assemble()
+	s.addClipping(clipping)
+	s.sum.Store(&s.p)
+}
+
+// assemble sets the sum to all of P but the clipping.
+func (s *Subproblem) assemble() {
+	copy(s.sum.Values, s.hessian.exact.Values)
+	s.sum.AddDiagonal(s.Proximal)
+	if s.augmented {
+		s.sum.AddGram(s.tiledRows(), s.augmentation)
+	}
+}
+
+func (s *Subproblem) addClipping(share float64) {
+	if share != 0 && !s.hessian.convex {
+		floats.AddScaled(s.sum.Values, share, s.clip().Values)
+	}
+}
+
+const (
+	// The augmentation is limited by how ill-conditioned a P the back end can take: an interior-point
+	// method, or a first-order one.
+	mostForInteriorPoint, mostForFirstOrder = 1e7, 1e4
+	// An inequality's term is a multiple of its multiplier. A light one leaves a row that is barely
+	// active easy to leave. A heavy one is for where that is not enough, as with bang-bang controls.
+	lightAugmentation, heavyAugmentation = 30, 1e4
+)
+
+// fullAugmentation returns a weight that outweighs the Hessian. A chain of K rows is K² times
+// softer than one.
+func (s *Subproblem) fullAugmentation() float64 {
+	steps, most := float64(s.nlp.Mesh.Steps), mostForFirstOrder
+	if s.InteriorPoint {
+		most = mostForInteriorPoint
+	}
+	return min(3*steps*steps*s.hessian.largest, most)
+}
+
+// augment adds to the cost the squared residual of each equality, and of each inequality that
+// has a multiplier. That changes no step that keeps those rows active, but it makes P convex
+// wherever the reduced Hessian is (Nocedal and Wright, theorem 17.5).
+func (s *Subproblem) augment(perMultiplier float64) {
+	n, full := s.nlp, s.fullAugmentation()
+	s.augmented = true
+	for i, y := range s.Y {
+		switch {
+		case n.Lower[i] == n.Upper[i]:
+			s.augmentation[i], s.anchor[i] = full, n.Upper[i]
+		case y > 0:
+			s.augmentation[i], s.anchor[i] = min(perMultiplier*y, full), n.Upper[i]
+		case y < 0:
+			s.augmentation[i], s.anchor[i] = min(-perMultiplier*y, full), n.Lower[i]
+		}
+		if math.IsInf(s.anchor[i], 0) {
+			s.augmentation[i], s.anchor[i] = 0, 0
+		}
+	}
+}
+
+// definite factors the sum, and reports whether it is positive definite.
+func (s *Subproblem) definite() bool {
+	s.factor.Set(&s.sum)
+	return s.factor.Factor()
+}
+
+// clippingShares are tried in turn. They grow fourfold, since each costs a factorisation.
+var clippingShares = [...]float64{0, 0.03, 0.12, 0.5}
+
+// Convexify follows FillRows. It fills P, with as small a share of the clipping as leaves it convex, and
+// returns that share. With none, the step is Newton's. Unless it may augment, it clips fully.
+func (s *Subproblem) Convexify(mayAugment bool) (clipping float64) {
+	if s.hessian.convex {
+		s.FillHessian(0)
+		return 0
+	}
+	if mayAugment {
+		if clipping, found := s.augmentToConvex(); found {
+			s.sum.Store(&s.p)
+			return clipping
+		}
+	}
+	s.augmented = false
+	s.FillHessian(1)
+	return 1
+}
+
+// augmentToConvex looks for an augmentation, and a share of the clipping, with which the sum is definite.
+func (s *Subproblem) augmentToConvex() (clipping float64, found bool) {
+	s.augment(lightAugmentation)
+	if s.assemble(); s.definite() {
+		return 0, true
+	}
+	s.augment(heavyAugmentation)
+	s.assemble()
+	for _, share := range clippingShares {
+		s.addClipping(share - clipping)
+		if clipping = share; s.definite() {
+			return clipping, true
+		}
+	}
+	return 0, false
+}
