@@ -3,6 +3,7 @@ package builtin
 import (
 	"context"
 	"math"
+"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -107,9 +108,10 @@ func (s *solver) solveActiveSet(ctx context.Context, rounds int, most float64) b
 			continue
 		}
 		p.move(m, 1, a.dx, a.adx)
+		small := floats.Distance(p.y, a.u, math.Inf(1)) < a.stiffness*s.rowLimit()
 		copy(p.y, a.u)
 		// The first step is off by δ times the change in the multipliers.
-		if refined++; refined > 1 && s.isSolution() {
+		if refined++; (refined > 1 || small) && s.isSolution() {
 			return true
 		}
 	}

@@ -47,7 +47,7 @@ func (s *Solver) decide(violations float64) agent.Decision {
 	if s.roundKinks() {
 		return agent.Reevaluate
 	}
-	stationary := s.onPlateau() || s.step.stationary(a.Task.Accuracy, r.Smoothing, a.Point.Cost/a.QP.CostScale)
+	stationary := s.onPlateau() || s.step.stationary(a.Task.Accuracy, r.Smoothing, a.Point.Cost/a.QP.CostScale) || s.newtonStepWasEnough()
 	if !s.step.elastic {
 		s.progress.elastic = stuckWatch{}
 	}
@@ -79,6 +79,14 @@ const (
 	// roundedAccuracy, and to roundedResidual.
 	roundedAccuracy, roundedResidual = 100, 1e-3
 )
+
+// newtonStepWasEnough spares the iteration that would only show that nothing is left to gain.
+func (s *Solver) newtonStepWasEnough() bool {
+	a, step := s.Agent, &s.step
+	tightening := num.Clamp(math.Abs(a.Point.Cost/a.QP.CostScale)/smallCost, mostTightening, 1)
+	return step.clipping == 0 && step.length == 1 && !step.elastic && a.Last.Violation <= a.Refinement.Feasibility &&
+		step.residual <= tightening*stationaryResidual && s.remainder() <= tightening*newtonReduction && a.DefectsPass(a.Point.C, a.Point.Z)
+}
 
 // stationary reports whether the step shows a stationary point, to an accuracy that may be zero.
 // The cost is in scaled units.
