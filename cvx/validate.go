@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/sparse"
 )
@@ -37,10 +35,8 @@ func (qp *QP) ValidateValues(changed Change) error {
 			return fmt.Errorf("row %d has the coefficient %v for variable %d", i, v, j)
 		}
 	}
-	for j, v := range qp.Q {
-		if !num.Finite(v) {
-			return fmt.Errorf("the linear cost Q[%d] is %v", j, v)
-		}
+	if j := num.FirstNotFinite(qp.Q); j >= 0 {
+		return fmt.Errorf("the linear cost Q[%d] is %v", j, qp.Q[j])
 	}
 	return qp.validateRows()
 }
@@ -103,16 +99,12 @@ func (qp *QP) validateRows() error {
 }
 
 func findNotFinite(m *sparse.CSC) (col, row int, value float64, found bool) {
-	if num.Finite(floats.Sum(m.Values)) { // the fast way to see that there is none
+	k := num.FirstNotFinite(m.Values)
+	if k < 0 {
 		return 0, 0, 0, false
 	}
-	for k, v := range m.Values {
-		if !num.Finite(v) {
-			for col+1 < m.Cols && m.ColStart[col+1] <= k {
-				col++
-			}
-			return col, m.RowIndex[k], v, true
-		}
+	for col+1 < m.Cols && m.ColStart[col+1] <= k {
+		col++
 	}
-	return 0, 0, 0, false
+	return col, m.RowIndex[k], m.Values[k], true
 }

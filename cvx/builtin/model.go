@@ -34,8 +34,11 @@ type model struct {
 func (m *model) setup(qp *cvx.QP, first []int, prescaled bool) {
 	m.p, m.a, m.prescaled = *qp.P, *qp.A, prescaled
 	resize(simd.Pad(len(qp.Q)), &m.q)
-	resize(len(qp.Lower), &m.lower, &m.upper, &m.weight)
-	resize(len(qp.Lower), &m.live)
+	reserve(len(qp.Lower), &m.lower, &m.upper, &m.weight)
+	reserve(len(qp.Lower), &m.live)
+	for i := range m.live {
+		m.live[i] = i
+	}
 	m.rows.Reset(qp.A)
 	m.curvature.Reset(first)
 	if !prescaled {
@@ -52,8 +55,10 @@ func (m *model) fits(qp *cvx.QP) bool {
 // load takes in the QP's values, and reports whether the matrices or the list
 // of live rows have changed.
 func (m *model) load(qp *cvx.QP, changed cvx.Change) (matricesChanged bool) {
-	matricesChanged = m.loadRows(qp) || changed == cvx.Everything
-	if matricesChanged {
+	if matricesChanged = m.loadRows(qp); matricesChanged {
+		m.rows.Choose(m.live)
+	}
+	if matricesChanged = matricesChanged || changed == cvx.Everything; matricesChanged {
 		m.loadMatrices(qp)
 	}
 	copy(m.q, qp.Q)
@@ -69,7 +74,6 @@ func (m *model) loadMatrices(qp *cvx.QP) {
 	} else {
 		m.scaling.equilibrate(m, qp)
 	}
-	m.rows.Choose(m.live)
 	m.rows.Load(m.a.Values)
 	m.curvature.Load(&m.p)
 }
@@ -79,8 +83,9 @@ func (m *model) loadRows(qp *cvx.QP) (listChanged bool) {
 	live := m.live[:rows]
 	reslice(rows, &m.lower, &m.upper, &m.weight)
 	k := 0
-	for _, i := range m.rows.Order {
-		lower, upper := qp.Lower[i], qp.Upper[i]
+	lowers, uppers, weights := m.lower, m.upper[:rows], m.weight[:rows]
+	for i, lower := range qp.Lower {
+		upper := qp.Upper[i]
 		if lower < -huge && upper > huge {
 			continue
 		}
@@ -88,7 +93,7 @@ func (m *model) loadRows(qp *cvx.QP) (listChanged bool) {
 			listChanged = true
 		}
 		live[k] = i
-		m.lower[k], m.upper[k], m.weight[k] = -unlimited(-lower), unlimited(upper), unlimited(qp.Weight[i])
+		lowers[k], uppers[k], weights[k] = -unlimited(-lower), unlimited(upper), unlimited(qp.Weight[i])
 		k++
 	}
 	m.live = live[:k]
@@ -107,8 +112,10 @@ func unlimited(v float64) float64 {
 // scalePoint sets p from x and y, which are in the QP's units.
 func (m *model) scalePoint(p *point, x, y []float64) {
 	clear(p.x[copy(p.x, x):])
-	for k, i := range m.live {
-		p.y[k] = y[i]
+	if copy(p.y, y) < len(y) {
+		for k, i := range m.live {
+			p.y[k] = y[i]
+		}
 	}
 	if !m.prescaled {
 		m.scaling.scalePoint(m, p)
@@ -118,14 +125,18 @@ func (m *model) scalePoint(p *point, x, y []float64) {
 // unscalePoint writes p to x and y, in the QP's units.
 func (m *model) unscalePoint(qp *cvx.QP, p *point, x, y []float64) {
 	copy(x, p.x)
-	clear(y)
-	for k, i := range m.live {
-		y[i] = p.y[k]
+	if copy(y, p.y) < len(y) {
+		clear(y)
+		for k, i := range m.live {
+			y[i] = p.y[k]
+		}
 	}
 	if !m.prescaled {
 		m.scaling.unscale(x, y)
 	}
-	for _, i := range m.live {
-		y[i] = clamp(y[i], -qp.Weight[i], qp.Weight[i])
+	for i, weight := range qp.Weight[:len(y)] {
+		if math.Abs(y[i]) > weight {
+			y[i] = math.Copysign(weight, y[i])
+		}
 	}
 }

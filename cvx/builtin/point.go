@@ -95,22 +95,23 @@ func (s *solver) isSolution() bool {
 // measureRows returns the largest violation of a hard row, the duality gap and
 // the penalties' sum. A row within slack of a bound counts as on it.
 func (p *point) measureRows(m *model, slack float64) (violation, gap, penalty float64) {
+	ys, lower, upper := p.y[:len(p.ax)], m.lower[:len(p.ax)], m.upper[:len(p.ax)]
 	for k, ax := range p.ax {
-		y, weight := p.y[k], m.weight[k]
-		above, below := ax-m.upper[k], m.lower[k]-ax
-		if y > 0 && above < -slack {
+		y, above, below := ys[k], ax-upper[k], lower[k]-ax
+		if above < -slack && y > 0 {
 			gap -= y * above
-		} else if y < 0 && below < -slack {
+		} else if below < -slack && y < 0 {
 			gap += y * below
+		}
+		if above <= slack && below <= slack {
+			continue
 		}
 		if below > above {
 			above, y = below, -y
 		}
-		switch {
-		case above <= slack:
-		case weight > math.MaxFloat64:
+		if weight := m.weight[k]; weight > math.MaxFloat64 {
 			violation = max(violation, above)
-		default:
+		} else {
 			penalty += weight * above
 			gap += (weight - clamp(y, 0, weight)) * above
 		}

@@ -93,7 +93,7 @@ func (s *solver) Update(changed cvx.Change) error {
 func (s *solver) load(changed cvx.Change) {
 	s.pending = 0
 	if matricesChanged := s.model.load(s.qp, changed); matricesChanged {
-		s.system.factored = false
+		s.system.forget()
 		s.convex = s.settings.Prescaled || s.system.isConvex(&s.model)
 	}
 }
@@ -118,10 +118,8 @@ func checkStart(name string, values []float64, want int) error {
 	if len(values) != want {
 		return fmt.Errorf("the warm start's %s has %d entries, want %d", name, len(values), want)
 	}
-	for i, v := range values {
-		if !num.Finite(v) {
-			return fmt.Errorf("the warm start's %s[%d] is %v", name, i, v)
-		}
+	if i := num.FirstNotFinite(values); i >= 0 {
+		return fmt.Errorf("the warm start's %s[%d] is %v", name, i, values[i])
 	}
 	return nil
 }

@@ -42,11 +42,14 @@ func fitDelta(y []float64) float64 {
 type system struct {
 	matrix skyline.Matrix
 	first  []int
-	// d and rho are the diagonal of D and the ρ that were factored, if factored is true.
-	d        []float64
-	rho      float64
-	factored bool
+	// base is P plus the part of AᵀDA for the diagonal steady, and the rest of the factor is for the diagonal
+	// varying. Either is empty if it is out of date.
+	base            skyline.Matrix
+	steady, varying []float64
 }
+
+// forget follows a change of P or A.
+func (s *system) forget() { s.steady, s.varying = s.steady[:0], s.varying[:0] }
 
 func (s *system) setup(qp *cvx.QP) error {
 	reserve(len(qp.Q), &s.first)
@@ -67,29 +70,42 @@ func (s *system) setup(qp *cvx.QP) error {
 			size, maxProfile)
 	}
 	s.matrix.Reset(s.first)
-	reserve(qp.A.Cols, &s.d)
+	reserve(len(s.matrix.Values), &s.base.Values)
+	reserve(qp.A.Cols, &s.steady, &s.varying)
 	return nil
 }
 
-// factor prepares solve for d and rho, unless it is prepared already.
-func (s *system) factor(m *model, d []float64, rho float64) bool {
-	if s.factored && s.rho == rho && slices.Equal(s.d, d) {
-		return true
-	}
-	s.d, s.rho = append(s.d[:0], d...), rho
+// factor prepares solve for the diagonal d and rho, on top of a matrix.
+func (s *system) factor(m *model, on *skyline.Matrix, d []float64, rho float64) bool {
+	s.varying = s.varying[:0]
 	for boost := 1.0; boost <= 1e6; boost *= 10 {
-		copy(s.matrix.Values, m.curvature.Values)
+		copy(s.matrix.Values, on.Values)
 		s.matrix.AddGram(&m.rows, d)
-		s.matrix.Shift(boost*roundoff, boost*rho)
-		if s.factored = s.matrix.Factor(); s.factored {
-			break
+		if s.matrix.Shift(boost*roundoff, boost*rho); s.matrix.Factor() {
+			return true
 		}
 	}
-	return s.factored
+	return false
+}
+
+// factorParts prepares solve for the sum of two diagonals, and repeats only the work for those that have changed.
+func (s *system) factorParts(m *model, steady, varying []float64) bool {
+	if len(s.steady) == 0 || !slices.Equal(s.steady, steady) {
+		s.steady, s.varying = append(s.steady[:0], steady...), s.varying[:0]
+		s.base.Set(&m.curvature)
+		s.base.AddGram(&m.rows, steady)
+	}
+	if len(s.varying) == 0 || !slices.Equal(s.varying, varying) {
+		if !s.factor(m, &s.base, varying, primalProximal) {
+			return false
+		}
+		s.varying = append(s.varying, varying...)
+	}
+	return true
 }
 
 func (s *system) isConvex(m *model) bool {
-	s.factored = false
+	s.forget()
 	size := normInf(m.p.Values)
 	copy(s.matrix.Values, m.curvature.Values)
 	s.matrix.Shift(0, convexitySlack*size)

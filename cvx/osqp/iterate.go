@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/osscp/osscp-go/cvx"
+	"github.com/osscp/osscp-go/internal/num"
 )
 
 // progress is the state of one solve.
@@ -72,7 +73,7 @@ func (s *solver) round(tolerance float64) cvx.Status {
 	f := &s.form
 	iterations := min(roundLength(s.rounds), s.settings.MaxIterations-s.solution.Iterations)
 	s.drift.mark(f)
-	if !s.work.run(f, iterations) || firstNotFinite(f.x) >= 0 || firstNotFinite(f.y) >= 0 {
+	if !s.work.run(f, iterations) || num.FirstNotFinite(f.x) >= 0 || num.FirstNotFinite(f.y) >= 0 {
 		return s.restart()
 	}
 	s.solution.Iterations += iterations

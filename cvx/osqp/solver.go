@@ -10,6 +10,7 @@ import (
 	"runtime"
 
 	"github.com/osscp/osscp-go/cvx"
+	"github.com/osscp/osscp-go/internal/num"
 )
 
 const (
@@ -107,10 +108,10 @@ func (s *solver) WarmStart(x, y []float64) error {
 		return fmt.Errorf("osqp: the warm start has %d variables and %d multipliers, want %d and %d",
 			len(x), len(y), len(s.x), len(s.y))
 	}
-	if j := firstNotFinite(x); j >= 0 {
+	if j := num.FirstNotFinite(x); j >= 0 {
 		return fmt.Errorf("osqp: the warm start's x[%d] is %v", j, x[j])
 	}
-	if i := firstNotFinite(y); i >= 0 {
+	if i := num.FirstNotFinite(y); i >= 0 {
 		return fmt.Errorf("osqp: the warm start's y[%d] is %v", i, y[i])
 	}
 	copy(s.x, x)

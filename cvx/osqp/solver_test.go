@@ -13,6 +13,7 @@ import (
 
 	"github.com/osscp/osscp-go/cvx"
 	"github.com/osscp/osscp-go/cvx/internal/qptest"
+	"github.com/osscp/osscp-go/internal/num"
 )
 
 var inf = math.Inf(1)
@@ -202,7 +203,7 @@ func TestLimitAfterSuccessIsNotSolved(t *testing.T) {
 	require.NoError(t, s.WarmStart([]float64{-8}, []float64{0, -50}))
 	solution := solve(t, s, cvx.IterationLimit)
 	assert.Equal(t, 1, solution.Iterations)
-	assert.Equal(t, -1, firstNotFinite(slices.Concat(solution.X, solution.Y)))
+	assert.Equal(t, -1, num.FirstNotFinite(slices.Concat(solution.X, solution.Y)))
 }
 
 func TestFailureLeavesNothingBehind(t *testing.T) {

@@ -34,16 +34,6 @@ func larger(a, b float64) float64 {
 	return a
 }
 
-// firstNotFinite returns the index of the first NaN or infinity, or -1.
-func firstNotFinite(values []float64) int {
-	for i, v := range values {
-		if !num.Finite(v) {
-			return i
-		}
-	}
-	return -1
-}
-
 // multiply sets out to Mx.
 func multiply(out []float64, m *sparse.CSC, x []float64) {
 	clear(out)

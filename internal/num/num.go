@@ -1,10 +1,23 @@
 // Package num holds the small numeric helpers that several packages need.
 package num
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // Finite reports whether v is neither infinite nor NaN.
 func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// FirstNotFinite returns the index of the first NaN or infinity, or −1.
+func FirstNotFinite(values []float64) int {
+	if Finite(floats.Sum(values)) { // the fast way to see that there is none
+		return -1
+	}
+	return slices.IndexFunc(values, func(v float64) bool { return !Finite(v) })
+}
 
 // OrZero returns v if it is finite, and otherwise zero. It drops a derivative that does
 // not exist, such as that of √x at 0.
@@ -21,8 +34,8 @@ func Clamp(v, low, high float64) float64 { return min(max(v, low), high) }
 // MaxAbs returns the infinity norm of v. It passes over NaN.
 func MaxAbs(v []float64) (norm float64) {
 	for _, x := range v {
-		if x = math.Abs(x); x > norm {
-			norm = x
+		if x > norm || x < -norm {
+			norm = math.Abs(x)
 		}
 	}
 	return norm

@@ -15,17 +15,17 @@
 	SHLQ $3, stride; \
 	LEAQ (stride)(stride*2), triple
 
-// SUBTRACT takes u times each of the four values l0 to l3 from Y0 to Y3.
-#define SUBTRACT(u, l0, l1, l2, l3) \
+// SUBTRACT takes u times each of the four values l0 to l3 from the sums s0 to s3.
+#define SUBTRACT(u, l0, l1, l2, l3, s0, s1, s2, s3) \
 	VMOVUPD      u, Y4; \
 	VBROADCASTSD l0, Y5; \
 	VBROADCASTSD l1, Y6; \
 	VBROADCASTSD l2, Y7; \
 	VBROADCASTSD l3, Y8; \
-	VFNMADD231PD Y4, Y5, Y0; \
-	VFNMADD231PD Y4, Y6, Y1; \
-	VFNMADD231PD Y4, Y7, Y2; \
-	VFNMADD231PD Y4, Y8, Y3
+	VFNMADD231PD Y4, Y5, s0; \
+	VFNMADD231PD Y4, Y6, s1; \
+	VFNMADD231PD Y4, Y7, s2; \
+	VFNMADD231PD Y4, Y8, s3
 
 // ELIMINATE takes the column from, times the value l, from the column to.
 #define ELIMINATE(l, from, to) \
@@ -106,15 +106,25 @@ tile:
 	SUBQ    BX, CX
 	JEQ     divide
 
+	// A second set of sums halves the wait for each.
+	VXORPD Y9, Y9, Y9
+	VXORPD Y10, Y10, Y10
+	VXORPD Y11, Y11, Y11
+	VXORPD Y12, Y12, Y12
+
 product:
-	SUBTRACT((DX), (SI), 8(SI), 16(SI), 24(SI))
-	SUBTRACT(32(DX), (SI)(R14*1), 8(SI)(R14*1), 16(SI)(R14*1), 24(SI)(R14*1))
-	SUBTRACT(64(DX), (SI)(R14*2), 8(SI)(R14*2), 16(SI)(R14*2), 24(SI)(R14*2))
-	SUBTRACT(96(DX), (SI)(R15*1), 8(SI)(R15*1), 16(SI)(R15*1), 24(SI)(R15*1))
+	SUBTRACT((DX), (SI), 8(SI), 16(SI), 24(SI), Y0, Y1, Y2, Y3)
+	SUBTRACT(32(DX), (SI)(R14*1), 8(SI)(R14*1), 16(SI)(R14*1), 24(SI)(R14*1), Y9, Y10, Y11, Y12)
+	SUBTRACT(64(DX), (SI)(R14*2), 8(SI)(R14*2), 16(SI)(R14*2), 24(SI)(R14*2), Y0, Y1, Y2, Y3)
+	SUBTRACT(96(DX), (SI)(R15*1), 8(SI)(R15*1), 16(SI)(R15*1), 24(SI)(R15*1), Y9, Y10, Y11, Y12)
 	ADDQ $32, SI
 	ADDQ $128, DX
 	ADDQ $4, CX
 	JNE  product
+	VADDPD Y9, Y0, Y0
+	VADDPD Y10, Y1, Y1
+	VADDPD Y11, Y2, Y2
+	VADDPD Y12, Y3, Y3
 
 divide:
 	// SI has reached the diagonal tile of column BX.

@@ -5,17 +5,27 @@
 
 // These are the kernels of rows.go with AVX2 and FMA.
 
-// ROWS reads the Rows at AX: R8 is chosen, R9 is chunks and R10 is column.
+// ROWS reads the Rows at AX: R9 is chunks and R10 is column. R8 goes through chosen, up to BX.
 #define ROWS \
 	MOVQ Rows_chosen(AX), R8; \
+	IMUL3Q $span__size, Rows_chosen+8(AX), BX; \
+	SUBQ $span__size, R8; \
+	ADDQ R8, BX; \
 	MOVQ Rows_chunks(AX), R9; \
 	MOVQ Rows_column(AX), R10
 
-// SPAN reads row BX, whose chunks are at (R9)(R11*8) and whose columns are at
+// NEXT goes on to the next row, and sets R13 to its place in A.
+#define NEXT \
+	CMPQ R8, BX; \
+	JEQ  done; \
+	ADDQ $span__size, R8; \
+	MOVL span_row(R8), R13
+
+// SPAN reads that row, whose chunks are at (R9)(R11*8) and whose columns are at
 // (R10)(R11*1), as R11 goes in steps of 4 up to R12.
 #define SPAN \
-	MOVL span_from(R8)(BX*8), R11; \
-	MOVL span_to(R8)(BX*8), R12; \
+	MOVL span_from(R8), R11; \
+	MOVL span_to(R8), R12; \
 	SHLQ $2, R11; \
 	SHLQ $2, R12
 
@@ -24,12 +34,10 @@ TEXT ·multiplyAVX(SB), NOSPLIT, $0-56
 	MOVQ a+0(FP), AX
 	ROWS
 	MOVQ ax_base+8(FP), DI
-	MOVQ ax_len+16(FP), CX
 	MOVQ x_base+32(FP), SI
-	XORQ BX, BX
-	JMP  test
 
 row:
+	NEXT
 	SPAN
 	VXORPD Y0, Y0, Y0
 	CMPQ   R11, R12
@@ -48,12 +56,10 @@ sum:
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
 	VADDSD       X1, X0, X0
-	VMOVSD       X0, (DI)(BX*8)
-	INCQ         BX
+	VMOVSD       X0, (DI)(R13*8)
+	JMP          row
 
-test:
-	CMPQ BX, CX
-	JLT  row
+done:
 	VZEROUPPER
 	RET
 
@@ -63,19 +69,15 @@ TEXT ·addTransposedAVX(SB), NOSPLIT, $0-56
 	ROWS
 	MOVQ sum_base+8(FP), DI
 	MOVQ y_base+32(FP), SI
-	MOVQ y_len+40(FP), CX
-	MOVQ $-1, BX
 
 row:
-	INCQ         BX
-	CMPQ         BX, CX
-	JGE          done
-	CMPQ         (SI)(BX*8), $0
+	NEXT
+	CMPQ         (SI)(R13*8), $0
 	JEQ          row
 	SPAN
 	CMPQ         R11, R12
 	JGE          row
-	VBROADCASTSD (SI)(BX*8), Y0
+	VBROADCASTSD (SI)(R13*8), Y0
 
 chunk:
 	MOVL        (R10)(R11*1), DX
@@ -106,16 +108,13 @@ TEXT ·addGramAVX(SB), NOSPLIT, $0-40
 	ROWS
 	MOVQ m+0(FP), AX
 	MOVQ d_base+16(FP), SI
-	MOVQ $-1, BX
 
 row:
-	INCQ         BX
-	CMPQ         BX, d_len+24(FP)
-	JGE          done
-	CMPQ         (SI)(BX*8), $0
+	NEXT
+	CMPQ         (SI)(R13*8), $0
 	JEQ          row
 	SPAN
-	VBROADCASTSD (SI)(BX*8), Y6
+	VBROADCASTSD (SI)(R13*8), Y6
 	MOVQ         R11, R13
 	CMPQ         R13, R12
 	JGE          row
