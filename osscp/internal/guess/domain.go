@@ -38,12 +38,12 @@ func drawIntoDomain(n *nlp.NLP, p *ocp.Instance, s Sketch) []float64 {
 }
 
 // inDomain returns a sketch, or a nearby one, at which every function of the problem is
-// finite. It reports whether it found one, and leaves n laid out for it. A guess that the solver made up often sits on a
+// finite. It reports whether it found one, and leaves n laid out and the point evaluated for it. A guess that the solver made up often sits on a
 // bound or at zero, just where a logarithm or a quotient is not defined.
-func inDomain(n *nlp.NLP, p *ocp.Instance, s Sketch) (Sketch, bool) {
+func inDomain(n *nlp.NLP, p *ocp.Instance, s Sketch, point *nlp.Point) (Sketch, bool) {
 	n.Bind(p)
 	s.Z = drawIntoDomain(n, p, s)
-	point := nlp.Point{Z: slices.Clone(s.Z)}
+	point.Z = append(point.Z[:0], s.Z...)
 	for _, shift := range domainShifts {
 		for k, node := range p.Mesh.Nodes(s.Z) {
 			for j, v := range node {
@@ -57,8 +57,8 @@ func inDomain(n *nlp.NLP, p *ocp.Instance, s Sketch) (Sketch, bool) {
 				}
 			}
 		}
-		if p.Project(point.Z, true); defined(n, p, &point) {
-			return Sketch{s.Name, point.Z, s.Weights}, true
+		if p.Project(point.Z, true); defined(n, p, point) {
+			return Sketch{s.Name, slices.Clone(point.Z), s.Weights}, true
 		}
 	}
 	return s, false

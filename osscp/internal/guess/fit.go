@@ -24,7 +24,7 @@ type Fitter struct {
 	first  []int
 	// scale, hold and target have an entry for each of z, and weight for each row.
 	scale, hold, target, weight []float64
-	step                        []float64
+	step, row                   []float64
 	point, trial                nlp.Point
 }
 
@@ -35,13 +35,11 @@ func (f *Fitter) Complete(ctx context.Context, n *nlp.NLP, p *ocp.Instance, s Sk
 	if s = s.Clone(s.Name); !slices.ContainsFunc(n.Model.TiedAngles, func(pair [2]int) bool { return s.Weights[pair[1]] == Exact }) {
 		p.TurnTogether(s.Z, n.Model.TiedAngles)
 	}
-	s, defined := inDomain(n, p, s)
+	s, defined := inDomain(n, p, s, &f.point)
 	if !defined {
 		return s.Z
 	}
-	f.point.Z = append(f.point.Z[:0], s.Z...)
 	f.prepare(n, s)
-	n.Evaluate(&f.point)
 	for i := 0; i < mostFitIterations && ctx.Err() == nil && f.findStep(n); i++ {
 		if before := f.misfit(&f.point); f.descend(n, before) > (1-settledShare)*before {
 			break
@@ -66,10 +64,12 @@ func (f *Fitter) prepare(n *nlp.NLP, s Sketch) {
 	f.target = append(f.target[:0], f.point.Z...)
 	m.Spread(f.scale, n.Scale)
 	m.Spread(f.hold, append(slices.Clone(s.Weights), slices.Repeat([]float64{Exact}, len(m.Border))...))
-	for k, node := range m.Nodes(f.hold) {
-		for j := range node {
-			if !math.IsNaN(n.Instance.Given(k, j)) && k <= m.LastNode(m.PhaseOf(k), j) {
-				node[j] = Exact
+	for p, phase := range m.Phases {
+		for j := range m.NZ {
+			for _, k := range [...]int{phase.First, m.LastNode(p, j)} {
+				if !math.IsNaN(n.Instance.Given(k, j)) {
+					f.hold[m.Index(k, j)] = Exact
+				}
 			}
 		}
 	}
@@ -90,6 +90,9 @@ func (f *Fitter) weighRows(n *nlp.NLP) {
 	f.weight = num.Zeroed(f.weight, len(n.Rows))
 	steepest, count := make([]float64, n.Families()), make([]float64, n.Families())
 	for row := n.DefectRows(); row < len(n.Rows); row++ {
+		if n.Rows[row].Kind != nlp.Equality {
+			continue
+		}
 		columns, values := n.Jacobian.Column(row)
 		family := n.Rows[row].Family
 		for at, j := range columns {
@@ -129,13 +132,17 @@ func (f *Fitter) findStep(n *nlp.NLP) bool {
 		f.step = append(f.step, f.hold[i]*(f.target[i]-v)/f.scale[i])
 	}
 	for row, weight := range f.weight {
+		if weight == 0 {
+			continue
+		}
 		columns, values := n.Jacobian.Column(row)
-		for a := 0; a < len(columns) && weight > 0; a++ {
-			i := columns[a]
-			derivative, start := weight*weight*values[a]*f.scale[i], f.normal.Index(i, 0)
-			f.step[i] -= derivative * f.point.C[row]
+		f.row = num.Resize(f.row, len(columns))
+		normal, scaled, residual := f.normal.Values, f.row[:len(columns)], weight*f.point.C[row]
+		for a, i := range columns {
+			derivative, start := weight*values[a]*f.scale[i], f.normal.Index(i, 0)
+			scaled[a], f.step[i] = derivative, f.step[i]-derivative*residual
 			for b, j := range columns[:a+1] {
-				f.normal.Values[start+j] += derivative * values[b] * f.scale[j]
+				normal[start+j] += derivative * scaled[b]
 			}
 		}
 	}

@@ -161,18 +161,17 @@ func (n *NLP) Profile(first []int) []int {
 	for i := range first {
 		first[i] = i
 	}
-	for k := m.Last; k >= 0; k-- { // backwards, so that the earliest step to reach an entry stays
-		variables := n.Model.Frame.NV
-		for j := range variables {
-			if atEnd := k == m.Phases[m.PhaseOf(k)].Last; j < m.NZ || !atEnd {
-				first[n.Batch.Column(k, j)] = m.Index(k, 0)
+	for _, r := range n.Batch.Nodes {
+		for j := range n.Model.Frame.NV {
+			column, stride, nodes := n.Batch.Columns(r, j)
+			for lane := range nodes {
+				first[column+lane*stride] = min(first[column+lane*stride], m.Index(r.First, 0)+lane*m.NZ)
 			}
 		}
 	}
-	for row := range n.Generated.first {
-		columns, _ := n.Jacobian.Column(row)
-		for _, column := range columns {
-			first[column] = min(first[column], columns[0])
+	for row, columns := 0, n.Jacobian.RowIndex; row < n.Generated.first; row++ {
+		for start, at := n.Jacobian.ColStart[row], n.Jacobian.ColStart[row+1]-1; at > start; at-- {
+			first[columns[at]] = min(first[columns[at]], columns[start])
 		}
 	}
 	return first

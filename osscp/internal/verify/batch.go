@@ -2,6 +2,7 @@ package verify
 
 import (
 	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/internal/simd"
 	"github.com/osscp/osscp-go/osscp/internal/expr"
 )
 
@@ -64,20 +65,14 @@ func (b *batch) load(c *Checker) {
 
 // run evaluates the dynamics for the given changes of the states, at the given fractions.
 func (b *batch) run(fractions *expr.Lanes, changes []expr.Lanes) *expr.Machine {
-	n := len(b.runs)
-	for _, i := range b.moving[:b.states] {
-		in, origin := &b.rates.in[i], &b.origin[i]
-		for lane, change := range changes[b.rates.inputs[i]][:n] {
-			in[lane] = origin[lane] + change
+	for at, i := range b.moving {
+		if b.rates.in[i] = b.origin[i]; at < b.states {
+			b.rates.in[i].Add(&changes[b.rates.inputs[i]])
+		} else {
+			simd.AddProducts(b.rates.in[i:], fractions, b.slope[i:i+1])
 		}
 	}
-	for _, i := range b.moving[b.states:] {
-		in, origin, slope := &b.rates.in[i], &b.origin[i], &b.slope[i]
-		for lane, fraction := range fractions[:n] {
-			in[lane] = origin[lane] + fraction*slope[lane]
-		}
-	}
-	b.rates.machine.Run(n)
+	b.rates.machine.Run(len(b.runs))
 	return b.rates.machine
 }
 
@@ -90,25 +85,21 @@ func (b *batch) slopes(share float64, changes, out []expr.Lanes) {
 	}
 	m := b.run(&fractions, changes)
 	for j := range out {
-		slope := &out[j]
-		for lane, rate := range m.Out(j)[:n] {
-			slope[lane] = time[lane] * rate
-		}
+		out[j] = *m.Out(j)
 	}
+	simd.Products(out, &time, out)
 }
 
 // combine sets out to base + Σ weights·stages. A nil base is zero.
 func (b *batch) combine(out, base []expr.Lanes, weights []float64, stages [][]expr.Lanes) {
-	n := len(b.runs)
 	if copy(out, base) == 0 {
 		clear(out)
 	}
 	for s, weight := range weights {
-		for j := 0; j < len(out) && weight != 0; j++ {
-			sum := &out[j]
-			for lane, v := range stages[s][j][:n] {
-				sum[lane] += weight * v
-			}
+		if weight != 0 {
+			var lanes expr.Lanes
+			lanes.Fill(weight)
+			simd.AddProducts(out, &lanes, stages[s][:len(out)])
 		}
 	}
 }
