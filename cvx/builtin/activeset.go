@@ -33,16 +33,23 @@ const (
 	above                    // the multiplier is weight
 )
 
+// placed is a row in its place.
+type placed struct {
+	place place
+	// d is 1/δ for a row that is held on a bound, and otherwise zero.
+	d, bound float64
+	// low and high limit the multiplier of such a row, and the value of any other.
+	low, high float64
+}
+
 // activeSet is the memory of the primal-dual active-set method.
 type activeSet struct {
-	places []place
-	// A step dx takes the multipliers to u + d·A·dx, where d is 1/δ for a row on a bound and otherwise zero.
-	// It is the sum of onEqualities, which seldom changes, and onOthers. bound is where such a row is held.
-	d, onEqualities, onOthers, bound, u []float64
-	// low and high limit the multiplier of a row on a bound, and the value of any other.
-	low, high  []float64
-	dx, adx    []float64
-	objections []objection
+	rows []placed
+	// A step dx takes the multipliers to u + d·A·dx. The rows' d is split between onEqualities, which seldom
+	// changes, and onOthers.
+	u, onEqualities, onOthers []float64
+	dx, adx                   []float64
+	objections                []objection
 	// stiffness is 1/δ.
 	stiffness float64
 }
@@ -55,57 +62,63 @@ type objection struct {
 	violation float64
 }
 
-func (a *activeSet) vectors() *[8]*[]float64 {
-	return &[...]*[]float64{&a.d, &a.onEqualities, &a.onOthers, &a.bound, &a.u, &a.low, &a.high, &a.adx}
-}
-
 func (a *activeSet) setup(n, m int) {
-	reserve(m, &a.places)
+	reserve(m, &a.rows)
 	reserve(m, &a.objections)
-	reserve(m, a.vectors()[:]...)
+	reserve(m, &a.u, &a.onEqualities, &a.onOthers, &a.adx)
 	resize(n, &a.dx)
 }
 
 // guess places each row by its multiplier and value at p.
 func (a *activeSet) guess(m *model, p *point) {
-	a.places = a.places[:len(p.y)]
+	a.rows = a.rows[:len(p.y)]
 	a.stiffness = 1 / fitDelta(p.y)
-	reslice(len(p.y), a.vectors()[:]...)
+	reslice(len(p.y), &a.u, &a.onEqualities, &a.onOthers, &a.adx)
+	n := len(p.y)
+	rows, axs, lowers, uppers, weights := a.rows[:n], p.ax[:n], m.lower[:n], m.upper[:n], m.weight[:n]
+	clear(a.onEqualities)
+	clear(a.onOthers)
 	for k, y := range p.y {
-		ax, lower, upper, weight, to := p.ax[k], m.lower[k], m.upper[k], m.weight[k], inside
-		switch {
+		// The usual places are dealt with here, which is several times faster than put.
+		switch ax, lower, upper, weight := axs[k], lowers[k], uppers[k], weights[k]; {
 		case trust*(weight-y) < ax-upper && y > 0:
-			to = above
+			a.put(m, p, k, above)
 		case trust*(weight+y) < lower-ax && y < 0:
-			to = below
-		case lower == upper || ax+trust*y > upper:
-			to = atUpper
+			a.put(m, p, k, below)
+		case lower == upper:
+			rows[k], a.onEqualities[k] = placed{atUpper, a.stiffness, upper, -weight, weight}, a.stiffness
+		case ax+trust*y > upper:
+			a.put(m, p, k, atUpper)
 		case ax+trust*y < lower:
-			to = atLower
+			a.put(m, p, k, atLower)
+		default:
+			rows[k], p.y[k] = placed{inside, 0, 0, lower, upper}, 0
 		}
-		a.put(m, p, k, to)
 	}
 }
 
 // put gives a row its place, and the multiplier that this fixes.
 func (a *activeSet) put(m *model, p *point, k int, to place) {
-	lower, upper, weight := m.lower[k], m.upper[k], m.weight[k]
-	var equality, other, bound, low, high float64
+	lower, upper, weight, row := m.lower[k], m.upper[k], m.weight[k], &a.rows[k]
 	switch {
 	case to == inside:
-		p.y[k], low, high = 0, lower, upper
+		*row, p.y[k] = placed{to, 0, 0, lower, upper}, 0
 	case to == above:
-		p.y[k], low, high = weight, upper, math.Inf(1)
+		*row, p.y[k] = placed{to, 0, 0, upper, math.Inf(1)}, weight
 	case to == below:
-		p.y[k], low, high = -weight, math.Inf(-1), lower
+		*row, p.y[k] = placed{to, 0, 0, math.Inf(-1), lower}, -weight
 	case lower == upper:
-		equality, bound, low, high = a.stiffness, upper, -weight, weight
+		*row = placed{to, a.stiffness, upper, -weight, weight}
 	case to == atUpper:
-		other, bound, high = a.stiffness, upper, weight
+		*row = placed{to, a.stiffness, upper, 0, weight}
 	default:
-		other, bound, low = a.stiffness, lower, -weight
+		*row = placed{to, a.stiffness, lower, -weight, 0}
 	}
-	a.places[k], a.d[k], a.onEqualities[k], a.onOthers[k], a.bound[k], a.low[k], a.high[k] = to, equality+other, equality, other, bound, low, high
+	if lower == upper {
+		a.onEqualities[k] = row.d
+	} else {
+		a.onOthers[k] = row.d
+	}
 }
 
 // solveActiveSet solves the QP with each row held in its place, and moves the
@@ -114,11 +127,11 @@ func (a *activeSet) put(m *model, p *point, k int, to place) {
 func (s *solver) solveActiveSet(ctx context.Context, rounds int, most float64) bool {
 	m, p, a := &s.model, &s.point, &s.active
 	tolerated := most + few
+	a.holdRows(p)
 	for refined := 0; refined < refinements; {
 		if refined == 0 && !s.nextIteration(ctx) {
 			return false
 		}
-		a.holdRows(p)
 		if refined == 0 && !s.system.factorParts(m, a.onEqualities, a.onOthers) {
 			return false
 		}
@@ -138,23 +151,25 @@ func (s *solver) solveActiveSet(ctx context.Context, rounds int, most float64) b
 		if refined++; (refined > 1 || change < a.stiffness*s.rowLimit()) && s.isSolution() {
 			return true
 		}
+		a.holdRows(p)
 	}
 	return false
 }
 
 // holdRows sets u for a proximal step from p.
 func (a *activeSet) holdRows(p *point) {
-	y, d, ax, bound := p.y[:len(a.u)], a.d[:len(a.u)], p.ax[:len(a.u)], a.bound[:len(a.u)]
-	for k, u := 0, a.u; k < len(u); k++ {
-		u[k] = y[k] + d[k]*(ax[k]-bound[k])
+	rows := a.rows
+	u, y, ax := a.u[:len(rows)], p.y[:len(rows)], p.ax[:len(rows)]
+	for k := range rows {
+		u[k] = y[k] + rows[k].d*(ax[k]-rows[k].bound)
 	}
 }
 
 // updateMultipliers follows the step, and returns the largest change.
 func (a *activeSet) updateMultipliers(y []float64) (change float64) {
-	u, d, adx := a.u[:len(y)], a.d[:len(y)], a.adx[:len(y)]
+	u, rows, adx := a.u[:len(y)], a.rows[:len(y)], a.adx[:len(y)]
 	for k, before := range y {
-		if y[k] = u[k] + d[k]*adx[k]; math.Abs(y[k]-before) > change {
+		if y[k] = u[k] + rows[k].d*adx[k]; math.Abs(y[k]-before) > change {
 			change = math.Abs(y[k] - before)
 		}
 	}
@@ -164,18 +179,19 @@ func (a *activeSet) updateMultipliers(y []float64) (change float64) {
 // collectObjections lists the rows that belong in a neighbouring place after the step.
 func (a *activeSet) collectObjections(p *point, slack float64) {
 	a.objections = a.objections[:0]
-	u, ax, adx, low, high := a.u[:len(a.d)], p.ax[:len(a.d)], a.adx[:len(a.d)], a.low[:len(a.d)], a.high[:len(a.d)]
-	for k, d := range a.d {
-		if d != 0 {
-			if y := u[k] + d*adx[k]; y > high[k] {
-				a.release(k, high[k], above)
-			} else if y < low[k] {
-				a.release(k, low[k], below)
+	rows := a.rows
+	u, ax, adx := a.u[:len(rows)], p.ax[:len(rows)], a.adx[:len(rows)]
+	for k := range rows {
+		if row := &rows[k]; row.d != 0 {
+			if y := u[k] + row.d*adx[k]; y > row.high {
+				a.release(k, row.high, above)
+			} else if y < row.low {
+				a.release(k, row.low, below)
 			}
-		} else if v := ax[k] + adx[k]; v > high[k]+slack {
-			a.hold(k, atUpper, v-high[k])
-		} else if v < low[k]-slack {
-			a.hold(k, atLower, low[k]-v)
+		} else if v := ax[k] + adx[k]; v > row.high+slack {
+			a.hold(k, atUpper, v-row.high)
+		} else if v < row.low-slack {
+			a.hold(k, atLower, row.low-v)
 		}
 	}
 }
@@ -190,7 +206,7 @@ func (a *activeSet) release(row int, limit float64, side place) {
 
 // hold objects to a row that has passed a bound: from inside, the given one.
 func (a *activeSet) hold(row int, bound place, violation float64) {
-	if from := a.places[row]; from != inside {
+	if from := a.rows[row].place; from != inside {
 		bound, violation = from/2, 0
 	}
 	a.objections = append(a.objections, objection{row, bound, violation})
@@ -205,10 +221,12 @@ func (a *activeSet) moveRows(m *model, p *point) {
 	}
 	for _, o := range a.objections {
 		switch {
-		case a.places[o.row] == inside && o.violation < joinShare*worst:
+		case a.rows[o.row].place == inside && o.violation < joinShare*worst:
 		case releasing && (o.to == above || o.to == below):
 		default:
 			a.put(m, p, o.row, o.to)
+			row := &a.rows[o.row]
+			a.u[o.row] = p.y[o.row] + row.d*(p.ax[o.row]-row.bound)
 		}
 	}
 }

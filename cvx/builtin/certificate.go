@@ -78,5 +78,5 @@ func (s *solver) provesUnbounded(dx, adx []float64) bool {
 	}
 	clear(p.residual)
 	m.curvature.AddProduct(p.residual, dx)
-	return normInf(p.residual) <= 1e-12*size*normInf(m.p.Values)
+	return normInf(p.residual) <= 1e-12*size*normInf(m.curvature.Values)
 }

@@ -109,7 +109,7 @@ func (s *solver) finish(ctx context.Context) bool {
 func (s *solver) step(gap, residual float64) bool {
 	m, in, sides := &s.model, &s.interior, &s.interior.sides
 	in.gather(in.rowSum, sides.d)
-	if !s.system.factor(m, &m.curvature, in.rowSum, max(primalProximal, in.leash*gap)) {
+	if !s.system.factor(m, m.curvature, in.rowSum, max(primalProximal, in.leash*gap)) {
 		return false
 	}
 	s.newtonStep()

@@ -13,34 +13,58 @@ import (
 // its square would be near overflow.
 const huge = 1e100
 
+// tiles holds a QP's matrices in the form that the kernels take.
+type tiles struct {
+	p skyline.Matrix
+	a skyline.Rows
+}
+
 // model is the QP as the methods see it: scaled, and without its idle rows.
 type model struct {
 	// p and a share the QP's patterns, and its values too if it is prescaled.
 	p, a sparse.CSC
 	// q, like every vector over variables, is padded to the vector width.
 	q []float64
-	// rows holds the live rows of a, and curvature holds p.
-	rows      skyline.Rows
-	curvature skyline.Matrix
+	// curvature holds p and all holds a, in the caller's tiles or in the model's own. rows is all, or else
+	// the choice of its live rows.
+	curvature *skyline.Matrix
+	all, rows *skyline.Rows
+	own       tiles
+	choice    skyline.Rows
 	// live lists the QP's rows that are not idle. Every other vector over
 	// rows, here and in the methods, follows this list.
 	live                 []int
+	places               []int32
 	lower, upper, weight []float64
 
 	prescaled bool
 	scaling   scaling
 }
 
-func (m *model) setup(qp *cvx.QP, first []int, prescaled bool) {
-	m.p, m.a, m.prescaled = *qp.P, *qp.A, prescaled
+// tile gives the model tiles of its own, with the QP's patterns.
+func (m *model) tile(qp *cvx.QP, first []int) {
+	m.own.p.Reset(first)
+	m.own.a.Reset(len(qp.Q))
+	m.own.a.Extend(qp.A, qp.A.Cols)
+	m.p, m.a, m.curvature, m.all = *qp.P, *qp.A, &m.own.p, &m.own.a
+	reserve(len(qp.Lower), &m.places)
+	for i := range m.places {
+		m.places[i] = int32(i)
+	}
+	m.choice.Choose(m.all, m.places, len(m.places)) // for its memory
+}
+
+// borrowed reports whether the tiles are the caller's.
+func (m *model) borrowed() bool { return m.all != &m.own.a }
+
+func (m *model) setup(qp *cvx.QP, prescaled bool) {
+	m.prescaled, m.rows = prescaled, m.all
 	resize(simd.Pad(len(qp.Q)), &m.q)
 	reserve(len(qp.Lower), &m.lower, &m.upper, &m.weight)
 	reserve(len(qp.Lower), &m.live)
 	for i := range m.live {
 		m.live[i] = i
 	}
-	m.rows.Reset(qp.A)
-	m.curvature.Reset(first)
 	if !prescaled {
 		m.scaling.setup(qp)
 	}
@@ -56,9 +80,9 @@ func (m *model) fits(qp *cvx.QP) bool {
 // of live rows have changed.
 func (m *model) load(qp *cvx.QP, changed cvx.Change) (matricesChanged bool) {
 	if matricesChanged = m.loadRows(qp); matricesChanged {
-		m.rows.Choose(m.live)
+		m.chooseRows(len(qp.Lower))
 	}
-	if matricesChanged = matricesChanged || changed == cvx.Everything; matricesChanged {
+	if matricesChanged = matricesChanged || changed == cvx.Everything; matricesChanged && !m.borrowed() {
 		m.loadMatrices(qp)
 	}
 	copy(m.q, qp.Q)
@@ -68,13 +92,25 @@ func (m *model) load(qp *cvx.QP, changed cvx.Change) (matricesChanged bool) {
 	return matricesChanged
 }
 
+func (m *model) chooseRows(count int) {
+	reserve(count, &m.places)
+	for i := range m.places {
+		m.places[i] = -1
+	}
+	for k, i := range m.live {
+		m.places[i] = int32(k)
+	}
+	m.rows = &m.choice
+	m.rows.Choose(m.all, m.places, len(m.live))
+}
+
 func (m *model) loadMatrices(qp *cvx.QP) {
 	if m.prescaled {
 		m.p.Values, m.a.Values = qp.P.Values, qp.A.Values
 	} else {
 		m.scaling.equilibrate(m, qp)
 	}
-	m.rows.Load(m.a.Values)
+	m.all.Load(m.a.Values)
 	m.curvature.Load(&m.p)
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/osscp/osscp-go/cvx"
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/internal/simd"
+	"github.com/osscp/osscp-go/internal/skyline"
 	"github.com/osscp/osscp-go/sparse"
 )
 
@@ -54,14 +55,28 @@ func (s *solver) Setup(qp *cvx.QP) error {
 	if err := qp.Validate(); err != nil {
 		return err
 	}
-	if s.solution.X == nil {
-		s.takeSpareMemory()
-	}
-	if err := s.system.setup(qp); err != nil {
+	s.takeSpareMemory()
+	if err := s.system.findProfile(qp); err != nil {
 		return err
 	}
+	s.model.tile(qp, s.system.first)
+	s.bind(qp, s.settings.Prescaled)
+	return nil
+}
+
+// SetupTiled is Setup for the trajectory solver, which keeps its matrices in tiles anyway. It takes those in
+// place of the QP's own, as they stand at each Update, and trusts the QP to be valid and prescaled.
+func (s *solver) SetupTiled(qp *cvx.QP, p *skyline.Matrix, a *skyline.Rows) {
+	s.takeSpareMemory()
+	s.model.curvature, s.model.all = p, a
+	s.bind(qp, true)
+}
+
+// bind follows the choice of the model's tiles.
+func (s *solver) bind(qp *cvx.QP, prescaled bool) {
 	n, m := len(qp.Q), len(qp.Lower)
-	s.model.setup(qp, s.system.first, s.settings.Prescaled)
+	s.model.setup(qp, prescaled)
+	s.system.setup(&s.model)
 	s.point.setup(simd.Pad(n), m)
 	s.active.setup(simd.Pad(n), m)
 	s.interior.setup(simd.Pad(n), m)
@@ -69,7 +84,6 @@ func (s *solver) Setup(qp *cvx.QP) error {
 	resize(m, &s.startY, &s.solution.Y)
 	s.qp, s.warm = qp, false
 	s.load(cvx.Everything)
-	return nil
 }
 
 func (s *solver) Update(changed cvx.Change) error {
@@ -78,6 +92,10 @@ func (s *solver) Update(changed cvx.Change) error {
 	}
 	if changed != cvx.Vectors && changed != cvx.Everything {
 		return s.qp.ValidateValues(changed)
+	}
+	if s.model.borrowed() {
+		s.load(changed)
+		return nil
 	}
 	s.pending = max(s.pending, changed)
 	if err := s.qp.ValidateValues(s.pending); err != nil {
@@ -94,7 +112,7 @@ func (s *solver) load(changed cvx.Change) {
 	s.pending = 0
 	if matricesChanged := s.model.load(s.qp, changed); matricesChanged {
 		s.system.forget()
-		s.convex = s.settings.Prescaled || s.system.isConvex(&s.model)
+		s.convex = s.model.prescaled || s.system.isConvex(&s.model)
 	}
 }
 
@@ -206,6 +224,9 @@ func (s *solver) publish(status cvx.Status) {
 var spare sync.Pool
 
 func (s *solver) takeSpareMemory() {
+	if s.solution.X != nil {
+		return
+	}
 	if closed, ok := spare.Get().(*solver); ok {
 		closed.settings = s.settings
 		*s = *closed

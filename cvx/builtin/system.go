@@ -51,7 +51,8 @@ type system struct {
 // forget follows a change of P or A.
 func (s *system) forget() { s.steady, s.varying = s.steady[:0], s.varying[:0] }
 
-func (s *system) setup(qp *cvx.QP) error {
+// findProfile sets first.
+func (s *system) findProfile(qp *cvx.QP) error {
 	reserve(len(qp.Q), &s.first)
 	for j := range s.first {
 		s.first[j] = j
@@ -69,18 +70,20 @@ func (s *system) setup(qp *cvx.QP) error {
 		return fmt.Errorf("the QP couples variables that lie far apart: its factor needs %d entries, and the limit is %d",
 			size, maxProfile)
 	}
-	s.matrix.Reset(s.first)
-	reserve(len(s.matrix.Values), &s.base.Values)
-	reserve(qp.A.Cols, &s.steady, &s.varying)
 	return nil
+}
+
+func (s *system) setup(m *model) {
+	reserve(len(m.curvature.Values), &s.matrix.Values, &s.base.Values)
+	reserve(len(m.lower), &s.steady, &s.varying)
 }
 
 // factor prepares solve for the diagonal d and rho, on top of a matrix.
 func (s *system) factor(m *model, on *skyline.Matrix, d []float64, rho float64) bool {
 	s.varying = s.varying[:0]
 	for boost := 1.0; boost <= 1e6; boost *= 10 {
-		copy(s.matrix.Values, on.Values)
-		s.matrix.AddGram(&m.rows, d)
+		s.matrix.Set(on)
+		s.matrix.AddGram(m.rows, d)
 		if s.matrix.Shift(boost*roundoff, boost*rho); s.matrix.Factor() {
 			return true
 		}
@@ -92,8 +95,8 @@ func (s *system) factor(m *model, on *skyline.Matrix, d []float64, rho float64) 
 func (s *system) factorParts(m *model, steady, varying []float64) bool {
 	if len(s.steady) == 0 || !slices.Equal(s.steady, steady) {
 		s.steady, s.varying = append(s.steady[:0], steady...), s.varying[:0]
-		s.base.Set(&m.curvature)
-		s.base.AddGram(&m.rows, steady)
+		s.base.Set(m.curvature)
+		s.base.AddGram(m.rows, steady)
 	}
 	if len(s.varying) == 0 || !slices.Equal(s.varying, varying) {
 		if !s.factor(m, &s.base, varying, primalProximal) {
@@ -107,7 +110,7 @@ func (s *system) factorParts(m *model, steady, varying []float64) bool {
 func (s *system) isConvex(m *model) bool {
 	s.forget()
 	size := normInf(m.p.Values)
-	copy(s.matrix.Values, m.curvature.Values)
+	s.matrix.Set(m.curvature)
 	s.matrix.Shift(0, convexitySlack*size)
 	return size == 0 || s.matrix.Factor()
 }

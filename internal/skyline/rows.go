@@ -1,27 +1,27 @@
 package skyline
 
 import (
+	"slices"
+
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/internal/simd"
 	"github.com/osscp/osscp-go/sparse"
 )
 
-// Rows is a choice of sparse rows, cut into chunks that line up with a Matrix's
+// Rows is a list of sparse rows, cut into chunks that line up with a Matrix's
 // tiles. Call it A. A vector with an entry for each column must be padded with
 // zeros to a multiple of four.
 type Rows struct {
-	// order lists the pattern's rows by their first tile. In that order they take one pass over
-	// a vector or a Matrix, which matters once that outgrows the cache.
-	order []int
-	next  []int
+	// Extend stores its rows in the order of their first tiles. So they take one pass over a vector or a
+	// Matrix, which matters once that outgrows the cache.
+	order, next []int32
 	// chunks holds four neighbouring values of a row, from the column in column.
 	chunks []lanes
 	column []int32
 	// lone is the lane of a chunk's only entry, or −1 if it has more.
 	lone []int32
-	// all lists the chunks of each row of the pattern, and chosen those of the rows of A that have several entries.
-	all, chosen []span
-	// singles lists the other rows of A, such as bounds.
+	// chosen lists the rows of A that have several entries, and singles the others, such as bounds.
+	chosen  []span
 	singles []single
 	// slot is the place of each of the pattern's entries, counted in values.
 	slot        []int32
@@ -34,17 +34,35 @@ type span struct{ from, to, row int32 }
 // single is a row of one entry.
 type single struct{ row, column, slot int32 }
 
-// Reset takes each column of pattern as a row, and chooses them all, with zero
-// values. The pattern must be valid, and have fewer than 2²⁹ entries.
-func (a *Rows) Reset(pattern *sparse.CSC) {
-	a.width = simd.Pad(pattern.Rows)
-	a.sort(pattern)
-	entries := len(pattern.RowIndex)
-	all, slot := num.Resize(a.all, pattern.Cols), num.Resize(a.slot, entries)
-	column, lone, count := num.Resize(a.column, entries), num.Resize(a.lone, entries), int32(0)
+// Reset leaves no rows, and sets the number of columns.
+func (a *Rows) Reset(columns int) {
+	a.Truncate(Mark{})
+	a.width = simd.Pad(columns)
+}
+
+// Mark is the size of Rows at one time.
+type Mark struct{ rows, entries, chunks, chosen int }
+
+// Mark returns the present size.
+func (a *Rows) Mark() Mark { return Mark{a.rows, len(a.slot), len(a.chunks), len(a.chosen)} }
+
+// Truncate drops the rows that have been added since a mark.
+func (a *Rows) Truncate(m Mark) {
+	a.rows, a.slot, a.chosen, a.singles = m.rows, a.slot[:m.entries], a.chosen[:m.chosen], a.singles[:m.rows-m.chosen]
+	a.chunks, a.column, a.lone = a.chunks[:m.chunks], a.column[:m.chunks], a.lone[:m.chunks]
+}
+
+// Extend adds the next columns of pattern, up to end, as rows with zero values. The pattern must be
+// valid, and have fewer than 2²⁹ entries.
+func (a *Rows) Extend(pattern *sparse.CSC, end int) {
+	a.sort(pattern, end)
+	old, entries := len(a.chunks), pattern.ColStart[end]-len(a.slot)
+	slot, column, lone, count := grown(a.slot, entries), grown(a.column, entries), grown(a.lone, entries), int32(old)
+	chosen, singles := slices.Grow(a.chosen, len(a.order)), slices.Grow(a.singles, len(a.order))
 	for _, i := range a.order {
 		from, last, start := count, int32(-1), pattern.ColStart[i]
-		for e, j := range pattern.RowIndex[start:pattern.ColStart[i+1]] {
+		columns := pattern.RowIndex[start:pattern.ColStart[i+1]]
+		for e, j := range columns {
 			lane := int32(j & 3)
 			if int32(j)-lane == last {
 				lone[count-1] = -1
@@ -55,59 +73,58 @@ func (a *Rows) Reset(pattern *sparse.CSC) {
 			}
 			slot[start+e] = 4*(count-1) + lane
 		}
-		all[i] = span{from, count, int32(i)}
+		if len(columns) == 1 {
+			singles = append(singles, single{i, int32(columns[0]), slot[start]})
+		} else {
+			chosen = append(chosen, span{from, count, i})
+		}
 	}
-	a.all, a.slot, a.column, a.lone, a.rows = all, slot, column[:count], lone[:count], len(all)
-	a.chunks, a.chosen, a.singles = num.Zeroed(a.chunks, int(count)), num.Resize(a.chosen, len(all)), num.Resize(a.singles, len(all))
-	a.list()
+	a.slot, a.column, a.lone, a.chosen, a.singles, a.rows = slot, column[:count], lone[:count], chosen, singles, end
+	a.chunks = grown(a.chunks, int(count)-old)
+	clear(a.chunks[old:])
 }
 
-// sort fills order, by counting.
-func (a *Rows) sort(pattern *sparse.CSC) {
+func grown[T int32 | lanes](s []T, by int) []T { return slices.Grow(s, by)[:len(s)+by] }
+
+// sort fills order with the next rows, by counting.
+func (a *Rows) sort(pattern *sparse.CSC, end int) {
 	tile := func(i int) int {
 		if start := pattern.ColStart[i]; start < pattern.ColStart[i+1] {
-			return pattern.RowIndex[start] / 4
+			return pattern.RowIndex[start] >> 2
 		}
 		return 0
 	}
-	a.order, a.next = num.Resize(a.order, pattern.Cols), num.Zeroed(a.next, a.width/4+2)
-	for i := range a.order {
-		a.next[tile(i)+1]++
+	order, next := num.Resize(a.order, end-a.rows), num.Zeroed(a.next, a.width/4+2)
+	for i := a.rows; i < end; i++ {
+		next[tile(i)+1]++
 	}
-	for t := 1; t < len(a.next); t++ {
-		a.next[t] += a.next[t-1]
+	for t := 1; t < len(next); t++ {
+		next[t] += next[t-1]
 	}
-	for i := range a.order {
+	for i := a.rows; i < end; i++ {
 		t := tile(i)
-		a.order[a.next[t]] = i
-		a.next[t]++
+		order[next[t]] = int32(i)
+		next[t]++
 	}
+	a.order, a.next = order, next
 }
 
-// Choose makes A the given rows of the pattern.
-func (a *Rows) Choose(rows []int) {
-	for i := range a.all {
-		a.all[i].row = -1
-	}
-	for k, i := range rows {
-		a.all[i].row = int32(k)
-	}
-	a.rows = len(rows)
-	a.list()
-}
-
-// list fills chosen and singles with the rows that have a place in A.
-func (a *Rows) list() {
-	a.chosen, a.singles = a.chosen[:0], a.singles[:0]
-	for _, i := range a.order {
-		switch s := a.all[i]; {
-		case s.row < 0:
-		case s.to == s.from+1 && a.lone[s.from] >= 0:
-			a.singles = append(a.singles, single{s.row, a.column[s.from] + a.lone[s.from], 4*s.from + a.lone[s.from]})
-		default:
-			a.chosen = append(a.chosen, s)
+// Choose makes A some of the rows of another, whose values it shares. places holds the place in A of each
+// of those, or −1, and count how many have one.
+func (a *Rows) Choose(from *Rows, places []int32, count int) {
+	chosen, singles := slices.Grow(a.chosen[:0], len(from.chosen)), slices.Grow(a.singles[:0], len(from.singles))
+	for _, s := range from.chosen {
+		if s.row = places[s.row]; s.row >= 0 {
+			chosen = append(chosen, s)
 		}
 	}
+	for _, s := range from.singles {
+		if s.row = places[s.row]; s.row >= 0 {
+			singles = append(singles, s)
+		}
+	}
+	*a = *from
+	a.chosen, a.singles, a.rows = chosen, singles, count
 }
 
 // Load takes in a value for each of the pattern's entries.
@@ -115,6 +132,23 @@ func (a *Rows) Load(values []float64) {
 	chunks := a.chunks
 	for e, slot := range a.slot[:len(values)] {
 		chunks[slot>>2][slot&3] = values[e]
+	}
+}
+
+// LoadScaled takes in the values of a matrix with the pattern, each times the factors of its row and its column.
+func (a *Rows) LoadScaled(m *sparse.CSC, row, column []float64) {
+	chunks, slots, columns, values, at := a.chunks, a.slot, m.RowIndex[:len(a.slot)], m.Values[:len(a.slot)], 0
+	for i, end := range m.ColStart[1:][:len(row)] {
+		for factor := row[i]; at < end; at++ {
+			chunks[slots[at]>>2][slots[at]&3] = values[at] * column[columns[at]] * factor
+		}
+	}
+}
+
+// Store is the reverse of Load.
+func (a *Rows) Store(values []float64) {
+	for e, slot := range a.slot[:len(values)] {
+		values[e] = a.chunks[slot>>2][slot&3]
 	}
 }
 

@@ -116,6 +116,14 @@ func (m *Matrix) Store(upper *sparse.CSC) {
 	}
 }
 
+// ClearPadding zeroes what AddGram has left above the diagonal.
+func (m *Matrix) ClearPadding() {
+	for i, p := range m.panels {
+		a, b, c, _ := p.tile(m.Values, 4*i)
+		a[1], a[2], a[3], b[2], b[3], c[3] = 0, 0, 0, 0, 0, 0
+	}
+}
+
 // AddDiagonal adds d to the diagonal.
 func (m *Matrix) AddDiagonal(d []float64) {
 	values := m.Values

@@ -117,7 +117,7 @@ func TestFactorRefusesZeroAndNaNPivots(t *testing.T) {
 func TestRowsAgreeWithDenseProducts(t *testing.T) {
 	withEachKernel(t, func(t *testing.T) {
 		random := rand.New(rand.NewPCG(2, 2))
-		var rows Rows
+		var all, rows Rows
 		for n := 1; n < 30; n++ {
 			chosen := []int{0, 2, 3, 6, 7}
 			var entries []sparse.Entry
@@ -131,9 +131,14 @@ func TestRowsAgreeWithDenseProducts(t *testing.T) {
 			}
 			pattern, err := sparse.New(n, 8, entries)
 			require.NoError(t, err)
-			rows.Reset(pattern)
-			rows.Load(pattern.Values)
-			rows.Choose(chosen)
+			all.Reset(n)
+			all.Extend(pattern, 3)
+			mark := all.Mark()
+			all.Extend(pattern, 6)
+			all.Truncate(mark)
+			all.Extend(pattern, 8)
+			all.Load(pattern.Values)
+			rows.Choose(&all, []int32{0, -1, 1, 2, -1, -1, 3, 4}, len(chosen))
 			y := randomVector(random, 5)[:5]
 			y[1] = 0
 			checkProducts(t, &rows, dense, randomVector(random, n), y)

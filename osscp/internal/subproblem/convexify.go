@@ -11,21 +11,21 @@ import (
 func (s *Subproblem) FillHessian(clipping float64) {
 	s.assemble()
 	s.addClipping(clipping)
-	s.sum.Store(&s.p)
 }
 
-// assemble sets the sum to all of P but the clipping.
+// assemble fills P but for the clipping.
 func (s *Subproblem) assemble() {
-	copy(s.sum.Values, s.hessian.exact.Values)
-	s.sum.AddDiagonal(s.Proximal)
+	copy(s.p.Values, s.hessian.exact.Values)
+	s.p.AddDiagonal(s.Proximal)
 	if s.augmented {
-		s.sum.AddGram(s.tiledRows(), s.augmentation)
+		s.p.AddGram(&s.a.Rows, s.augmentation)
+		s.p.ClearPadding()
 	}
 }
 
 func (s *Subproblem) addClipping(share float64) {
 	if share != 0 && !s.hessian.convex {
-		floats.AddScaled(s.sum.Values, share, s.clip().Values)
+		floats.AddScaled(s.p.Values, share, s.clip().Values)
 	}
 }
 
@@ -69,9 +69,9 @@ func (s *Subproblem) augment(perMultiplier float64) {
 	}
 }
 
-// definite factors the sum, and reports whether it is positive definite.
+// definite factors P, and reports whether it is positive definite.
 func (s *Subproblem) definite() bool {
-	s.factor.Set(&s.sum)
+	s.factor.Set(&s.p)
 	return s.factor.Factor()
 }
 
@@ -87,7 +87,6 @@ func (s *Subproblem) Convexify(mayAugment bool) (clipping float64) {
 	}
 	if mayAugment {
 		if clipping, found := s.augmentToConvex(); found {
-			s.sum.Store(&s.p)
 			return clipping
 		}
 	}
@@ -96,7 +95,7 @@ func (s *Subproblem) Convexify(mayAugment bool) (clipping float64) {
 	return 1
 }
 
-// augmentToConvex looks for an augmentation, and a share of the clipping, with which the sum is definite.
+// augmentToConvex looks for an augmentation, and a share of the clipping, with which P is definite.
 func (s *Subproblem) augmentToConvex() (clipping float64, found bool) {
 	s.augment(lightAugmentation)
 	if s.assemble(); s.definite() {

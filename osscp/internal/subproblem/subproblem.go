@@ -8,14 +8,12 @@ package subproblem
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/osscp/osscp-go/cvx"
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/internal/simd"
 	"github.com/osscp/osscp-go/internal/skyline"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
-	"github.com/osscp/osscp-go/sparse"
 )
 
 // Subproblem is one goroutine's QP, with its solver.
@@ -44,40 +42,35 @@ type Subproblem struct {
 	// Solves counts the QPs since Reset.
 	Solves int
 
-	nlp    *nlp.NLP
-	solver cvx.Solver
-	ready  bool // the solver is set up with this pattern
-	// patternKnown counts the first rows, whose pattern cannot have changed since FillRows.
-	patternKnown int
-	qp           cvx.QP
-	p, a         sparse.CSC
-	// P is stored in full from the row first[j] of each column j.
-	first []int
-	// sum is where P is put together, and factor where it is tested.
-	sum, factor skyline.Matrix
-	hessian     hessian
+	nlp     *nlp.NLP
+	backend backend
+	qp      cvx.QP
+	// p is stored in full from the column first[i] of each row i. factor is where it is tested.
+	p, factor skyline.Matrix
+	first     []int
+	a         rows
+	hessian   hessian
 	// If augmented is set, augmentation holds the weight of each row's squared residual in the cost, and
 	// anchor the bound that the residual is from.
-	augmented            bool
-	augmentation, anchor []float64
-	// tiled is a copy of a for that term, which may lack its pattern or its values.
-	tiled                     skyline.Rows
-	tiledPattern, tiledValues bool
-	zero, scratch, residuals  []float64
+	augmented                bool
+	augmentation, anchor     []float64
+	zero, scratch, residuals []float64
 	// inverses holds the inverse of each row's scale. Those of the generated rows may be out of date.
 	rowShares, inverses []float64
 }
 
 // New returns the subproblem of an NLP. It owns the solver.
-func New(n *nlp.NLP, solver cvx.Solver) *Subproblem { return &Subproblem{nlp: n, solver: solver} }
+func New(n *nlp.NLP, solver cvx.Solver) *Subproblem {
+	return &Subproblem{nlp: n, backend: backend{Solver: solver}}
+}
 
 // Reopen gives a closed Subproblem another solver.
 func (s *Subproblem) Reopen(solver cvx.Solver) {
-	s.solver, s.ready, s.first = solver, false, s.first[:0]
+	s.backend.Solver, s.backend.ready, s.first = solver, false, s.first[:0]
 }
 
 // Close frees the solver.
-func (s *Subproblem) Close() { s.solver.Close() }
+func (s *Subproblem) Close() { s.backend.Close() }
 
 // MostShrink is the usual share by which a free length of time may fall in one step. A shorter duration shrinks
 // every defect, which tempts a poor guess to collapse.
@@ -86,72 +79,35 @@ const MostShrink = 0.5
 // Reset fits the subproblem to the rows that its NLP has laid out. With keepSolver, the
 // solver stays set up where the pattern allows, and what follows may depend on its past.
 func (s *Subproblem) Reset(keepSolver bool) {
-	s.Solves, s.patternKnown, s.CostScale, s.MostShrink, s.MostLength = 0, 0, 1, MostShrink, math.Inf(1)
+	s.Solves, s.CostScale, s.MostShrink, s.MostLength = 0, 1, MostShrink, math.Inf(1)
 	s.Shares, s.rowShares, s.inverses = s.Shares[:0], s.rowShares[:0], s.inverses[:0]
-	if keepSolver && slices.Equal(s.first, s.nlp.Profile(nil)) {
+	if s.a.fitFixed(s.nlp) && keepSolver && len(s.first) > 0 {
 		return
 	}
-	n, entries := s.nlp.Mesh.Size, 0
-	s.first = s.nlp.Profile(s.first)
-	s.sum.Reset(s.first)
-	s.hessian.exact.ResetLike(&s.sum)
-	for j, first := range s.first {
-		entries += j + 1 - first
-	}
-	s.p = sparse.CSC{Rows: n, Cols: n, ColStart: num.Zeroed(s.p.ColStart, n+1), RowIndex: num.Resize(s.p.RowIndex, entries), Values: num.Resize(s.p.Values, entries)}
-	for j, first := range s.first {
-		s.p.ColStart[j+1] = s.p.ColStart[j] + j + 1 - first
-		rows, _ := s.p.Column(j)
-		for i := range rows {
-			rows[i] = first + i
-		}
-	}
+	n := s.nlp.Mesh.Size
+	s.first, s.backend.ready = s.nlp.Profile(s.first), false
+	s.p.Reset(s.first)
+	s.hessian.exact.ResetLike(&s.p)
 	// The kernels read Step and Q up to a whole tile.
 	s.Step, s.qp.Q = num.Zeroed(s.Step, simd.Pad(n))[:n], num.Zeroed(s.qp.Q, simd.Pad(n))[:n]
-	s.qp.P, s.qp.A, s.ready = &s.p, &s.a, false
 	s.zero, s.Proximal, s.Scale = num.Zeroed(s.zero, n), num.Resize(s.Proximal, n), num.Resize(s.Scale, n)
 	s.FamilyScale = num.Resize(s.FamilyScale, s.nlp.Families())
 }
 
 // FillRows takes in the NLP's Jacobian and multipliers, with no augmentation.
 func (s *Subproblem) FillRows() {
-	j, m := &s.nlp.Jacobian, len(s.nlp.Rows)
-	if !s.ready || !s.samePattern() {
-		s.ready, s.tiledPattern, s.a.Rows, s.a.Cols = false, false, j.Rows, j.Cols
-		s.a.ColStart, s.a.RowIndex = append(s.a.ColStart[:0], j.ColStart...), append(s.a.RowIndex[:0], j.RowIndex...)
-		s.a.Values = num.Resize(s.a.Values, len(j.Values))
+	if same := s.a.fitGenerated(&s.nlp.Jacobian); !same || !s.backend.ready {
 		for _, v := range [...]*[]float64{&s.qp.Lower, &s.qp.Upper, &s.Weight, &s.Y, &s.Predicted, &s.augmentation, &s.anchor} {
-			*v = num.Resize(*v, m)
+			*v = num.Resize(*v, len(s.nlp.Rows))
 		}
-		s.qp.Weight = s.Weight
+		s.qp.Weight, s.backend.ready = s.Weight, false
 	}
 	clear(s.augmentation)
-	s.augmented, s.tiledValues, s.patternKnown = false, false, s.nlp.FixedRows()
-	to, from, columns, scale, at := s.a.Values[:len(j.Values)], j.Values, j.RowIndex[:len(j.Values)], s.Scale, 0
-	for i, inverse := range s.InverseRowScales() {
-		for end := j.ColStart[i+1]; at < end; at++ {
-			to[at] = from[at] * scale[columns[at]] * inverse
-		}
-		s.Y[i] = s.nlp.Y[i] / (inverse * s.CostScale)
+	s.augmented = false
+	s.a.LoadScaled(&s.nlp.Jacobian, s.InverseRowScales(), s.Scale)
+	for i, y := range s.nlp.Y {
+		s.Y[i] = y / (s.inverses[i] * s.CostScale)
 	}
-}
-
-// samePattern reports whether the QP has the pattern of the NLP's rows.
-func (s *Subproblem) samePattern() bool {
-	j, known := &s.nlp.Jacobian, s.patternKnown
-	return slices.Equal(s.a.ColStart[known:], j.ColStart[known:]) && slices.Equal(s.a.RowIndex[j.ColStart[known]:], j.RowIndex[j.ColStart[known]:])
-}
-
-// tiledRows returns the QP's rows in the form that the kernels take.
-func (s *Subproblem) tiledRows() *skyline.Rows {
-	if !s.tiledPattern {
-		s.tiled.Reset(&s.a)
-	}
-	if !s.tiledValues {
-		s.tiled.Load(s.a.Values)
-	}
-	s.tiledPattern, s.tiledValues = true, true
-	return &s.tiled
 }
 
 // FillVectors sets the linear cost, and the bounds for rows that start from the values c.
@@ -172,7 +128,7 @@ func (s *Subproblem) FillVectors(c []float64) {
 				s.residuals[i] = weight * (c[i] - s.anchor[i]) * inverses[i]
 			}
 		}
-		s.tiledRows().AddTransposed(q, s.residuals)
+		s.a.AddTransposed(q, s.residuals)
 	}
 	for _, i := range n.Linear.LengthRows {
 		s.qp.Lower[i] = num.Clamp(-s.MostShrink*c[i]/s.RowScale(i), s.qp.Lower[i], s.qp.Upper[i])
@@ -199,13 +155,10 @@ func (s *Subproblem) Solve(ctx context.Context, c []float64, tolerance float64) 
 }
 
 func (s *Subproblem) predict(c []float64) {
-	values, columns, step, at := s.a.Values, s.a.RowIndex[:len(s.a.Values)], s.Step, 0
-	for i, end := range s.a.ColStart[1:] {
-		change := 0.0
-		for ; at < end; at++ {
-			change += values[at] * step[columns[at]]
-		}
-		s.Predicted[i] = c[i] + change/s.inverses[i]
+	predicted, inverses := s.Predicted[:len(c)], s.inverses[:len(c)]
+	s.a.Multiply(predicted, s.Step)
+	for i, v := range c {
+		predicted[i] = v + predicted[i]/inverses[i]
 	}
 }
 
@@ -223,22 +176,17 @@ func (s *Subproblem) Correct(ctx context.Context, c, trial, step []float64, tole
 }
 
 func (s *Subproblem) solve(ctx context.Context, changed cvx.Change, start []float64, tolerance float64) (cvx.Status, error) {
-	var err error
-	if s.ready {
-		err = s.solver.Update(changed)
-	} else {
-		err = s.solver.Setup(&s.qp)
-	}
-	if s.ready = err == nil; s.ready {
-		err = s.solver.WarmStart(start, s.Y)
+	err := s.update(changed)
+	if s.backend.ready = err == nil; s.backend.ready {
+		err = s.backend.WarmStart(start, s.Y)
 	}
 	var solution *cvx.Solution
 	if err == nil {
 		s.Solves++
-		solution, err = s.solver.Solve(ctx, tolerance)
+		solution, err = s.backend.Solve(ctx, tolerance)
 	}
 	if err != nil { // short of a cancellation, the numbers have overflowed
-		s.ready = false
+		s.backend.ready = false
 		return cvx.NumericalFailure, ctx.Err()
 	}
 	if Usable(solution.Status) {
