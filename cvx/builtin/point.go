@@ -29,7 +29,7 @@ type point struct {
 
 func (p *point) setup(n, m int) {
 	resize(n, &p.x, &p.gradient, &p.residual)
-	resize(m, &p.y, &p.ax)
+	reserve(m, &p.y, &p.ax)
 }
 
 func (p *point) resize(rows int) { reslice(rows, &p.y, &p.ax) }

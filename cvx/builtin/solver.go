@@ -80,8 +80,8 @@ func (s *solver) bind(qp *cvx.QP, prescaled bool) {
 	s.point.setup(simd.Pad(n), m)
 	s.active.setup(simd.Pad(n), m)
 	s.interior.setup(simd.Pad(n), m)
-	resize(n, &s.startX, &s.solution.X)
-	resize(m, &s.startY, &s.solution.Y)
+	reserve(n, &s.startX, &s.solution.X)
+	reserve(m, &s.startY, &s.solution.Y)
 	s.qp, s.warm = qp, false
 	s.load(cvx.Everything)
 }

@@ -13,7 +13,7 @@ import (
 const (
 	// A solve is near its end, and worth accurate integration, once a full step and the violation
 	// are within these.
-	nearStep, nearViolation = 0.03, 1e-3
+	nearStep, nearViolation = 0.2, 1e-3
 	// Below fairViolation, rough integration would be the larger error, and one that steps can exploit.
 	fairViolation = 1e-2
 	// The substeps are chosen again after scaled steps that add up to this.
