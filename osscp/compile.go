@@ -2,8 +2,10 @@ package osscp
 
 import (
 	"github.com/osscp/osscp-go/osscp/internal/agent"
+	"github.com/osscp/osscp-go/osscp/internal/expr"
 	"github.com/osscp/osscp-go/osscp/internal/guess"
 	"github.com/osscp/osscp-go/osscp/internal/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/verify"
 )
 
 // compiled is a Problem that is ready to solve.
@@ -12,10 +14,36 @@ type compiled struct {
 	// resolved is the Problem with its numbers worked out.
 	resolved *Problem
 	instance *ocp.Instance
-	model    *agent.Model
+	check    *verify.Program
+	// model is nil where the problem is only to be checked.
+	model *agent.Model
 }
 
 func compile(p *Problem) (*compiled, error) {
+	c, err := newCompiled(p)
+	if err != nil {
+		return nil, err
+	}
+	if c.model, err = agent.Compile(&c.spec); err != nil {
+		return nil, path{}.errorf("%v", err)
+	}
+	c.check = c.model.Check
+	return c, nil
+}
+
+// compileCheck is compile without the derivatives, which are most of its work.
+func compileCheck(p *Problem) (*compiled, error) {
+	c, err := newCompiled(p)
+	if err != nil {
+		return nil, err
+	}
+	if c.check = verify.Compile(&c.spec); c.spec.Graph.Full() {
+		return nil, path{}.errorf("%v", expr.ErrTooLarge)
+	}
+	return c, nil
+}
+
+func newCompiled(p *Problem) (*compiled, error) {
 	resolved, err := p.Resolve()
 	if err != nil {
 		return nil, err
@@ -28,11 +56,7 @@ func compile(p *Problem) (*compiled, error) {
 	if err != nil {
 		return nil, err
 	}
-	m, err := agent.Compile(&l.spec)
-	if err != nil {
-		return nil, path{}.errorf("%v", err)
-	}
-	return &compiled{l, resolved, instance, m}, nil
+	return &compiled{lowering: l, resolved: resolved, instance: instance}, nil
 }
 
 // Validate returns the first mistake in p, as an *InputError, or nil.
@@ -64,5 +88,5 @@ func (c *compiled) rebound(p *Problem) (*compiled, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &compiled{c.lowering, resolved, instance, c.model}, nil
+	return &compiled{c.lowering, resolved, instance, c.check, c.model}, nil
 }

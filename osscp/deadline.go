@@ -10,8 +10,8 @@ const (
 	// A solve may overrun its deadline by a tenth, or by a millisecond. It aims at half of that.
 	overrunDivisor, leastOverrun = 20, 500 * time.Microsecond
 	// closingStretches is the time from the last look at the context to the result, in longest stretches
-	// between two looks: one to notice the end, and one for the check.
-	closingStretches = 2
+	// between two looks: one to notice the end, and two for the check.
+	closingStretches = 3
 )
 
 // deadline is a context that ends early enough for the result to be ready in time. It reads the clock

@@ -15,7 +15,12 @@ func (c *compiled) extrapolations(p *ocp.Instance, z []float64) []Violation {
 	if len(c.resolved.Tables) == 0 {
 		return nil
 	}
-	frame := c.model.NLP.Frame
+	var frame *eval.Frame
+	if c.model != nil {
+		frame = c.model.NLP.Frame
+	} else {
+		frame = eval.NewFrame(p.Problem)
+	}
 	batch, found, shares := eval.NewBatch(frame, p, nil), map[string]Violation{}, map[string]float64{}
 	for _, s := range c.sources {
 		s.ofSteps = false // a step reaches its last node

@@ -28,7 +28,7 @@ func (p *Problem) checkVehicles(ctx context.Context, t Trajectory) (Verdict, err
 	var instances []*ocp.Instance
 	var zs [][]float64
 	if err := p.eachTrajectory(t, func(v *Problem, own VehicleTrajectory) error {
-		c, z, err := v.load(own.Trajectory)
+		c, z, err := v.load(own.Trajectory, compileCheck)
 		if err == nil {
 			vehicles, instances, zs = append(vehicles, c), append(instances, c.instance), append(zs, z)
 		}
@@ -38,7 +38,7 @@ func (p *Problem) checkVehicles(ctx context.Context, t Trajectory) (Verdict, err
 	}
 	var followed []*verify.Vehicle
 	for i, size := range verify.LeastSizes(instances) {
-		checker := vehicles[i].model.Check.NewChecker()
+		checker := vehicles[i].check.NewChecker()
 		checker.Stopped = func() bool { return ctx.Err() != nil }
 		if own := checker.Check(instances[i], zs[i]); ctx.Err() == nil {
 			followed = append(followed, checker.Follow(p.vehicleName(i), instances[i], zs[i], own, size))

@@ -67,9 +67,9 @@ func export(p *ocp.Instance, z []float64) Trajectory {
 	return t
 }
 
-// load compiles p, and turns a Trajectory of it into the solver's z, on the mesh of the
+// load compiles p in the given way, and turns a Trajectory of it into the solver's z, on the mesh of the
 // compiled problem's instance.
-func (p *Problem) load(t Trajectory) (*compiled, []float64, error) {
+func (p *Problem) load(t Trajectory, compile func(*Problem) (*compiled, error)) (*compiled, []float64, error) {
 	c, err := compile(p)
 	if err != nil {
 		return nil, nil, err

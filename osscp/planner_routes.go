@@ -264,7 +264,7 @@ func (s *solver) carry(o *agent.Outcome) bool {
 func (s *solver) adopt(o *agent.Outcome, t Trajectory) bool {
 	instance, z, err := s.place(t)
 	if err == nil {
-		s.model.Check.NewChecker().Complete(instance, z)
+		s.check.NewChecker().Complete(instance, z)
 		*o = agent.Outcome{Name: o.Name, Instance: instance, Z: z}
 	}
 	return err == nil

@@ -101,6 +101,8 @@ func (s *solver) fromGuesses(ctx context.Context) error {
 		return err
 	}
 	switch fixed := o.Weights != nil; {
+	case len(sketches) == 0 && s.search.HasDeadline && !s.instance.FixedStep && ctx.Err() != nil:
+		return s.search.GiveUp(madeUp)
 	case o.Method == Explore:
 		return s.search.Explore(ctx, sketches)
 	case o.Method == OSSCP:

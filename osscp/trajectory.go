@@ -29,11 +29,11 @@ func (p *Problem) Check(ctx context.Context, t Trajectory) (_ Verdict, err error
 	if p.isFleet() {
 		return p.checkVehicles(ctx, t)
 	}
-	c, z, err := p.load(t)
+	c, z, err := p.load(t, compileCheck)
 	if err != nil {
 		return Verdict{}, err
 	}
-	checker := c.model.Check.NewChecker()
+	checker := c.check.NewChecker()
 	checker.Stopped = func() bool { return ctx.Err() != nil }
 	verdict := exportVerdict(checker.Check(c.instance, z))
 	if err := ctx.Err(); err != nil {
@@ -51,7 +51,7 @@ func (p *Problem) Sample(t Trajectory, times []float64) (_ Trajectory, err error
 	if p.isFleet() {
 		return p.sampleVehicles(t, times)
 	}
-	c, z, err := p.load(t)
+	c, z, err := p.load(t, compileCheck)
 	if err != nil {
 		return Trajectory{}, err
 	}
@@ -60,7 +60,7 @@ func (p *Problem) Sample(t Trajectory, times []float64) (_ Trajectory, err error
 	}
 	sampled := newSeries(c.instance.Problem, len(times), len(times))
 	sampled.Duration, sampled.Time, sampled.Unknowns = t.Duration, slices.Clone(times), maps.Clone(t.Unknowns)
-	for i, row := range c.model.Check.NewChecker().Sample(c.instance, z, times) {
+	for i, row := range c.check.NewChecker().Sample(c.instance, z, times) {
 		sampled.setPoint(i, row)
 	}
 	return sampled, nil
@@ -73,7 +73,7 @@ func (p *Problem) Poses(t Trajectory) (_ [][]Pose, err error) {
 	if p.isFleet() {
 		return nil, errFleetPoses()
 	}
-	c, z, err := p.load(t)
+	c, z, err := p.load(t, compile)
 	if err != nil {
 		return nil, err
 	}

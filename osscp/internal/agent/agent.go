@@ -251,7 +251,8 @@ const stiffWork = 3
 func (a *Agent) Unsolved(task Task) Outcome {
 	z := slices.Clone(task.Z)
 	task.Instance.Project(z, !task.Relaxed)
-	a.Checker.CoarseSubsteps = 0
+	a.Checker.CoarseSubsteps, a.Checker.Hurried = 0, true
+	defer func() { a.Checker.Hurried = false }()
 	return Outcome{Name: task.Name, Status: Interrupted, Instance: task.Instance, Z: z, Verdict: a.Checker.Check(task.Instance, z)}
 }
 
@@ -267,6 +268,8 @@ func (a *Agent) Outcome(status Status) Outcome {
 	if status == Abandoned {
 		return o
 	}
+	a.Checker.Hurried = status == Interrupted
+	defer func() { a.Checker.Hurried = false }()
 	if o.Verdict = *a.Verdict(); status == Diverged {
 		place, _ := a.farthest()
 		o.markDiverged(place, a.drawnByCost())

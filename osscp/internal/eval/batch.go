@@ -1,7 +1,6 @@
 package eval
 
 import (
-	"math"
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
@@ -242,9 +241,8 @@ func Sum(lanes *expr.Lanes, n int) (total float64) {
 }
 
 // Largest returns the largest finite size among the first n lanes.
-func Largest(lanes *expr.Lanes, n int) (size float64) {
-	for _, v := range lanes[:n] {
-		size = max(size, math.Abs(num.OrZero(v)))
-	}
-	return size
+func Largest(lanes *expr.Lanes, n int) float64 {
+	var finite expr.Lanes
+	finite.SetFinite(lanes, n)
+	return num.MaxAbs(finite[:])
 }

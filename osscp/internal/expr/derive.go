@@ -1,6 +1,11 @@
 package expr
 
-import "github.com/osscp/osscp-go/osscp/internal/table"
+import (
+	"slices"
+
+	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/osscp/internal/table"
+)
 
 // slopes calls visit with each operand of n that wanted accepts, and with the
 // derivative of n by it.
@@ -124,7 +129,8 @@ type Partial struct {
 // of variable. seeds gives the same for each of the inputs.
 func (g *Graph) Jacobian(roots, inputs []Node, seeds [][]Partial) [][]Partial {
 	order := g.reach(roots...)
-	partials, at := make([][]Partial, len(order)), g.places
+	g.partials, g.terms = num.Zeroed(g.partials, len(order)), g.terms[:0]
+	partials, at := g.partials, g.places
 	for i, input := range inputs {
 		if g.reached(input) {
 			partials[at[input]] = seeds[i]
@@ -145,22 +151,28 @@ func (g *Graph) Jacobian(roots, inputs []Node, seeds [][]Partial) [][]Partial {
 	}
 	rows := make([][]Partial, len(roots))
 	for i, root := range roots {
-		rows[i] = partials[at[root]]
+		rows[i] = slices.Clone(partials[at[root]])
 	}
 	return rows
 }
 
 // accumulate returns sum + slope·terms.
 func (g *Graph) accumulate(sum []Partial, slope Node, terms []Partial) []Partial {
+	if len(sum) == 0 && slope == One {
+		return terms
+	}
 	return g.merge(sum, terms, func(d Node) Node { return g.chain(slope, d) })
 }
 
-// merge returns sum + scaled(terms).
+// merge returns sum + scaled(terms), which lasts until the next call of Jacobian.
 func (g *Graph) merge(sum, terms []Partial, scaled func(Node) Node) []Partial {
 	if g.full {
 		return nil
 	}
-	merged := make([]Partial, 0, len(sum)+len(terms))
+	if most := len(sum) + len(terms); cap(g.terms)-len(g.terms) < most {
+		g.terms = make([]Partial, 0, 2*cap(g.terms)+most+256)
+	}
+	merged := g.terms[len(g.terms):]
 	for _, term := range terms {
 		for len(sum) > 0 && sum[0].Variable < term.Variable {
 			merged, sum = append(merged, sum[0]), sum[1:]
@@ -173,7 +185,9 @@ func (g *Graph) merge(sum, terms []Partial, scaled func(Node) Node) []Partial {
 			merged = append(merged, Partial{term.Variable, value})
 		}
 	}
-	return append(merged, sum...)
+	merged = append(merged, sum...)
+	g.terms = g.terms[:len(g.terms)+len(merged)]
+	return slices.Clip(merged)
 }
 
 // Gradient returns the derivative of Σ weights·roots by each of the inputs,
@@ -219,7 +233,7 @@ func (g *Graph) Hessian(gradient, inputs []Node, seeds [][]Partial, n int) [][]P
 			for len(hz) > 0 && hz[0].Variable < z.Variable {
 				hz = hz[1:]
 			}
-			rows[z.Variable] = g.accumulate(rows[z.Variable], z.Value, hz)
+			rows[z.Variable] = slices.Clone(g.accumulate(rows[z.Variable], z.Value, hz))
 		}
 	}
 	return rows

@@ -86,7 +86,12 @@ type Graph struct {
 	// The nodes that the last reach listed have its epoch as their mark, and their place in that list.
 	marks, places []int32
 	epoch         int32
-	stack         []Node
+	order, stack  []Node
+	// These are the scratch memory of Compile, of Jacobian and of Substitute.
+	compiler compiler
+	partials [][]Partial
+	terms    []Partial
+	images   []Node
 }
 
 // NewGraph returns an empty Graph.
@@ -150,6 +155,9 @@ func (g *Graph) intern(e node, varying bool) Node {
 		return Zero
 	}
 	n := Node(len(g.nodes))
+	if len(g.nodes) == cap(g.nodes) { // append would grow it by less
+		g.nodes = slices.Grow(g.nodes, max(len(g.nodes), 1024))
+	}
 	g.nodes, g.varying = append(g.nodes, e), append(g.varying, varying)
 	g.index.add(g.nodes)
 	return n
@@ -173,14 +181,13 @@ func (g *Graph) operands(n Node, visit func(Node)) {
 // reached reports whether the last reach listed n.
 func (g *Graph) reached(n Node) bool { return int(n) < len(g.marks) && g.marks[n] == g.epoch }
 
-// reach lists the nodes that roots depend on, each after its operands. It keeps its
+// reach lists the nodes that roots depend on, each after its operands, until the next call. It keeps its
 // own stack, since a long sum is as deep as it is long.
 func (g *Graph) reach(roots ...Node) []Node {
 	g.epoch++
 	g.marks = append(g.marks, make([]int32, len(g.nodes)-len(g.marks))...)
 	g.places = append(g.places, make([]int32, len(g.nodes)-len(g.places))...)
-	order := make([]Node, 0, min(len(g.nodes), 16*len(roots)))
-	stack := append(g.stack[:0], roots...)
+	order, stack := g.order[:0], append(g.stack[:0], roots...)
 	slices.Reverse(stack)
 	for len(stack) > 0 {
 		top := len(stack) - 1
@@ -192,10 +199,14 @@ func (g *Graph) reach(roots ...Node) []Node {
 			stack = stack[:top]
 		default:
 			g.marks[n], stack[top] = g.epoch, ^n
-			g.operands(n, func(operand Node) { stack = append(stack, operand) })
-			slices.Reverse(stack[top+1:])
+			if e := g.nodes[n]; e.op.binary() {
+				stack = append(stack, e.b, e.a)
+			} else {
+				g.operands(n, func(operand Node) { stack = append(stack, operand) })
+				slices.Reverse(stack[top+1:])
+			}
 		}
 	}
-	g.stack = stack
+	g.order, g.stack = order, stack
 	return order
 }

@@ -1,5 +1,11 @@
 package expr
 
+import (
+	"slices"
+
+	"github.com/osscp/osscp-go/internal/num"
+)
+
 // instruction writes register out from registers a and b, and for a sum of products from c and d too.
 type instruction struct {
 	op              op
@@ -43,8 +49,8 @@ type Program struct {
 
 // Compile flattens the outputs. They may depend on no Input beyond inputs.
 func (g *Graph) Compile(inputs, outputs []Node) *Program {
-	c := compiler{graph: g, order: g.reach(outputs...), program: &Program{registers: int32(len(inputs))}}
-	c.slots = make([]slot, len(c.order))
+	c, order := &g.compiler, g.reach(outputs...)
+	*c = compiler{g, order, &Program{registers: int32(len(inputs)), code: c.code[:0]}, num.Zeroed(c.slots, len(order)), c.free[:0], nil}
 	for i, n := range c.order {
 		c.slots[i].register = -1
 		if e := g.nodes[n]; e.op <= opDiv {
@@ -63,13 +69,14 @@ func (g *Graph) Compile(inputs, outputs []Node) *Program {
 	for _, output := range outputs {
 		c.slot(output).pinned = true
 	}
-	c.program.code = make([]instruction, 0, len(c.order)*2/3)
 	for _, n := range c.order {
 		c.emit(n)
 	}
-	for _, output := range outputs {
-		c.program.outputs = append(c.program.outputs, c.read(output))
+	c.program.outputs = make([]int32, len(outputs))
+	for i, output := range outputs {
+		c.program.outputs[i] = c.read(output)
 	}
+	c.code, c.program.code = c.program.code, slices.Clone(c.program.code)
 	return c.program
 }
 
@@ -88,6 +95,8 @@ type compiler struct {
 	program *Program
 	slots   []slot
 	free    []int32
+	// code is the memory in which the last program was written.
+	code []instruction
 }
 
 func (c *compiler) slot(n Node) *slot { return &c.slots[c.graph.places[n]] }

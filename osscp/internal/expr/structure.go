@@ -1,16 +1,27 @@
 package expr
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/osscp/osscp-go/internal/num"
+)
 
 // Substitute returns roots with each node of from replaced by that of to.
 func (g *Graph) Substitute(roots, from, to []Node) []Node {
 	order := g.reach(roots...)
-	image := make(map[Node]Node, len(order))
-	for i, n := range from {
-		image[n] = to[i]
+	const unset = -1
+	g.images = num.Resize(g.images, len(order))
+	for i := range g.images {
+		g.images[i] = unset
 	}
-	for _, n := range order {
-		if _, ok := image[n]; ok {
+	for i, n := range from {
+		if g.reached(n) {
+			g.images[g.places[n]] = to[i]
+		}
+	}
+	image := func(n Node) Node { return g.images[g.places[n]] }
+	for i, n := range order {
+		if g.images[i] != unset {
 			continue
 		}
 		switch e := g.nodes[n]; {
@@ -18,20 +29,22 @@ func (g *Graph) Substitute(roots, from, to []Node) []Node {
 			c := g.calls[e.a]
 			c.args = slices.Clone(c.args)
 			for i, arg := range c.args {
-				c.args[i] = image[arg]
+				c.args[i] = image(arg)
 			}
-			image[n] = g.invoke(c, int(e.b))
+			g.images[i] = g.invoke(c, int(e.b))
 		case e.op == opResult:
-			image[n] = g.result(image[e.a], int(e.b))
+			g.images[i] = g.result(image(e.a), int(e.b))
+		case e.op.binary():
+			g.images[i] = g.remake(e.op, image(e.a), image(e.b))
 		case e.op < opConst:
-			image[n] = g.remake(e.op, image[e.a], image[e.b])
+			g.images[i] = g.remake(e.op, image(e.a), Zero)
 		default:
-			image[n] = n
+			g.images[i] = n
 		}
 	}
 	images := make([]Node, len(roots))
 	for i, root := range roots {
-		images[i] = image[root]
+		images[i] = image(root)
 	}
 	return images
 }

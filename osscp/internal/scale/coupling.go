@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/internal/simd"
 	"github.com/osscp/osscp-go/osscp/internal/eval"
+	"github.com/osscp/osscp-go/osscp/internal/expr"
 	"github.com/osscp/osscp-go/osscp/internal/ocp"
 )
 
@@ -40,7 +42,8 @@ func (e *Estimator) jittered(z, size []float64) []float64 {
 			if amount == 0 && j >= p.NX && num.Finite(r.Max-r.Min) {
 				amount = r.Max - r.Min
 			}
-			_, share := math.Modf(math.Phi * float64(i*i+1)) // evenly spread, with no seed
+			share := math.Phi * float64(i*i+1) // its fraction is evenly spread, with no seed
+			share -= math.Floor(share)
 			node[j] = num.Clamp(node[j]+jitterShare*amount*(2*share-1), r.Min, r.Max)
 		}
 	}
@@ -90,20 +93,21 @@ func (e *Estimator) measureConstraints(z []float64, r eval.Range, c *coupling) {
 	b.LoadRange(z, r)
 	m, phase := b.Run(f.Jacobian, r.N), &p.Mesh.Phases[r.Phase]
 	for i, constraint := range p.Phases[r.Phase].Constraints {
+		var holds expr.Lanes
 		for lane := range r.N {
-			if !constraint.HoldsAt(r.First+lane-phase.First, phase.Steps) {
-				continue
-			}
-			excess, ties := num.OrZero(m.Out(i)[lane]), c.tie[constraint.ID]
-			if c.excess[constraint.ID] = max(c.excess[constraint.ID], excess); constraint.Equality {
-				c.excess[constraint.ID] = max(c.excess[constraint.ID], -excess)
-			}
-			for at := f.RowStart[i]; at < f.RowStart[i+1]; at++ {
-				q := b.Frame.Quantity(p.Mesh, r.First, f.JacobianEntries[at].Col)
-				ties[q] = max(ties[q], math.Abs(num.OrZero(m.Out(f.Outputs() + at)[lane])))
-				if e.model.linear[r.Phase][at] {
-					c.linearTie[constraint.ID][q] = ties[q]
+			if constraint.HoldsAt(r.First+lane-phase.First, phase.Steps) {
+				excess := num.OrZero(m.Out(i)[lane])
+				if holds[lane] = 1; constraint.Equality {
+					excess = math.Abs(excess)
 				}
+				c.excess[constraint.ID] = max(c.excess[constraint.ID], excess)
+			}
+		}
+		for at, ties := f.RowStart[i], c.tie[constraint.ID]; at < f.RowStart[i+1] && holds != (expr.Lanes{}); at++ {
+			q, derivatives := b.Frame.Quantity(p.Mesh, r.First, f.JacobianEntries[at].Col), []expr.Lanes{*m.Out(f.Outputs() + at)}
+			simd.Products(derivatives, &holds, derivatives)
+			if ties[q] = max(ties[q], eval.Largest(&derivatives[0], r.N)); e.model.linear[r.Phase][at] {
+				c.linearTie[constraint.ID][q] = ties[q]
 			}
 		}
 	}

@@ -42,6 +42,8 @@ func (x *exploration) patience() float64 {
 		patience = singlePatience
 	case s.HasDeadline && (x.scene != nil || !single):
 		patience *= deadlinePatience
+	case s.Hurried && x.scene == nil: // a running loop that has lost its plan is seldom saved by chance
+		patience = plainPatience
 	case x.scene != nil || feasible == 0:
 	case x.budget.improvements > 1 && !s.gridMisleads():
 		patience = blindPatience

@@ -23,6 +23,15 @@ func (s *Search) MultiStart(ctx context.Context, sketches []guess.Sketch) error 
 // often a saddle, or a point from which some direction cannot be steered.
 const firstBend = 1e-3
 
+// bent returns a copy of a made-up sketch, bent by firstBend unless there is no time to solve from it.
+func (s *Search) bent(ctx context.Context, sketch guess.Sketch) guess.Sketch {
+	sketch, random := sketch.Clone(sketch.Name), rand.New(rand.NewPCG(0, 0))
+	for j, late := 0, ctx.Err() != nil; j < s.problem.NZ && !late; j++ {
+		guess.Bend(s.problem, sketch.Z, j, firstBend*s.scale[j], 2, random)
+	}
+	return sketch
+}
+
 // followGuesses solves from the user's sketches, or from made-up ones if there are none.
 func (s *Search) followGuesses(ctx context.Context, given []guess.Sketch) ([]agent.Outcome, error) {
 	sketches, err := s.prepare(given)
@@ -69,11 +78,7 @@ func (s *Search) followMadeUp(ctx context.Context, straight guess.Sketch) ([]age
 				return nil, err
 			}
 		}
-		bent, random := sketches[i].Clone(sketches[i].Name), rand.New(rand.NewPCG(0, 0))
-		for j := range p.NZ {
-			guess.Bend(p, bent.Z, j, firstBend*s.scale[j], 2, random)
-		}
-		outcomes, err := s.followEach(ctx, []guess.Sketch{bent})
+		outcomes, err := s.followEach(ctx, []guess.Sketch{s.bent(ctx, sketches[i])})
 		if err != nil {
 			return nil, err
 		}

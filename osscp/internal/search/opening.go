@@ -3,7 +3,6 @@ package search
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/ablation"
@@ -66,10 +65,7 @@ func (x *exploration) solveDirect(ctx context.Context) (direct agent.Outcome, so
 	s, p := x.search, x.problem
 	empty := *p
 	empty.World = geom.NewWorld(p.World.Dim, p.World.Parts, nil, 0)
-	sketch, random := x.straight.Clone(x.straight.Name), rand.New(rand.NewPCG(0, 0))
-	for j := range p.NZ {
-		guess.Bend(p, sketch.Z, j, firstBend*s.scale[j], 2, random)
-	}
+	sketch := s.bent(ctx, x.straight)
 	task := s.task(sketch.Name, &empty, nil)
 	task.MaxIterations, task.Relaxed, task.SaveWarmStart = min(task.MaxIterations, directIterations), false, false
 	err = s.each(1, func(w *worker, _ int) (err error) {

@@ -10,14 +10,26 @@ import (
 
 // MadeUp returns the sketch to start from where the user gives none.
 func (s *Search) MadeUp() (sketch guess.Sketch, err error) {
+	if s.madeUpFor == s.problem {
+		return s.madeUp.Clone(s.madeUp.Name), nil
+	}
 	err = s.each(1, func(w *worker, _ int) error {
 		w.agent.NLP.Bind(s.problem)
 		w.agent.NLP.ResetScale()
 		sketch = guess.MadeUp(s.problem, w.agent.NLP, w.agent.Scales)
 		guess.Tie(w.agent.NLP, s.problem, sketch)
+		s.madeUp, s.madeUpFor = sketch.Clone(sketch.Name), s.problem
 		return nil
 	})
 	return sketch, err
+}
+
+// GiveUp makes a sketch the result, where there is no time to do more than check it.
+func (s *Search) GiveUp(sketch guess.Sketch) error {
+	return s.each(1, func(w *worker, _ int) error {
+		s.outcomes = append(s.outcomes, w.agent.Unsolved(s.task(sketch.Name, s.problem, sketch.Z)))
+		return nil
+	})
 }
 
 // prepare chooses the scale from the first sketch, which it makes up if there is none.

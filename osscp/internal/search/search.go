@@ -63,6 +63,9 @@ type Search struct {
 	hopeless bool
 	// base is the made-up sketch that the scale is from, if the user gave none.
 	base guess.Sketch
+	// madeUp is the last sketch of MadeUp, for an instance.
+	madeUp    guess.Sketch
+	madeUpFor *ocp.Instance
 	// cutOff says that the obstacles are proved to leave no way.
 	cutOff bool
 	// continued says that the last solve of worker 0 was that of Continue.
@@ -98,7 +101,7 @@ func New(model *agent.Model, config Config) *Search {
 
 // Begin forgets the last solve, and turns to an instance. The observer may be nil.
 func (s *Search) Begin(p *ocp.Instance, observer Observer) {
-	s.Hurried = false
+	s.Hurried, s.madeUpFor = false, nil
 	s.problem, s.observer, s.outcomes, s.refinements, s.diverged = p, observer, nil, nil, nil
 	s.serial, s.iterations, s.solves, s.bestCost, s.cutOff = 0, 0, 0, math.Inf(1), false
 }

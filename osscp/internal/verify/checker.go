@@ -16,6 +16,9 @@ type Checker struct {
 	// Stopped, if not nil, is asked again and again during the integration. Once it says so, Check
 	// returns the zero Verdict.
 	Stopped func() bool
+	// Hurried says that time has run out. Check then stops looking between the nodes once a step
+	// clearly misses the next one, since that settles the verdict.
+	Hurried bool
 
 	program    *Program
 	externals  []expr.External

@@ -64,7 +64,7 @@ func (t *constraintTally) note(row *constraint, f finding, point []float64, betw
 // seeAtNode takes in a constraint's excess at node k.
 func (c *Checker) seeAtNode(row *constraint, k int, excess float64) {
 	t := &c.constraints.byID[row.ID]
-	if excess <= t.cutoff() && excess <= t.tightest.amount {
+	if (excess <= t.cutoff() || excess <= t.atNodes.amount) && excess <= t.tightest.amount {
 		return
 	}
 	f, point := finding{Place: Place{Node: k}, amount: excess}, c.constraints.point

@@ -30,6 +30,8 @@ const (
 	// grossDefect is a multiple of its allowance, beyond which a defect makes the verdict plain.
 	// The other steps are then integrated less exactly, by the same factor.
 	grossDefect = 1000
+	// A hurried check takes clearDefect for that.
+	clearDefect = 10
 	// A run turns to the implicit method after stiffPieces unstable ones, if it needs more than
 	// stiffRemainder such.
 	stiffPieces, stiffRemainder = 3, 20
@@ -93,7 +95,7 @@ func (c *Checker) control(r *run, lane int, by method) {
 		factor = num.Clamp(safety*math.Pow(worst, -1/by.order()), mostShrink, mostGrowth)
 	}
 	enclosed = enclosed && !b.phase.rates.polynomial
-	judged := f.judging && !c.instance.NodesOnly
+	judged := f.judging && !c.instance.NodesOnly && !(c.Hurried && f.failing)
 	if accepted && (enclosed || judged) {
 		piece := c.layOut(r.Node, span{r.reached, r.reached + r.length})
 		for j := range c.instance.NX {
@@ -161,9 +163,12 @@ func (c *Checker) accept(r *run, lane int, by method) {
 // gross reports whether a whole step ends far from the next node.
 func (c *Checker) gross(r *run) bool {
 	p := c.instance
-	from, to := p.Mesh.Node(c.z, r.Node), p.Mesh.Node(c.z, r.Node+1)
+	from, to, limit := p.Mesh.Node(c.z, r.Node), p.Mesh.Node(c.z, r.Node+1), float64(grossDefect)
+	if c.Hurried {
+		limit = clearDefect
+	}
 	for j := range p.NX - p.Integrals {
-		if math.Abs(r.change[j]-(to[j]-from[j])) > grossDefect*c.allowances[j].Node {
+		if math.Abs(r.change[j]-(to[j]-from[j])) > limit*c.allowances[j].Node {
 			return true
 		}
 	}
