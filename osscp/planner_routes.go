@@ -19,7 +19,7 @@ const (
 	// mostRivals limits the routes that are kept, and rivalIterations a solve that updates one.
 	mostRivals, rivalIterations = 3, 40
 	// A solve and its slice together do sliceFactor times the median work of the last recentSolves.
-	sliceFactor, recentSolves = 2.5, 15
+	sliceFactor, recentSolves = 2, 15
 	// unmeteredWork stands for what a solve does without a look at its context, such as the check.
 	unmeteredWork = 3
 	// A search that no change calls for gets a slice of one solve in routinePeriod, so that the median has none.
@@ -153,9 +153,9 @@ func (r *routes) slice(work int, reshaped bool) int {
 	slices.Sort(sorted)
 	usual := sorted[len(sorted)/2]
 	if reshaped {
-		return int(sliceFactor * float64(max(work, usual)))
+		return sliceFactor * max(work, usual)
 	}
-	return int(sliceFactor*float64(usual)) - work
+	return sliceFactor*usual - work
 }
 
 // cheaper reports whether a plan is clearly better than another of its time.
