@@ -156,7 +156,7 @@ func (g *Graph) intern(e node, varying bool) Node {
 	}
 	n := Node(len(g.nodes))
 	if len(g.nodes) == cap(g.nodes) { // append would grow it by less
-		g.nodes = slices.Grow(g.nodes, max(len(g.nodes), 1024))
+		g.nodes = slices.Grow(g.nodes, max(len(g.nodes), 128))
 	}
 	g.nodes, g.varying = append(g.nodes, e), append(g.varying, varying)
 	g.index.add(g.nodes)

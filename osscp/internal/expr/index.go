@@ -35,4 +35,4 @@ func (x *index) add(nodes []node) {
 	}
 }
 
-func newIndex() index { return index{make([]Node, 2048)} }
+func newIndex() index { return index{make([]Node, 512)} }

@@ -1,8 +1,6 @@
 package route
 
 import (
-	"slices"
-
 	"github.com/osscp/osscp-go/osscp/internal/eval"
 	"github.com/osscp/osscp-go/osscp/internal/expr"
 	"github.com/osscp/osscp-go/osscp/internal/geom"
@@ -63,7 +61,8 @@ func (r rollout) Rates(f *eval.Function, rates []float64) bool {
 
 // StageCost returns the running cost of one step at each lane.
 func (r rollout) StageCost(n int) (cost expr.Lanes) {
-	saved := slices.Clone(r.Point)
+	var memory [16]expr.Lanes // enough for most vehicles
+	saved := append(memory[:0], r.Point...)
 	r.Step(n, r.nlp.Mesh.Steps/2, &cost)
 	copy(r.Point, saved)
 	return cost
