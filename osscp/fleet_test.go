@@ -229,3 +229,25 @@ func TestMistakesInAFleetAreNamed(t *testing.T) {
 	_, err = osscp.Solve(t.Context(), p, osscp.Options{Weights: &osscp.Weights{}})
 	assert.ErrorContains(t, err, "a fleet adapts its weights")
 }
+
+// A tram crosses the goal of a at t = 8, while b is under way until t = 12.
+func TestAnObstacleThatComesAfterAnArrival(t *testing.T) {
+	trips := [2][4]float64{{0, 0, 3, 0}, {10, 20, 22, 20}}
+	p := fleetOf(t, trips[:]...)
+	p.World.Obstacles = parse(t, strings.Replace(discs, "radius: 0.5}\nvehicles:", "obstacles: [{name: tram, center: [3, 5*(8 - t)], radius: 1}]}", 1)).World.Obstacles
+	r, err := osscp.Solve(t.Context(), p, osscp.Options{})
+	require.NoError(t, err)
+	require.True(t, r.Feasible, "%v", r.Violations)
+	for time := 0.0; time < r.Duration; time += 0.002 {
+		require.Greater(t, math.Hypot(straightAt(r.Vehicles[0], "x", time)-3, straightAt(r.Vehicles[0], "y", time)-5*(8-time)), 1.49, time)
+	}
+	assert.Less(t, r.Vehicles[0].Duration, 10.0)
+
+	p.Vehicles[0].Time.Steps, p.Vehicles[1].Time.Steps = 1, 1
+	verdict, err := p.Check(t.Context(), osscp.Trajectory{Vehicles: []osscp.VehicleTrajectory{oneStep(trips[0], 3), oneStep(trips[1], 12)}})
+	require.NoError(t, err)
+	require.Len(t, verdict.Violations, 1)
+	assert.Equal(t, "a: obstacle tram after its arrival", verdict.Violations[0].Name)
+	assert.InDelta(t, 8, verdict.Violations[0].Time, 0.01)
+	assert.InDelta(t, 1.5, verdict.Violations[0].Amount, 0.01)
+}

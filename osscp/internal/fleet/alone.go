@@ -21,7 +21,39 @@ var quickParts = []string{ablation.Timed, ablation.Manoeuvres, ablation.Roadmap,
 // planAlone finds a first route for each vehicle, as if it had the world to itself. If the fleet is
 // hopeless, one solve from each guess must do.
 func (f *fleet) planAlone(ctx context.Context, hopeless bool) error {
-	return f.each(f.vehicles, func(v *vehicle) error {
+	err := f.planEach(ctx, f.vehicles, hopeless)
+	for range mostDelays {
+		if err != nil || hopeless || ctx.Err() != nil {
+			break
+		}
+		err = f.planEach(ctx, f.delayArrivals(), false)
+	}
+	return err
+}
+
+// mostDelays limits how often arrivals are put off, which may put off the last one too.
+const mostDelays = 3
+
+// delayArrivals finds the vehicles that a moving obstacle would strike at their goals before the last arrival, and
+// that are free to come later. It raises their least durations, and returns them.
+func (f *fleet) delayArrivals() (delayed []*vehicle) {
+	last := 0.0
+	for _, v := range f.vehicles {
+		last = max(last, v.alone[0].Duration())
+	}
+	for _, v := range f.vehicles {
+		first, later := v.alone[0], *v.Instance
+		_, later.Duration.Min = v.agent.Checker.Stay(first.Instance, first.Z, last)
+		if first.Feasible() && later.Duration.Min > 0 && later.Duration.Min <= later.Duration.Max && later.FreeTime() {
+			later.Duration.Guess = math.NaN()
+			v.Instance, v.alone, delayed = &later, nil, append(delayed, v)
+		}
+	}
+	return delayed
+}
+
+func (f *fleet) planEach(ctx context.Context, vehicles []*vehicle, hopeless bool) error {
+	return f.each(vehicles, func(v *vehicle) error {
 		v.search.Config.Without = slices.Concat(f.Search.Without, slices.DeleteFunc(slices.Clone(ablation.Parts), func(part string) bool { return slices.Contains(quickParts, part) }))
 		outcomes, err := v.solveAlone(ctx, nil, !hopeless)
 		if err == nil && !outcomes[0].Feasible() && !hopeless && ctx.Err() == nil {

@@ -23,6 +23,9 @@ type Vehicle struct {
 	times   []float64
 	// floor is added to every allowance.
 	floor float64
+	// program and z are for the check of its stay at the goal.
+	program *Program
+	z       []float64
 }
 
 // traceShare is the share of a pair's allowance between nodes that each of its measurements may be off by.
@@ -45,7 +48,7 @@ func LeastSizes(vehicles []*ocp.Instance) []float64 {
 // Follow returns a trajectory as a vehicle of a fleet, given its own verdict and its entry of
 // LeastSizes.
 func (c *Checker) Follow(name string, p *ocp.Instance, z []float64, own Verdict, leastSize float64) *Vehicle {
-	v := &Vehicle{Name: name, Instance: p, Verdict: own, floor: sharedFloor(p, z)}
+	v := &Vehicle{Name: name, Instance: p, Verdict: own, floor: sharedFloor(p, z), program: c.program, z: z}
 	tolerance := traceShare * (BetweenNodes*leastSize + v.floor)
 	if p.WorldTolerance > 0 {
 		tolerance = traceShare * p.WorldTolerance
@@ -87,12 +90,14 @@ const (
 	checkSlots = 128
 )
 
-// CheckFleet judges a fleet: each vehicle by its own verdict, and every pair from time zero on.
+// CheckFleet judges a fleet: each vehicle by its own verdict and by its stay until the last arrival, and every pair from time zero on.
 func CheckFleet(vehicles []*Vehicle) Verdict {
 	verdict, last := Verdict{checked: true}, 0.0
 	for _, v := range vehicles {
-		verdict.include(v)
 		last = max(last, num.OrZero(v.arrival()))
+	}
+	for _, v := range vehicles {
+		verdict.include(v, last)
 	}
 	paths, tick := make([]*traffic.Path, len(vehicles)), max(last/checkSlots, math.SmallestNonzeroFloat64)
 	for i, v := range vehicles {
@@ -123,13 +128,20 @@ func CheckFleet(vehicles []*Vehicle) Verdict {
 	return verdict
 }
 
-// include adds a vehicle's own findings, under its name.
-func (v *Verdict) include(vehicle *Vehicle) {
+// include adds a vehicle's own findings up to a time, under its name.
+func (v *Verdict) include(vehicle *Vehicle, until float64) {
 	own := &vehicle.Verdict
 	v.Cost, v.checked = v.Cost+own.Cost, v.checked && own.checked
 	for _, violation := range own.Violations {
 		violation.Name = vehicle.Name + ": " + violation.Name
 		v.Violations = append(v.Violations, violation)
+	}
+	if len(vehicle.Instance.World.Moving()) > 0 {
+		struck, _ := vehicle.program.NewChecker().Stay(vehicle.Instance, vehicle.z, until)
+		for _, violation := range struck {
+			violation.Name = vehicle.Name + ": " + violation.Name + " after its arrival"
+			v.Violations = append(v.Violations, violation)
+		}
 	}
 	for _, margin := range own.Margins {
 		margin.Name = vehicle.Name + ": " + margin.Name
