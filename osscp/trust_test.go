@@ -309,3 +309,20 @@ func TestCanceledConsensusKeepsNoOldVerdict(t *testing.T) {
 	}
 	assert.Len(t, verdicts, 2, "some are feasible, and some are not")
 }
+
+// A probe is thrown at a wall. Overshooting it by what the check allows would save several percent of the cost.
+func TestTheToleranceIsNotWorthACost(t *testing.T) {
+	p := parse(t, `
+time: {steps: 4, duration: 60}
+states: {x: {initial: 0, final: 0, max: 30}, v: {initial: 40, final: 0}}
+controls: {a: {}}
+dynamics: {x: v, v: a}
+cost: {integral: a^2}
+`)
+	for seed := range uint64(4) {
+		r, err := osscp.Solve(t.Context(), p, osscp.Options{Seed: seed})
+		require.NoError(t, err)
+		require.True(t, r.Feasible)
+		assert.InEpsilon(t, -40.0*40/(2*30), r.Values("a")[0], 0.005, "the first step must stop it within 30")
+	}
+}

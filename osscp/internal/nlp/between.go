@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/eval"
 	"github.com/osscp/osscp-go/osscp/internal/expr"
@@ -31,6 +33,8 @@ const (
 	// ignoredShare is the share of the check's allowance between nodes that gets no row, since
 	// the rows that are there move as the trajectory does.
 	ignoredShare = 0.25
+	// Less is ignored where that much would save a cost worth having, by up to mostTightening.
+	mostTightening = 20
 	// coarseTolerance is the factor on it for a grid that stands in for that of a fixed step.
 	coarseTolerance = 10
 	// closestSamples is the least distance between two samples of one thing, in steps. Rows
@@ -208,6 +212,8 @@ func (g *Generated) consider(key sampleKey, lane int, fraction, excess, ends flo
 	ignored := ignoredShare * g.allowed(key, fraction, lane)
 	if g.nlp.Instance.Coarse() {
 		ignored *= coarseTolerance
+	} else if price := g.price(key); g.NegligibleCost > 0 && price*ignored > g.NegligibleCost {
+		ignored = max(g.NegligibleCost/price, ignored/mostTightening)
 	}
 	if excess <= max(ends, 0)+ignored {
 		return
@@ -222,6 +228,16 @@ func (g *Generated) consider(key sampleKey, lane int, fraction, excess, ends flo
 		}
 	}
 	g.add(key, fraction, travel).stuck = count > 0 && stuck
+}
+
+// price returns the cost that one unit of a thing's excess saves in a step: the multipliers of its rows there.
+func (g *Generated) price(key sampleKey) (sum float64) {
+	for i := g.heads[key.k]; i >= 0; i = g.samples[i].next {
+		if s := &g.samples[i]; s.sampleKey == key {
+			sum += floats.Sum(g.oldY[s.first:][:s.count])
+		}
+	}
+	return sum
 }
 
 // peak returns where sign·series is largest, as a fraction of the step, and its

@@ -57,6 +57,8 @@ type Generated struct {
 	// PushAcross pushes a path that runs through an obstacle across its direction of travel,
 	// and so round it, rather than by the shortest way out.
 	PushAcross bool
+	// NegligibleCost, unless it is zero, is the most that an excess between nodes may save and get no row.
+	NegligibleCost float64
 	// KeepAll keeps every sample, once it has been added.
 	KeepAll bool
 	// Pieces is the number of pieces in which a step is searched for violations.
@@ -92,7 +94,7 @@ const (
 
 func (g *Generated) layOut(z []float64) {
 	g.nlp.OutsideDomain(z)
-	g.Pieces, g.PushAcross, g.KeepAll, g.Margin = firstPieces, false, false, 0
+	g.Pieces, g.PushAcross, g.KeepAll, g.Margin, g.NegligibleCost = firstPieces, false, false, 0, 0
 	g.collisions.standoff = 0
 	g.first, g.samples, g.contacts, g.pending = len(g.nlp.Rows), g.samples[:0], g.contacts[:0], false
 	g.between.requested = g.between.requested[:0]

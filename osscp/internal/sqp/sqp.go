@@ -152,6 +152,7 @@ func (s *Solver) linearize() {
 	a.QP.Shares = a.Scales.Shares(a.Point.Z, a.NLP.Scale, a.QP.Shares)
 	a.QP.ScaleRows(true)
 	s.scaleCost()
+	a.NLP.Generated.NegligibleCost = negligibleShare * a.QP.CostScale
 	a.QP.LoadHessian(s.hessianShare)
 }
 
@@ -160,6 +161,9 @@ const (
 	costScaleBand = 3
 	// costScaleFall limits its fall from the first one.
 	costScaleFall = 100
+	// negligibleShare of it may be owed to the tolerance in one step. With more, a search would favour the
+	// trajectory that happens to use most of that.
+	negligibleShare = 3e-4
 )
 
 // scaleCost keeps the cost's change over the scale of the variables near one. A variable that
