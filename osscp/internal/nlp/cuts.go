@@ -5,7 +5,9 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/eval"
 )
 
-// The cuts around a norm bound get a row at a node once a point breaks them there.
+// The cuts around a norm bound get rows once a point breaks them: at that node, and at those within cutReach of
+// its phase. The next QP would otherwise move the breach to a neighbour, and so on, the more often the finer the grid.
+const cutReach = 0.2
 
 func (g *Generated) tabulateCuts(p *Point) {
 	n := g.nlp
@@ -20,11 +22,17 @@ func (g *Generated) tabulateCuts(p *Point) {
 func (g *Generated) findCuts(p *Point) {
 	n := g.nlp
 	for phase, grid := range n.Mesh.Phases {
-		cuts := &n.Model.Phases[phase].cuts
+		cuts, reach := &n.Model.Phases[phase].cuts, int(cutReach*float64(grid.Steps))
 		for i := range cuts.rows {
-			for k := grid.First; k <= grid.Last; k++ {
-				if p.cuts[k*n.Model.mostCuts+i] > 0 && !n.repeated(k, &cuts.rows[i]) && !n.decided(k, cuts.function.Support(i, i+1)) {
-					g.addAtNode(sampleKey{normCut, k, i, 0})
+			needed := func(k int) bool { return !n.repeated(k, &cuts.rows[i]) && !n.decided(k, cuts.function.Support(i, i+1)) }
+			for k, next := grid.First, grid.First; k <= grid.Last; k++ {
+				if p.cuts[k*n.Model.mostCuts+i] <= 0 || !needed(k) {
+					continue
+				}
+				for next = max(next, k-reach); next <= min(k+reach, grid.Last); next++ {
+					if needed(next) {
+						g.addAtNode(sampleKey{normCut, next, i, 0})
+					}
 				}
 			}
 		}
