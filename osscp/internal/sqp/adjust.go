@@ -49,6 +49,17 @@ func (s *Solver) refitSubsteps() bool {
 	return false
 }
 
+// negligibleCost returns what an excess between two nodes may save. With no limit, a search would favour the
+// trajectory that happens to use most of the tolerance. There is none for a plan that is continued, nor
+// where the rows cannot be met: the tolerance may be all the room that there is.
+func (s *Solver) negligibleCost() float64 {
+	const share = 3e-4 // of the cost's scale
+	if s.step.elastic || s.Agent.Task.WarmStart != nil {
+		return 0
+	}
+	return share * s.Agent.QP.CostScale
+}
+
 // nearMiss is a scaled violation that integration error can account for.
 const nearMiss = 1e-3
 

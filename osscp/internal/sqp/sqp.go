@@ -117,6 +117,7 @@ func (s *Solver) Iterate(ctx context.Context) (agent.Decision, error) {
 	before := a.Last
 	violations, _ := qp.Violations(a.Point.C)
 	if s.step.length > 0 {
+		a.NLP.Generated.NegligibleCost = s.negligibleCost()
 		a.MoveToTrial()
 	}
 	a.CountIteration(s.step.length*num.MaxAbs(qp.Step), s.proximal.weight, s.step.predicted)
@@ -152,7 +153,6 @@ func (s *Solver) linearize() {
 	a.QP.Shares = a.Scales.Shares(a.Point.Z, a.NLP.Scale, a.QP.Shares)
 	a.QP.ScaleRows(true)
 	s.scaleCost()
-	a.NLP.Generated.NegligibleCost = negligibleShare * a.QP.CostScale
 	a.QP.LoadHessian(s.hessianShare)
 }
 
@@ -161,9 +161,6 @@ const (
 	costScaleBand = 3
 	// costScaleFall limits its fall from the first one.
 	costScaleFall = 100
-	// negligibleShare of it may be owed to the tolerance in one step. With more, a search would favour the
-	// trajectory that happens to use most of that.
-	negligibleShare = 3e-4
 )
 
 // scaleCost keeps the cost's change over the scale of the variables near one. A variable that
