@@ -137,10 +137,7 @@ func raceRealTime(ctx context.Context, c config) error {
 	defer acados.close()
 	t := table{{"Loop", "builtin: median", "99th percentile", "Feasible", "acados: median", "99th percentile", "Feasible", "acados's median over ours"}}
 	for _, p := range all {
-		next, err := newCourse(ctx, p.Name, *p)
-		if err == nil {
-			next.substeps, err = probe.fewestSubsteps(ctx, next)
-		}
+		next, err := probe.layCourse(ctx, p)
 		if err != nil {
 			return err
 		}

@@ -52,10 +52,7 @@ func race(ctx context.Context, c config) error {
 	defer probe.close()
 	var courses []course
 	for _, p := range all {
-		next, err := newCourse(ctx, p.Name, *p)
-		if err == nil {
-			next.substeps, err = probe.fewestSubsteps(ctx, next)
-		}
+		next, err := probe.layCourse(ctx, p)
 		if err != nil {
 			return err
 		}
@@ -168,19 +165,23 @@ func (p *peer) runner(name string) runner {
 	}}
 }
 
-// fewestSubsteps returns the fewest RK4 substeps with which a rollout of our answer obeys the dynamics.
-func (p *peer) fewestSubsteps(ctx context.Context, c course) (int, error) {
+// layCourse is newCourse, with the fewest RK4 substeps with which a rollout of our answer obeys the dynamics.
+func (p *peer) layCourse(ctx context.Context, problem *osscp.Problem) (course, error) {
+	c, err := newCourse(ctx, problem.Name, *problem)
+	if err != nil {
+		return c, err
+	}
 	r, err := solve(ctx, c.problem, osscp.Options{Method: osscp.SCP, Backend: osscp.Builtin})
 	if err != nil {
-		return 0, err
+		return c, err
 	}
-	for substeps := 1; substeps < mostSubsteps; substeps++ {
-		a, err := p.solve(ctx, c.problem, r.Trajectory, substeps, raceLimit)
+	for ; c.substeps < mostSubsteps; c.substeps++ {
+		a, err := p.solve(ctx, c.problem, r.Trajectory, c.substeps, raceLimit)
 		if err != nil || num.Finite(a.Cost) && !slices.ContainsFunc(a.Violations, isDefect) {
-			return substeps, err
+			return c, err
 		}
 	}
-	return mostSubsteps, nil
+	return c, nil
 }
 
 func isDefect(v osscp.Violation) bool { return strings.HasPrefix(v.Name, "dynamics") }

@@ -114,3 +114,19 @@ func TestNoiseInAStartSetsNoScale(t *testing.T) {
 		assert.Less(t, converge(t, p, options).Iterations, 2*level.Iterations)
 	})
 }
+
+// Such bounds make rows that a back end leaves out.
+func TestBoundsBeyondAllUseChangeNothing(t *testing.T) {
+	for _, backend := range osscp.Backends() {
+		r, err := osscp.Solve(t.Context(), parse(t, `
+time: {steps: 10, duration: 1}
+states: {x: {initial: 0, final: 2, min: -1e200, max: 1e200}}
+controls: {u: {min: -1e200, max: 1e200, scale: 1}, w: {min: 0, max: 0.5}}
+dynamics: {x: u + w}
+cost: {integral: u^2 + w^2}
+`), osscp.Options{Backend: backend})
+		require.NoError(t, err)
+		assert.True(t, r.Feasible, backend)
+		assert.InDelta(t, 1.5*1.5+0.5*0.5, r.Cost, 1e-4, backend)
+	}
+}

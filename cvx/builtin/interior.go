@@ -89,7 +89,7 @@ func (in *interior) measure(p *point) (gap, residual float64) {
 	in.gather(p.y, in.sides.y)
 	copy(in.sides.value, p.ax)
 	in.spread(in.sides.value)
-	in.delta = clamp(in.bias*fitDelta(p.y), leastDelta, mostDelta)
+	in.delta = num.Clamp(in.bias*fitDelta(p.y), leastDelta, mostDelta)
 	return prepare(&in.sides, in.delta)
 }
 
@@ -117,7 +117,7 @@ func (s *solver) step(gap, residual float64) bool {
 	length := 1 / inverseLength
 	target := 0.0
 	if gap > 0 {
-		ratio := clamp(1-length-length*length*second/gap, 0, 1)
+		ratio := num.Clamp(1-length-length*length*second/gap, 0, 1)
 		target = max(ratio*ratio*ratio*gap, 1e-3*s.gapLimit()) / in.pairs
 	}
 	// Mehrotra's steps can cycle on a QP. Plainer and shorter ones do not.

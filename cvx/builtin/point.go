@@ -113,7 +113,7 @@ func (p *point) measureRows(m *model, slack float64) (violation, gap, penalty fl
 			violation = max(violation, above)
 		} else {
 			penalty += weight * above
-			gap += (weight - clamp(y, 0, weight)) * above
+			gap += (weight - num.Clamp(y, 0, weight)) * above
 		}
 	}
 	return violation, gap, penalty

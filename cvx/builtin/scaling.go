@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/osscp/osscp-go/cvx"
+	"github.com/osscp/osscp-go/internal/num"
 )
 
 const (
@@ -132,7 +133,7 @@ func inversePowerOfTwo(size float64) float64 {
 	if size == 0 {
 		return 1
 	}
-	_, exponent := math.Frexp(clamp(size, 1/scaleLimit, scaleLimit) * math.Sqrt2)
+	_, exponent := math.Frexp(num.Clamp(size, 1/scaleLimit, scaleLimit) * math.Sqrt2)
 	return math.Ldexp(1, 1-exponent)
 }
 

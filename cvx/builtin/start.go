@@ -32,7 +32,7 @@ type opening struct {
 func chooseOpening(m *model, p *point) opening {
 	slack, penalty := leastSlack, 0.0
 	for k, ax := range p.ax {
-		if off := math.Abs(ax - clamp(ax, m.lower[k], m.upper[k])); off > 0 {
+		if off := math.Abs(ax - num.Clamp(ax, m.lower[k], m.upper[k])); off > 0 {
 			slack = max(slack, off)
 			if num.Finite(m.weight[k]) {
 				penalty += off * m.weight[k]

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/osscp/osscp-go/cvx"
+	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/internal/skyline"
 )
 
@@ -35,7 +36,7 @@ const (
 // fitDelta returns a δ at which a step of y's size leaves a small residual. It
 // moves by powers of two, so that like solves can share a factor.
 func fitDelta(y []float64) float64 {
-	return dualProximal * inversePowerOfTwo(clamp(normInf(y), smallMultiplier, largeMultiplier)/smallMultiplier)
+	return dualProximal * inversePowerOfTwo(num.Clamp(normInf(y), smallMultiplier, largeMultiplier)/smallMultiplier)
 }
 
 // system is the factored matrix P + ρI + AᵀDA.

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/osscp/osscp-go/cvx"
+	"github.com/osscp/osscp-go/internal/num"
 )
 
 const (
@@ -20,7 +21,7 @@ type mean struct{ sum, count float64 }
 func (m *mean) add(value, logFactor float64) {
 	if value != 0 {
 		_, exponent := math.Frexp(value)
-		m.sum += clamp(float64(exponent)-0.5+logFactor, -outlier, outlier)
+		m.sum += num.Clamp(float64(exponent)-0.5+logFactor, -outlier, outlier)
 		m.count++
 	}
 }
@@ -65,7 +66,7 @@ func (s *scaling) centerRows(m *model, qp *cvx.QP) {
 			pull.add(values[e], s.row[i]+s.variable[j])
 		}
 		// Only a bound that excludes zero says how large the solution is.
-		pull.add(clamp(0, qp.Lower[i], qp.Upper[i]), s.row[i])
+		pull.add(num.Clamp(0, qp.Lower[i], qp.Upper[i]), s.row[i])
 		s.row[i] -= pull.value()
 	}
 }

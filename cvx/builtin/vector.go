@@ -36,13 +36,3 @@ func normInfGo(v []float64) float64 {
 	}
 	return math.Float64frombits(bits >> 1)
 }
-
-func clamp(v, lower, upper float64) float64 {
-	if v < lower {
-		return lower
-	}
-	if v > upper {
-		return upper
-	}
-	return v
-}

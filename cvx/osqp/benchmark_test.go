@@ -13,6 +13,7 @@ import (
 
 	"github.com/osscp/osscp-go/cvx"
 	"github.com/osscp/osscp-go/cvx/internal/qptest"
+	"github.com/osscp/osscp-go/internal/num"
 )
 
 // unicycleQP is a prox-linear subproblem about the trajectory z, whose nodes are
@@ -137,6 +138,6 @@ func BenchmarkSCPRun(b *testing.B) {
 	timed("fresh setup, 1e-6", func(k int) (float64, error) { return 1e-6, s.Setup(run[k].penalised) })
 	timed("warm in place, 1e-6", func(k int) (float64, error) { return 1e-6, inPlace(k) })
 	timed("warm in place, tolerance following the step", func(k int) (float64, error) {
-		return clamp(run[k].lastStep/1000, 1e-6, 1e-3), inPlace(k)
+		return num.Clamp(run[k].lastStep/1000, 1e-6, 1e-3), inPlace(k)
 	})
 }

@@ -2,7 +2,10 @@
 
 package osqp
 
-import "github.com/osscp/osscp-go/cvx"
+import (
+	"github.com/osscp/osscp-go/cvx"
+	"github.com/osscp/osscp-go/internal/num"
+)
 
 // lift sets the iterate from the QP's variables and multipliers. A slack starts
 // at its row's violation if the multiplier is at the weight, and else at zero.
@@ -19,7 +22,7 @@ func (f *form) lift(qp *cvx.QP, x, y []float64) {
 		i, j, bound := f.rows[s.row], len(x)+k, len(f.rows)+k
 		f.y[bound] = s.side*f.y[s.row] - f.q[j]
 		if s.side*y[i] >= (1-1e-6)*qp.Weight[i] {
-			f.x[j] = larger(0, s.side*(f.ax[s.row]-clamp(f.ax[s.row], f.lower[s.row], f.upper[s.row])))
+			f.x[j] = larger(0, s.side*(f.ax[s.row]-num.Clamp(f.ax[s.row], f.lower[s.row], f.upper[s.row])))
 			f.ax[s.row] -= s.side * f.x[j]
 			f.y[bound], f.ax[bound] = 0, f.x[j]
 		}
@@ -65,7 +68,7 @@ func admissible(qp *cvx.QP, i int, y float64) float64 {
 	if (y > 0 && qp.Upper[i] >= infinity) || (y < 0 && qp.Lower[i] <= -infinity) {
 		return 0
 	}
-	return clamp(y, -qp.Weight[i], qp.Weight[i])
+	return num.Clamp(y, -qp.Weight[i], qp.Weight[i])
 }
 
 // saturate sets the multiplier of every row whose slack is in use to its weight.

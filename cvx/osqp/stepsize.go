@@ -2,7 +2,11 @@
 
 package osqp
 
-import "math"
+import (
+	"math"
+
+	"github.com/osscp/osscp-go/internal/num"
+)
 
 // ADMM is fastest when the step size ρ is huge on the rows that bind at the
 // solution and tiny on the others, and slow to change its mind about a row at
@@ -55,7 +59,7 @@ func (f *form) startStepSizes(ceiling float64) {
 		default:
 			rho = neutral * 1e-4 / (room + 1e-3)
 		}
-		f.rho[i], f.binding[i] = clamp(rho, softest, ceiling), y != 0 || room < 0
+		f.rho[i], f.binding[i] = num.Clamp(rho, softest, ceiling), y != 0 || room < 0
 	}
 }
 
@@ -72,13 +76,13 @@ func (f *form) adaptStepSizes(rounds int, ceiling float64) {
 		case binding && f.binding[i]:
 			rho *= factor
 		case binding:
-			rho = clamp(f.neutral(i)*past, rho, rho*reach)
+			rho = num.Clamp(f.neutral(i)*past, rho, rho*reach)
 		case f.binding[i]:
-			rho = clamp(f.neutral(i)/past, rho/reach, rho)
+			rho = num.Clamp(f.neutral(i)/past, rho/reach, rho)
 		default:
 			rho /= factor
 		}
-		f.rho[i], f.binding[i] = clamp(rho, softest, ceiling), binding
+		f.rho[i], f.binding[i] = num.Clamp(rho, softest, ceiling), binding
 	}
 }
 

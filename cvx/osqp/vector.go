@@ -15,18 +15,7 @@ func filled[T any](s []T, n int, value T) []T {
 	return s
 }
 
-// clamp and larger compare plainly: the built-in min and max cost several times
-// as much, for their care over NaN and signed zeros.
-func clamp(v, lower, upper float64) float64 {
-	if v < lower {
-		return lower
-	}
-	if v > upper {
-		return upper
-	}
-	return v
-}
-
+// larger compares plainly, as num.Clamp does.
 func larger(a, b float64) float64 {
 	if b > a {
 		return b

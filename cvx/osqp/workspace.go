@@ -116,8 +116,8 @@ func (w *workspace) centre(f *form) {
 			w.lower[i], w.upper[i], w.y[i], w.held[i] = w.z[i], w.z[i], 0, f.y[i]
 			continue
 		}
-		w.lower[i] = clamp((f.lower[i]-f.ax[i])*scale, -infinity, infinity)
-		w.upper[i] = clamp((f.upper[i]-f.ax[i])*scale, -infinity, infinity)
+		w.lower[i] = num.Clamp((f.lower[i]-f.ax[i])*scale, -infinity, infinity)
+		w.upper[i] = num.Clamp((f.upper[i]-f.ax[i])*scale, -infinity, infinity)
 		w.y[i], w.held[i] = f.y[i]/scale, 0
 	}
 	multiplyTransposed(w.q, &f.a, w.held)

@@ -28,8 +28,17 @@ func OrZero(v float64) float64 {
 	return 0
 }
 
-// Clamp returns the number from low to high that is nearest to v.
-func Clamp(v, low, high float64) float64 { return min(max(v, low), high) }
+// Clamp returns the number from low to high that is nearest to v. It compares plainly: the built-in min
+// and max cost several times as much, for their care over NaN and signed zeros.
+func Clamp(v, low, high float64) float64 {
+	if v < low {
+		v = low
+	}
+	if v > high {
+		return high
+	}
+	return v
+}
 
 // MaxAbs returns the infinity norm of v. It passes over NaN.
 func MaxAbs(v []float64) (norm float64) {

@@ -5,6 +5,8 @@ package simd
 import "math"
 
 // constants holds the numbers that functions_amd64.s reads.
+//
+//nolint:unused // the linter reads no assembly
 type constants struct {
 	// Adding rounder rounds a number to an integer, and leaves that in the last bits.
 	rounder, one float64
@@ -21,7 +23,7 @@ type constants struct {
 	inverseOdds       [11]float64
 }
 
-//nolint:unused // the assembly reads it
+//nolint:unused // as above
 var table = func() constants {
 	const highTurn, middleTurn, highLn2 = float64(math.Pi / 2), 6.123233995736766e-17, float64(math.Ln2)
 	c := constants{rounder: 3 << 51, one: 1,

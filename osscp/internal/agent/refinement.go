@@ -72,7 +72,7 @@ func (a *Agent) Verify() Decision {
 		return Accept
 	}
 	// Each round of rows round a small zone cuts off more of it. While they do, a check is not lost.
-	excess := totalExcess(verdict)
+	excess := verdict.TotalExcess()
 	gaining := excess < gainShare*r.leastExcess
 	if !gaining || r.FailedChecks == 0 {
 		r.FailedChecks++

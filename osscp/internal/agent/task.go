@@ -1,8 +1,6 @@
 package agent
 
 import (
-	"math"
-
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
 	"github.com/osscp/osscp-go/osscp/internal/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/verify"
@@ -115,17 +113,5 @@ func (o *Outcome) Better(other *Outcome) bool {
 	case o.ObeysDynamics() != other.ObeysDynamics():
 		return o.ObeysDynamics()
 	}
-	return totalExcess(&o.Verdict) < totalExcess(&other.Verdict)
-}
-
-// totalExcess adds up the violations, in multiples of what is allowed. It is infinite for a
-// trajectory that nobody has checked.
-func totalExcess(verdict *verify.Verdict) (sum float64) {
-	if !verdict.Checked() {
-		return math.Inf(1)
-	}
-	for _, v := range verdict.Violations {
-		sum += v.Excess
-	}
-	return sum
+	return o.TotalExcess() < other.TotalExcess()
 }

@@ -6,7 +6,7 @@ import "math"
 // is, has no range of its own to follow, so it takes that variable's scale.
 func (n *NLP) TieScales() {
 	p := n.Instance
-	for row := n.DefectRows(); row < n.Generated.first; row++ {
+	for row := n.DefectRows(); row < n.Linear.first; row++ {
 		if n.Rows[row].Kind != Equality || !n.Rows[row].Linear {
 			continue
 		}

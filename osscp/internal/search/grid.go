@@ -189,7 +189,7 @@ const lostExcess = 1e6
 
 // findRoom returns a feasible outcome as it is, and tries another again on finer grids.
 func (s *Search) findRoom(ctx context.Context, o agent.Outcome) (agent.Outcome, error) {
-	for round := 0; round < roomRounds && !o.Feasible() && o.Iterations > 0 && excess(&o) < lostExcess && ctx.Err() == nil; round++ {
+	for round := 0; round < roomRounds && !o.Feasible() && o.Iterations > 0 && o.TotalExcess() < lostExcess && ctx.Err() == nil; round++ {
 		p, split := refine.Split(o.Instance, refine.Evenly(o.Instance, roomPieces))
 		if !split {
 			break
@@ -198,19 +198,12 @@ func (s *Search) findRoom(ctx context.Context, o agent.Outcome) (agent.Outcome, 
 		if err != nil || !fine.Better(&o) {
 			return o, err
 		}
-		helped := excess(&fine) < roomShare*excess(&o)
+		helped := fine.TotalExcess() < roomShare*o.TotalExcess()
 		if o = fine; !helped {
 			break
 		}
 	}
 	return o, nil
-}
-
-func excess(o *agent.Outcome) (sum float64) {
-	for _, v := range o.Violations {
-		sum += v.Excess
-	}
-	return sum
 }
 
 // gridPlateau is the share of the cost that is not worth several steps, beside the error of the grid.

@@ -80,10 +80,15 @@ const (
 	roundedAccuracy, roundedResidual = 100, 1e-3
 )
 
+// tighteningFor returns the factor on those limits, for a cost in scaled units.
+func tighteningFor(cost float64) float64 {
+	return num.Clamp(math.Abs(cost)/smallCost, mostTightening, 1)
+}
+
 // newtonStepWasEnough spares the iteration that would only show that nothing is left to gain.
 func (s *Solver) newtonStepWasEnough() bool {
 	a, step := s.Agent, &s.step
-	tightening := num.Clamp(math.Abs(a.Point.Cost/a.QP.CostScale)/smallCost, mostTightening, 1)
+	tightening := tighteningFor(a.Point.Cost / a.QP.CostScale)
 	return step.clipping == 0 && step.length == 1 && !step.elastic && a.Last.Violation <= a.Refinement.Feasibility &&
 		step.residual <= tightening*stationaryResidual && s.remainder() <= tightening*newtonReduction && a.DefectsPass(a.Point.C, a.Point.Z)
 }
@@ -95,7 +100,7 @@ func (s *step) stationary(accuracy, smoothing, cost float64) bool {
 	if s.clipping == 0 && s.length == 1 {
 		reduction = newtonReduction
 	}
-	tightening := num.Clamp(math.Abs(cost)/smallCost, mostTightening, 1)
+	tightening := tighteningFor(cost)
 	reduction, residual := max(tightening*reduction, accuracy), max(tightening*stationaryResidual, 10*accuracy)
 	if smoothing > 0 {
 		reduction, residual = max(reduction, smoothing/roundedAccuracy, newtonReduction), max(residual, smoothing, roundedResidual)

@@ -95,7 +95,7 @@ func (c *Checker) control(r *run, lane int, by method) {
 		factor = num.Clamp(safety*math.Pow(worst, -1/by.order()), mostShrink, mostGrowth)
 	}
 	enclosed = enclosed && !b.phase.rates.polynomial
-	judged := f.judging && !c.instance.NodesOnly && !(c.Hurried && f.failing)
+	judged := f.judging && !c.instance.NodesOnly && (!c.Hurried || !f.failing)
 	if accepted && (enclosed || judged) {
 		piece := c.layOut(r.Node, span{r.reached, r.reached + r.length})
 		for j := range c.instance.NX {

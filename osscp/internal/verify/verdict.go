@@ -107,3 +107,15 @@ func (v *Verdict) sort() {
 		return cmp.Compare(a.Room/max(a.Allowed, math.SmallestNonzeroFloat64), b.Room/max(b.Allowed, math.SmallestNonzeroFloat64))
 	})
 }
+
+// TotalExcess adds up the violations, in multiples of what is allowed. It is infinite for a
+// trajectory that nobody has checked.
+func (v *Verdict) TotalExcess() (sum float64) {
+	if !v.Checked() {
+		return math.Inf(1)
+	}
+	for _, violation := range v.Violations {
+		sum += violation.Excess
+	}
+	return sum
+}
