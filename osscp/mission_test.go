@@ -276,6 +276,9 @@ func TestMemoryIsLinearInThePhases(t *testing.T) {
 				Constraints: []osscp.Constraint{{Name: "energy", Expr: "integral(u^2) <= 1"}},
 			})
 		}
+		// Two collections empty the pools, so that no solve lives on the memory of the one before.
+		runtime.GC()
+		runtime.GC()
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		solve(t, p, osscp.Options{Method: osscp.SCP, Backend: osscp.Builtin, MaxIterations: 2, Workers: 1})

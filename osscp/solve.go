@@ -102,7 +102,7 @@ func (s *solver) fromGuesses(ctx context.Context) error {
 	}
 	switch fixed := o.Weights != nil; {
 	case len(sketches) == 0 && s.search.HasDeadline && !s.instance.FixedStep && ctx.Err() != nil:
-		return s.search.GiveUp(madeUp)
+		return s.search.GiveUp(ctx, madeUp)
 	case o.Method == Explore:
 		return s.search.Explore(ctx, sketches)
 	case o.Method == OSSCP:

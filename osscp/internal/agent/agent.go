@@ -4,6 +4,7 @@ package agent
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -53,6 +54,8 @@ type Agent struct {
 	Refinement Refinement
 
 	integration integration
+	// late says that a deadline has ended the run.
+	late bool
 	// verdict is that on the trajectory checked, and on no other.
 	checked []float64
 	verdict verify.Verdict
@@ -91,6 +94,7 @@ func (a *Agent) Begin(task Task) {
 	a.Scales.FindSeeds(a.Point.Z)
 	copy(a.NLP.Scale, task.Scale)
 	a.markOrigin()
+	a.late = false
 	a.QP.Reset(task.KeepSolver)
 	a.integration.share = finalShare
 	a.Refinement = Refinement{Feasibility: FirstFeasibility, leastExcess: math.Inf(1)}
@@ -145,18 +149,22 @@ func (a *Agent) Run(ctx context.Context, method Method) (Status, error) {
 		case !wanted:
 			return Abandoned, nil
 		case ctx.Err() != nil:
+			a.late = pastDeadline(ctx)
 			return Interrupted, nil
 		case a.Last.Iteration >= a.Task.MaxIterations:
 			return IterationLimit, nil
 		}
 		var err error
 		if decision, err = method.Iterate(ctx); err != nil && ctx.Err() != nil {
+			a.late = pastDeadline(ctx)
 			return Interrupted, nil
 		} else if err != nil {
 			return Failed, err
 		}
 	}
 }
+
+func pastDeadline(ctx context.Context) bool { return errors.Is(ctx.Err(), context.DeadlineExceeded) }
 
 // Evaluate evaluates the current point and chooses its rows. It reports whether everything
 // is defined there.
@@ -248,10 +256,10 @@ func (a *Agent) check(z []float64) verify.Verdict {
 const stiffWork = 3
 
 // Unsolved is the outcome of a task for which there is no time: its guess, checked.
-func (a *Agent) Unsolved(task Task) Outcome {
+func (a *Agent) Unsolved(ctx context.Context, task Task) Outcome {
 	z := slices.Clone(task.Z)
 	task.Instance.Project(z, !task.Relaxed)
-	a.Checker.CoarseSubsteps, a.Checker.Hurried = 0, true
+	a.Checker.CoarseSubsteps, a.Checker.Hurried = 0, pastDeadline(ctx)
 	defer func() { a.Checker.Hurried = false }()
 	return Outcome{Name: task.Name, Status: Interrupted, Instance: task.Instance, Z: z, Verdict: a.Checker.Check(task.Instance, z)}
 }
@@ -268,7 +276,7 @@ func (a *Agent) Outcome(status Status) Outcome {
 	if status == Abandoned {
 		return o
 	}
-	a.Checker.Hurried = status == Interrupted
+	a.Checker.Hurried = status == Interrupted && a.late
 	defer func() { a.Checker.Hurried = false }()
 	if o.Verdict = *a.Verdict(); status == Diverged {
 		place, _ := a.farthest()

@@ -84,7 +84,7 @@ const (
 	// steepCost is a change of the cost over one scale, as a multiple of the cost, that calls
 	// for a closer look.
 	steepCost = 1e6
-	// That look is at two points up the gradient, at these scaled distances.
+	// That look is at two points along the gradient, at these scaled distances.
 	nearProbe, farProbe = 1e-9, 1e-6
 )
 
@@ -106,15 +106,18 @@ func (a *Agent) poleOfCost() int {
 		probe.Z = append(probe.Z[:0], a.Point.Z...)
 		for j, derivative := range n.Gradient {
 			if math.Abs(derivative)*a.QP.Scale[j] > steepest/steepCost {
-				probe.Z[j] += math.Copysign(distance*a.QP.Scale[j], derivative)
+				probe.Z[j] += distance * math.Copysign(a.QP.Scale[j], derivative)
 			}
 		}
 		n.Evaluate(&probe)
 		return probe.Cost
 	}
-	near, far := costAt(nearProbe), costAt(farProbe)
-	if rise := near - a.Point.Cost; rise > (far-near)/2 && far > near && rise > math.Abs(a.Point.Cost)/steepCost {
-		return place
+	// The gradient is that before the last step, which may have crossed the pole.
+	for _, side := range []float64{1, -1} {
+		near, far := costAt(side*nearProbe), costAt(side*farProbe)
+		if rise := near - a.Point.Cost; rise > (far-near)/2 && far > near && rise > math.Abs(a.Point.Cost)/steepCost {
+			return place
+		}
 	}
 	return -1
 }

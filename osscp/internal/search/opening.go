@@ -71,7 +71,7 @@ func (x *exploration) solveDirect(ctx context.Context) (direct agent.Outcome, so
 	err = s.each(1, func(w *worker, _ int) (err error) {
 		if task.Z = s.complete(ctx, w, &empty, sketch); ctx.Err() != nil {
 			task.Instance = p
-			direct = w.agent.Unsolved(task)
+			direct = w.agent.Unsolved(ctx, task)
 			return nil
 		}
 		if direct, err = w.solver.Solve(ctx, task); err == nil {

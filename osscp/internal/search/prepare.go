@@ -25,9 +25,9 @@ func (s *Search) MadeUp() (sketch guess.Sketch, err error) {
 }
 
 // GiveUp makes a sketch the result, where there is no time to do more than check it.
-func (s *Search) GiveUp(sketch guess.Sketch) error {
+func (s *Search) GiveUp(ctx context.Context, sketch guess.Sketch) error {
 	return s.each(1, func(w *worker, _ int) error {
-		s.outcomes = append(s.outcomes, w.agent.Unsolved(s.task(sketch.Name, s.problem, sketch.Z)))
+		s.outcomes = append(s.outcomes, w.agent.Unsolved(ctx, s.task(sketch.Name, s.problem, sketch.Z)))
 		return nil
 	})
 }

@@ -61,7 +61,7 @@ type step struct {
 // iterate so far.
 func (s *Solver) Solve(ctx context.Context, task agent.Task) (agent.Outcome, error) {
 	if ctx.Err() != nil {
-		return s.Agent.Unsolved(task), nil
+		return s.Agent.Unsolved(ctx, task), nil
 	}
 	s.start(task)
 	status, err := s.Agent.Run(ctx, s)

@@ -72,7 +72,9 @@ const (
 	// A point is stationary when the predicted reduction and the residual are within these, for a
 	// cost of order one. A Newton step leaves far less than it gains, so it may gain more.
 	stationaryReduction, newtonReduction, stationaryResidual = 1e-7, 1e-6, 1e-4
-	// Both fall with a cost that is below smallCost, since its scale may stem from a poor guess, or
+	// What a step leaves is known from its model only if it predicts less than nearReduction.
+	nearReduction = 0.01
+	// The limits fall with a cost that is below smallCost, since its scale may stem from a poor guess, or
 	// from terms that vanish at the optimum. They fall by mostTightening at most, to the QP's accuracy.
 	smallCost, mostTightening = 0.02, 1e-4
 	// Rounding the kinks moves the optimum, so it is found only to the smoothing over
@@ -89,8 +91,8 @@ func tighteningFor(cost float64) float64 {
 func (s *Solver) newtonStepWasEnough() bool {
 	a, step := s.Agent, &s.step
 	tightening := tighteningFor(a.Point.Cost / a.QP.CostScale)
-	return step.clipping == 0 && step.length == 1 && !step.elastic && a.Last.Violation <= a.Refinement.Feasibility &&
-		step.residual <= tightening*stationaryResidual && s.remainder() <= tightening*newtonReduction && a.DefectsPass(a.Point.C, a.Point.Z)
+	return step.clipping == 0 && step.length == 1 && !step.elastic && a.Last.Step <= nearStep && math.Abs(step.predicted) <= nearReduction &&
+		a.Last.Violation <= a.Refinement.Feasibility && step.residual <= tightening*stationaryResidual && s.remainder() <= tightening*newtonReduction && a.DefectsPass(a.Point.C, a.Point.Z)
 }
 
 // stationary reports whether the step shows a stationary point, to an accuracy that may be zero.
