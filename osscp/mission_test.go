@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"runtime"
 	"slices"
 	"strings"
@@ -177,6 +178,19 @@ cost: {terminal: duration}`), quick)
 }
 
 // The first grid's cost is 2000 times the optimum, which is the same for any long horizon.
+func TestNoNodeSticksToASwitchOfTheCost(t *testing.T) {
+	t.Parallel()
+	const text = `{states: {x: {initial: 0, final: 10}}, controls: {v: {min: 0}}, dynamics: {x: v},
+  cost: {integral: "v^2 + if(x > %g, if(x < %g, %g, 1), 1)"}}`
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 6 {
+		start, width, toll := 1+5*random.Float64(), 1+2*random.Float64(), 3+9*random.Float64()
+		r := converge(t, parse(t, fmt.Sprintf(text, start, start+width, toll)), osscp.Options{Backend: osscp.Builtin, Workers: 1})
+		// At a toll of c for each second the best speed is √c, and a metre costs 2√c.
+		assert.InEpsilon(t, 2*(10-width+width*math.Sqrt(toll)), r.Cost, 1e-3)
+	}
+}
+
 func TestBoundaryLayersFarThinnerThanAStepAreFound(t *testing.T) {
 	if testing.Short() {
 		t.Skip("integrates stiff dynamics on five grids")

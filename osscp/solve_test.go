@@ -204,7 +204,7 @@ func TestPanicsComeBackAsErrorsAndNoGoroutineStays(t *testing.T) {
 // The memory of a solve does not grow with its iterations.
 func TestSteadyIterationsAllocateNothing(t *testing.T) {
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
-		for name, weights := range map[string]*osscp.Weights{"cart-pole": nil, "terrain": {}} {
+		for name, weights := range map[string]*osscp.Weights{"soaring": nil, "terrain": {}} {
 			var stats runtime.MemStats
 			counts := make([]uint64, 0, 1000)
 			options.Method, options.Workers, options.Weights = osscp.SCP, 1, weights
@@ -213,7 +213,7 @@ func TestSteadyIterationsAllocateNothing(t *testing.T) {
 				counts = append(counts, stats.Mallocs)
 			}
 			p := example(t, name)
-			p.Time.Integrator, p.NodesOnly = osscp.Euler, true // so that substeps and rows stay as they are
+			p.Time.Steps, p.Time.Integrator, p.NodesOnly = 60, osscp.Euler, true // so that substeps and rows stay as they are
 			converge(t, p, options)
 			var perIteration []uint64
 			for i := 3; i < len(counts)-2; i++ { // the last two verify and report

@@ -107,7 +107,7 @@ func (s *Solver) roundKinks() bool {
 // startingSmoothing is smaller for a guess that is a solution on another grid, which is not to be lost.
 func startingSmoothing(refined bool) float64 {
 	if refined {
-		return firstSmoothing / (smoothingFall * smoothingFall)
+		return firstSmoothing / smoothingFall
 	}
 	return firstSmoothing
 }

@@ -79,7 +79,7 @@ const (
 	smallCost, mostTightening = 0.02, 1e-4
 	// Rounding the kinks moves the optimum, so it is found only to the smoothing over
 	// roundedAccuracy, and to roundedResidual.
-	roundedAccuracy, roundedResidual = 100, 1e-3
+	roundedAccuracy, roundedResidual = 1000, 1e-3
 )
 
 // tighteningFor returns the factor on those limits, for a cost in scaled units.
