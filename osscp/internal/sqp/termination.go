@@ -41,8 +41,13 @@ func (s *Solver) decide(violations float64) agent.Decision {
 	if s.releaseRedundantFinal() {
 		return agent.Continue
 	}
-	if s.warmStepWasEnough() && a.Verdict().Feasible() {
-		return agent.Accept
+	if s.warmStepWasEnough() {
+		if a.Verdict().Feasible() {
+			return agent.Accept
+		}
+		if a.RefineSubsteps() { // as time passes, the plan moves through the steps that they were chosen for
+			return agent.Reevaluate
+		}
 	}
 	if s.roundKinks() {
 		return agent.Reevaluate
