@@ -234,7 +234,8 @@ func TestExploreIsNeverWorseThanSCP(t *testing.T) {
 			options.Method = osscp.Explore
 			r := solve(t, p, options)
 			require.True(t, r.Feasible, p.Name)
-			assert.True(t, !local.Feasible || r.Cost <= local.Cost, "%s: %v against %v", p.Name, r.Cost, local.Cost)
+			// Among obstacles the two take different steps, and so meet at one optimum only as closely as a solve ends.
+			assert.True(t, !local.Feasible || r.Cost <= local.Cost+1e-6*math.Abs(local.Cost), "%s: %v against %v", p.Name, r.Cost, local.Cost)
 		}
 	})
 }
