@@ -137,3 +137,19 @@ func TestGoFunctionIsNotAskedFarBeyondTheBounds(t *testing.T) {
 	assert.Empty(t, failures(f))
 	assert.Less(t, farthest, 0.502)
 }
+
+// A pebble lies between the last two nodes, and the second node is off by more and more.
+func TestAHurriedCheckSkipsOnlyWhatCannotChangeTheVerdict(t *testing.T) {
+	const steps, allowed = 64, 1e-5
+	for _, off := range []float64{0, 0.5 * allowed, 5 * allowed, 50 * allowed} {
+		f := line(t, 0, 0, 1, 0, steps)
+		f.Place(geom.Obstacle{Name: "pebble", Center: geom.Vec{1 - 0.5/steps}, Shape: geom.Shape{Radius: 0.1 / steps}})
+		f.Mesh.Node(f.Z, 1)[0] += off
+		c := checkerOf(f)
+		c.Hurried = true
+		v := c.Check(f.Instance, f.Z)
+		assert.False(t, v.Feasible(), off)
+		assert.Equal(t, off < allowed, v.ObeysDynamics(), off)
+		assert.Equal(t, off < 10*allowed, v.Breaks(Obstacle), off)
+	}
+}
