@@ -20,6 +20,9 @@ const (
 	lostShare  = 0.08
 	lostGrowth = 1.2
 	few        = 4
+	// So it is when many object, and their number does not fall to leastPace of itself in each round. On a fine
+	// grid, the end of an arc would otherwise creep along by a node or two for each factorisation.
+	many, leastPace = 16, 0.7
 )
 
 // place is where a row's value lies. It fixes either the value or the multiplier.
@@ -142,6 +145,7 @@ func (s *solver) solveActiveSet(ctx context.Context, rounds int, most float64) b
 				return false
 			}
 			a.moveRows(m, p)
+			most = min(most, max(leastPace*min(most, count), many))
 			tolerated, refined = min(most, lostGrowth*count)+few, 0
 			continue
 		}
