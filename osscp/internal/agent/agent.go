@@ -54,8 +54,6 @@ type Agent struct {
 	Refinement Refinement
 
 	integration integration
-	// late says that a deadline has ended the run.
-	late bool
 	// verdict is that on the trajectory checked, and on no other.
 	checked []float64
 	verdict verify.Verdict
@@ -94,7 +92,6 @@ func (a *Agent) Begin(task Task) {
 	a.Scales.FindSeeds(a.Point.Z)
 	copy(a.NLP.Scale, task.Scale)
 	a.markOrigin()
-	a.late = false
 	a.QP.Reset(task.KeepSolver)
 	a.integration.share = finalShare
 	a.Refinement = Refinement{Feasibility: FirstFeasibility, leastExcess: math.Inf(1)}
@@ -149,22 +146,18 @@ func (a *Agent) Run(ctx context.Context, method Method) (Status, error) {
 		case !wanted:
 			return Abandoned, nil
 		case ctx.Err() != nil:
-			a.late = pastDeadline(ctx)
 			return Interrupted, nil
 		case a.Last.Iteration >= a.Task.MaxIterations:
 			return IterationLimit, nil
 		}
 		var err error
 		if decision, err = method.Iterate(ctx); err != nil && ctx.Err() != nil {
-			a.late = pastDeadline(ctx)
 			return Interrupted, nil
 		} else if err != nil {
 			return Failed, err
 		}
 	}
 }
-
-func pastDeadline(ctx context.Context) bool { return errors.Is(ctx.Err(), context.DeadlineExceeded) }
 
 // Evaluate evaluates the current point and chooses its rows. It reports whether everything
 // is defined there.
@@ -255,18 +248,24 @@ func (a *Agent) check(z []float64) verify.Verdict {
 // stiffWork is about how many times longer an iteration takes with an implicit scheme.
 const stiffWork = 3
 
+// hurryIfLate hurries the checks if a deadline has ended the context, until the function that it returns is called.
+func (a *Agent) hurryIfLate(ctx context.Context) (restore func()) {
+	a.Checker.Hurried = errors.Is(ctx.Err(), context.DeadlineExceeded)
+	return func() { a.Checker.Hurried = false }
+}
+
 // Unsolved is the outcome of a task for which there is no time: its guess, checked.
 func (a *Agent) Unsolved(ctx context.Context, task Task) Outcome {
 	z := slices.Clone(task.Z)
 	task.Instance.Project(z, !task.Relaxed)
-	a.Checker.CoarseSubsteps, a.Checker.Hurried = 0, pastDeadline(ctx)
-	defer func() { a.Checker.Hurried = false }()
+	a.Checker.CoarseSubsteps = 0
+	defer a.hurryIfLate(ctx)()
 	return Outcome{Name: task.Name, Status: Interrupted, Instance: task.Instance, Z: z, Verdict: a.Checker.Check(task.Instance, z)}
 }
 
 // Outcome checks the last iterate and, if that is not known to be the answer, the best one
 // before it. An abandoned run is not worth a check.
-func (a *Agent) Outcome(status Status) Outcome {
+func (a *Agent) Outcome(ctx context.Context, status Status) Outcome {
 	nv := a.NLP.Model.Frame.NV
 	o := Outcome{Name: a.Task.Name, Status: status, Instance: a.Task.Instance, Z: slices.Clone(a.Point.Z), Iterations: a.Last.Iteration, Solves: a.QP.Solves,
 		Stiff: a.NLP.Integrator.Stiff(), Work: float64(a.QP.Solves * (a.NLP.Mesh.Last + 1) * nv * nv)}
@@ -276,8 +275,9 @@ func (a *Agent) Outcome(status Status) Outcome {
 	if status == Abandoned {
 		return o
 	}
-	a.Checker.Hurried = status == Interrupted && a.late
-	defer func() { a.Checker.Hurried = false }()
+	if status == Interrupted {
+		defer a.hurryIfLate(ctx)()
+	}
 	if o.Verdict = *a.Verdict(); status == Diverged {
 		place, _ := a.farthest()
 		o.markDiverged(place, a.drawnByCost())

@@ -28,7 +28,7 @@ func TestToleranceBuysNoRank(t *testing.T) {
 		for row := range a.NLP.DefectRows() {
 			a.NLP.Y[row] = -2
 		}
-		o := a.Outcome(status)
+		o := a.Outcome(t.Context(), status)
 		require.True(t, o.Feasible())
 		return o
 	}

@@ -20,7 +20,7 @@ func SCP(ctx context.Context, a *agent.Agent, task agent.Task, w Weights) (agent
 	if err != nil {
 		return agent.Outcome{}, err
 	}
-	return a.Outcome(status), nil
+	return a.Outcome(ctx, status), nil
 }
 
 type scp struct {

@@ -54,7 +54,7 @@ func (c *OSSCP) Solve(ctx context.Context, whole agent.Task, tasks []agent.Task)
 	if err != nil {
 		return agent.Outcome{}, err
 	}
-	outcome := c.Projector.Outcome(status)
+	outcome := c.Projector.Outcome(ctx, status)
 	for _, a := range c.Agents {
 		outcome.Solves += a.QP.Solves
 	}

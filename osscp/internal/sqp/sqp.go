@@ -68,7 +68,7 @@ func (s *Solver) Solve(ctx context.Context, task agent.Task) (agent.Outcome, err
 	if err != nil {
 		return agent.Outcome{}, err
 	}
-	o := s.Agent.Outcome(status)
+	o := s.Agent.Outcome(ctx, status)
 	if f := &s.fallback; f.Z != nil && !o.Better(f) {
 		o.Z, o.Verdict, o.WarmStart, o.Status, o.ViolationCost = f.Z, f.Verdict, f.WarmStart, agent.Converged, 0
 	} else if status != agent.Infeasible && status != agent.Failed && status != agent.Abandoned {
