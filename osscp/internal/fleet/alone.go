@@ -26,7 +26,11 @@ func (f *fleet) planAlone(ctx context.Context, hopeless bool) error {
 		if err != nil || hopeless || ctx.Err() != nil {
 			break
 		}
-		err = f.planEach(ctx, f.delayArrivals(), false)
+		delayed := f.delayArrivals()
+		if len(delayed) == 0 {
+			break
+		}
+		err = f.planEach(ctx, delayed, false)
 	}
 	return err
 }

@@ -51,8 +51,11 @@ func (e *Estimator) growthRate(z []float64, j int) (rate float64) {
 		e.batch.LoadForRates(z, r)
 		m := e.batch.Run(f.Jacobian, r.N)
 		for there, at := range f.JacobianEntries {
+			if at.Row != j {
+				continue
+			}
 			back := slices.Index(f.JacobianEntries, eval.Entry{Row: at.Col, Col: j})
-			for lane := 0; lane < r.N && at.Row == j && back >= 0; lane++ {
+			for lane := 0; lane < r.N && back >= 0; lane++ {
 				if a, b := m.Out(f.Outputs() + there)[lane], m.Out(f.Outputs() + back)[lane]; a > 0 && b > 0 {
 					rate = max(rate, math.Sqrt(a*b))
 				}
