@@ -50,6 +50,19 @@
 
 #define TERM(i) constants_inverseFactorials+8*i
 
+// LAST_TERMS ends two series in Y3: that of the odd factorials in Y4, and that of the even ones in Y5.
+#define LAST_TERMS \
+	HORNER(TERM(11), Y3, Y4); \
+	HORNER(TERM(10), Y3, Y5); \
+	HORNER(TERM(9), Y3, Y4); \
+	HORNER(TERM(8), Y3, Y5); \
+	HORNER(TERM(7), Y3, Y4); \
+	HORNER(TERM(6), Y3, Y5); \
+	HORNER(TERM(5), Y3, Y4); \
+	HORNER(TERM(4), Y3, Y5); \
+	HORNER(TERM(3), Y3, Y4); \
+	HORNER(TERM(2), Y3, Y5)
+
 #define ODD(i) constants_inverseOdds+8*i
 
 #define NEXT \
@@ -82,16 +95,7 @@ loop:
 	HORNER(TERM(14), Y3, Y5)
 	HORNER(TERM(13), Y3, Y4)
 	HORNER(TERM(12), Y3, Y5)
-	HORNER(TERM(11), Y3, Y4)
-	HORNER(TERM(10), Y3, Y5)
-	HORNER(TERM(9), Y3, Y4)
-	HORNER(TERM(8), Y3, Y5)
-	HORNER(TERM(7), Y3, Y4)
-	HORNER(TERM(6), Y3, Y5)
-	HORNER(TERM(5), Y3, Y4)
-	HORNER(TERM(4), Y3, Y5)
-	HORNER(TERM(3), Y3, Y4)
-	HORNER(TERM(2), Y3, Y5)
+	LAST_TERMS
 	VMULPD       Y3, Y0, Y6
 	VFMADD213PD  Y0, Y6, Y4
 	VFMADD213PD  Y13, Y3, Y5
@@ -128,16 +132,7 @@ loop:
 	VMULPD      Y0, Y0, Y3
 	GET(TERM(13), Y4)
 	GET(TERM(12), Y5)
-	HORNER(TERM(11), Y3, Y4)
-	HORNER(TERM(10), Y3, Y5)
-	HORNER(TERM(9), Y3, Y4)
-	HORNER(TERM(8), Y3, Y5)
-	HORNER(TERM(7), Y3, Y4)
-	HORNER(TERM(6), Y3, Y5)
-	HORNER(TERM(5), Y3, Y4)
-	HORNER(TERM(4), Y3, Y5)
-	HORNER(TERM(3), Y3, Y4)
-	HORNER(TERM(2), Y3, Y5)
+	LAST_TERMS
 	VFMADD213PD Y5, Y0, Y4
 	VFMADD213PD Y0, Y3, Y4
 	VADDPD      Y13, Y4, Y4
