@@ -58,7 +58,7 @@ test-pure:
 # over ten times slower, so of the whole solves only a few run.
 TEST_ARM64 = GOARCH=arm64 CGO_ENABLED=0 $(GO) test -short -timeout 30m -exec qemu-aarch64
 test-arm64:
-	$(TEST_ARM64) ./cvx/... ./sparse/... ./internal/simd ./internal/skyline ./osscp/internal/...
+	$(TEST_ARM64) ./cvx/... ./sparse/... ./internal/pool ./internal/simd ./internal/skyline ./osscp/internal/...
 	$(TEST_ARM64) -run '^Example|KnownOptimum|HoldsBetweenNodes|NoSolution|Tampering|LocalOptimum|Corridor' ./osscp
 
 api:

@@ -23,7 +23,8 @@ func layers(t *testing.T) map[string]int {
 	for row, line := range strings.Split(table, "\n")[1:] {
 		for _, match := range quoted.FindAllStringSubmatch(strings.Split(line, "|")[1], -1) {
 			name := match[1]
-			if !strings.Contains(name, "/") {
+			folder, _, _ := strings.Cut(name, "/")
+			if _, err := os.Stat("../osscp/internal/" + folder); err == nil {
 				name = "osscp/internal/" + name
 			}
 			rows[strings.TrimSuffix(name, "/")] = row

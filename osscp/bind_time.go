@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/osscp/osscp-go/internal/limits"
-	"github.com/osscp/osscp-go/osscp/internal/mesh"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/mesh"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
 // searchSteps is the grid on which a problem with a fixed step starts.

@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/osscp/osscp-go/internal/limits"
-	"github.com/osscp/osscp-go/osscp/internal/geom"
+	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
 func (b *binding) world() {

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/osscp/osscp-go/osscp/internal/mesh"
+	"github.com/osscp/osscp-go/osscp/internal/model/mesh"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
 )
 
 // blame returns an error that names what is not a number along z, or nil if all is.

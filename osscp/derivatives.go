@@ -5,9 +5,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/osscp/osscp-go/osscp/internal/guess"
+	"github.com/osscp/osscp-go/internal/pool"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
-	"github.com/osscp/osscp-go/osscp/internal/pool"
+	"github.com/osscp/osscp-go/osscp/internal/plan/guess"
 )
 
 // derivativeTolerance is the relative error at which a Jacobian counts as wrong.

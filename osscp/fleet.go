@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/osscp/osscp-go/internal/limits"
-	"github.com/osscp/osscp-go/osscp/internal/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 )
 
 // VehicleTrajectory is one vehicle's part of a fleet's [Trajectory]. After its Duration, the

@@ -6,11 +6,11 @@ import (
 	"time"
 
 	"github.com/osscp/osscp-go/internal/ablation"
-	"github.com/osscp/osscp-go/osscp/internal/agent"
-	"github.com/osscp/osscp-go/osscp/internal/fleet"
-	"github.com/osscp/osscp-go/osscp/internal/guess"
-	"github.com/osscp/osscp-go/osscp/internal/pool"
-	"github.com/osscp/osscp-go/osscp/internal/search"
+	"github.com/osscp/osscp-go/internal/pool"
+	"github.com/osscp/osscp-go/osscp/internal/local/agent"
+	"github.com/osscp/osscp-go/osscp/internal/multi/fleet"
+	"github.com/osscp/osscp-go/osscp/internal/plan/guess"
+	"github.com/osscp/osscp-go/osscp/internal/plan/search"
 )
 
 // fleetSolver is a compiled fleet, and what its solve has recorded.

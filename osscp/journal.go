@@ -6,9 +6,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/osscp/osscp-go/osscp/internal/agent"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
-	"github.com/osscp/osscp-go/osscp/internal/search"
+	"github.com/osscp/osscp-go/osscp/internal/local/agent"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/plan/search"
 )
 
 // journal passes iterates from the workers to Options.Progress and the History.

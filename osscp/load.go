@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/mesh"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/mesh"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
 // The solver's z has hidden states and unknowns, which a Trajectory has not.

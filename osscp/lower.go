@@ -5,10 +5,10 @@ import (
 
 	"github.com/osscp/osscp-go/internal/limits"
 	"github.com/osscp/osscp-go/internal/suggest"
-	"github.com/osscp/osscp-go/osscp/internal/expr"
-	"github.com/osscp/osscp-go/osscp/internal/mesh"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
-	"github.com/osscp/osscp-go/osscp/internal/refine"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/mesh"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/plan/refine"
 )
 
 // lowering turns the structure of a Problem into an ocp.Problem. Its numbers come

@@ -1,8 +1,8 @@
 package osscp
 
 import (
-	"github.com/osscp/osscp-go/osscp/internal/expr"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
 // A limit that depends on the unknowns is a constraint. All other limits are numbers, which

@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/osscp/osscp-go/osscp/internal/expr"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
 // phases returns the Problem's phases. One that has none is its own only one.

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/osscp/osscp-go/internal/limits"
-	"github.com/osscp/osscp-go/osscp/internal/expr"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
 // An expression with initial(), final() or integral() is taken at its last node. There

@@ -3,8 +3,8 @@ package osscp
 import (
 	"slices"
 
-	"github.com/osscp/osscp-go/osscp/internal/expr"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
 // dim returns the number of the world's axes, which is zero for no world.

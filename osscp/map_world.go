@@ -7,7 +7,7 @@ import (
 
 	"github.com/osscp/osscp-go/internal/limits"
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/geom"
+	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
 // Grid is an occupancy grid, laid out as ROS's nav_msgs/OccupancyGrid is.

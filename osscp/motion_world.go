@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/expr"
-	"github.com/osscp/osscp-go/osscp/internal/geom"
-	"github.com/osscp/osscp-go/osscp/internal/motion"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/motion"
+	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
 // clock parses the formulas that move obstacles. They may use t, and whatever depends on

@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/agent"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
-	"github.com/osscp/osscp-go/osscp/internal/search"
+	"github.com/osscp/osscp-go/osscp/internal/local/agent"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/plan/search"
 )
 
 // Planner solves one problem again and again as its numbers change, as in a control

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/osscp/osscp-go/osscp/internal/search"
+	"github.com/osscp/osscp-go/osscp/internal/plan/search"
 )
 
 // spentTime is the time that has gone by in the current phase, and in all phases.

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/osscp/osscp-go/osscp/internal/agent"
-	"github.com/osscp/osscp-go/osscp/internal/search"
+	"github.com/osscp/osscp-go/osscp/internal/local/agent"
+	"github.com/osscp/osscp-go/osscp/internal/plan/search"
 )
 
 // A running loop cannot wait for a search. So the planner keeps the best few other routes, its
@@ -265,7 +265,7 @@ func (s *solver) adopt(o *agent.Outcome, t Trajectory) bool {
 	instance, z, err := s.place(t)
 	if err == nil {
 		s.check.NewChecker().Complete(instance, z)
-		*o = agent.Outcome{Name: o.Name, Instance: instance, Z: z}
+		*o = agent.Outcome{Name: o.Name, Trajectory: instance.At(z)}
 	}
 	return err == nil
 }

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/osscp/osscp-go/internal/limits"
-	"github.com/osscp/osscp-go/osscp/internal/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 )
 
 // Resolve returns a copy of p in which every Value that is given is a constant. Only those

@@ -10,7 +10,7 @@ import (
 	"github.com/osscp/osscp-go/cvx/builtin"
 	"github.com/osscp/osscp-go/cvx/osqp"
 	"github.com/osscp/osscp-go/internal/limits"
-	"github.com/osscp/osscp-go/osscp/internal/consensus"
+	"github.com/osscp/osscp-go/osscp/internal/local/consensus"
 )
 
 // Backends lists the back ends in this build, the default first.

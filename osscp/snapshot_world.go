@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/osscp/osscp-go/osscp/internal/geom"
+	"github.com/osscp/osscp-go/internal/pool"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
-	"github.com/osscp/osscp-go/osscp/internal/pool"
+	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
 // Snapshot is where the things that move are at one time.

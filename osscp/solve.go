@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/osscp/osscp-go/internal/ablation"
-	"github.com/osscp/osscp-go/osscp/internal/agent"
-	"github.com/osscp/osscp-go/osscp/internal/pool"
-	"github.com/osscp/osscp-go/osscp/internal/search"
+	"github.com/osscp/osscp-go/internal/pool"
+	"github.com/osscp/osscp-go/osscp/internal/local/agent"
+	"github.com/osscp/osscp-go/osscp/internal/plan/search"
 )
 
 // Solve finds the best trajectory that it can. An error means bad input or a

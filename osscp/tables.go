@@ -5,8 +5,8 @@ import (
 
 	"github.com/osscp/osscp-go/internal/limits"
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/expr"
-	"github.com/osscp/osscp-go/osscp/internal/table"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/table"
 )
 
 // checkTables returns the first mistake in a Problem's tables.

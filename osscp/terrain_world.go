@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/osscp/osscp-go/osscp/internal/geom"
+	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
 func (b *binding) field(index int, f Field) {

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/osscp/osscp-go/internal/pool"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
-	"github.com/osscp/osscp-go/osscp/internal/pool"
 	"github.com/osscp/osscp-go/osscp/internal/verify"
 )
 

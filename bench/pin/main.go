@@ -26,7 +26,7 @@ func main() {
 		for _, name := range problems.Examples() {
 			file := must(problems.Example(name))
 			solve(name, file.Problem, backend)
-			if len(file.Problem.World.Obstacles) > 0 {
+			if len(file.Problem.World.Obstacles) > 0 && len(file.Problem.Vehicles) == 0 {
 				replan(name, file.Problem, backend)
 			}
 		}

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/osscp/osscp-go/osscp/internal/geom"
+	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
 // A path mostly touches an obstacle between two nodes. A row that is added only once the path has cut a

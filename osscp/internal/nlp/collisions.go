@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/eval"
-	"github.com/osscp/osscp-go/osscp/internal/geom"
+	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
+	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
 // A part and an obstacle get rows where they are near each other: one for each geom.Contact,

@@ -2,7 +2,7 @@ package nlp
 
 import (
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/eval"
+	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
 )
 
 // The cuts around a norm bound get rows once a point breaks them: at that node, and at those within cutReach of

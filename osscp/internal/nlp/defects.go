@@ -2,8 +2,8 @@ package nlp
 
 import (
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/eval"
-	"github.com/osscp/osscp-go/osscp/internal/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
 )
 
 // defects is the first block of rows: x(k+1) − F(z(k)) = 0, where F is the flow over a step, or

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/eval"
-	"github.com/osscp/osscp-go/osscp/internal/geom"
+	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
 	"github.com/osscp/osscp-go/osscp/internal/verify"
+	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
 // condition is a kind of inequality that gets rows only where it needs them.

@@ -3,10 +3,10 @@ package nlp
 import (
 	"slices"
 
-	"github.com/osscp/osscp-go/osscp/internal/eval"
-	"github.com/osscp/osscp-go/osscp/internal/expr"
-	"github.com/osscp/osscp-go/osscp/internal/integrate"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
+	"github.com/osscp/osscp-go/osscp/internal/nlp/integrate"
 	"github.com/osscp/osscp-go/osscp/internal/verify"
 )
 

@@ -8,10 +8,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/osscp/osscp-go/osscp/internal/eval"
-	"github.com/osscp/osscp-go/osscp/internal/geom"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocptest"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
-	"github.com/osscp/osscp-go/osscp/internal/ocptest"
+	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
+	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
 // The derivatives of all rows are compared with finite differences in package osscp, whose problems are richer.

@@ -3,9 +3,9 @@ package nlp
 import (
 	"slices"
 
-	"github.com/osscp/osscp-go/osscp/internal/eval"
-	"github.com/osscp/osscp-go/osscp/internal/expr"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
 )
 
 // This file rewrites the user's constraints as rows that are smooth where they can be.

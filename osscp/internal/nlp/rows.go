@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/osscp/osscp-go/osscp/internal/eval"
+	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
 )
 
 // Kind says what a row stands for.

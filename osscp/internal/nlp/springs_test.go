@@ -7,9 +7,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/osscp/osscp-go/osscp/internal/geom"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocptest"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
-	"github.com/osscp/osscp-go/osscp/internal/ocptest"
+	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
 func TestSpringsHaveTheSlopesOfTheirCost(t *testing.T) {

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/geom"
-	"github.com/osscp/osscp-go/osscp/internal/integrate"
+	"github.com/osscp/osscp-go/osscp/internal/nlp/integrate"
+	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
 // WarmStart is the multipliers and the generated rows of a solved NLP, for a similar one.

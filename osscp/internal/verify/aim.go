@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
 // This file tells a solver what the check will allow between the nodes of a trajectory, so that

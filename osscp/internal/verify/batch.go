@@ -3,7 +3,7 @@ package verify
 import (
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/internal/simd"
-	"github.com/osscp/osscp-go/osscp/internal/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 )
 
 // batch holds runs of one phase that are integrated together, one in each lane.

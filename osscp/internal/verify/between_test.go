@@ -9,9 +9,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/osscp/osscp-go/osscp/internal/geom"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
-	"github.com/osscp/osscp-go/osscp/internal/ocptest"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocptest"
+	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
 // zoneForms say in many ways that a point keeps out of a disc. d is its squared distance over the radius's.

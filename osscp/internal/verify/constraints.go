@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 )
 
 // constraints gathers the findings about the constraints.

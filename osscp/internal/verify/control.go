@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
 // The control of a piece's length follows Hairer, Nørsett and Wanner, Solving Ordinary

@@ -1,6 +1,6 @@
 package verify
 
-import "github.com/osscp/osscp-go/osscp/internal/expr"
+import "github.com/osscp/osscp-go/osscp/internal/model/expr"
 
 // evaluator is the memory that runs one function, on points and on intervals.
 type evaluator struct {

@@ -2,7 +2,7 @@ package verify
 
 import (
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 )
 
 // dormandPrince is the explicit Runge-Kutta pair of orders 5 and 4 of Dormand and Prince, with

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/expr"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
 // What is integrated is the change of each state from its node, so that a far origin costs no

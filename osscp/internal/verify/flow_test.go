@@ -8,10 +8,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/osscp/osscp-go/osscp/internal/mesh"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
-	"github.com/osscp/osscp-go/osscp/internal/ocptest"
-	"github.com/osscp/osscp-go/osscp/internal/table"
+	"github.com/osscp/osscp-go/osscp/internal/model/mesh"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocptest"
+	"github.com/osscp/osscp-go/osscp/internal/model/table"
 )
 
 func TestNoCheckIsNotFeasible(t *testing.T) {

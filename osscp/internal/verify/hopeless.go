@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
 // Hopeless reports whether the initial and final values alone break a bound, a constraint or an

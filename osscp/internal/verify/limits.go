@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
 // sameTime is the share of the duration within which two times are one.

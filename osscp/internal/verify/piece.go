@@ -1,6 +1,6 @@
 package verify
 
-import "github.com/osscp/osscp-go/osscp/internal/expr"
+import "github.com/osscp/osscp-go/osscp/internal/model/expr"
 
 // span is a part of the interval from 0 to 1.
 type span struct{ from, to float64 }

@@ -3,8 +3,8 @@ package verify
 import (
 	"slices"
 
-	"github.com/osscp/osscp-go/osscp/internal/expr"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
 // A point holds the value of every symbol at one moment: the variables, then these, and then

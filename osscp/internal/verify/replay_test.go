@@ -6,7 +6,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"github.com/osscp/osscp-go/osscp/internal/ocptest"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocptest"
 )
 
 // A seed of 1e-9 grows to e²¹ times that. Losing much of it is a defect far below any allowance.

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 )
 
 const (

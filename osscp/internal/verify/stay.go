@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
 // Stay judges a vehicle that stands where z ends, from then until a later time, among the obstacles. It also

@@ -1,0 +1,27 @@
+package sqp
+
+import (
+	"context"
+
+	"github.com/osscp/osscp-go/osscp/internal/local/agent"
+)
+
+// An agent of a fleet takes one step in each round of a consensus, which changes its cost in between.
+
+// Begin starts on a task without taking a step, and reports whether its guess can be evaluated.
+func (s *Solver) Begin(task agent.Task) bool {
+	s.start(task)
+	return s.Agent.Evaluate()
+}
+
+// Step takes one step, with a proximal weight of at least damping, and leaves the point evaluated.
+// What earlier steps showed of cycles is forgotten, since their cost was another, and a stationary
+// point is not left.
+func (s *Solver) Step(ctx context.Context, damping float64) (agent.Decision, error) {
+	s.funnel, s.progress.escapes, s.proximal.weight = newFunnel(), mostEscapes, max(s.proximal.weight, damping)
+	decision, err := s.Iterate(ctx)
+	if err == nil && decision == agent.Reevaluate && !s.Agent.Evaluate() {
+		decision = agent.Stall
+	}
+	return decision, err
+}

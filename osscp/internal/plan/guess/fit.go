@@ -1,0 +1,174 @@
+package guess
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/internal/skyline"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/nlp"
+)
+
+const (
+	// A fit ends after mostFitIterations, or once one gains less than settledShare of the misfit.
+	mostFitIterations, settledShare = 8, 0.1
+	// constraintWeight is that of a constraint's scaled excess at every node, against the dynamics at one.
+	constraintWeight = 3
+)
+
+// Fitter completes sketches. It is one goroutine's memory.
+type Fitter struct {
+	normal skyline.Matrix
+	first  []int
+	// scale, hold and target have an entry for each of z, and weight for each row.
+	scale, hold, target, weight []float64
+	step, row                   []float64
+	point, trial                nlp.Point
+}
+
+// Complete returns the trajectory that best fits the sketch, the dynamics and the constraints at
+// nodes, by Gauss–Newton steps within the bounds. It uses n, whose Scale must be set. A sketch at and
+// near which the problem is not defined comes back as it is.
+func (f *Fitter) Complete(ctx context.Context, n *nlp.NLP, p *ocp.Instance, s Sketch) []float64 {
+	if s = s.Clone(s.Name); !slices.ContainsFunc(n.Model.TiedAngles, func(pair [2]int) bool { return s.Weights[pair[1]] == Exact }) {
+		p.TurnTogether(s.Z, n.Model.TiedAngles)
+	}
+	s, defined := inDomain(n, p, s, &f.point)
+	if !defined {
+		return s.Z
+	}
+	f.prepare(n, s)
+	for i := 0; i < mostFitIterations && ctx.Err() == nil && f.findStep(n); i++ {
+		if before := f.misfit(&f.point); f.descend(n, before) > (1-settledShare)*before {
+			break
+		}
+	}
+	z := slices.Clone(f.point.Z)
+	for k, node := range p.Mesh.Nodes(z) {
+		for j := range node {
+			if s.Weights[j] == Exact {
+				node[j] = s.Z[p.Mesh.Index(k, j)]
+			}
+		}
+	}
+	p.Normalise(z)
+	return z
+}
+
+func (f *Fitter) prepare(n *nlp.NLP, s Sketch) {
+	m := n.Mesh
+	f.first, f.scale, f.hold = n.Profile(f.first), num.Resize(f.scale, m.Size), num.Resize(f.hold, m.Size)
+	f.normal.Reset(f.first)
+	f.target = append(f.target[:0], f.point.Z...)
+	m.Spread(f.scale, n.Scale)
+	m.Spread(f.hold, append(slices.Clone(s.Weights), slices.Repeat([]float64{Exact}, len(m.Border))...))
+	for p, phase := range m.Phases {
+		for j := range m.NZ {
+			for _, k := range [...]int{phase.First, m.LastNode(p, j)} {
+				if !math.IsNaN(n.Instance.Given(k, j)) {
+					f.hold[m.Index(k, j)] = Exact
+				}
+			}
+		}
+	}
+	for i, unknown := range n.Instance.Unknowns {
+		if hold := &f.hold[m.Unknown(i)]; unknown.Hidden {
+			*hold = Free
+		} else {
+			*hold = Loose * float64(m.Steps)
+		}
+	}
+}
+
+// weighRows turns each defect into an error in a scaled rate, and each constraint into a scaled
+// distance. One that holds at few nodes counts as much as one that holds at all. The other rows are
+// met by projection, and get no weight.
+func (f *Fitter) weighRows(n *nlp.NLP) {
+	steps := float64(n.Mesh.Steps)
+	f.weight = num.Zeroed(f.weight, len(n.Rows))
+	steepest, count := make([]float64, n.Families()), make([]float64, n.Families())
+	for row := n.DefectRows(); row < len(n.Rows); row++ {
+		if n.Rows[row].Kind != nlp.Equality {
+			continue
+		}
+		columns, values := n.Jacobian.Column(row)
+		family := n.Rows[row].Family
+		for at, j := range columns {
+			steepest[family] = max(steepest[family], math.Abs(values[at])*f.scale[j])
+		}
+		count[family]++
+	}
+	for i, row := range n.Rows {
+		if row.Kind == nlp.Dynamics {
+			f.weight[i] = steps / n.Scale[row.Family]
+		} else if row.Kind == nlp.Equality && steepest[row.Family] > 0 {
+			f.weight[i] = math.Sqrt(constraintWeight*steps/count[row.Family]) / steepest[row.Family]
+		}
+	}
+}
+
+// misfit returns the weighted squares at a point that has been evaluated.
+func (f *Fitter) misfit(p *nlp.Point) (sum float64) {
+	for row, c := range p.C {
+		sum += c * f.weight[row] * c * f.weight[row]
+	}
+	for i, v := range p.Z {
+		off := (v - f.target[i]) / f.scale[i]
+		sum += f.hold[i] * off * off
+	}
+	return sum
+}
+
+// findStep solves the normal equations, in scaled units.
+func (f *Fitter) findStep(n *nlp.NLP) bool {
+	n.Linearize(&f.point, nlp.NoHessian)
+	f.weighRows(n)
+	clear(f.normal.Values)
+	f.step = f.step[:0]
+	for i, v := range f.point.Z {
+		f.normal.Values[f.normal.Index(i, i)] = f.hold[i]
+		f.step = append(f.step, f.hold[i]*(f.target[i]-v)/f.scale[i])
+	}
+	for row, weight := range f.weight {
+		if weight == 0 {
+			continue
+		}
+		columns, values := n.Jacobian.Column(row)
+		f.row = num.Resize(f.row, len(columns))
+		normal, scaled, residual := f.normal.Values, f.row[:len(columns)], weight*f.point.C[row]
+		for a, i := range columns {
+			derivative, start := weight*values[a]*f.scale[i], f.normal.Index(i, 0)
+			scaled[a], f.step[i] = derivative, f.step[i]-derivative*residual
+			for b, j := range columns[:a+1] {
+				normal[start+j] += derivative * scaled[b]
+			}
+		}
+	}
+	if !f.normal.Factor() {
+		return false
+	}
+	f.normal.Solve(f.step)
+	return true
+}
+
+// descend moves along the step, shortened until that lowers the misfit, which it returns.
+func (f *Fitter) descend(n *nlp.NLP, misfit float64) float64 {
+	const shortest, shortening = 0.01, 3
+	for length := 1.0; length > shortest; length /= shortening {
+		f.trial.Z = append(f.trial.Z[:0], f.point.Z...)
+		for i, d := range f.step {
+			if f.hold[i] != Exact {
+				f.trial.Z[i] += length * d * f.scale[i]
+			}
+		}
+		if n.Instance.Project(f.trial.Z, true); n.Evaluate(&f.trial) {
+			if lower := f.misfit(&f.trial); lower < misfit {
+				f.point, f.trial = f.trial, f.point
+				return lower
+			}
+		}
+	}
+	return misfit
+}

@@ -1,0 +1,110 @@
+package pathfind
+
+import (
+	"cmp"
+	"slices"
+	"sort"
+
+	"github.com/osscp/osscp-go/osscp/internal/world/geom"
+)
+
+// Signature tells routes apart by how they pass a set of marks. A ray runs from each mark,
+// and has a random number; the signature is the signed sum of the numbers of the rays that
+// a path crosses. So it hashes the winding numbers, and adds up along a path. The ray of
+// an obstacle that moves goes with it, so passing ahead of it differs from passing behind.
+//
+// In three dimensions it does so in the view along each axis.
+type Signature uint64
+
+// marks holds the rays of the things that stand still, for each view.
+type marks []view
+
+// view is the rays in one plane, in order of their first coordinate.
+type view struct {
+	plane
+	rays []ray
+}
+
+// plane names two axes. Rays run along the second.
+type plane struct{ along, up int }
+
+type ray struct {
+	along, up float64
+	number    Signature
+}
+
+func planesOf(dim int) []plane { return []plane{{0, 1}, {0, 2}, {1, 2}}[:2*dim-3] }
+
+// number returns the random number of a mark in a plane.
+func (p plane) number(mark int) Signature {
+	return Signature(hash(hash(uint64(1+p.along+p.up), mark), 1))
+}
+
+func newMarks(points []geom.Vec, dim int) (m marks) {
+	for _, plane := range planesOf(dim) {
+		v := view{plane: plane}
+		for i, p := range points {
+			v.rays = append(v.rays, ray{p[v.along], p[v.up], plane.number(i)})
+		}
+		slices.SortStableFunc(v.rays, func(a, b ray) int { return cmp.Compare(a.along, b.along) })
+		m = append(m, v)
+	}
+	return m
+}
+
+// crossed returns the ray's share of the signature of the straight move from a to b.
+func (p plane) crossed(r *ray, a, b *geom.Vec) Signature {
+	number := r.number
+	if a[p.along] > b[p.along] {
+		a, b, number = b, a, -number
+	}
+	start, end := a[p.along], b[p.along]
+	if start <= r.along && r.along < end && (a[p.up]-r.up)*(end-start)+(b[p.up]-a[p.up])*(r.along-start) > 0 {
+		return number
+	}
+	return 0
+}
+
+// crossed returns the signature of the straight move from a to b.
+func (m marks) crossed(a, b geom.Vec) (sum Signature) {
+	for i := range m {
+		v := &m[i]
+		start, end := min(a[v.along], b[v.along]), max(a[v.along], b[v.along])
+		for j := sort.Search(len(v.rays), func(j int) bool { return v.rays[j].along >= start }); j < len(v.rays) && v.rays[j].along < end; j++ {
+			sum += v.crossed(&v.rays[j], &a, &b)
+		}
+	}
+	return sum
+}
+
+// passed returns a moving obstacle's share of the signature of a move from a to b, which are
+// measured from its center.
+func (m marks) passed(obstacle int, a, b geom.Vec) (sum Signature) {
+	for i := range m {
+		if p := m[i].plane; (a[p.along] <= 0) != (b[p.along] <= 0) {
+			sum += p.crossed(&ray{number: p.number(-1 - obstacle)}, &a, &b)
+		}
+	}
+	return sum
+}
+
+// Crossed returns the signature of a straight move, among the things that stand still.
+func (s *Survey) Crossed(a, b geom.Vec) Signature { return s.marks.crossed(a, b) }
+
+// Signature returns the route through the positions of the points at their times, continued
+// straight to the goal.
+func (s *Survey) Signature(points []Waypoint) Signature {
+	sum := s.marks.crossed(points[len(points)-1].Position, s.Goal.Position)
+	for i := 1; i < len(points); i++ {
+		sum += s.marks.crossed(points[i-1].Position, points[i].Position)
+	}
+	for _, index := range s.World.Moving() {
+		o := &s.World.Obstacles[index]
+		before := points[0].Position.Sub(o.At(points[0].Time).Center)
+		for _, p := range points[1:] {
+			here := p.Position.Sub(o.At(p.Time).Center)
+			sum, before = sum+s.marks.passed(index, before, here), here
+		}
+	}
+	return sum
+}
