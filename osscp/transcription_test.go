@@ -101,8 +101,7 @@ func checkDerivatives(t *testing.T, c *compiled, substeps int) {
 	n.Integrator.SetSubsteps(substeps)
 	require.True(t, n.Evaluate(&point))
 	fixed := len(n.Rows)
-	n.Generated.Margin = 0.1
-	n.Generated.Update(&point)
+	n.UpdateRows(&point, nlp.RowOptions{Margin: 0.1})
 	require.Greater(t, len(n.Rows), fixed, "some rows follow the trajectory")
 	copy(n.Y, draw(fixed)) // the others leave out a part of their curvature
 

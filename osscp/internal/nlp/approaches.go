@@ -77,7 +77,8 @@ func (g *Generated) sampleFor(a *geom.Approach, k, lane int, fraction float64) *
 
 // TouchesBetweenNodes reports whether an obstacle holds the path anywhere between two nodes. The Hessian
 // leaves out the curvature of such a row.
-func (g *Generated) TouchesBetweenNodes() bool {
+func (n *NLP) TouchesBetweenNodes() bool {
+	g := &n.Generated
 	return slices.ContainsFunc(g.samples, func(s sample) bool {
 		return s.condition == collision && s.fraction > 0 && g.pressed(&s)
 	})

@@ -63,7 +63,7 @@ func (g *Generated) findBetweenNodes(z []float64) {
 	if !n.holdsBetweenNodes() {
 		return
 	}
-	if b.pieces = max(g.Pieces, n.Integrator.Pieces()); n.Instance.Integrator != ocp.Continuous && n.Integrator.Substeps() > 1 {
+	if b.pieces = max(g.Pieces, firstPieces, n.Integrator.Pieces()); n.Instance.Integrator != ocp.Continuous && n.Integrator.Substeps() > 1 {
 		b.pieces = n.Integrator.Substeps()
 	}
 	b.z = z
@@ -80,9 +80,10 @@ func (g *Generated) findBetweenNodes(z []float64) {
 	}
 }
 
-// Request asks the next Update for rows at the points where a check has found violations. The
+// RequestRows asks the next Update for rows at the points where a check has found violations. The
 // check sees what an even sweep cannot, such as a zone that is far smaller than a step.
-func (g *Generated) Request(violations []verify.Violation) {
+func (n *NLP) RequestRows(violations []verify.Violation) {
+	g := &n.Generated
 	g.between.requested = append(g.between.requested, violations...)
 }
 
@@ -119,14 +120,14 @@ func (g *Generated) addRequested(p *Point) {
 func (g *Generated) allowed(key sampleKey, fraction float64, lane int) float64 {
 	n, b := g.nlp, &g.between
 	if b.z != nil {
-		g.Checker.Turn(n.Instance, b.z)
+		n.Checker.Turn(n.Instance, b.z)
 		b.z = nil
 	}
 	switch key.condition {
 	case collision:
-		return g.Checker.AllowedInObstacle(key.a, key.b) + g.collisions.standoff
+		return n.Checker.AllowedInObstacle(key.a, key.b) + g.collisions.standoff
 	case stateBound:
-		return g.Checker.AllowedBeyondBound(key.a)
+		return n.Checker.AllowedBeyondBound(key.a)
 	}
 	position := fraction * float64(b.pieces)
 	before := min(int(position), b.pieces-1)
@@ -135,7 +136,7 @@ func (g *Generated) allowed(key sampleKey, fraction float64, lane int) float64 {
 		from, to := b.values[before*b.width+i][lane], b.values[(before+1)*b.width+i][lane]
 		b.states[i] = from + (position-float64(before))*(to-from)
 	}
-	return g.Checker.AllowedInConstraint(n.phaseAt(key.k).groups[0].rows[key.a].constraint.ID, verify.Place{Node: key.k, Fraction: fraction}, b.states)
+	return n.Checker.AllowedInConstraint(n.phaseAt(key.k).groups[0].rows[key.a].constraint.ID, verify.Place{Node: key.k, Fraction: fraction}, b.states)
 }
 
 // sweep samples the steps of a range: the states, the poses and, if asked, the rows.

@@ -6,7 +6,6 @@ import (
 
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
-	"github.com/osscp/osscp-go/osscp/internal/verify"
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
@@ -50,8 +49,8 @@ type sample struct {
 	first, count, next int
 }
 
-// Generated is the last block of rows, which constraint generation chooses.
-type Generated struct {
+// RowOptions says which inequalities get generated rows.
+type RowOptions struct {
 	// Margin is the distance within which an obstacle gets a row.
 	Margin float64
 	// PushAcross pushes a path that runs through an obstacle across its direction of travel,
@@ -63,8 +62,11 @@ type Generated struct {
 	KeepAll bool
 	// Pieces is the number of pieces in which a step is searched for violations.
 	Pieces int
-	// Checker tells what may fail between nodes, and by how much.
-	Checker *verify.Checker
+}
+
+// Generated is the last block of rows, which constraint generation chooses.
+type Generated struct {
+	RowOptions
 
 	nlp     *NLP
 	first   int // the block's first row
@@ -94,7 +96,7 @@ const (
 
 func (g *Generated) layOut(z []float64) {
 	g.nlp.OutsideDomain(z)
-	g.Pieces, g.PushAcross, g.KeepAll, g.Margin, g.NegligibleCost = firstPieces, false, false, 0, 0
+	g.RowOptions = RowOptions{}
 	g.collisions.standoff = 0
 	g.first, g.samples, g.contacts, g.pending = len(g.nlp.Rows), g.samples[:0], g.contacts[:0], false
 	g.between.requested = g.between.requested[:0]
@@ -129,10 +131,11 @@ func (g *Generated) addAtNode(key sampleKey) {
 	g.add(key, 0, geom.Vec{})
 }
 
-// Update chooses the rows for a point that has been evaluated: obstacles within the Margin,
+// UpdateRows chooses the rows for a point that has been evaluated: obstacles within the Margin,
 // cuts that fail, and the worst violations between nodes. It brings p.C up to date.
-func (g *Generated) Update(p *Point) {
-	n := g.nlp
+func (n *NLP) UpdateRows(p *Point, options RowOptions) {
+	g := &n.Generated
+	g.RowOptions = options
 	if !g.pending {
 		g.dropIdle(p)
 		g.oldContacts, g.contacts = g.contacts, g.oldContacts[:0]
@@ -152,10 +155,11 @@ func (g *Generated) Update(p *Point) {
 	g.addRows(p, 0)
 }
 
-// AddViolated adds rows, linearised at p, for whatever fails at the nodes of a trial point
+// AddViolatedRows adds rows, linearised at p, for whatever fails at the nodes of a trial point
 // and has none. It reports whether there were any. A trial point that is not defined shows only
 // which guards it breaks.
-func (g *Generated) AddViolated(p, trial *Point, defined bool) bool {
+func (n *NLP) AddViolatedRows(p, trial *Point, defined bool) bool {
+	g := &n.Generated
 	before := len(g.samples)
 	if g.findGuards(trial); defined {
 		g.findCuts(trial)

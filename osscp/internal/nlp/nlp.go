@@ -18,6 +18,7 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
 	"github.com/osscp/osscp-go/osscp/internal/nlp/integrate"
+	"github.com/osscp/osscp-go/osscp/internal/verify"
 	"github.com/osscp/osscp-go/sparse"
 )
 
@@ -61,6 +62,8 @@ type NLP struct {
 	Mesh       *mesh.Mesh
 	Batch      *eval.Batch
 	Integrator *integrate.Integrator
+	// Checker tells what may fail between nodes, and by how much.
+	Checker *verify.Checker
 	// Scale holds the size of a typical change of each quantity. The caller sets it.
 	Scale []float64
 
@@ -90,7 +93,7 @@ func New(m *Model, p *ocp.Instance) *NLP {
 	n.Batch = eval.NewBatch(m.Frame, p, n.Scale)
 	n.Integrator = integrate.New(n.Batch, m.Dynamics, n.Scale)
 	n.constraints.nlp, n.Linear.nlp, n.Springs.nlp, n.Generated.nlp = n, n, n, n
-	n.Generated.Checker = m.Check.NewChecker()
+	n.Checker = m.Check.NewChecker()
 	n.blocks = []block{&defects{nlp: n}, costs{n}, &n.constraints, &n.Linear, &n.Springs, &n.Generated}
 	return n
 }
@@ -102,7 +105,8 @@ func (n *NLP) Adopt(m *Model, p *ocp.Instance) {
 	n.Batch.Adopt(m.Frame, p, n.Scale)
 	n.Integrator.Adopt(m.Dynamics, n.Scale)
 	g := &n.Generated // whose poses would keep the entries of another dimension
-	*g = Generated{Checker: m.Check.NewChecker(), nlp: n, samples: g.samples[:0], contacts: g.contacts[:0], oldContacts: g.oldContacts[:0], rows: g.rows}
+	n.Checker = m.Check.NewChecker()
+	*g = Generated{nlp: n, samples: g.samples[:0], contacts: g.contacts[:0], oldContacts: g.oldContacts[:0], rows: g.rows}
 }
 
 // ResetScale gives every quantity a scale of one.

@@ -57,8 +57,7 @@ func TestOnlyANearObstacleGetsRows(t *testing.T) {
 		f := ocptest.Simple(t, "x y", "u", "u; 0", 1, 10).Follow(func(t float64) []float64 { return []float64{10 * t, 0, 10} })
 		f.Place(geom.Obstacle{Center: geom.Vec{5.5, offset}, Shape: geom.Shape{Radius: 0.3}}) // between two nodes
 		n, point := evaluated(t, f)
-		n.Generated.Margin = 0.1
-		n.Generated.Update(point)
+		n.UpdateRows(point, nlp.RowOptions{Margin: 0.1})
 		if rows := excesses(n, point, nlp.Inequality); depth == 0 {
 			assert.Empty(t, rows)
 		} else {

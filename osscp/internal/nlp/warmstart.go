@@ -16,13 +16,12 @@ type WarmStart struct {
 	samples  []sample
 	contacts []geom.Contact
 	schedule integrate.Schedule
-	pieces   int
 }
 
 // WarmStart returns a copy of the NLP's state.
 func (n *NLP) WarmStart() WarmStart {
 	g := &n.Generated
-	return WarmStart{slices.Clone(n.Rows[:g.first]), slices.Clone(n.Y), slices.Clone(g.samples), slices.Clone(g.contacts), n.Integrator.Schedule(), g.Pieces}
+	return WarmStart{slices.Clone(n.Rows[:g.first]), slices.Clone(n.Y), slices.Clone(g.samples), slices.Clone(g.contacts), n.Integrator.Schedule()}
 }
 
 // Shift places the nodes of a mesh on an earlier one with as many: node k lies From + k·Ratio
@@ -35,7 +34,6 @@ func (s Shift) source(k, last int) int { return min(int(s.From+float64(k)*s.Rati
 // Resume follows Reset. It takes in a WarmStart, as far as that fits the rows. The samples get
 // their rows from the next Update.
 func (n *NLP) Resume(w *WarmStart, shift Shift) {
-	n.Generated.Pieces = w.pieces
 	if n.Integrator.SetSchedule(&w.schedule, func(k int) int { return shift.source(k, n.Mesh.Last-1) }); slices.Equal(w.rows, n.Rows) {
 		n.resumeMultipliers(w, shift)
 		n.Generated.resume(w, shift)

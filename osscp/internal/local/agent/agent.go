@@ -52,6 +52,8 @@ type Agent struct {
 	// Last describes the current iterate.
 	Last       Iterate
 	Refinement Refinement
+	// RowOptions says which generated rows the next points get.
+	RowOptions nlp.RowOptions
 
 	integration integration
 	// verdict is that on the trajectory checked, and on no other.
@@ -66,14 +68,14 @@ type Agent struct {
 // New returns an agent for the instances of a Model, of which p is one. It owns the solver.
 func New(m *Model, p *ocp.Instance, solver cvx.Solver) *Agent {
 	n := nlp.New(m.NLP, p)
-	return &Agent{NLP: n, QP: subproblem.New(n, solver), Scales: m.Scales.NewEstimator(n.Batch), Checker: n.Generated.Checker}
+	return &Agent{NLP: n, QP: subproblem.New(n, solver), Scales: m.Scales.NewEstimator(n.Batch), Checker: n.Checker}
 }
 
 // Adopt makes a closed agent what New returns, and reuses its memory.
 func (a *Agent) Adopt(m *Model, p *ocp.Instance, solver cvx.Solver) {
 	a.NLP.Adopt(m.NLP, p)
 	a.QP.Reopen(solver)
-	a.Scales, a.Checker, a.Task = m.Scales.NewEstimator(a.NLP.Batch), a.NLP.Generated.Checker, Task{}
+	a.Scales, a.Checker, a.Task = m.Scales.NewEstimator(a.NLP.Batch), a.NLP.Checker, Task{}
 }
 
 // Close frees the agent's solver.
@@ -94,12 +96,13 @@ func (a *Agent) Begin(task Task) {
 	a.markOrigin()
 	a.QP.Reset(task.KeepSolver)
 	a.integration.share = finalShare
+	a.RowOptions = nlp.RowOptions{}
 	a.Refinement = Refinement{Feasibility: FirstFeasibility, leastExcess: math.Inf(1)}
 }
 
 // ChooseMargin sets the distance within which obstacles get rows.
 func (a *Agent) ChooseMargin() {
-	a.NLP.Generated.Margin = marginShare * scale.Extent(a.Task.Instance, a.Point.Z, a.NLP.Scale)
+	a.RowOptions.Margin = marginShare * scale.Extent(a.Task.Instance, a.Point.Z, a.NLP.Scale)
 }
 
 // Decision is what a method, or a part of one, concludes from an iteration.
@@ -166,7 +169,8 @@ func (a *Agent) Evaluate() bool {
 		a.Last.Cost, a.Last.Violation = math.NaN(), math.NaN()
 		return false
 	}
-	if a.NLP.Generated.Update(&a.Point); a.Last.Iteration == 0 {
+	a.NLP.UpdateRows(&a.Point, a.RowOptions)
+	if a.Last.Iteration == 0 {
 		a.QP.ScaleRows(false)
 		a.Last.Cost, a.Last.Lagrangian, a.Last.PredictedReduction = a.Point.Cost, a.Point.Cost, math.Inf(1)
 		_, a.Last.Violation = a.QP.Violations(a.Point.C)
@@ -192,7 +196,7 @@ func (a *Agent) Try(to *nlp.Point, step []float64, length float64) bool {
 // MoveToTrial makes the trial point the current one.
 func (a *Agent) MoveToTrial() {
 	a.Point, a.Trial = a.Trial, a.Point
-	a.NLP.Generated.Update(&a.Point)
+	a.NLP.UpdateRows(&a.Point, a.RowOptions)
 }
 
 // CountIteration describes the current point in Last, after a step of the given scaled size.

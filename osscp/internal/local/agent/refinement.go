@@ -80,8 +80,8 @@ func (a *Agent) Verify() Decision {
 	if r.leastExcess = min(r.leastExcess, excess); r.FailedChecks > MostFailedChecks || a.Task.Relaxed && a.DynamicsMet() && r.FailedChecks > 2 {
 		return Reject
 	}
-	g := &a.NLP.Generated
-	if g.Request(verdict.InSteps); a.restoreFinals(verdict) || a.RefineSubsteps() || a.integrationAtFault(verdict) && a.tightenSubsteps() {
+	a.NLP.RequestRows(verdict.InSteps)
+	if a.restoreFinals(verdict) || a.RefineSubsteps() || a.integrationAtFault(verdict) && a.tightenSubsteps() {
 		return Reevaluate
 	}
 	var between, atNodes bool
@@ -89,7 +89,7 @@ func (a *Agent) Verify() Decision {
 		between, atNodes = between || v.Between, atNodes || !v.Between
 	}
 	if between {
-		g.Pieces = min(max(2*g.Pieces, leastPieces), mostPieces)
+		a.RowOptions.Pieces = min(max(2*a.RowOptions.Pieces, leastPieces), mostPieces)
 	}
 	if atNodes || !gaining {
 		if r.Feasibility = math.Max(r.Feasibility/feasibilityFall, leastFeasibility); r.Smoothing > 0 {

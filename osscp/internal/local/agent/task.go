@@ -42,6 +42,7 @@ type WarmStart struct {
 	Scale, Penalties          []float64
 	CostScale, LeastCostScale float64
 	Proximal, Smoothing       float64
+	Pieces                    int
 }
 
 // Iterate is the state of an agent after an iteration. Z is the agent's own memory.

@@ -170,7 +170,7 @@ func (c *OSSCP) conclude() agent.Decision {
 		if a.NLP.Integrator.SetSchedule(&schedule, func(k int) int { return k }) {
 			c.members[i].evaluate()
 		}
-		a.NLP.Generated.Pieces = refined.Generated.Pieces
+		a.RowOptions.Pieces = c.Projector.RowOptions.Pieces
 	}
 	return decision
 }

@@ -68,7 +68,7 @@ func (s *stepper) start(task agent.Task, costScale float64) {
 	a.Begin(task)
 	a.QP.CostScale = costScale
 	if a.ChooseMargin(); !s.scaled && len(p.World.Obstacles)*len(p.Parts) <= fewPairs {
-		a.NLP.Generated.Margin = math.Inf(1)
+		a.RowOptions.Margin = math.Inf(1)
 	}
 	a.ChooseSubsteps(agent.Rough)
 }
@@ -109,7 +109,7 @@ const (
 // minimise is z ← argmin Θ(z) + ½ Σ Proximal·(z − center)². The last step had the given size.
 func (s *stepper) minimise(ctx context.Context, w *Weights, center []float64, lastStep float64) (agent.Decision, error) {
 	a, qp, length := s.agent, s.agent.QP, 1.0
-	for added := 0; added == 0 || added <= subproblem.MostRowAdditions && a.NLP.Generated.AddViolated(&a.Point, &a.Trial, true); added++ {
+	for added := 0; added == 0 || added <= subproblem.MostRowAdditions && a.NLP.AddViolatedRows(&a.Point, &a.Trial, true); added++ {
 		qp.FillRows()
 		for i, row := range a.NLP.Rows {
 			qp.Weight[i] = w.of(row)

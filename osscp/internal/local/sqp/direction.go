@@ -60,7 +60,7 @@ func (s *Solver) solveSubproblem(ctx context.Context) error {
 		}
 		s.step.defined = a.Try(&a.Trial, qp.Step, firstLength(qp.Step))
 		qp.StoreMultipliers()
-		if added++; added > subproblem.MostRowAdditions || !a.NLP.Generated.AddViolated(&a.Point, &a.Trial, s.step.defined) {
+		if added++; added > subproblem.MostRowAdditions || !a.NLP.AddViolatedRows(&a.Point, &a.Trial, s.step.defined) {
 			return nil
 		}
 		qp.ScaleRows(true)

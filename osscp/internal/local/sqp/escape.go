@@ -56,7 +56,7 @@ func (s *Solver) unwindControls() (found bool) {
 // leaveSaddle moves the trial point along a direction of negative curvature, if there is one.
 func (s *Solver) leaveSaddle() bool {
 	a, qp := s.Agent, s.Agent.QP
-	if qp.Convex() || s.step.clipping == 0 && s.proximal.weight < leastCurvature || a.NLP.Generated.TouchesBetweenNodes() ||
+	if qp.Convex() || s.step.clipping == 0 && s.proximal.weight < leastCurvature || a.NLP.TouchesBetweenNodes() ||
 		!qp.FindNegativeCurvature(a.Point.C, leastCurvature) {
 		return false
 	}

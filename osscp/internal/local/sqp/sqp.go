@@ -82,7 +82,7 @@ func (s *Solver) start(task agent.Task) {
 	a.Begin(task)
 	a.Scales.Follow(a.Point.Z, a.NLP.Scale, task.Scale)
 	a.ChooseMargin()
-	a.NLP.Generated.PushAcross = !task.Relaxed
+	a.RowOptions.PushAcross = !task.Relaxed
 	s.lineSearch.mustBeat = math.Inf(1)
 	s.step, s.funnel, s.progress, s.leastCostScale, s.fallback = step{predicted: 1}, newFunnel(), newProgress(), 0, agent.Outcome{}
 	s.proximal, s.hessianShare = newProximal(task.Near), 1
@@ -117,12 +117,12 @@ func (s *Solver) Iterate(ctx context.Context) (agent.Decision, error) {
 	before := a.Last
 	violations, _ := qp.Violations(a.Point.C)
 	if s.step.length > 0 {
-		a.NLP.Generated.NegligibleCost = s.negligibleCost()
+		a.RowOptions.NegligibleCost = s.negligibleCost()
 		a.MoveToTrial()
 	}
 	a.CountIteration(s.step.length*num.MaxAbs(qp.Step), s.proximal.weight, s.step.predicted)
 	if s.funnel.observe(&before, &a.Last, a.Refinement.Feasibility, stationaryReduction*qp.CostScale) {
-		a.NLP.Generated.KeepAll = true // rows that come and go are the usual cause of a cycle
+		a.RowOptions.KeepAll = true // rows that come and go are the usual cause of a cycle
 	}
 	if s.step.length == firstLength(qp.Step) && s.step.ratio > goodRatio {
 		a.Scales.Grow(qp.Step, a.NLP.Scale)
@@ -211,7 +211,8 @@ func (s *Solver) saveWarmStart() *agent.WarmStart {
 		return nil
 	}
 	return &agent.WarmStart{NLP: a.NLP.WarmStart(), Scale: slices.Clone(a.NLP.Scale), Penalties: slices.Clone(s.penalties.weight),
-		CostScale: a.QP.CostScale, LeastCostScale: s.leastCostScale, Proximal: s.proximal.weight, Smoothing: a.Refinement.Smoothing}
+		CostScale: a.QP.CostScale, LeastCostScale: s.leastCostScale, Proximal: s.proximal.weight, Smoothing: a.Refinement.Smoothing,
+		Pieces: a.RowOptions.Pieces}
 }
 
 // warmSmoothing is where kinks start again, if they had to be rounded before.
@@ -227,5 +228,6 @@ func (s *Solver) resume(w *agent.WarmStart, shift nlp.Shift) {
 	if w.Smoothing > 0 {
 		a.Smooth(warmSmoothing)
 	}
+	a.RowOptions.Pieces = w.Pieces
 	a.NLP.Resume(&w.NLP, shift)
 }
