@@ -10,6 +10,7 @@ import (
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/internal/simd"
 	"github.com/osscp/osscp-go/internal/skyline"
+	"github.com/osscp/osscp-go/internal/work"
 	"github.com/osscp/osscp-go/sparse"
 )
 
@@ -22,6 +23,7 @@ var errNotSetUp = errors.New("the solver has no QP: call Setup first, or Update 
 
 type solver struct {
 	settings cvx.Settings
+	meter    *work.Meter
 	qp       *cvx.QP
 	// pending is the change that a failed Update left to be taken in.
 	pending cvx.Change
@@ -46,6 +48,9 @@ type solver struct {
 func New(settings cvx.Settings) cvx.Solver {
 	return &solver{settings: settings}
 }
+
+// ChargeTo implements work.Metered.
+func (s *solver) ChargeTo(m *work.Meter) { s.meter = m }
 
 func (s *solver) Setup(qp *cvx.QP) error {
 	s.qp = nil
@@ -194,6 +199,7 @@ func (s *solver) nextIteration(ctx context.Context) bool {
 	if limit == 0 {
 		limit = defaultIterations
 	}
+	s.meter.Charge()
 	if s.solution.Iterations >= limit || ctx.Err() != nil {
 		return false
 	}

@@ -32,6 +32,7 @@ func (s *solver) iterate(ctx context.Context, tolerance float64) error {
 	s.form.extract(s.x, s.y)
 	s.keep()
 	for s.solution.Status == "" {
+		s.meter.Charge()
 		if err := ctx.Err(); err != nil {
 			return err
 		}

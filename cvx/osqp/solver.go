@@ -11,6 +11,7 @@ import (
 
 	"github.com/osscp/osscp-go/cvx"
 	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/internal/work"
 )
 
 const (
@@ -24,6 +25,7 @@ var errNotSetUp = errors.New("osqp: the solver has no QP: call Setup first")
 
 type solver struct {
 	settings cvx.Settings
+	meter    *work.Meter
 
 	qp    *cvx.QP
 	shape shape
@@ -64,6 +66,9 @@ func newSolver(settings cvx.Settings) (cvx.Solver, error) {
 
 // Setup implements [cvx.Solver]. The workspace is made by the first solve, whose
 // starting point tells which slacks it needs.
+// ChargeTo implements work.Metered.
+func (s *solver) ChargeTo(m *work.Meter) { s.meter = m }
+
 func (s *solver) Setup(qp *cvx.QP) error {
 	s.Close()
 	if err := qp.Validate(); err != nil {

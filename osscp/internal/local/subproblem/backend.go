@@ -4,12 +4,14 @@ import (
 	"github.com/osscp/osscp-go/cvx"
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/internal/skyline"
+	"github.com/osscp/osscp-go/internal/work"
 	"github.com/osscp/osscp-go/sparse"
 )
 
 // backend is a QP solver, with the sparse copies of P and A that it reads.
 type backend struct {
 	cvx.Solver
+	meter *work.Meter
 	// ready says that it is set up with the present patterns.
 	ready bool
 	p, a  sparse.CSC
@@ -18,6 +20,14 @@ type backend struct {
 // tiledSolver is a back end that works on tiles itself, and so needs no copies.
 type tiledSolver interface {
 	SetupTiled(qp *cvx.QP, p *skyline.Matrix, a *skyline.Rows)
+}
+
+// ChargeTo names the meter that the QPs which follow are charged to, with the back end's iterations.
+func (s *Subproblem) ChargeTo(m *work.Meter) {
+	s.backend.meter = m
+	if metered, ok := s.backend.Solver.(work.Metered); ok {
+		metered.ChargeTo(m)
+	}
 }
 
 // update brings the back end up to date with the QP.

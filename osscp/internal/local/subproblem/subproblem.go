@@ -176,6 +176,7 @@ func (s *Subproblem) Correct(ctx context.Context, c, trial, step []float64, tole
 }
 
 func (s *Subproblem) solve(ctx context.Context, changed cvx.Change, start []float64, tolerance float64) (cvx.Status, error) {
+	s.backend.meter.Charge()
 	err := s.update(changed)
 	if s.backend.ready = err == nil; s.backend.ready {
 		err = s.backend.WarmStart(start, s.Y)
@@ -184,6 +185,7 @@ func (s *Subproblem) solve(ctx context.Context, changed cvx.Change, start []floa
 	if err == nil {
 		s.Solves++
 		solution, err = s.backend.Solve(ctx, tolerance)
+		s.backend.meter.Charge()
 	}
 	if err != nil { // short of a cancellation, the numbers have overflowed
 		s.backend.ready = false

@@ -7,6 +7,7 @@ import (
 
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/internal/skyline"
+	"github.com/osscp/osscp-go/internal/work"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
 )
@@ -31,7 +32,7 @@ type Fitter struct {
 // Complete returns the trajectory that best fits the sketch, the dynamics and the constraints at
 // nodes, by Gauss–Newton steps within the bounds. It uses n, whose Scale must be set. A sketch at and
 // near which the problem is not defined comes back as it is.
-func (f *Fitter) Complete(ctx context.Context, n *nlp.NLP, p *ocp.Instance, s Sketch) []float64 {
+func (f *Fitter) Complete(ctx context.Context, meter *work.Meter, n *nlp.NLP, p *ocp.Instance, s Sketch) []float64 {
 	if s = s.Clone(s.Name); !slices.ContainsFunc(n.Model.TiedAngles, func(pair [2]int) bool { return s.Weights[pair[1]] == Exact }) {
 		p.TurnTogether(s.Z, n.Model.TiedAngles)
 	}
@@ -41,6 +42,7 @@ func (f *Fitter) Complete(ctx context.Context, n *nlp.NLP, p *ocp.Instance, s Sk
 	}
 	f.prepare(n, s)
 	for i := 0; i < mostFitIterations && ctx.Err() == nil && f.findStep(n); i++ {
+		meter.Charge()
 		if before := f.misfit(&f.point); f.descend(n, before) > (1-settledShare)*before {
 			break
 		}

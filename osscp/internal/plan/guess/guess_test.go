@@ -31,7 +31,7 @@ func TestAFitFindsWhatTheSketchLeavesOpen(t *testing.T) {
 	f.Join("x", 0, 2)
 	f.Constrain("same", "copy == 3*u")
 	var fitter guess.Fitter
-	z := fitter.Complete(t.Context(), program(f), f.Instance, guess.Straight(f.Instance, 4))
+	z := fitter.Complete(t.Context(), nil, program(f), f.Instance, guess.Straight(f.Instance, 4))
 	assert.InDeltaSlice(t, []float64{1, 0.5, 1.5}, f.Mesh.Node(z, 4), 0.01)
 }
 
@@ -59,6 +59,6 @@ func TestAGuessMovesOffAPole(t *testing.T) {
 	f := ocptest.Simple(t, "x", "speed", "1/speed", 1, 4)
 	var fitter guess.Fitter
 	n := program(f)
-	point := nlp.Point{Z: fitter.Complete(t.Context(), n, f.Instance, guess.Straight(f.Instance, 1))}
+	point := nlp.Point{Z: fitter.Complete(t.Context(), nil, n, f.Instance, guess.Straight(f.Instance, 1))}
 	assert.True(t, n.Evaluate(&point))
 }

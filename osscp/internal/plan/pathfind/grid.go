@@ -11,6 +11,7 @@ import (
 // grid is an endless grid of squares or cubes, of which only the cells that a search touches exist.
 type grid struct {
 	space
+	trip   *Trip
 	origin geom.Vec
 	moves  []move
 	toll   func(geom.Vec) float64
@@ -68,7 +69,7 @@ func movesIn(dim int) (moves []move) {
 
 // newGrid centers a cell on the goal.
 func newGrid(t *Trip, size float64) *grid {
-	return &grid{space: newSpace(t, size), origin: t.Goal.Position, moves: movesIn(t.World.Dim), toll: t.Toll,
+	return &grid{trip: t, space: newSpace(t, size), origin: t.Goal.Position, moves: movesIn(t.World.Dim), toll: t.Toll,
 		tight: t.Vehicle.Outer - t.Vehicle.Inner}
 }
 
@@ -157,7 +158,7 @@ func (t *tree) frontier() float64 {
 // growWhile settles cells for as long as there are any, and more says so.
 func (t *tree) growWhile(ctx context.Context, more func() bool) {
 	const cellsPerLook = 16 // at the context
-	for len(t.open) > 0 && more() && (len(t.settled)%cellsPerLook > 0 || ctx.Err() == nil) {
+	for len(t.open) > 0 && more() && (len(t.settled)%cellsPerLook > 0 || !t.grid.trip.Interrupted(ctx)) {
 		if i := t.open.Pop().Index; !t.grid.cells[i].labels[t.side].settled {
 			t.settle(i)
 		}
@@ -212,7 +213,7 @@ func (g *grid) encloses(ctx context.Context, from, to geom.Vec, mostCells int) b
 	var seen table
 	for seen.put(keyOf(open[0]), 0); len(open) > 0; open = open[1:] {
 		c := open[0]
-		if c == target || seen.count > mostCells || ctx.Err() != nil {
+		if c == target || seen.count > mostCells || g.trip.Interrupted(ctx) {
 			return false
 		}
 		for _, m := range g.moves[:2*dim] {

@@ -81,7 +81,7 @@ func (s *Survey) Manoeuvres(ctx context.Context, count int, effort float64, rand
 	m.plant(&m.trees[1], toStart, s.Goal, s.Start)
 
 	most := int(mostExpansions * max(effort, 1))
-	for n, first := 0, true; n < most && len(m.trees[0].open)+len(m.trees[1].open) > 0 && ctx.Err() == nil; n++ {
+	for n, first := 0, true; n < most && len(m.trees[0].open)+len(m.trees[1].open) > 0 && !s.Interrupted(ctx); n++ {
 		t, other := &m.trees[n%2], &m.trees[1-n%2]
 		if len(t.open) == 0 {
 			t, other = other, t

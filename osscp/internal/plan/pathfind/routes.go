@@ -38,7 +38,7 @@ func (s *Survey) Routes(ctx context.Context, count int) []Path {
 
 	var paths []Path
 	for _, i := range ranked[:min(count, len(ranked))] {
-		if len(paths) > 0 && ctx.Err() != nil {
+		if len(paths) > 0 && s.Interrupted(ctx) {
 			break
 		}
 		way := s.follow(i, toStart, s.Start.Position)

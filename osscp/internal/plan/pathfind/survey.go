@@ -49,7 +49,7 @@ func NewSurvey(ctx context.Context, trip Trip) *Survey {
 	span := around.High.Sub(around.Low).Norm()
 	size := s.firstSize(around, max(span, trip.Vehicle.Outer))
 	s.grid = newGrid(&s.Trip, size)
-	for finer, attempt := 0, 0; attempt < attempts && span > 2*size && ctx.Err() == nil; attempt++ {
+	for finer, attempt := 0, 0; attempt < attempts && span > 2*size && !s.Interrupted(ctx); attempt++ {
 		exhausted := s.search(ctx, size, span)
 		if len(s.trees) > 0 || s.CutOff || exhausted && finer < 0 || !exhausted && finer > 0 {
 			break

@@ -97,7 +97,7 @@ func (s *Survey) Timed(ctx context.Context, count int, effort, cut float64, rand
 	b.start()
 	last := slowest*int(length/stride+fewestLayers) + int(min(s.Stay/b.dt, slowest*mostLayers))
 	for layer, first := 0, 0; layer < last && first < len(b.states); layer++ {
-		if ctx.Err() != nil {
+		if s.Interrupted(ctx) {
 			return nil
 		}
 		next, none := len(b.states), len(b.arrivals) == 0

@@ -11,8 +11,10 @@
 package pathfind
 
 import (
+	"context"
 	"math"
 
+	"github.com/osscp/osscp-go/internal/work"
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
@@ -56,6 +58,14 @@ type Trip struct {
 	Toll func(geom.Vec) float64
 	// Landmarks holds points besides the obstacles, the passing of which tells routes apart.
 	Landmarks []geom.Vec
+	// Meter is charged with the work of the searches. It may be nil.
+	Meter *work.Meter
+}
+
+// Interrupted charges a unit of work, and reports whether the context has ended. Each long loop calls it.
+func (t *Trip) Interrupted(ctx context.Context) bool {
+	t.Meter.Charge()
+	return ctx.Err() != nil
 }
 
 // Waypoint is a point of a Path.

@@ -93,7 +93,7 @@ func (s *Scene) Search(ctx context.Context, e *nlp.NLP, options Forward) []Route
 	}
 	for step, first := 0, 0; step < last && first < len(f.nodes); step += f.stride {
 		steps, parents, merges := min(f.stride, last-step), len(f.nodes), len(f.merges)
-		if f.expand(ctx, first, step, steps); ctx.Err() != nil {
+		if f.expand(ctx, first, step, steps); s.Survey.Interrupted(ctx) {
 			return nil
 		}
 		f.estimate(step + steps)
@@ -123,7 +123,7 @@ func (f *forward) expand(ctx context.Context, first, step, steps int) {
 	for at, end := first*moves, len(f.nodes)*moves; at < end; at += expr.Width {
 		const stepsPerLook = 16 // at the context
 		if f.unlooked += steps; f.unlooked >= stepsPerLook {
-			if f.unlooked = 0; ctx.Err() != nil {
+			if f.unlooked = 0; f.Survey.Interrupted(ctx) {
 				return
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/internal/work"
 	"github.com/osscp/osscp-go/osscp/internal/local/scale"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
@@ -44,7 +45,7 @@ type Scene struct {
 
 // NewScene surveys the world for the instance that n is bound to. If solved is set, the reference obeys
 // the dynamics, though it may run through obstacles. It returns nil where the position cannot move.
-func NewScene(ctx context.Context, n *nlp.NLP, scales *scale.Model, reference []float64, solved bool) *Scene {
+func NewScene(ctx context.Context, meter *work.Meter, n *nlp.NLP, scales *scale.Model, reference []float64, solved bool) *Scene {
 	p := n.Instance
 	s := &Scene{Instance: p, reference: reference}
 	bounds := geom.Around(p.Place(reference, 0))
@@ -52,7 +53,7 @@ func NewScene(ctx context.Context, n *nlp.NLP, scales *scale.Model, reference []
 		bounds.Include(p.Place(reference, k))
 	}
 	s.extent = max(bounds.High.Sub(bounds.Low).Norm(), scale.Extent(p, reference, n.Scale))
-	trip := pathfind.Trip{World: &p.World, Region: geom.Everywhere, Landmarks: p.Landmarks}
+	trip := pathfind.Trip{World: &p.World, Region: geom.Everywhere, Landmarks: p.Landmarks, Meter: meter}
 	model := s.model(n, scales.Rates(0))
 	var moves bool
 	if trip.Vehicle, s.compass, moves = pathfind.Identify(model); !moves || !num.Finite(s.extent) {

@@ -59,7 +59,7 @@ func (s *Search) complete(ctx context.Context, w *worker, p *ocp.Instance, sketc
 	}
 	n := w.agent.NLP
 	copy(n.Scale, s.scale)
-	return w.fitter.Complete(ctx, n, p, sketch)
+	return w.fitter.Complete(ctx, nil, n, p, sketch)
 }
 
 // flight returns a simulated flight from a made-up sketch, and whether it is a sound one.
