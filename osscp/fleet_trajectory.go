@@ -38,16 +38,17 @@ func (p *Problem) checkVehicles(ctx context.Context, t Trajectory) (Verdict, err
 	}
 	var followed []*verify.Vehicle
 	for i, size := range verify.LeastSizes(instances) {
-		checker := vehicles[i].check.NewChecker()
-		checker.Stopped = func() bool { return ctx.Err() != nil }
-		if own := checker.Check(instances[i], zs[i]); ctx.Err() == nil {
-			followed = append(followed, checker.Follow(p.vehicleName(i), instances[i], zs[i], own, size))
-		}
+		checker, trajectory := vehicles[i].check.NewChecker(), instances[i].At(zs[i])
+		own := checker.Check(ctx, trajectory, verify.Options{})
+		followed = append(followed, checker.Follow(ctx, p.vehicleName(i), trajectory, own, size, verify.Options{}))
 		if err := ctx.Err(); err != nil {
 			return Verdict{}, err
 		}
 	}
-	verdict := exportVerdict(verify.CheckFleet(followed))
+	verdict := exportVerdict(verify.CheckFleet(ctx, followed, verify.Options{}))
+	if err := ctx.Err(); err != nil {
+		return Verdict{}, err
+	}
 	for i, c := range vehicles {
 		verdict.addExtrapolations(p.vehicleName(i), c.extrapolations(c.instance, zs[i]))
 	}

@@ -264,7 +264,7 @@ func (s *solver) carry(o *agent.Outcome) bool {
 func (s *solver) adopt(o *agent.Outcome, t Trajectory) bool {
 	instance, z, err := s.place(t)
 	if err == nil {
-		s.check.NewChecker().Complete(instance, z)
+		s.check.NewChecker().Complete(instance.At(z))
 		*o = agent.Outcome{Name: o.Name, Trajectory: instance.At(z)}
 	}
 	return err == nil

@@ -32,7 +32,7 @@ func (p *Problem) Snapshots(t Trajectory, times []float64) (_ []Snapshot, err er
 		return nil, path{"times"}.index(i).errorf("is NaN")
 	}
 	w, snapshots := &c.instance.World, make([]Snapshot, len(times))
-	points := c.check.NewChecker().Sample(c.instance, z, times)
+	points := c.check.NewChecker().Sample(c.instance.At(z), times)
 	for i, pose := range nlp.New(c.model.NLP, c.instance).PosesAt(z, times, points) {
 		s := &snapshots[i/len(w.Parts)]
 		s.Parts = append(s.Parts, exportPose(pose, &w.Parts[i%len(w.Parts)], w.Dim))

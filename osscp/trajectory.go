@@ -33,9 +33,7 @@ func (p *Problem) Check(ctx context.Context, t Trajectory) (_ Verdict, err error
 	if err != nil {
 		return Verdict{}, err
 	}
-	checker := c.check.NewChecker()
-	checker.Stopped = func() bool { return ctx.Err() != nil }
-	verdict := exportVerdict(checker.Check(c.instance, z))
+	verdict := exportVerdict(c.check.NewChecker().Check(ctx, c.instance.At(z), verify.Options{}))
 	if err := ctx.Err(); err != nil {
 		return Verdict{}, err
 	}
@@ -60,7 +58,7 @@ func (p *Problem) Sample(t Trajectory, times []float64) (_ Trajectory, err error
 	}
 	sampled := newSeries(c.instance.Problem, len(times), len(times))
 	sampled.Duration, sampled.Time, sampled.Unknowns = t.Duration, slices.Clone(times), maps.Clone(t.Unknowns)
-	for i, row := range c.check.NewChecker().Sample(c.instance, z, times) {
+	for i, row := range c.check.NewChecker().Sample(c.instance.At(z), times) {
 		sampled.setPoint(i, row)
 	}
 	return sampled, nil

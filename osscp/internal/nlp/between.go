@@ -23,8 +23,9 @@ type betweenMemory struct {
 	values []expr.Lanes // point by point
 	series []float64
 	states []float64
-	// z is the trajectory that is searched, until the Checker has been turned to it.
-	z []float64
+	// z is the trajectory that is searched, until allowed answers for it.
+	z       []float64
+	allowed verify.Allowed
 	// requested holds the violations that a check has found since the last search.
 	requested []verify.Violation
 }
@@ -120,14 +121,14 @@ func (g *Generated) addRequested(p *Point) {
 func (g *Generated) allowed(key sampleKey, fraction float64, lane int) float64 {
 	n, b := g.nlp, &g.between
 	if b.z != nil {
-		n.Checker.Turn(n.Instance, b.z)
+		b.allowed = n.Checker.Allowed(n.Instance.At(b.z))
 		b.z = nil
 	}
 	switch key.condition {
 	case collision:
-		return n.Checker.AllowedInObstacle(key.a, key.b) + g.collisions.standoff
+		return b.allowed.InObstacle(key.a, key.b) + g.collisions.standoff
 	case stateBound:
-		return n.Checker.AllowedBeyondBound(key.a)
+		return b.allowed.BeyondBound(key.a)
 	}
 	position := fraction * float64(b.pieces)
 	before := min(int(position), b.pieces-1)
@@ -136,7 +137,7 @@ func (g *Generated) allowed(key sampleKey, fraction float64, lane int) float64 {
 		from, to := b.values[before*b.width+i][lane], b.values[(before+1)*b.width+i][lane]
 		b.states[i] = from + (position-float64(before))*(to-from)
 	}
-	return n.Checker.AllowedInConstraint(n.phaseAt(key.k).groups[0].rows[key.a].constraint.ID, verify.Place{Node: key.k, Fraction: fraction}, b.states)
+	return b.allowed.InConstraint(n.phaseAt(key.k).groups[0].rows[key.a].constraint.ID, verify.Place{Node: key.k, Fraction: fraction}, b.states)
 }
 
 // sweep samples the steps of a range: the states, the poses and, if asked, the rows.

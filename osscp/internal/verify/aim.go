@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -10,23 +11,28 @@ import (
 // This file tells a solver what the check will allow between the nodes of a trajectory, so that
 // it spends rows only where they are needed. Nothing here judges anything.
 
-// Turn chooses the trajectory that the Allowed methods answer for, until the next call of any other.
-func (c *Checker) Turn(p *ocp.Instance, z []float64) {
-	c.bind(p, z)
+// Allowed answers for one trajectory, until the next call of its Checker.
+type Allowed struct{ c *Checker }
+
+// Allowed returns what the loose rule allows along a trajectory.
+func (c *Checker) Allowed(t ocp.Trajectory) Allowed {
+	c.bind(context.Background(), t, Options{})
 	c.beginObstacles()
+	return Allowed{c}
 }
 
-// AllowedBeyondBound returns how far variable j may pass its bounds between nodes.
-func (c *Checker) AllowedBeyondBound(j int) float64 { return c.allowances[j].Between }
+// BeyondBound returns how far variable j may pass its bounds between nodes.
+func (a Allowed) BeyondBound(j int) float64 { return a.c.allowances[j].Between }
 
-// AllowedInObstacle returns how deep a part may be in an obstacle between nodes.
-func (c *Checker) AllowedInObstacle(part, obstacle int) float64 {
-	return c.obstacleAllowance(part, obstacle, BetweenNodes)
+// InObstacle returns how deep a part may be in an obstacle between nodes.
+func (a Allowed) InObstacle(part, obstacle int) float64 {
+	return a.c.obstacleAllowance(part, obstacle, BetweenNodes)
 }
 
-// AllowedInConstraint returns by how much a constraint that holds everywhere may fail at a place
+// InConstraint returns by how much a constraint that holds everywhere may fail at a place
 // between nodes, where the states have the given values.
-func (c *Checker) AllowedInConstraint(id int, at Place, states []float64) float64 {
+func (a Allowed) InConstraint(id int, at Place, states []float64) float64 {
+	c := a.c
 	rows := c.program.phases[c.instance.Mesh.PhaseOf(at.Node)].everywhere
 	row := &rows[slices.IndexFunc(rows, func(row constraint) bool { return row.ID == id })]
 	point := c.layOut(at.Node, whole).pointAt(at.Fraction, c.node)

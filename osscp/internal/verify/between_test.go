@@ -1,10 +1,12 @@
 package verify
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -103,9 +105,9 @@ func TestConstraintIsJudgedWhereItFails(t *testing.T) {
 	f.Constrain("fence", "y <= 5000139.99")
 	f.Constrain("rounding", "y <= 5000139.9999")
 	assert.Equal(t, []string{"constraint steep", "constraint fence"}, failures(f))
-	assert.False(t, checkerOf(f).Hopeless(f.Instance, f.Z))
+	assert.False(t, checkerOf(f).Hopeless(f.At(f.Z)))
 	f.Ranges[1].Final = 5000140
-	assert.True(t, checkerOf(f).Hopeless(f.Instance, f.Z))
+	assert.True(t, checkerOf(f).Hopeless(f.At(f.Z)))
 }
 
 func TestEqualityOnControlsSkipsTheLastNode(t *testing.T) {
@@ -146,8 +148,9 @@ func TestAHurriedCheckSkipsOnlyWhatCannotChangeTheVerdict(t *testing.T) {
 		f.Place(geom.Obstacle{Name: "pebble", Center: geom.Vec{1 - 0.5/steps}, Shape: geom.Shape{Radius: 0.1 / steps}})
 		f.Mesh.Node(f.Z, 1)[0] += off
 		c := checkerOf(f)
-		c.Hurried = true
-		v := c.Check(f.Instance, f.Z)
+		ended, cancel := context.WithCancel(t.Context())
+		cancel()
+		v := c.Check(ended, f.At(f.Z), Options{Overtime: time.Hour})
 		assert.False(t, v.Feasible(), off)
 		assert.Equal(t, off < allowed, v.ObeysDynamics(), off)
 		assert.Equal(t, off < 10*allowed, v.Breaks(Obstacle), off)

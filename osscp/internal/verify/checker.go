@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"context"
 	"math"
 
 	"github.com/osscp/osscp-go/internal/num"
@@ -10,15 +11,8 @@ import (
 
 // Checker is the memory in which one goroutine checks trajectories of one problem.
 type Checker struct {
-	// CoarseSubsteps is the number of Euler or discrete steps between two nodes of a coarse
-	// grid. Where it is zero, each is about as long as the fixed step.
-	CoarseSubsteps int
-	// Stopped, if not nil, is asked again and again during the integration. Once it says so, Check
-	// returns the zero Verdict.
-	Stopped func() bool
-	// Hurried says that time has run out. Check then stops looking between the nodes once a step
-	// clearly misses the next one, since that settles the verdict.
-	Hurried bool
+	options Options
+	timer   timer
 
 	program    *Program
 	externals  []expr.External
@@ -56,7 +50,10 @@ func (p *Program) NewChecker() *Checker {
 }
 
 // bind turns to a trajectory, and works out its hidden unknowns.
-func (c *Checker) bind(p *ocp.Instance, z []float64) {
+func (c *Checker) bind(ctx context.Context, t ocp.Trajectory, o Options) {
+	p, z := t.Instance, t.Z
+	c.options = o
+	c.timer.start(ctx, o.Overtime)
 	c.instance, c.z, c.binding = p, append(c.z[:0], z...), c.binding+1
 	c.uniforms = num.Zeroed(c.uniforms, c.program.uniforms)
 	copy(c.uniforms, p.Uniforms)
@@ -75,8 +72,8 @@ func (c *Checker) bind(p *ocp.Instance, z []float64) {
 }
 
 // begin is bind, with no findings yet.
-func (c *Checker) begin(p *ocp.Instance, z []float64) {
-	c.bind(p, z)
+func (c *Checker) begin(ctx context.Context, t ocp.Trajectory, o Options) {
+	c.bind(ctx, t, o)
 	c.verdict = Verdict{checked: true}
 	clear(c.inSteps)
 	c.beginBounds()
@@ -84,9 +81,11 @@ func (c *Checker) begin(p *ocp.Instance, z []float64) {
 	c.beginObstacles()
 }
 
-// Check judges z. It works out the hidden states and unknowns itself, and changes nothing in z.
-func (c *Checker) Check(p *ocp.Instance, z []float64) Verdict {
-	c.begin(p, z)
+// Check judges a trajectory. It works out the hidden states and unknowns itself, and changes nothing
+// in t. A check that its context cuts short returns the zero Verdict, which is not feasible.
+func (c *Checker) Check(ctx context.Context, t ocp.Trajectory, o Options) Verdict {
+	p := t.Instance
+	c.begin(ctx, t, o)
 	c.checkBorder()
 	for phase := range p.Phases {
 		c.checkEnds(phase)
@@ -145,9 +144,10 @@ func (c *Checker) nodeCosts(index int) (cost float64) {
 	return cost
 }
 
-// Complete works out the hidden states and unknowns of z.
-func (c *Checker) Complete(p *ocp.Instance, z []float64) {
-	c.bind(p, z)
+// Complete works out the hidden states and unknowns of t, in place.
+func (c *Checker) Complete(t ocp.Trajectory) {
+	p, z := t.Instance, t.Z
+	c.bind(context.Background(), t, Options{})
 	if p.Integrals > 0 {
 		c.accumulate(c.integrateSteps(false))
 	}
@@ -156,8 +156,9 @@ func (c *Checker) Complete(p *ocp.Instance, z []float64) {
 
 // Sample returns the variables at the given times, one row for each, by integrating from the
 // node before. Discrete dynamics hold that node. States that cannot be reached are NaN.
-func (c *Checker) Sample(p *ocp.Instance, z, times []float64) [][]float64 {
-	c.bind(p, z)
+func (c *Checker) Sample(t ocp.Trajectory, times []float64) [][]float64 {
+	p, z := t.Instance, t.Z
+	c.bind(context.Background(), t, Options{})
 	rows, memory := make([][]float64, len(times)), make([]float64, len(times)*p.NZ)
 	var ends []Place
 	var owners []int

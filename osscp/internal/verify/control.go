@@ -30,7 +30,7 @@ const (
 	// grossDefect is a multiple of its allowance, beyond which a defect makes the verdict plain.
 	// The other steps are then integrated less exactly, by the same factor.
 	grossDefect = 1000
-	// A hurried check takes clearDefect for that.
+	// A check in overtime takes clearDefect for that.
 	clearDefect = 10
 	// A run turns to the implicit method after stiffPieces unstable ones, if it needs more than
 	// stiffRemainder such.
@@ -95,7 +95,7 @@ func (c *Checker) control(r *run, lane int, by method) {
 		factor = num.Clamp(safety*math.Pow(worst, -1/by.order()), mostShrink, mostGrowth)
 	}
 	enclosed = enclosed && !b.phase.rates.polynomial
-	judged := f.judging && !c.instance.NodesOnly && (!c.Hurried || !f.failing)
+	judged := f.judging && !c.instance.NodesOnly && (!c.timer.late() || !f.failing)
 	if accepted && (enclosed || judged) {
 		piece := c.layOut(r.Node, span{r.reached, r.reached + r.length})
 		for j := range c.instance.NX {
@@ -164,7 +164,7 @@ func (c *Checker) accept(r *run, lane int, by method) {
 func (c *Checker) gross(r *run) bool {
 	p := c.instance
 	from, to, limit := p.Mesh.Node(c.z, r.Node), p.Mesh.Node(c.z, r.Node+1), float64(grossDefect)
-	if c.Hurried {
+	if c.timer.late() {
 		limit = clearDefect
 	}
 	for j := range p.NX - p.Integrals {
@@ -197,8 +197,8 @@ func (c *Checker) coarseSubsteps() int {
 	switch p := c.instance; {
 	case !p.Coarse() || p.Integrator == ocp.Continuous:
 		return 1
-	case c.CoarseSubsteps > 0:
-		return c.CoarseSubsteps
+	case c.options.CoarseSubsteps > 0:
+		return c.options.CoarseSubsteps
 	default:
 		return int(num.Clamp(num.OrZero(math.Ceil(p.Mesh.Dt(c.z, 0)/p.Step/stretch)), 1, most))
 	}

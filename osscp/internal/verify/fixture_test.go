@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"context"
 	"slices"
 	"testing"
 
@@ -18,7 +19,9 @@ func addFunction(f *ocptest.Fixture, name string, eval func(at ocp.Args) float64
 
 func checkerOf(f *ocptest.Fixture) *Checker { return Compile(f.Problem).NewChecker() }
 
-func check(f *ocptest.Fixture) *Verdict { return new(checkerOf(f).Check(f.Instance, f.Z)) }
+func check(f *ocptest.Fixture) *Verdict {
+	return new(checkerOf(f).Check(context.Background(), f.At(f.Z), Options{}))
+}
 
 // failures returns the names of what fails.
 func failures(f *ocptest.Fixture) (names []string) {

@@ -195,7 +195,7 @@ func (c *Checker) advance(runs []run, waiting outcome, by method) {
 				b.runs = append(b.runs, &runs[next])
 			}
 		}
-		if c.flow.stopped = c.flow.stopped || c.Stopped != nil && c.Stopped(); len(b.runs) == 0 || c.flow.stopped {
+		if c.flow.stopped = c.timer.stop(); len(b.runs) == 0 || c.flow.stopped {
 			return
 		}
 		for _, r := range b.runs {

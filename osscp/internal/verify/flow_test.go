@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"testing"
@@ -28,7 +29,7 @@ func TestOscillatorAgainstItsClosedForm(t *testing.T) {
 		require.Empty(t, v.Violations)
 		assert.InEpsilon(t, 10-math.Sin(40)/4, v.Cost, 1e-6)
 		times := []float64{0, 0.3, 13.7, 20}
-		for i, row := range checkerOf(f).Sample(f.Instance, f.Z, times) {
+		for i, row := range checkerOf(f).Sample(f.At(f.Z), times) {
 			assert.InDeltaSlice(t, []float64{math.Sin(times[i]), math.Cos(times[i])}, row, 1e-6)
 		}
 		f.Z[f.Mesh.Index(steps, 1)] += 1e-4
@@ -59,7 +60,7 @@ func TestWorkDoesNotGrowWithStiffness(t *testing.T) {
 			return node
 		})
 		c := checkerOf(f)
-		verdict := c.Check(f.Instance, f.Z)
+		verdict := c.Check(context.Background(), f.At(f.Z), Options{})
 		require.Empty(t, verdict.Violations, tau)
 		assert.InEpsilon(t, f.Z[f.Mesh.Index(steps, 0)], verdict.Cost, 1e-6)
 		work = append(work, trials(c))
@@ -75,7 +76,7 @@ func TestWorkDoesNotGrowWithStiffness(t *testing.T) {
 func TestSlowDecayBehindAFastExchange(t *testing.T) {
 	f := ocptest.Simple(t, "a b", "", "1e9*(b - a) - 2*a; 1e9*(a - b)", 3, 4).Follow(func(t float64) []float64 { return []float64{math.Exp(-t), math.Exp(-t)} })
 	c := checkerOf(f)
-	assert.Empty(t, c.Check(f.Instance, f.Z).Violations)
+	assert.Empty(t, c.Check(context.Background(), f.At(f.Z), Options{}).Violations)
 	assert.Less(t, trials(c), 1000)
 }
 
@@ -85,7 +86,7 @@ func TestRobertsonAgainstItsPublishedSolution(t *testing.T) {
 	copy(f.Mesh.Node(f.Z, 0), []float64{1, 0, 0})
 	copy(f.Mesh.Node(f.Z, 1), []float64{0.7158270687, 0.9185534765e-5, 0.2841637457})
 	c := checkerOf(f)
-	assert.Empty(t, c.Check(f.Instance, f.Z).Violations)
+	assert.Empty(t, c.Check(context.Background(), f.At(f.Z), Options{}).Violations)
 	assert.Less(t, trials(c), 500)
 	f.Z[f.Mesh.Index(1, 0)] += 1e-5
 	assert.Equal(t, []string{"dynamics of a"}, failures(f))
@@ -192,19 +193,19 @@ func TestPhasesAndHiddenValues(t *testing.T) {
 	f.Phases[0].Jump[0] = f.Parse("m - 3.001")
 	assert.Equal(t, []string{"dynamics of m in phase b", "constraint tight in phase c"}, failures(f))
 
-	checkerOf(f).Complete(f.Instance, f.Z)
+	checkerOf(f).Complete(f.At(f.Z))
 	assert.InDelta(t, 2, f.Z[f.Mesh.Index(f.Mesh.Last, 1)], 1e-12)
 	assert.InDelta(t, 10, f.Mesh.Unknowns(f.Z)[0], 0)
 }
 
 func TestStoppedCheckGivesNoVerdict(t *testing.T) {
 	f := ocptest.Simple(t, "x v", "", "v; -x", 20, 1).Follow(func(t float64) []float64 { return []float64{math.Sin(t), math.Cos(t)} })
-	c, asked := checkerOf(f), 0
-	c.Stopped = func() bool { asked++; return asked > 3 }
-	assert.Zero(t, c.Check(f.Instance, f.Z))
-	assert.Equal(t, 3, trials(c))
-	c.Stopped = nil
-	assert.Empty(t, c.Check(f.Instance, f.Z).Violations)
+	c := checkerOf(f)
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	assert.Zero(t, c.Check(ended, f.At(f.Z), Options{}))
+	assert.Zero(t, trials(c))
+	assert.Empty(t, c.Check(context.Background(), f.At(f.Z), Options{}).Violations)
 }
 
 // A speed is 0.1% over its limit, in units where that is far below a millionth.

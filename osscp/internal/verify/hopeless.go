@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -8,9 +9,10 @@ import (
 )
 
 // Hopeless reports whether the initial and final values alone break a bound, a constraint or an
-// obstacle, so that there is no solution. z must hold those values.
-func (c *Checker) Hopeless(p *ocp.Instance, z []float64) bool {
-	c.begin(p, z)
+// obstacle, so that there is no solution. t must hold those values.
+func (c *Checker) Hopeless(t ocp.Trajectory) bool {
+	p := t.Instance
+	c.begin(context.Background(), t, Options{})
 	c.obstacles.blocker = -1
 	for phase, nodes := range p.Mesh.Phases {
 		ranges := p.Limits[phase].Ranges

@@ -29,8 +29,8 @@ type obstacles struct {
 }
 
 // BlockedEnd reports whether an obstacle is what makes a problem Hopeless, and at which node.
-func (c *Checker) BlockedEnd(p *ocp.Instance, z []float64) (node, obstacle int, blocked bool) {
-	blocked = c.Hopeless(p, z) && c.obstacles.blocker >= 0
+func (c *Checker) BlockedEnd(t ocp.Trajectory) (node, obstacle int, blocked bool) {
+	blocked = c.Hopeless(t) && c.obstacles.blocker >= 0
 	return c.obstacles.blockedAt, c.obstacles.blocker, blocked
 }
 

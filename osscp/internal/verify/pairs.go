@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -46,14 +47,18 @@ func LeastSizes(vehicles []*ocp.Instance) []float64 {
 }
 
 // Follow returns a trajectory as a vehicle of a fleet, given its own verdict and its entry of
-// LeastSizes.
-func (c *Checker) Follow(name string, p *ocp.Instance, z []float64, own Verdict, leastSize float64) *Vehicle {
+// LeastSizes. If the context cuts that short, no fleet with the vehicle is feasible.
+func (c *Checker) Follow(ctx context.Context, name string, t ocp.Trajectory, own Verdict, leastSize float64, o Options) *Vehicle {
+	p, z := t.Instance, t.Z
 	v := &Vehicle{Name: name, Instance: p, Verdict: own, floor: sharedFloor(p, z), program: c.program, z: z}
 	tolerance := traceShare * (BetweenNodes*leastSize + v.floor)
 	if p.WorldTolerance > 0 {
 		tolerance = traceShare * p.WorldTolerance
 	}
-	v.poses, v.strayed = c.trace(p, z, tolerance)
+	v.poses, v.strayed = c.trace(ctx, p, z, tolerance, o.Overtime)
+	if c.timer.expired {
+		v.Verdict = Verdict{}
+	}
 	for k := range p.Mesh.Last + 1 {
 		v.times = append(v.times, p.Mesh.Time(z, k))
 	}
@@ -91,7 +96,9 @@ const (
 )
 
 // CheckFleet judges a fleet: each vehicle by its own verdict and by its stay until the last arrival, and every pair from time zero on.
-func CheckFleet(vehicles []*Vehicle) Verdict {
+func CheckFleet(ctx context.Context, vehicles []*Vehicle, o Options) Verdict {
+	var timer timer
+	timer.start(ctx, o.Overtime)
 	verdict, last := Verdict{checked: true}, 0.0
 	for _, v := range vehicles {
 		last = max(last, num.OrZero(v.arrival()))
@@ -109,6 +116,9 @@ func CheckFleet(vehicles []*Vehicle) Verdict {
 	}
 	var slots []int
 	for i, a := range vehicles {
+		if timer.stop() {
+			return Verdict{}
+		}
 		for j := i + 1; j < len(vehicles) && paths[i] != nil; j++ {
 			b, w := vehicles[j], &a.Instance.World
 			near := nearby * BetweenNodes * (traffic.Thickness(w) + traffic.Thickness(&b.Instance.World))
@@ -137,7 +147,7 @@ func (v *Verdict) include(vehicle *Vehicle, until float64) {
 		v.Violations = append(v.Violations, violation)
 	}
 	if len(vehicle.Instance.World.Moving()) > 0 {
-		struck, _ := vehicle.program.NewChecker().Stay(vehicle.Instance, vehicle.z, until)
+		struck, _ := vehicle.program.NewChecker().Stay(vehicle.Instance.At(vehicle.z), until)
 		for _, violation := range struck {
 			violation.Name = vehicle.Name + ": " + violation.Name + " after its arrival"
 			v.Violations = append(v.Violations, violation)
@@ -201,9 +211,10 @@ func (p *pairCheck) report(to *Verdict, name string) {
 // A part that they do not place has nil.
 type Ends [2][]*geom.Pose
 
-// Ends returns those of a problem. z must hold its initial and final values.
-func (c *Checker) Ends(p *ocp.Instance, z []float64) (ends Ends) {
-	c.bind(p, z)
+// Ends returns those of a problem. t must hold its initial and final values.
+func (c *Checker) Ends(t ocp.Trajectory) (ends Ends) {
+	p := t.Instance
+	c.bind(context.Background(), t, Options{})
 	for part, f := range c.program.parts {
 		poses := c.nodePoses(part)
 		for end, k := range [2]int{0, p.Mesh.Last} {

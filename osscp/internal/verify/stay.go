@@ -1,21 +1,22 @@
 package verify
 
 import (
+	"context"
 	"math"
 
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
-// Stay judges a vehicle that stands where z ends, from then until a later time, among the obstacles. It also
+// Stay judges a vehicle that stands where t ends, from then until a later time, among the obstacles. It also
 // returns a time from which it is no longer struck, or zero if it never is.
-func (c *Checker) Stay(p *ocp.Instance, z []float64, until float64) (violations []Violation, clearFrom float64) {
-	m := p.Mesh
+func (c *Checker) Stay(t ocp.Trajectory, until float64) (violations []Violation, clearFrom float64) {
+	p, z, m := t.Instance, t.Z, t.Instance.Mesh
 	arrival, dt := m.Duration(z), m.Dt(z, m.Last)
 	if len(p.World.Moving()) == 0 || !(until > arrival) || !num.Finite(until/dt) {
 		return nil, 0
 	}
-	c.begin(p, z)
+	c.begin(context.Background(), t, Options{})
 	for i, v := range c.point(m.Last) {
 		c.piece.curves[i] = curve{v}
 	}

@@ -2,8 +2,10 @@ package verify
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
@@ -22,10 +24,10 @@ type tracer struct {
 // trace returns the poses of each part along z, so close together that it strays from the straight
 // lines between them by no more than the tolerance, and by how much it does. Discrete dynamics give
 // their nodes alone.
-func (c *Checker) trace(p *ocp.Instance, z []float64, tolerance float64) (poses [][]geom.Pose, strayed float64) {
+func (c *Checker) trace(ctx context.Context, p *ocp.Instance, z []float64, tolerance float64, overtime time.Duration) (poses [][]geom.Pose, strayed float64) {
 	problem, instance := *p.Problem, *p
 	problem.NodesOnly, instance.Problem = false, &problem
-	c.bind(&instance, z)
+	c.bind(ctx, instance.At(z), Options{Overtime: overtime})
 	t := &tracer{tolerance: tolerance}
 	for part := range p.Parts {
 		t.poses = append(t.poses, c.nodePoses(part))

@@ -4,9 +4,9 @@ package agent
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/osscp/osscp-go/cvx"
 	"github.com/osscp/osscp-go/internal/num"
@@ -237,34 +237,34 @@ func (a *Agent) violationCost() (sum float64) {
 }
 
 // Verdict checks the current point against the problem itself.
-func (a *Agent) Verdict() *verify.Verdict {
-	if !slices.Equal(a.checked, a.Point.Z) {
-		a.checked, a.verdict = append(a.checked[:0], a.Point.Z...), a.check(a.Point.Z)
+func (a *Agent) Verdict(ctx context.Context) *verify.Verdict {
+	if !slices.Equal(a.checked, a.Point.Z) || !a.verdict.Checked() {
+		a.checked, a.verdict = append(a.checked[:0], a.Point.Z...), a.check(ctx, a.Point.Z)
 	}
 	return &a.verdict
 }
 
-func (a *Agent) check(z []float64) verify.Verdict {
-	a.Checker.CoarseSubsteps = a.NLP.Integrator.Substeps()
-	return a.Checker.Check(a.Task.Instance, z)
+func (a *Agent) check(ctx context.Context, z []float64) verify.Verdict {
+	options := CheckOptions()
+	options.CoarseSubsteps = a.NLP.Integrator.Substeps()
+	return a.Checker.Check(ctx, a.Task.Instance.At(z), options)
 }
+
+// checkOvertime is how long after a deadline or a signal a solve may still check what it has found.
+const checkOvertime = 400 * time.Millisecond
+
+// CheckOptions returns the options of the checks within a solve.
+func CheckOptions() verify.Options { return verify.Options{Overtime: checkOvertime} }
 
 // stiffWork is about how many times longer an iteration takes with an implicit scheme.
 const stiffWork = 3
-
-// hurryIfLate hurries the checks if a deadline has ended the context, until the function that it returns is called.
-func (a *Agent) hurryIfLate(ctx context.Context) (restore func()) {
-	a.Checker.Hurried = errors.Is(ctx.Err(), context.DeadlineExceeded)
-	return func() { a.Checker.Hurried = false }
-}
 
 // Unsolved is the outcome of a task for which there is no time: its guess, checked.
 func (a *Agent) Unsolved(ctx context.Context, task Task) Outcome {
 	z := slices.Clone(task.Z)
 	task.Instance.Project(z, !task.Relaxed)
-	a.Checker.CoarseSubsteps = 0
-	defer a.hurryIfLate(ctx)()
-	return Outcome{Name: task.Name, Status: Interrupted, Trajectory: task.Instance.At(z), Verdict: a.Checker.Check(task.Instance, z)}
+	verdict := a.Checker.Check(ctx, task.Instance.At(z), CheckOptions())
+	return Outcome{Name: task.Name, Status: Interrupted, Trajectory: task.Instance.At(z), Verdict: verdict}
 }
 
 // Outcome checks the last iterate and, if that is not known to be the answer, the best one
@@ -279,10 +279,7 @@ func (a *Agent) Outcome(ctx context.Context, status Status) Outcome {
 	if status == Abandoned {
 		return o
 	}
-	if status == Interrupted {
-		defer a.hurryIfLate(ctx)()
-	}
-	if o.Verdict = *a.Verdict(); status == Diverged {
+	if o.Verdict = *a.Verdict(ctx); status == Diverged {
 		place, _ := a.farthest()
 		o.markDiverged(place, a.drawnByCost())
 		return o
@@ -298,7 +295,7 @@ func (a *Agent) Outcome(ctx context.Context, status Status) Outcome {
 	}
 	if status != Converged && len(a.best) > 0 && !slices.Equal(a.best, o.Z) {
 		earlier := o
-		earlier.Z, earlier.Verdict, earlier.ViolationCost = slices.Clone(a.best), a.check(a.best), a.bestViolationCost
+		earlier.Z, earlier.Verdict, earlier.ViolationCost = slices.Clone(a.best), a.check(ctx, a.best), a.bestViolationCost
 		if earlier.Feasible() && earlier.Better(&o) {
 			o = earlier
 		}

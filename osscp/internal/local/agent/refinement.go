@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -66,8 +67,11 @@ const (
 
 // Verify follows a stationary point. It accepts one that satisfies the problem itself, and
 // otherwise tightens whatever let the violation through.
-func (a *Agent) Verify() Decision {
-	r, verdict := &a.Refinement, a.Verdict()
+func (a *Agent) Verify(ctx context.Context) Decision {
+	r, verdict := &a.Refinement, a.Verdict(ctx)
+	if !verdict.Checked() { // the context has ended
+		return Continue
+	}
 	if verdict.Feasible() {
 		return Accept
 	}

@@ -39,5 +39,5 @@ func (m *scp) Iterate(ctx context.Context) (agent.Decision, error) {
 	if m.theta, m.lastStep = s.theta(w, 1), s.agent.Last.Step; m.lastStep > w.Primal || math.Abs(m.theta-before) > w.Cost {
 		return agent.Continue, nil
 	}
-	return s.conclude(), nil
+	return s.conclude(ctx), nil
 }

@@ -94,7 +94,7 @@ func (c *OSSCP) Iterate(ctx context.Context) (agent.Decision, error) {
 	}
 	c.updateDuals()
 	c.updateResiduals()
-	return c.conclude(), nil
+	return c.conclude(ctx), nil
 }
 
 // updatePrimal is zᵢ ← argmin Θ(z) + ρ/2 ‖z − z̄ + ξᵢ‖².
@@ -159,12 +159,12 @@ func (c *OSSCP) updateResiduals() {
 
 // conclude stops once both residuals are small and Θ no longer changes. If the check then
 // refines the projector's NLP, the agents follow.
-func (c *OSSCP) conclude() agent.Decision {
+func (c *OSSCP) conclude(ctx context.Context) agent.Decision {
 	w, before := &c.Weights, c.theta
 	if c.theta = c.projection.theta(w, c.CostScale); c.primal > w.Primal || c.dual > w.Dual || math.Abs(c.theta-before) > w.Cost {
 		return agent.Continue
 	}
-	decision, refined := c.projection.conclude(), c.Projector.NLP
+	decision, refined := c.projection.conclude(ctx), c.Projector.NLP
 	schedule := refined.Integrator.Schedule()
 	for i, a := range c.Agents {
 		if a.NLP.Integrator.SetSchedule(&schedule, func(k int) int { return k }) {

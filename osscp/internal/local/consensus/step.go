@@ -141,12 +141,12 @@ const unmetLimit = 100 * agent.FirstFeasibility
 
 // conclude follows a point at which the paper's method would stop. It does stop if the point
 // is feasible, or if the weights are too low to make it so.
-func (s *stepper) conclude() agent.Decision {
+func (s *stepper) conclude(ctx context.Context) agent.Decision {
 	switch a := s.agent; {
 	case s.unmet > unmetLimit:
 		return agent.Reject
 	case a.Last.Violation > a.Refinement.Feasibility:
 		return agent.Continue
 	}
-	return s.agent.Verify()
+	return s.agent.Verify(ctx)
 }

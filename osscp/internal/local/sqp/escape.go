@@ -1,6 +1,7 @@
 package sqp
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -20,8 +21,8 @@ const (
 )
 
 // escape moves off a converged point, and reports whether it did.
-func (s *Solver) escape() bool {
-	a, verdict := s.Agent, s.Agent.Verdict()
+func (s *Solver) escape(ctx context.Context) bool {
+	a, verdict := s.Agent, s.Agent.Verdict(ctx)
 	if s.progress.escapes == mostEscapes || a.Task.Relaxed || a.Task.WarmStart != nil || a.Task.Instance.WholeSteps ||
 		s.fallback.Z != nil && verdict.Cost >= s.fallback.Cost-newtonReduction*a.QP.CostScale {
 		return false

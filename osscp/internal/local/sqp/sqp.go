@@ -131,7 +131,7 @@ func (s *Solver) Iterate(ctx context.Context) (agent.Decision, error) {
 	s.hessianShare = nextHessianShare(s.hessianShare, &s.step, firstLength(qp.Step))
 	stalled := s.proximal.update(&s.step, s.squaredStep())
 
-	decision := s.decide(violations)
+	decision := s.decide(ctx, violations)
 	switch {
 	case decision == agent.Reevaluate:
 		s.funnel, s.lineSearch.mustBeat = newFunnel(), math.Inf(1)

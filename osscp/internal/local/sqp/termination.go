@@ -1,6 +1,7 @@
 package sqp
 
 import (
+	"context"
 	"math"
 
 	"github.com/osscp/osscp-go/internal/num"
@@ -30,7 +31,7 @@ type progress struct {
 func newProgress() progress { return progress{raisedAt: math.Inf(1)} }
 
 // decide concludes an iteration, given the sum of the violations before its step.
-func (s *Solver) decide(violations float64) agent.Decision {
+func (s *Solver) decide(ctx context.Context, violations float64) agent.Decision {
 	a, r := s.Agent, &s.Agent.Refinement
 	if !s.step.found {
 		return agent.Continue
@@ -42,7 +43,7 @@ func (s *Solver) decide(violations float64) agent.Decision {
 		return agent.Continue
 	}
 	if s.warmStepWasEnough() {
-		if a.Verdict().Feasible() {
+		if a.Verdict(ctx).Feasible() {
 			return agent.Accept
 		}
 		if a.RefineSubsteps() { // as time passes, the plan moves through the steps that they were chosen for
@@ -66,8 +67,8 @@ func (s *Solver) decide(violations float64) agent.Decision {
 		s.leavePlateau()
 		return agent.Reevaluate
 	}
-	decision := a.Verify()
-	if decision == agent.Accept && !s.progress.plateau.reached && s.escape() {
+	decision := a.Verify(ctx)
+	if decision == agent.Accept && !s.progress.plateau.reached && s.escape(ctx) {
 		return agent.Reevaluate
 	}
 	return decision

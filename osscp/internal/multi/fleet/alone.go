@@ -47,7 +47,7 @@ func (f *fleet) delayArrivals() (delayed []*vehicle) {
 	}
 	for _, v := range f.vehicles {
 		first, later := v.alone[0], *v.Instance
-		_, later.Duration.Min = v.agent.Checker.Stay(first.Instance, first.Z, last)
+		_, later.Duration.Min = v.agent.Checker.Stay(first.Trajectory, last)
 		if first.Feasible() && later.Duration.Min > 0 && later.Duration.Min <= later.Duration.Max && later.FreeTime() {
 			later.Duration.Guess = math.NaN()
 			v.Instance, v.alone, delayed = &later, nil, append(delayed, v)

@@ -91,7 +91,7 @@ func (c *consensus) solve(ctx context.Context) ([]*leg, error) {
 			return nil, err
 		} else if !moved {
 			legs := make([]*leg, len(c.members))
-			return legs, c.eachMember(c.members, func(m *member) { legs[m.index] = m.finish() })
+			return legs, c.eachMember(c.members, func(m *member) { legs[m.index] = m.finish(ctx) })
 		}
 	}
 	return nil, nil
@@ -114,7 +114,7 @@ func (c *consensus) converge(ctx context.Context) (bool, error) {
 			return false, nil
 		}
 		c.closing = c.closing || c.settled()
-		if agreed, err := c.agreed(); agreed || err != nil {
+		if agreed, err := c.agreed(ctx); agreed || err != nil {
 			return agreed, err
 		}
 		if err := c.updatePrimals(ctx); err != nil {

@@ -105,7 +105,7 @@ func Solve(ctx context.Context, vehicles []Vehicle, config Config) (*Result, err
 			return nil, err
 		}
 	}
-	return f.result(blocked)
+	return f.result(ctx, blocked)
 }
 
 func (f *fleet) close() {
@@ -149,21 +149,21 @@ func (f *fleet) overlappingEnds() (found []verify.Violation) {
 }
 
 // judge checks a leg for each vehicle.
-func (f *fleet) judge(name string, legs []*leg) (*Plan, error) {
+func (f *fleet) judge(ctx context.Context, name string, legs []*leg) (*Plan, error) {
 	plan, checked := &Plan{Name: name, Rounds: f.rounds}, make([]*verify.Vehicle, len(legs))
 	for _, l := range legs {
 		plan.Vehicles = append(plan.Vehicles, l.Outcome)
 	}
-	if err := f.each(f.vehicles, func(v *vehicle) error { checked[v.index] = v.follow(legs[v.index]); return nil }); err != nil {
+	if err := f.each(f.vehicles, func(v *vehicle) error { checked[v.index] = v.follow(ctx, legs[v.index]); return nil }); err != nil {
 		return nil, err
 	}
-	plan.Verdict = verify.CheckFleet(checked)
+	plan.Verdict = verify.CheckFleet(ctx, checked, agent.CheckOptions())
 	return plan, nil
 }
 
 // result returns the feasible plans. If there is none, a vehicle that found no place goes as it
 // would alone, and the violations show what is in its way.
-func (f *fleet) result(blocked []verify.Violation) (*Result, error) {
+func (f *fleet) result(ctx context.Context, blocked []verify.Violation) (*Result, error) {
 	r := &Result{Plans: f.plans, Status: agent.Converged}
 	for _, v := range f.vehicles {
 		r.Iterations, r.Solves = r.Iterations+v.iterations, r.Solves+v.solves+v.agent.QP.Solves
@@ -182,7 +182,7 @@ func (f *fleet) result(blocked []verify.Violation) (*Result, error) {
 			}
 		}
 	}
-	plan, err := f.judge("alone", f.legs)
+	plan, err := f.judge(ctx, "alone", f.legs)
 	if err != nil {
 		return nil, err
 	}

@@ -152,18 +152,18 @@ func (m *member) obeys() bool { return m.agent.Last.Violation <= nearlyObeyed }
 
 // check checks a trajectory on its final grid against the vehicle's own problem. If that fails though
 // the rows are met, it makes the rows stand for the problem more closely.
-func (m *member) check() {
+func (m *member) check(ctx context.Context) {
 	a := m.agent
-	if m.refused = m.grid == final && !a.Verdict().Feasible(); !m.refused {
+	if m.refused = m.grid == final && !a.Verdict(ctx).Feasible(); !m.refused {
 		return
 	}
-	if m.idle = false; a.Last.Violation <= a.Refinement.Feasibility && (a.Verify() == agent.Reject || !a.Evaluate()) {
+	if m.idle = false; a.Last.Violation <= a.Refinement.Feasibility && (a.Verify(ctx) == agent.Reject || !a.Evaluate()) {
 		m.failures = mostFailures + 1
 	}
 }
 
 // finish returns the member's leg.
-func (m *member) finish() *leg {
+func (m *member) finish(ctx context.Context) *leg {
 	switch m.role {
 	case absent:
 		return nil
@@ -171,7 +171,7 @@ func (m *member) finish() *leg {
 		return m.leg
 	}
 	l := &leg{Outcome: m.current(), path: m.path, unrounded: m.unrounded}
-	if l.Verdict, l.Status = *m.agent.Verdict(), agent.Converged; !m.Instance.FixedStep {
+	if l.Verdict, l.Status = *m.agent.Verdict(ctx), agent.Converged; !m.Instance.FixedStep {
 		l.unrounded = l.Cost
 	}
 	return l

@@ -139,7 +139,7 @@ func (f *fleet) try(ctx context.Context, t *trial) (kept bool, err error) {
 		if missing(f.legs) == 0 && !f.cheaper(legs) {
 			return false, nil
 		}
-		plan, err := f.judge(t.name, legs)
+		plan, err := f.judge(ctx, t.name, legs)
 		if err != nil || !plan.Feasible() {
 			return false, err
 		}

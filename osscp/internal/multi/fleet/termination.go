@@ -46,7 +46,7 @@ func (c *consensus) settled() bool {
 }
 
 // agreed reports whether the cost has settled, the bodies are apart, and each agent meets its own problem.
-func (c *consensus) agreed() (bool, error) {
+func (c *consensus) agreed(ctx context.Context) (bool, error) {
 	agents, allowed := c.agents(), touching
 	if slices.ContainsFunc(agents, func(m *member) bool { return m.grid == coarse }) {
 		allowed = roughOverlap
@@ -54,7 +54,7 @@ func (c *consensus) agreed() (bool, error) {
 	if !c.closing || c.overlaps(allowed) || slices.ContainsFunc(agents, func(m *member) bool { return !m.obeys() }) {
 		return false, nil
 	}
-	err := c.eachMember(agents, (*member).check)
+	err := c.eachMember(agents, func(m *member) { m.check(ctx) })
 	return !slices.ContainsFunc(agents, func(m *member) bool { return m.refused }), err
 }
 

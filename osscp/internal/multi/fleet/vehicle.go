@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"context"
 	"math"
 
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
@@ -57,7 +58,7 @@ func (v *vehicle) open(config search.Config) error {
 	v.thickness = traffic.Thickness(&v.Instance.World)
 	z := guess.Straight(v.Instance, 1).Z
 	v.Instance.Project(z, true)
-	v.solver.Agent, v.ends = v.agent, v.agent.Checker.Ends(v.Instance, z)
+	v.solver.Agent, v.ends = v.agent, v.agent.Checker.Ends(v.Instance.At(z))
 	return nil
 }
 
@@ -69,9 +70,9 @@ func (v *vehicle) close() {
 }
 
 // follow returns a leg of the vehicle's as the check of the pairs needs it.
-func (v *vehicle) follow(l *leg) *verify.Vehicle {
+func (v *vehicle) follow(ctx context.Context, l *leg) *verify.Vehicle {
 	if l.followed == nil {
-		l.followed = v.agent.Checker.Follow(v.Name, l.Instance, l.Z, l.Verdict, v.leastSize)
+		l.followed = v.agent.Checker.Follow(ctx, v.Name, l.Trajectory, l.Verdict, v.leastSize, agent.CheckOptions())
 	}
 	return l.followed
 }

@@ -16,7 +16,7 @@ func (s *Search) Cause() (cause string) {
 	_ = s.each(1, func(w *worker, _ int) error { // the agent is there already, so this cannot fail
 		p, z := s.outcomes[0].Instance, slices.Clone(s.outcomes[0].Z)
 		p.Project(z, true)
-		if node, obstacle, blocked := w.agent.Checker.BlockedEnd(p, z); blocked {
+		if node, obstacle, blocked := w.agent.Checker.BlockedEnd(p.At(z)); blocked {
 			end, where := "a waypoint", "inside"
 			switch node {
 			case 0:

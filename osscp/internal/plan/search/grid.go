@@ -236,7 +236,7 @@ func followFlow(w *worker, from *agent.Outcome, p *ocp.Instance, z []float64) {
 			nodes, times = append(nodes, k), append(times, p.Mesh.Time(z, k))
 		}
 	}
-	for i, row := range w.agent.Checker.Sample(from.Instance, from.Z, times) {
+	for i, row := range w.agent.Checker.Sample(from.Trajectory, times) {
 		if p.Mesh.Length(z, p.Mesh.PhaseOf(nodes[i])) > 0 && num.Finite(floats.Sum(row)) {
 			copy(p.Mesh.Node(z, nodes[i]), row[:p.NX])
 		}

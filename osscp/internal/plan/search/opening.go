@@ -76,7 +76,7 @@ func (x *exploration) solveDirect(ctx context.Context) (direct agent.Outcome, so
 		}
 		if direct, err = w.solver.Solve(ctx, task); err == nil {
 			solved = direct.Feasible()
-			direct.Instance, direct.Verdict = p, w.agent.Checker.Check(p, direct.Z)
+			direct.Instance, direct.Verdict = p, w.agent.Checker.Check(ctx, p.At(direct.Z), agent.CheckOptions())
 		}
 		return err
 	})

@@ -47,7 +47,7 @@ func (s *Search) prepare(sketches []guess.Sketch) ([]guess.Sketch, error) {
 		n.ResetScale()
 		p.Project(z, true)
 		w.agent.Scales.Choose(z, n.Scale)
-		s.scale, s.hopeless = slices.Clone(n.Scale), w.agent.Checker.Hopeless(p, z)
+		s.scale, s.hopeless = slices.Clone(n.Scale), w.agent.Checker.Hopeless(p.At(z))
 		return nil
 	})
 }

@@ -92,7 +92,7 @@ func (s *Search) Continue(ctx context.Context, plan *agent.Outcome, elapsed floa
 	task := s.task(plan.Name, p, z)
 	outcomes, err := s.batch(ctx, 1, func(w *worker, _ int) (agent.Outcome, error) {
 		p.Project(z, true)
-		s.hopeless = w.agent.Checker.Hopeless(p, z)
+		s.hopeless = w.agent.Checker.Hopeless(p.At(z))
 		if task.Near, task.Relaxed = true, s.hopeless; p.FixedStep {
 			return s.finishOnWholeSteps(ctx, w, task, agent.Outcome{Trajectory: p.At(z)}, false)
 		}
