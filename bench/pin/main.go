@@ -5,16 +5,19 @@
 // A change that is meant to alter no result leaves the output as it is, on one machine:
 //
 //	go run -tags osqp ./bench/pin problems/testdata/textbook/*.yaml > before.txt
+//
+// The flag -examples takes a regular expression, and keeps the examples whose names it matches.
 package main
 
 import (
 	"context"
 	"encoding/binary"
+	"flag"
 	"fmt"
 	"hash/fnv"
 	"log"
-	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 
 	"github.com/osscp/osscp-go/osscp"
@@ -22,15 +25,21 @@ import (
 )
 
 func main() {
+	pattern := flag.String("examples", "", "run only the examples whose names match this regular expression")
+	flag.Parse()
+	selected := must(regexp.Compile(*pattern))
 	for _, backend := range osscp.Backends() {
 		for _, name := range problems.Examples() {
+			if !selected.MatchString(name) {
+				continue
+			}
 			file := must(problems.Example(name))
 			solve(name, file.Problem, backend)
 			if len(file.Problem.World.Obstacles) > 0 && len(file.Problem.Vehicles) == 0 {
 				replan(name, file.Problem, backend)
 			}
 		}
-		for _, path := range os.Args[1:] {
+		for _, path := range flag.Args() {
 			solve(filepath.Base(path), must(problems.Load(path)).Problem, backend)
 		}
 	}
