@@ -1,8 +1,9 @@
 package osscp
 
 import (
-	"fmt"
-	"strings"
+	"errors"
+
+	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 )
 
 // InputError is a mistake in a Problem, in Options or in a Trajectory. It covers
@@ -16,20 +17,15 @@ type InputError struct {
 	Cause string
 }
 
-func (e *InputError) Error() string {
-	if len(e.Path) == 0 {
-		return e.Cause
+func (e *InputError) Error() string { return (&spec.Error{Path: e.Path, Cause: e.Cause}).Error() }
+
+// publicError turns a mistake that an internal package has found into an *InputError.
+func publicError(err error) error {
+	if mistake, ok := errors.AsType[*spec.Error](err); ok {
+		return &InputError{Path: mistake.Path, Cause: mistake.Cause}
 	}
-	return strings.Join(e.Path, ".") + ": " + e.Cause
+	return err
 }
 
-// path is an InputError's Path, while it is being followed.
-type path []string
-
-func (p path) key(keys ...string) path { return append(p[:len(p):len(p)], keys...) }
-
-func (p path) index(i int) path { return p.key(fmt.Sprint(i)) }
-
-func (p path) errorf(format string, args ...any) error {
-	return &InputError{Path: p, Cause: fmt.Sprintf(format, args...)}
-}
+// exportError is publicError for an exported function to defer.
+func exportError(err *error) { *err = publicError(*err) }

@@ -8,34 +8,37 @@ import (
 	"github.com/osscp/osscp-go/internal/ablation"
 	"github.com/osscp/osscp-go/internal/pool"
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
+	"github.com/osscp/osscp-go/osscp/internal/model/compile"
+	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 	"github.com/osscp/osscp-go/osscp/internal/multi/fleet"
 	"github.com/osscp/osscp-go/osscp/internal/plan/guess"
 	"github.com/osscp/osscp-go/osscp/internal/plan/search"
+	"github.com/osscp/osscp-go/osscp/internal/plan/setup"
 )
 
 // fleetSolver is a compiled fleet, and what its solve has recorded.
 type fleetSolver struct {
-	problem  *Problem
-	vehicles []*compiled
+	problem  *spec.Problem
+	vehicles []*setup.Problem
 	options  Options
 	start    time.Time
 	history  []Iterate
 }
 
 // solveFleet is Solve for a fleet.
-func solveFleet(ctx context.Context, start time.Time, p *Problem, options Options) (_ *Result, err error) {
+func solveFleet(ctx context.Context, start time.Time, p *spec.Problem, options Options) (_ *Result, err error) {
 	defer pool.Recover(&err)
 	s := &fleetSolver{problem: p, start: start}
 	var vehicles []fleet.Vehicle
-	if err := p.eachVehicle(func(_ int, v *Problem) error {
-		c, err := compile(v)
+	if err := compile.EachVehicle(p, func(_ int, v *spec.Problem) error {
+		c, err := setup.ForSolving(v)
 		if err != nil {
 			return err
 		}
 		s.vehicles = append(s.vehicles, c)
-		vehicles = append(vehicles, fleet.Vehicle{Name: v.Name, Model: c.model, Instance: c.instance,
-			Guesses: func(madeUp guess.Sketch) ([]guess.Sketch, error) { return c.resolved.sketches(c.instance, madeUp, nil) }})
-		return c.checkGuesses(nil)
+		vehicles = append(vehicles, fleet.Vehicle{Name: v.Name, Model: c.Model, Instance: c.Instance,
+			Guesses: func(madeUp guess.Sketch) ([]guess.Sketch, error) { return c.Sketches(madeUp, nil) }})
+		return c.CheckGuesses(nil)
 	}); err != nil {
 		return nil, err
 	}
@@ -47,23 +50,23 @@ func solveFleet(ctx context.Context, start time.Time, p *Problem, options Option
 		ctx, cancel = context.WithDeadline(ctx, start.Add(s.options.Deadline))
 		defer cancel()
 	}
-	setup := time.Since(start)
+	setupTime := time.Since(start)
 	solved, err := fleet.Solve(ctx, vehicles, s.config())
 	if err != nil {
 		return nil, err
 	}
-	return s.result(solved, ctx.Err(), setup)
+	return s.result(solved, ctx.Err(), setupTime)
 }
 
 // forFleet is complete for a fleet, which some options make no sense for.
 func (o Options) forFleet() (Options, error) {
-	switch at := (path{"solver"}); {
+	switch at := (spec.Path{"solver"}); {
 	case o.Weights != nil:
-		return o, at.key("weight").errorf("a fleet adapts its weights, and takes no fixed ones")
+		return o, at.Key("weight").Errorf("a fleet adapts its weights, and takes no fixed ones")
 	case len(o.Consensus) > 0:
-		return o, at.key("consensus").errorf("the vehicles of a fleet agree on the positions of their bodies, and on nothing else")
+		return o, at.Key("consensus").Errorf("the vehicles of a fleet agree on the positions of their bodies, and on nothing else")
 	case len(o.Guesses) > 0:
-		return o, at.key("guess").errorf("each vehicle of a fleet follows all of its guesses")
+		return o, at.Key("guess").Errorf("each vehicle of a fleet follows all of its guesses")
 	}
 	return o.complete()
 }
@@ -97,23 +100,23 @@ func (s *fleetSolver) iterated(round agent.Iterate) {
 
 func (s *fleetSolver) export(plan *fleet.Plan) (t Trajectory) {
 	for i, o := range plan.Vehicles {
-		t.Vehicles = append(t.Vehicles, VehicleTrajectory{s.problem.vehicleName(i), o.Cost, export(o.Instance, o.Z)})
+		t.Vehicles = append(t.Vehicles, VehicleTrajectory{s.problem.VehicleName(i), o.Cost, export(o.Instance, o.Z)})
 		t.Duration = max(t.Duration, o.Duration())
 	}
 	return t
 }
 
-func (s *fleetSolver) result(solved *fleet.Result, stopped error, setup time.Duration) (*Result, error) {
+func (s *fleetSolver) result(solved *fleet.Result, stopped error, setupTime time.Duration) (*Result, error) {
 	best := solved.Plans[0]
 	r := &Result{Status: status(solved.Status, stopped), Verdict: exportVerdict(best.Verdict), Method: s.options.Method, Backend: s.options.Backend,
-		Iterations: solved.Iterations, QPSolves: solved.Solves, Cause: solved.Cause, Setup: setup, History: s.history}
+		Iterations: solved.Iterations, QPSolves: solved.Solves, Cause: solved.Cause, Setup: setupTime, History: s.history}
 	for i, o := range best.Vehicles {
 		if o.Status == agent.Failed && o.Iterations == 0 {
-			if err := s.vehicles[i].blame(o.Instance, o.Z, o.Name); err != nil {
-				return nil, s.problem.inVehicle(i, err)
+			if err := s.vehicles[i].Blame(o.Instance, o.Z, o.Name); err != nil {
+				return nil, compile.InVehicle(s.problem, i, err)
 			}
 		}
-		r.addExtrapolations(s.problem.vehicleName(i), s.vehicles[i].extrapolations(o.Instance, o.Z))
+		r.addExtrapolations(s.problem.VehicleName(i), extrapolations(s.vehicles[i], o.Instance, o.Z))
 	}
 	for _, plan := range solved.Plans {
 		r.Candidates = append(r.Candidates, Candidate{plan.Name, plan.Cost, plan.Feasible(), plan.Rounds, s.export(plan)})

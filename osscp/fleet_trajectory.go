@@ -5,32 +5,35 @@ import (
 	"math"
 	"slices"
 
+	"github.com/osscp/osscp-go/osscp/internal/model/compile"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/spec"
+	"github.com/osscp/osscp-go/osscp/internal/plan/setup"
 	"github.com/osscp/osscp-go/osscp/internal/verify"
 )
 
 // eachTrajectory visits each vehicle of a fleet, with its part of a trajectory.
-func (p *Problem) eachTrajectory(t Trajectory, visit func(v *Problem, own VehicleTrajectory) error) error {
+func eachTrajectory(p *spec.Problem, t Trajectory, visit func(v *spec.Problem, own VehicleTrajectory) error) error {
 	if len(t.Vehicles) != len(p.Vehicles) {
-		return path{"result", "vehicles"}.errorf("has %d vehicles, but the problem has %d", len(t.Vehicles), len(p.Vehicles))
+		return spec.Path{"result", "vehicles"}.Errorf("has %d vehicles, but the problem has %d", len(t.Vehicles), len(p.Vehicles))
 	}
-	return p.eachVehicle(func(i int, v *Problem) error {
+	return compile.EachVehicle(p, func(i int, v *spec.Problem) error {
 		if name := t.Vehicles[i].Name; name != "" && name != v.Name {
-			return path{"result", "name"}.errorf("is %q, but the problem has %q there", name, v.Name)
+			return spec.Path{"result", "name"}.Errorf("is %q, but the problem has %q there", name, v.Name)
 		}
 		return visit(v, t.Vehicles[i])
 	})
 }
 
 // checkVehicles is Check for a fleet.
-func (p *Problem) checkVehicles(ctx context.Context, t Trajectory) (Verdict, error) {
-	var vehicles []*compiled
+func checkVehicles(ctx context.Context, p *spec.Problem, t Trajectory) (Verdict, error) {
+	var vehicles []*setup.Problem
 	var instances []*ocp.Instance
 	var zs [][]float64
-	if err := p.eachTrajectory(t, func(v *Problem, own VehicleTrajectory) error {
-		c, z, err := v.load(own.Trajectory, compileCheck)
+	if err := eachTrajectory(p, t, func(v *spec.Problem, own VehicleTrajectory) error {
+		c, z, err := load(v, own.Trajectory, setup.ForChecking)
 		if err == nil {
-			vehicles, instances, zs = append(vehicles, c), append(instances, c.instance), append(zs, z)
+			vehicles, instances, zs = append(vehicles, c), append(instances, c.Instance), append(zs, z)
 		}
 		return err
 	}); err != nil {
@@ -38,9 +41,9 @@ func (p *Problem) checkVehicles(ctx context.Context, t Trajectory) (Verdict, err
 	}
 	var followed []*verify.Vehicle
 	for i, size := range verify.LeastSizes(instances) {
-		checker, trajectory := vehicles[i].check.NewChecker(), instances[i].At(zs[i])
+		checker, trajectory := vehicles[i].Check.NewChecker(), instances[i].At(zs[i])
 		own := checker.Check(ctx, trajectory, verify.Options{})
-		followed = append(followed, checker.Follow(ctx, p.vehicleName(i), trajectory, own, size, verify.Options{}))
+		followed = append(followed, checker.Follow(ctx, p.VehicleName(i), trajectory, own, size, verify.Options{}))
 		if err := ctx.Err(); err != nil {
 			return Verdict{}, err
 		}
@@ -50,7 +53,7 @@ func (p *Problem) checkVehicles(ctx context.Context, t Trajectory) (Verdict, err
 		return Verdict{}, err
 	}
 	for i, c := range vehicles {
-		verdict.addExtrapolations(p.vehicleName(i), c.extrapolations(c.instance, zs[i]))
+		verdict.addExtrapolations(p.VehicleName(i), extrapolations(c, c.Instance, zs[i]))
 	}
 	return verdict, nil
 }
@@ -63,10 +66,10 @@ func (v *Verdict) addExtrapolations(vehicle string, own []Violation) {
 }
 
 // sampleVehicles is Sample for a fleet.
-func (p *Problem) sampleVehicles(t Trajectory, times []float64) (Trajectory, error) {
+func sampleVehicles(p *spec.Problem, t Trajectory, times []float64) (Trajectory, error) {
 	sampled := Trajectory{Time: slices.Clone(times)}
-	if err := p.eachTrajectory(t, func(v *Problem, own VehicleTrajectory) (err error) {
-		own.Trajectory, err = v.Sample(own.Trajectory, times)
+	if err := eachTrajectory(p, t, func(v *spec.Problem, own VehicleTrajectory) (err error) {
+		own.Trajectory, err = sample(v, own.Trajectory, times)
 		own.Name, sampled.Duration = v.Name, math.Max(sampled.Duration, own.Duration)
 		sampled.Vehicles = append(sampled.Vehicles, own)
 		return err
@@ -77,5 +80,5 @@ func (p *Problem) sampleVehicles(t Trajectory, times []float64) (Trajectory, err
 }
 
 func errFleetPoses() error {
-	return path{"vehicles"}.errorf("each vehicle of a fleet has poses of its own: ask Problem.Vehicle for them")
+	return spec.Path{"vehicles"}.Errorf("each vehicle of a fleet has poses of its own: ask Problem.Vehicle for them")
 }

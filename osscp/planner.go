@@ -9,7 +9,9 @@ import (
 
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
+	"github.com/osscp/osscp-go/osscp/internal/model/compile"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 	"github.com/osscp/osscp-go/osscp/internal/plan/search"
 )
 
@@ -24,7 +26,7 @@ import (
 //
 // One goroutine uses a Planner at a time. A setter that fails changes nothing.
 type Planner struct {
-	problem *Problem
+	problem *spec.Problem
 	solver  *solver
 
 	plan    *agent.Outcome
@@ -63,23 +65,25 @@ const (
 var errClosed = errors.New("the planner is closed")
 
 // NewPlanner compiles a copy of p. The caller must Close the Planner.
-func NewPlanner(p *Problem, options Options) (*Planner, error) {
+func NewPlanner(p *Problem, options Options) (_ *Planner, err error) {
+	defer exportError(&err)
 	if p.isFleet() {
-		return nil, path{"vehicles"}.errorf("a planner takes one vehicle, and not a fleet; solve a fleet anew each time")
+		return nil, spec.Path{"vehicles"}.Errorf("a planner takes one vehicle, and not a fleet; solve a fleet anew each time")
 	}
 	if options.Weights != nil {
-		return nil, path{"solver", "weight"}.errorf("a planner adapts its weights, and takes no fixed ones")
+		return nil, spec.Path{"solver", "weight"}.Errorf("a planner adapts its weights, and takes no fixed ones")
 	}
 	options.Guesses = slices.Clone(options.Guesses)
-	s, err := newSolver(p, options)
+	problem := p.toSpec()
+	s, err := newSolver(problem, options)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.checkGuesses(options.Guesses); err != nil {
+	if err := s.CheckGuesses(options.Guesses); err != nil {
 		return nil, err
 	}
 	s.search.Config.SaveWarmStart = true
-	return &Planner{problem: p.clone(), solver: s}, nil
+	return &Planner{problem: problem, solver: s}, nil
 }
 
 // Close frees the memory of the QP solvers. It may be called more than once.
@@ -93,38 +97,39 @@ func (p *Planner) Close() {
 }
 
 // variable returns the state or control with the given name, and its path.
-func (p *Planner) variable(name string) (*Variable, path, error) {
+func (p *Planner) variable(name string) (*spec.Variable, spec.Path, error) {
 	if p.solver == nil {
 		return nil, nil, errClosed
 	}
-	j, err := find(nil, name, "a state or a control", namesOf(p.problem.variables(), func(v Variable) string { return v.Name }))
+	j, err := spec.Find(nil, name, "a state or a control", spec.NamesOf(p.problem.Variables(), func(v spec.Variable) string { return v.Name }))
 	if err != nil {
 		return nil, nil, err
 	}
 	if states := len(p.problem.States); j >= states {
-		return &p.problem.Controls[j-states], p.problem.pathOf(j), nil
+		return &p.problem.Controls[j-states], p.problem.PathOf(j), nil
 	}
-	return &p.problem.States[j], p.problem.pathOf(j), nil
+	return &p.problem.States[j], p.problem.PathOf(j), nil
 }
 
 // set makes a Value the given number, if that is finite.
-func (p *Planner) set(v *Value, at path, number float64) error {
+func (p *Planner) set(v *spec.Value, at spec.Path, number float64) error {
 	if !num.Finite(number) {
-		return at.errorf("cannot be %v", number)
+		return at.Errorf("cannot be %v", number)
 	}
 	p.replace(v, number)
 	return nil
 }
 
 // replace makes a Value a number. A formula of unknowns or of a phase's parameters was compiled.
-func (p *Planner) replace(v *Value, number float64) {
-	p.stale = p.stale || v.formula != "" && len(p.problem.Unknowns)+len(p.problem.Phases) > 0
-	*v = Num(number)
+func (p *Planner) replace(v *spec.Value, number float64) {
+	p.stale = p.stale || v.Formula() != "" && len(p.problem.Unknowns)+len(p.problem.Phases) > 0
+	*v = spec.Num(number)
 }
 
 // SetInitial sets the initial value of a state or a control. A value outside the bounds
 // or inside an obstacle is accepted: the plan recovers, and reports the violation.
-func (p *Planner) SetInitial(name string, value float64) error {
+func (p *Planner) SetInitial(name string, value float64) (err error) {
+	defer exportError(&err)
 	v, at, err := p.variable(name)
 	if err != nil {
 		return err
@@ -133,7 +138,8 @@ func (p *Planner) SetInitial(name string, value float64) error {
 }
 
 // SetFinal sets the final value of a state or a control.
-func (p *Planner) SetFinal(name string, value float64) error {
+func (p *Planner) SetFinal(name string, value float64) (err error) {
+	defer exportError(&err)
 	v, at, err := p.variable(name)
 	if err != nil {
 		return err
@@ -142,18 +148,19 @@ func (p *Planner) SetFinal(name string, value float64) error {
 }
 
 // SetBounds sets the bounds of a state, a control or an unknown. An infinite one is no bound.
-func (p *Planner) SetBounds(name string, least, most float64) error {
-	var low, high *Value
+func (p *Planner) SetBounds(name string, least, most float64) (err error) {
+	defer exportError(&err)
+	var low, high *spec.Value
 	v, at, err := p.variable(name)
 	if err == nil {
 		low, high = &v.Min, &v.Max
-	} else if i := slices.IndexFunc(p.problem.Unknowns, func(u Unknown) bool { return u.Name == name }); i >= 0 && p.solver != nil {
-		low, high, at = &p.problem.Unknowns[i].Min, &p.problem.Unknowns[i].Max, path{"unknowns", name}
+	} else if i := slices.IndexFunc(p.problem.Unknowns, func(u spec.Unknown) bool { return u.Name == name }); i >= 0 && p.solver != nil {
+		low, high, at = &p.problem.Unknowns[i].Min, &p.problem.Unknowns[i].Max, spec.Path{"unknowns", name}
 	} else {
 		return err
 	}
 	if !(least <= most) || math.IsInf(least, 1) || math.IsInf(most, -1) {
-		return at.errorf("the bounds are crossed: min is %v and max is %v", least, most)
+		return at.Errorf("the bounds are crossed: min is %v and max is %v", least, most)
 	}
 	p.replace(low, least)
 	p.replace(high, most)
@@ -162,47 +169,50 @@ func (p *Planner) SetBounds(name string, least, most float64) error {
 
 // SetParameter sets a parameter. Every formula that uses it follows; if that makes the
 // problem invalid, Solve says so.
-func (p *Planner) SetParameter(name string, value float64) error {
+func (p *Planner) SetParameter(name string, value float64) (err error) {
+	defer exportError(&err)
 	if p.solver == nil {
 		return errClosed
 	}
-	names := namesOf(p.problem.Parameters, func(p Parameter) string { return p.Name })
-	i, err := find(path{"parameters"}, name, "a parameter", names)
+	names := spec.NamesOf(p.problem.Parameters, func(p spec.Parameter) string { return p.Name })
+	i, err := spec.Find(spec.Path{"parameters"}, name, "a parameter", names)
 	if err != nil {
 		return err
 	}
-	return p.set(&p.problem.Parameters[i].Value, path{"parameters", name}, value)
+	return p.set(&p.problem.Parameters[i].Value, spec.Path{"parameters", name}, value)
 }
 
 // SetTable replaces the table of the same name, by one with as many arguments.
-func (p *Planner) SetTable(table Table) error {
+func (p *Planner) SetTable(table Table) (err error) {
+	defer exportError(&err)
 	if p.solver == nil {
 		return errClosed
 	}
-	i, err := find(path{"tables"}, table.Name, "a table", namesOf(p.problem.Tables, func(t Table) string { return t.Name }))
+	i, err := spec.Find(spec.Path{"tables"}, table.Name, "a table", spec.NamesOf(p.problem.Tables, func(t spec.Table) string { return t.Name }))
 	if err != nil {
 		return err
 	}
 	tables := slices.Clone(p.problem.Tables)
-	tables[i] = table.clone()
-	if err := checkTables(tables); err != nil {
+	tables[i] = mirrored[spec.Table](&table)
+	if err := compile.CheckTables(tables); err != nil {
 		return err
 	}
 	if want := len(p.problem.Tables[i].Grid); len(table.Grid) != want {
-		return path{"tables", table.Name, "grid"}.errorf("has %d arguments, but the problem calls it with %d", len(table.Grid), want)
+		return spec.Path{"tables", table.Name, "grid"}.Errorf("has %d arguments, but the problem calls it with %d", len(table.Grid), want)
 	}
 	p.problem.Tables, p.stale = tables, true
 	return nil
 }
 
 // SetObstacles replaces the obstacles, in any number.
-func (p *Planner) SetObstacles(obstacles []Obstacle) error {
+func (p *Planner) SetObstacles(obstacles []Obstacle) (err error) {
+	defer exportError(&err)
 	if p.solver == nil {
 		return errClosed
 	}
 	changed := *p.problem
-	changed.World.Obstacles = cloneObstacles(obstacles)
-	if _, err := p.solver.rebound(&changed); err != nil {
+	changed.World.Obstacles = mirrored[[]spec.Obstacle](&obstacles)
+	if _, err := p.solver.Rebound(&changed); err != nil {
 		return err
 	}
 	p.problem = &changed
@@ -215,16 +225,18 @@ func (p *Planner) SetObstacles(obstacles []Obstacle) error {
 //
 // Phases do not recede. Those that have passed drop away, and the limits on the current one's
 // length and on the total fall by the time that has gone by.
-func (p *Planner) Shift(elapsed float64) error {
+func (p *Planner) Shift(elapsed float64) (err error) {
+	defer exportError(&err)
 	if !(elapsed >= 0) || math.IsInf(elapsed, 1) {
-		return path{}.errorf("the shift is %v, and must be finite and not negative", elapsed)
+		return spec.Path{}.Errorf("the shift is %v, and must be finite and not negative", elapsed)
 	}
 	p.elapsed, p.clock = p.elapsed+elapsed, p.clock+elapsed
 	return nil
 }
 
 // Solve plans for the problem as it now stands, like [Solve].
-func (p *Planner) Solve(ctx context.Context) (*Result, error) {
+func (p *Planner) Solve(ctx context.Context) (_ *Result, err error) {
+	defer exportError(&err)
 	start := time.Now()
 	if p.solver == nil {
 		return nil, errClosed
@@ -233,11 +245,11 @@ func (p *Planner) Solve(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	c, err := p.solver.rebound(p.problem.after(spent))
+	c, err := p.solver.Rebound(after(p.problem, spent))
 	if err != nil {
 		return nil, err
 	}
-	p.solver.compiled = c
+	p.solver.Problem = c
 	result, err := p.solver.solve(ctx, start, p.replan)
 	if err != nil || !result.Feasible && !p.solver.search.Hopeless() {
 		p.last.instance = nil
@@ -259,7 +271,7 @@ func worthContinuing(r *Result) bool {
 // replan continues the last plan, and starts afresh as well if that is not enough.
 func (p *Planner) replan(ctx context.Context) error {
 	s := p.solver
-	if p.plan == nil || !p.plan.Instance.Mesh.Same(s.instance.Mesh) && !s.instance.FixedStep && !s.instance.FreeGrid() {
+	if p.plan == nil || !p.plan.Instance.Mesh.Same(s.Instance.Mesh) && !s.Instance.FixedStep && !s.Instance.FreeGrid() {
 		return p.searchAfresh(ctx)
 	}
 	meter := &search.Meter{Context: ctx}
@@ -323,14 +335,14 @@ func (p *Planner) parametersChanged() bool {
 
 // loopMovedOn reports the same of what happens in any running loop, sooner or later. It follows problemChanged.
 func (p *Planner) loopMovedOn() bool {
-	world := len(p.solver.instance.World.Obstacles)+len(p.solver.instance.Landmarks) > 0
+	world := len(p.solver.Instance.World.Obstacles)+len(p.solver.Instance.Landmarks) > 0
 	return slices.ContainsFunc(p.last.strayed, func(by float64) bool { return math.Abs(by) >= 1 }) ||
 		p.last.passed >= searchAfterShare && (world || p.parametersChanged())
 }
 
 // startCounting makes the problem as it stands the one that later changes are measured from.
 func (p *Planner) startCounting() {
-	p.last = lastSearch{instance: p.solver.instance, lead: math.Inf(1), strayed: make([]float64, p.solver.instance.NZ)}
+	p.last = lastSearch{instance: p.solver.Instance, lead: math.Inf(1), strayed: make([]float64, p.solver.Instance.NZ)}
 }
 
 // searchAfresh runs a whole search at once.
@@ -353,4 +365,19 @@ func (p *Planner) keepRivals() {
 	for _, other := range p.solver.search.Ranked()[1:] {
 		p.routes.file(p.solver.search, timedPlan{other, p.clock}, p.plan, false)
 	}
+}
+
+// SetMap replaces the map. Nil takes it away.
+func (p *Planner) SetMap(m *Map) (err error) {
+	defer exportError(&err)
+	if p.solver == nil {
+		return errClosed
+	}
+	changed := *p.problem
+	changed.World.Map = (*spec.Map)(m)
+	if _, err := p.solver.Rebound(&changed); err != nil {
+		return err
+	}
+	p.problem = &changed
+	return nil
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
+	"github.com/osscp/osscp-go/osscp/internal/model/compile"
+	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 	"github.com/osscp/osscp-go/osscp/internal/plan/search"
 )
 
@@ -68,15 +70,15 @@ type routes struct {
 
 // begin gives the scout a job on the problem as s now has it.
 func (c *scout) begin(s *solver, against timedPlan, iterations int, job func(context.Context, *solver) error) {
-	if c.solver == nil || c.solver.model != s.model {
+	if c.solver == nil || c.solver.Model != s.Model {
 		c.close()
 		config := s.search.Config
 		config.Workers, config.MaxIterations = 1, min(config.MaxIterations, iterations)
-		c.solver = &solver{options: s.options, shared: s.shared, search: search.New(s.model, config)}
+		c.solver = &solver{options: s.options, shared: s.shared, search: search.New(s.Model, config)}
 	}
 	own := c.solver
-	own.compiled, c.against = s.compiled, against
-	own.search.Begin(s.instance, nil)
+	own.Problem, c.against = s.Problem, against
+	own.search.Begin(s.Instance, nil)
 	c.job = search.NewSliced(func(ctx context.Context) error { return job(ctx, own) })
 }
 
@@ -254,17 +256,17 @@ func (p *Planner) updateRival(plan timedPlan) {
 
 // carry makes an outcome one of the problem as it is now compiled, and reports whether it could.
 func (s *solver) carry(o *agent.Outcome) bool {
-	if o.Instance.Problem == s.instance.Problem {
+	if o.Instance.Problem == s.Instance.Problem {
 		return true
 	}
-	return len(o.Instance.Phases) == len(s.instance.Phases) && s.adopt(o, export(o.Instance, o.Z))
+	return len(o.Instance.Phases) == len(s.Instance.Phases) && s.adopt(o, compile.Export(o.Instance, o.Z))
 }
 
 // adopt makes an outcome the given trajectory, unless that has another grid than the problem allows.
-func (s *solver) adopt(o *agent.Outcome, t Trajectory) bool {
-	instance, z, err := s.place(t)
+func (s *solver) adopt(o *agent.Outcome, t spec.Trajectory) bool {
+	instance, z, err := s.Place(t)
 	if err == nil {
-		s.check.NewChecker().Complete(instance.At(z))
+		s.Check.NewChecker().Complete(instance.At(z))
 		*o = agent.Outcome{Name: o.Name, Trajectory: instance.At(z)}
 	}
 	return err == nil

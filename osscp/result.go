@@ -101,6 +101,15 @@ type Trajectory struct {
 	Vehicles []VehicleTrajectory
 }
 
+// VehicleTrajectory is one vehicle's part of a fleet's [Trajectory]. After its Duration, the
+// vehicle stays in its last state.
+type VehicleTrajectory struct {
+	Name string
+	// Cost is the vehicle's own. [Problem.Check] works it out anew.
+	Cost float64
+	Trajectory
+}
+
 // Span is the nodes of one phase, from First to Last, within a Trajectory.
 type Span struct {
 	Name        string

@@ -11,6 +11,7 @@ import (
 	"github.com/osscp/osscp-go/cvx/osqp"
 	"github.com/osscp/osscp-go/internal/limits"
 	"github.com/osscp/osscp-go/osscp/internal/local/consensus"
+	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 )
 
 // Backends lists the back ends in this build, the default first.
@@ -29,7 +30,7 @@ func (o *Options) newSolver(prescaled bool) (cvx.Solver, error) {
 	}
 	solver, err := osqp.New(settings)
 	if err != nil {
-		return nil, path{"solver", "backend"}.errorf("%v", err)
+		return nil, spec.Path{"solver", "backend"}.Errorf("%v", err)
 	}
 	return solver, nil
 }
@@ -41,22 +42,22 @@ const (
 
 // complete checks the options, and returns them with the defaults filled in.
 func (o Options) complete() (Options, error) {
-	var check firstError
-	at := path{"solver"}
-	check.fail(oneOf(at.key("method"), o.Method, Explore, OSSCP, SCP))
-	check.fail(oneOf(at.key("backend"), o.Backend, OSQP, Builtin))
+	var check spec.FirstError
+	at := spec.Path{"solver"}
+	check.Fail(spec.OneOf(at.Key("method"), o.Method, Explore, OSSCP, SCP))
+	check.Fail(spec.OneOf(at.Key("backend"), o.Backend, OSQP, Builtin))
 	o.Method, o.Backend = cmp.Or(o.Method, Explore), cmp.Or(o.Backend, Backends()[0])
 	if !slices.Contains(Backends(), o.Backend) {
 		_, err := o.newSolver(true)
-		check.fail(err)
+		check.Fail(err)
 	}
 	within := func(key string, value, most float64) {
 		if !(0 <= value && value <= most) {
-			check.fail(at.key(key).errorf("is %v, and must be from 0 to %v", value, most))
+			check.Fail(at.Key(key).Errorf("is %v, and must be from 0 to %v", value, most))
 		}
 	}
 	if o.Deadline < 0 {
-		check.fail(at.key("deadline").errorf("is %v, and cannot be negative", o.Deadline))
+		check.Fail(at.Key("deadline").Errorf("is %v, and cannot be negative", o.Deadline))
 	}
 	within("max-iterations", float64(o.MaxIterations), math.MaxInt32)
 	within("workers", float64(o.Workers), limits.Workers)
@@ -67,15 +68,15 @@ func (o Options) complete() (Options, error) {
 			within("weight", v, 1e12)
 		}
 		if o.Method == Explore {
-			check.fail(at.key("weight").errorf("fixed weights need the method scp or osscp"))
+			check.Fail(at.Key("weight").Errorf("fixed weights need the method scp or osscp"))
 		}
 	}
 	if len(o.Consensus) > 0 && o.Method != OSSCP {
-		check.fail(at.key("consensus").errorf("a consensus subset needs the method osscp"))
+		check.Fail(at.Key("consensus").Errorf("a consensus subset needs the method osscp"))
 	}
 	o.MaxIterations, o.Workers = cmp.Or(o.MaxIterations, defaultIterations), cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
 	o.Effort = cmp.Or(o.Effort, 1)
-	return o, check.err
+	return o, check.Err
 }
 
 // weights returns the paper's weights, with their defaults.
@@ -95,7 +96,7 @@ func (o *Options) weights() consensus.Weights {
 func (o *Options) shared(names []string) ([]bool, error) {
 	shared := slices.Repeat([]bool{len(o.Consensus) == 0}, len(names))
 	for _, name := range o.Consensus {
-		j, err := find(path{"solver", "consensus"}, name, "a state or a control", names)
+		j, err := spec.Find(spec.Path{"solver", "consensus"}, name, "a state or a control", names)
 		if err != nil {
 			return nil, err
 		}

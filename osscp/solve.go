@@ -8,18 +8,21 @@ import (
 	"github.com/osscp/osscp-go/internal/ablation"
 	"github.com/osscp/osscp-go/internal/pool"
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
+	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 	"github.com/osscp/osscp-go/osscp/internal/plan/search"
+	"github.com/osscp/osscp-go/osscp/internal/plan/setup"
 )
 
 // Solve finds the best trajectory that it can. An error means bad input or a
 // panic in a Function. A problem with no solution, a deadline and a canceled
 // context each give a Result, with the best trajectory so far.
-func Solve(ctx context.Context, p *Problem, options Options) (*Result, error) {
+func Solve(ctx context.Context, p *Problem, options Options) (_ *Result, err error) {
+	defer exportError(&err)
 	start := time.Now()
 	if p.isFleet() {
-		return solveFleet(ctx, start, p, options)
+		return solveFleet(ctx, start, p.toSpec(), options)
 	}
-	s, err := newSolver(p, options)
+	s, err := newSolver(p.toSpec(), options)
 	if err != nil {
 		return nil, err
 	}
@@ -29,29 +32,29 @@ func Solve(ctx context.Context, p *Problem, options Options) (*Result, error) {
 
 // solver is a compiled problem, with the workers that solve it.
 type solver struct {
-	*compiled
+	*setup.Problem
 	options Options
 	shared  []bool
 	search  *search.Search
 }
 
-func newSolver(p *Problem, options Options) (*solver, error) {
-	c, err := compile(p)
+func newSolver(p *spec.Problem, options Options) (*solver, error) {
+	c, err := setup.ForSolving(p)
 	if err != nil {
 		return nil, err
 	}
-	s := &solver{compiled: c}
+	s := &solver{Problem: c}
 	if s.options, err = options.complete(); err != nil {
 		return nil, err
 	}
-	if s.shared, err = s.options.shared(c.instance.Names); err != nil {
+	if s.shared, err = s.options.shared(c.Instance.Names); err != nil {
 		return nil, err
 	}
 	if options.Weights != nil && len(p.Guesses) == 0 {
-		return nil, path{"guesses"}.errorf("there are no guesses, and the paper's fixed weights need at least one")
+		return nil, spec.Path{"guesses"}.Errorf("there are no guesses, and the paper's fixed weights need at least one")
 	}
 	o := &s.options
-	s.search = search.New(c.model, search.Config{NewSolver: o.newSolver, InteriorPoint: o.Backend == Builtin, Workers: o.Workers, MaxIterations: o.MaxIterations, Seed: o.Seed, Effort: o.Effort,
+	s.search = search.New(c.Model, search.Config{NewSolver: o.newSolver, InteriorPoint: o.Backend == Builtin, Workers: o.Workers, MaxIterations: o.MaxIterations, Seed: o.Seed, Effort: o.Effort,
 		Without: ablation.Off()})
 	return s, nil
 }
@@ -63,21 +66,21 @@ func (s *solver) solve(ctx context.Context, start time.Time, method func(context
 	ctx = withDeadline(ctx, start, s.options.Deadline)
 	j := &journal{options: &s.options, start: start}
 	_, s.search.HasDeadline = ctx.Deadline()
-	s.search.Begin(s.instance, j.observer())
-	setup := time.Since(start)
+	s.search.Begin(s.Instance, j.observer())
+	setupTime := time.Since(start)
 	if err := method(ctx); err != nil {
 		return nil, err
 	}
 	stopped := ctx.Err()
 	outcomes := s.search.Result()
 	if best := &outcomes[0]; best.Status == agent.Failed && best.Iterations == 0 {
-		if err := s.blame(best.Instance, best.Z, best.Name); err != nil {
+		if err := s.Blame(best.Instance, best.Z, best.Name); err != nil {
 			return nil, err
 		}
 	}
 	result = &Result{Status: status(outcomes[0].Status, stopped), Verdict: exportVerdict(outcomes[0].Verdict),
-		Method: s.options.Method, Backend: s.options.Backend, Setup: setup, History: j.history()}
-	result.Extrapolations = s.extrapolations(outcomes[0].Instance, outcomes[0].Z)
+		Method: s.options.Method, Backend: s.options.Backend, Setup: setupTime, History: j.history()}
+	result.Extrapolations = extrapolations(s.Problem, outcomes[0].Instance, outcomes[0].Z)
 	if !result.Feasible {
 		result.Cause = s.search.Cause()
 	}
@@ -96,12 +99,12 @@ func (s *solver) fromGuesses(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	sketches, err := s.resolved.sketches(s.instance, madeUp, o.Guesses)
+	sketches, err := s.Sketches(madeUp, o.Guesses)
 	if err != nil {
 		return err
 	}
 	switch fixed := o.Weights != nil; {
-	case len(sketches) == 0 && s.search.HasDeadline && !s.instance.FixedStep && ctx.Err() != nil:
+	case len(sketches) == 0 && s.search.HasDeadline && !s.Instance.FixedStep && ctx.Err() != nil:
 		return s.search.GiveUp(ctx, madeUp)
 	case o.Method == Explore:
 		return s.search.Explore(ctx, sketches)

@@ -7,9 +7,28 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/pool"
-	"github.com/osscp/osscp-go/osscp/internal/nlp"
+	"github.com/osscp/osscp-go/osscp/internal/model/compile"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/spec"
+	"github.com/osscp/osscp-go/osscp/internal/plan/setup"
 	"github.com/osscp/osscp-go/osscp/internal/verify"
 )
+
+// load sets up p in the given way, and turns a Trajectory of it into the solver's z, on the mesh of the
+// compiled problem's instance.
+func load(p *spec.Problem, t Trajectory, setUp func(*spec.Problem) (*setup.Problem, error)) (*setup.Problem, []float64, error) {
+	c, err := setUp(p)
+	if err != nil {
+		return nil, nil, err
+	}
+	var z []float64
+	c.Instance, z, err = c.Place(t.toSpec())
+	return c, z, err
+}
+
+func extrapolations(c *setup.Problem, p *ocp.Instance, z []float64) []Violation {
+	return convertEach(c.Extrapolations(p, z), func(e setup.Extrapolation) Violation { return Violation(e) })
+}
 
 func exportVerdict(v verify.Verdict) Verdict {
 	verdict := Verdict{Feasible: v.Feasible(), Cost: v.Cost}
@@ -25,19 +44,20 @@ func exportVerdict(v verify.Verdict) Verdict {
 // Check re-simulates a trajectory on the nonlinear problem, as [Solve] does for
 // every trajectory that it returns.
 func (p *Problem) Check(ctx context.Context, t Trajectory) (_ Verdict, err error) {
+	defer exportError(&err)
 	defer pool.Recover(&err)
 	if p.isFleet() {
-		return p.checkVehicles(ctx, t)
+		return checkVehicles(ctx, p.toSpec(), t)
 	}
-	c, z, err := p.load(t, compileCheck)
+	c, z, err := load(p.toSpec(), t, setup.ForChecking)
 	if err != nil {
 		return Verdict{}, err
 	}
-	verdict := exportVerdict(c.check.NewChecker().Check(ctx, c.instance.At(z), verify.Options{}))
+	verdict := exportVerdict(c.Check.NewChecker().Check(ctx, c.Instance.At(z), verify.Options{}))
 	if err := ctx.Err(); err != nil {
 		return Verdict{}, err
 	}
-	verdict.Extrapolations = c.extrapolations(c.instance, z)
+	verdict.Extrapolations = extrapolations(c, c.Instance, z)
 	return verdict, nil
 }
 
@@ -45,41 +65,25 @@ func (p *Problem) Check(ctx context.Context, t Trajectory) (_ Verdict, err error
 // by integrating from the node before. Discrete dynamics hold their last node. A
 // time outside the trajectory gives its nearer end, and a joint the later phase.
 func (p *Problem) Sample(t Trajectory, times []float64) (_ Trajectory, err error) {
+	defer exportError(&err)
 	defer pool.Recover(&err)
 	if p.isFleet() {
-		return p.sampleVehicles(t, times)
+		return sampleVehicles(p.toSpec(), t, times)
 	}
-	c, z, err := p.load(t, compileCheck)
+	return sample(p.toSpec(), t, times)
+}
+
+// sample is Sample for one vehicle.
+func sample(p *spec.Problem, t Trajectory, times []float64) (Trajectory, error) {
+	c, z, err := load(p, t, setup.ForChecking)
 	if err != nil {
 		return Trajectory{}, err
 	}
 	if i := slices.IndexFunc(times, math.IsNaN); i >= 0 {
-		return Trajectory{}, path{"times"}.index(i).errorf("is NaN")
+		return Trajectory{}, spec.Path{"times"}.Index(i).Errorf("is NaN")
 	}
-	sampled := newSeries(c.instance.Problem, len(times), len(times))
+	points := c.Check.NewChecker().Sample(c.Instance.At(z), times)
+	sampled := publicTrajectory(compile.ExportPoints(c.Instance.Problem, points))
 	sampled.Duration, sampled.Time, sampled.Unknowns = t.Duration, slices.Clone(times), maps.Clone(t.Unknowns)
-	for i, row := range c.check.NewChecker().Sample(c.instance.At(z), times) {
-		sampled.setPoint(i, row)
-	}
 	return sampled, nil
-}
-
-// Poses returns, for each node of t, the pose of each part of the vehicle. A
-// vehicle with no Body has one part, and a Problem with no World has none.
-func (p *Problem) Poses(t Trajectory) (_ [][]Pose, err error) {
-	defer pool.Recover(&err)
-	if p.isFleet() {
-		return nil, errFleetPoses()
-	}
-	c, z, err := p.load(t, compile)
-	if err != nil {
-		return nil, err
-	}
-	e := c.instance
-	dim, poses := e.World.Dim, make([][]Pose, e.Mesh.Last+1)
-	for i, from := range nlp.New(c.model.NLP, e).Poses(z, nil) {
-		k, part := i/len(e.Parts), i%len(e.Parts)
-		poses[k] = append(poses[k], exportPose(from, &e.World.Parts[part], dim))
-	}
-	return poses, nil
 }

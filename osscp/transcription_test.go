@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
+	"github.com/osscp/osscp-go/osscp/internal/plan/setup"
 )
 
 // tangled is a problem in which everything depends on everything, time included.
@@ -67,7 +68,7 @@ func TestTranscriptionMatchesFiniteDifferences(t *testing.T) {
 						p.Constraints[3].At = []int{FinalNode}
 					}
 					t.Run(fmt.Sprint(integrator, ",", hold, ",", kind, ",", name), func(t *testing.T) {
-						c, err := compile(p)
+						c, err := setup.ForSolving(p.toSpec())
 						require.NoError(t, err)
 						checkDerivatives(t, c, 1)
 						if integrator == RK4 || kind == "step" {
@@ -81,8 +82,8 @@ func TestTranscriptionMatchesFiniteDifferences(t *testing.T) {
 }
 
 // checkDerivatives compares the Jacobian and the Hessian along random directions.
-func checkDerivatives(t *testing.T, c *compiled, substeps int) {
-	p := c.instance
+func checkDerivatives(t *testing.T, c *setup.Problem, substeps int) {
+	p := c.Instance
 	random := rand.New(rand.NewPCG(1, uint64(substeps)))
 	draw := func(n int) []float64 {
 		v := make([]float64, n)
@@ -91,7 +92,7 @@ func checkDerivatives(t *testing.T, c *compiled, substeps int) {
 		}
 		return v
 	}
-	n, point := nlp.New(c.model.NLP, p), nlp.Point{Z: draw(p.Mesh.Size)}
+	n, point := nlp.New(c.Model.NLP, p), nlp.Point{Z: draw(p.Mesh.Size)}
 	for _, phase := range p.Mesh.Phases {
 		point.Z[phase.Length] = 0.5 * float64(phase.Steps)
 	}

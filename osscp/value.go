@@ -1,19 +1,13 @@
 package osscp
 
-import "strconv"
+import "github.com/osscp/osscp-go/osscp/internal/model/spec"
 
 // Value is a number in a Problem: a constant, or a formula of the parameters
 // that follows them when they change. The zero Value means "not given".
-type Value struct {
-	number  float64
-	formula string
-	given   bool
-	// free marks a resolved formula that depends on an Unknown.
-	free bool
-}
+type Value spec.Value
 
 // Num returns the constant v.
-func Num(v float64) Value { return Value{number: v, given: true} }
+func Num(v float64) Value { return Value(spec.Num(v)) }
 
 // Nums returns a list of constants, such as a point.
 func Nums(v ...float64) []Value {
@@ -26,30 +20,14 @@ func Nums(v ...float64) []Value {
 
 // Formula returns the value of an expression of the parameters, the tables and pi. An
 // [Unknown] says where those may stand in it too.
-func Formula(text string) Value { return Value{formula: text, given: true} }
+func Formula(text string) Value { return Value(spec.Formula(text)) }
 
 // Given reports whether v is other than the zero Value.
-func (v Value) Given() bool { return v.given }
+func (v Value) Given() bool { return spec.Value(v).Given() }
 
 // Float returns the number in a constant. It reports false for the zero Value
 // and for a formula, which [Problem.Resolve] turns into a constant.
-func (v Value) Float() (float64, bool) { return v.number, v.given && v.formula == "" }
+func (v Value) Float() (float64, bool) { return spec.Value(v).Float() }
 
 // String returns the constant or the formula, and "" for the zero Value.
-func (v Value) String() string {
-	if number, ok := v.Float(); ok {
-		return strconv.FormatFloat(number, 'g', -1, 64)
-	}
-	return v.formula
-}
-
-// fixed reports whether a resolved Value is given, and known before the solve.
-func (v Value) fixed() bool { return v.given && !v.free }
-
-// or returns the number in a resolved Value, or otherwise if it is not fixed.
-func (v Value) or(otherwise float64) float64 {
-	if v.fixed() {
-		return v.number
-	}
-	return otherwise
-}
+func (v Value) String() string { return spec.Value(v).String() }

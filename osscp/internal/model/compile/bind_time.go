@@ -1,4 +1,4 @@
-package osscp
+package compile
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"github.com/osscp/osscp-go/internal/limits"
 	"github.com/osscp/osscp-go/osscp/internal/model/mesh"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 )
 
 // searchSteps is the grid on which a problem with a fixed step starts.
@@ -23,15 +24,15 @@ const (
 const rounding = 1e-9
 
 // duration returns the limits that a Time gives to a length.
-func (b *binding) duration(t Time, at path) ocp.Interval {
-	at = at.key("time", "duration")
-	b.positive(t.Guess, at.key("guess")...)
-	d := ocp.Interval{Min: t.Duration.or(max(t.Min.or(0), 0)), Max: t.Duration.or(t.Max.or(math.Inf(1))), Guess: t.Guess.or(math.NaN()), Scale: math.NaN()}
+func (b *binding) duration(t spec.Time, at spec.Path) ocp.Interval {
+	at = at.Key("time", "duration")
+	b.positive(t.Guess, at.Key("guess")...)
+	d := ocp.Interval{Min: t.Duration.Or(max(t.Min.Or(0), 0)), Max: t.Duration.Or(t.Max.Or(math.Inf(1))), Guess: t.Guess.Or(math.NaN()), Scale: math.NaN()}
 	if d.Max < 0 {
-		b.fail(at.errorf("is %v at most, and cannot be negative", d.Max))
+		b.Fail(at.Errorf("is %v at most, and cannot be negative", d.Max))
 	}
 	if d.Min > d.Max || math.IsInf(d.Min, 1) {
-		b.fail(at.errorf("min %v is above max %v", d.Min, d.Max))
+		b.Fail(at.Errorf("min %v is above max %v", d.Min, d.Max))
 	}
 	return d
 }
@@ -41,43 +42,43 @@ func (b *binding) time() {
 	b.positive(p.Time.Step, "time", "step")
 	b.positive(p.Time.Duration, "time", "duration")
 	b.positive(p.Time.Max, "time", "duration", "max")
-	d.Step, d.Duration = p.Time.Step.number, b.duration(p.Time, nil)
+	d.Step, d.Duration = p.Time.Step.Number(), b.duration(p.Time, nil)
 	var least, most float64
-	for i, phase := range p.phases() {
-		length := b.duration(phase.Time, path{"phases"}.index(i))
+	for i, phase := range p.EveryPhase() {
+		length := b.duration(phase.Time, spec.Path{"phases"}.Index(i))
 		d.Limits, least, most = append(d.Limits, ocp.Limits{Length: length}), least+length.Min, most+length.Max
 	}
-	switch at := (path{"phases"}); {
+	switch at := (spec.Path{"phases"}); {
 	case least > d.Duration.Max*(1+rounding):
-		b.fail(at.errorf("the phases last at least %v together, but time.duration is at most %v", least, d.Duration.Max))
+		b.Fail(at.Errorf("the phases last at least %v together, but time.duration is at most %v", least, d.Duration.Max))
 	case most < d.Duration.Min*(1-rounding):
-		b.fail(at.errorf("the phases last at most %v together, but time.duration is at least %v", most, d.Duration.Min))
+		b.Fail(at.Errorf("the phases last at most %v together, but time.duration is at least %v", most, d.Duration.Min))
 	case most == 0:
-		b.fail(at.errorf("the phases last no time at all"))
+		b.Fail(at.Errorf("the phases last no time at all"))
 	}
 	d.Duration.Min, d.Duration.Max = min(max(d.Duration.Min, least), most), max(min(d.Duration.Max, most), least)
 }
 
 // grids gives each phase its steps.
 func (b *binding) grids() {
-	p, spec, total := b.problem, &b.lowering.spec, 0
-	for i, phase := range p.phases() {
-		steps, at := cmp.Or(phase.Time.Steps, p.Time.Steps), path{"time", "steps"}
+	p, out, total := b.problem, &b.lowering.out, 0
+	for i, phase := range p.EveryPhase() {
+		steps, at := cmp.Or(phase.Time.Steps, p.Time.Steps), spec.Path{"time", "steps"}
 		switch {
 		case phase.Time.Steps != 0:
-			at = path{"phases"}.index(i).key(at...)
-		case p.Time.Step.given && len(p.Phases) > 0:
-			at = path{"time", "step"}
+			at = spec.Path{"phases"}.Index(i).Key(at...)
+		case p.Time.Step.Given() && len(p.Phases) > 0:
+			at = spec.Path{"time", "step"}
 			steps = b.wholeSteps(b.data.Limits[i].Length)
-		case p.Time.Step.given:
-			at = path{"time", "step"}
+		case p.Time.Step.Given():
+			at = spec.Path{"time", "step"}
 			steps = b.fixedStep()
-		case spec.Phases[i].FreeGrid:
-			steps = max(coarseSteps/len(spec.Phases), leastCoarseSteps)
+		case out.Phases[i].FreeGrid:
+			steps = max(coarseSteps/len(out.Phases), leastCoarseSteps)
 		}
-		b.fail(checkSteps(at, float64(steps), spec.NZ))
+		b.Fail(checkSteps(at, float64(steps), out.NZ))
 		total += steps + min(i, 1) // a joint has a node of its own
-		b.fail(checkSteps(at, float64(total), spec.NZ))
+		b.Fail(checkSteps(at, float64(total), out.NZ))
 		b.grid = append(b.grid, mesh.Grid{Steps: steps})
 	}
 }
@@ -87,17 +88,17 @@ const mostEventSteps = 10_000
 
 // events puts nodes where something happens by the clock, in the phases whose times are fixed.
 func (b *binding) events() {
-	d, spec, start := &b.data, &b.lowering.spec, 0.0
+	d, out, start := &b.data, &b.lowering.out, 0.0
 	for i, clock := range b.lowering.clocks {
 		length := d.Limits[i].Length
-		if len(spec.Phases) == 1 {
+		if len(out.Phases) == 1 {
 			length = d.Duration
 		}
 		if length.Min != length.Max {
 			return
 		}
 		if clock != nil {
-			most := max(min(mostEventSteps, mostSteps(spec.NZ)/2)/len(spec.Phases), b.grid[i].Steps)
+			most := max(min(mostEventSteps, mostSteps(out.NZ)/2)/len(out.Phases), b.grid[i].Steps)
 			b.grid[i] = clock.Grid(d.Uniforms, start, length.Min, d.Duration.Min, b.grid[i].Steps, most)
 		}
 		start += length.Min
@@ -106,12 +107,12 @@ func (b *binding) events() {
 
 // wholeSteps returns the fewest fixed steps that give a length within its limits.
 func (b *binding) wholeSteps(length ocp.Interval) int {
-	at, step := path{"time", "step"}, b.data.Step
+	at, step := spec.Path{"time", "step"}, b.data.Step
 	least := max(math.Ceil(length.Min/step-rounding), 1)
 	if least > math.Floor(length.Max/step+rounding) {
-		b.fail(at.errorf("no whole number of steps of %v gives a duration from %v to %v", step, length.Min, length.Max))
+		b.Fail(at.Errorf("no whole number of steps of %v gives a duration from %v to %v", step, length.Min, length.Max))
 	}
-	b.fail(checkSteps(at, least, b.lowering.spec.NZ))
+	b.Fail(checkSteps(at, least, b.lowering.out.NZ))
 	return int(least)
 }
 
@@ -120,36 +121,36 @@ func (b *binding) wholeSteps(length ocp.Interval) int {
 func (b *binding) fixedStep() int {
 	d := &b.data
 	least := b.wholeSteps(d.Duration)
-	if !b.lowering.spec.FixedStep {
+	if !b.lowering.out.FixedStep {
 		return least
 	}
-	most := min(math.Floor(d.Duration.Max/d.Step+rounding), float64(mostSteps(b.lowering.spec.NZ)))
+	most := min(math.Floor(d.Duration.Max/d.Step+rounding), float64(mostSteps(b.lowering.out.NZ)))
 	d.Duration.Min, d.Duration.Max = float64(least)*d.Step, most*d.Step
 	return int(min(most, searchSteps))
 }
 
 func mostSteps(variables int) int { return min(limits.Steps, limits.Size/(variables*variables)) }
 
-func checkSteps(at path, steps float64, variables int) error {
+func checkSteps(at spec.Path, steps float64, variables int) error {
 	if steps < 1 {
-		return at.errorf("there must be at least one step, not %v", steps)
+		return at.Errorf("there must be at least one step, not %v", steps)
 	}
 	if most := mostSteps(variables); steps > float64(most) {
-		return at.errorf("%.0f steps are beyond the limit of %d for %d states and controls", steps, most, variables)
+		return at.Errorf("%.0f steps are beyond the limit of %d for %d states and controls", steps, most, variables)
 	}
 	return nil
 }
 
 func (b *binding) nodes() {
-	for _, block := range b.problem.blocks() {
-		steps := b.grid[block.first].Steps
-		for _, c := range block.constraints {
+	for _, block := range b.problem.Blocks() {
+		steps := b.grid[block.First].Steps
+		for _, c := range block.Constraints {
 			for _, k := range c.At {
-				switch at := block.at.key("constraints", c.Name, "at"); {
-				case b.lowering.spec.FixedStep && k != 0 && k != FinalNode:
-					b.fail(at.errorf("the number of steps is free, so only the initial and the final node can be named, not node %d", k))
-				case k < FinalNode || k > steps:
-					b.fail(at.errorf("there is no node %d: they run from 0 to %d", k, steps))
+				switch at := block.At.Key("constraints", c.Name, "at"); {
+				case b.lowering.out.FixedStep && k != 0 && k != spec.FinalNode:
+					b.Fail(at.Errorf("the number of steps is free, so only the initial and the final node can be named, not node %d", k))
+				case k < spec.FinalNode || k > steps:
+					b.Fail(at.Errorf("there is no node %d: they run from 0 to %d", k, steps))
 				}
 			}
 		}

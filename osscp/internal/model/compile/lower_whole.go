@@ -1,4 +1,4 @@
-package osscp
+package compile
 
 import (
 	"fmt"
@@ -8,6 +8,7 @@ import (
 	"github.com/osscp/osscp-go/internal/limits"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 )
 
 // An expression with initial(), final() or integral() is taken at its last node. There
@@ -27,32 +28,32 @@ type accumulator struct {
 }
 
 // wholes returns the meaning of the wholes in an expression of a block.
-func (l *lowering) wholes(b block, at path) wholeFunc {
+func (l *lowering) wholes(b spec.Block, at spec.Path) wholeFunc {
 	return func(kind expr.Whole, argument string) (expr.Node, error) {
-		s := source{at: at, text: fmt.Sprintf("%s(%s)", kind, strings.TrimSpace(argument))}
+		s := Source{At: at, Text: fmt.Sprintf("%s(%s)", kind, strings.TrimSpace(argument))}
 		parse := func(phase int, nodes ...int) (err error) {
-			s.phase, s.nodes, s.ofSteps = phase, nodes, len(nodes) == 0
-			if s.root, err = l.spec.Graph.Parse(argument, l.phaseScopes[phase]); err == nil {
+			s.Phase, s.Nodes, s.OfSteps = phase, nodes, len(nodes) == 0
+			if s.Root, err = l.out.Graph.Parse(argument, l.phaseScopes[phase]); err == nil {
 				l.record(s)
 			}
 			return err
 		}
 		switch kind {
 		case expr.Final:
-			err := parse(b.last, FinalNode)
-			return s.root, err
+			err := parse(b.Last, spec.FinalNode)
+			return s.Root, err
 		case expr.Initial:
-			if err := parse(b.first, 0); err != nil {
+			if err := parse(b.First, 0); err != nil {
 				return expr.Zero, err
 			}
 			return l.initial(s), nil
 		}
-		rates := make([]expr.Node, len(l.spec.Phases))
-		for i := b.first; i <= b.last; i++ {
+		rates := make([]expr.Node, len(l.out.Phases))
+		for i := b.First; i <= b.Last; i++ {
 			if err := parse(i); err != nil {
 				return expr.Zero, err
 			}
-			rates[i] = s.root
+			rates[i] = s.Root
 		}
 		return l.integral(b, s, rates), nil
 	}
@@ -60,9 +61,9 @@ func (l *lowering) wholes(b block, at path) wholeFunc {
 
 // costWholes is wholes for the terminal cost of a block. A multiple of an initial() or an
 // integral() that is only added to that needs nothing hidden: it joins the cost of its own kind.
-func (l *lowering) costWholes(b block) wholeFunc {
-	g, at := l.spec.Graph, b.at.key("cost", "terminal")
-	if b.cost.Terminal == "" {
+func (l *lowering) costWholes(b spec.Block) wholeFunc {
+	g, at := l.out.Graph, b.At.Key("cost", "terminal")
+	if b.Cost.Terminal == "" {
 		return nil
 	}
 	type whole struct {
@@ -70,12 +71,12 @@ func (l *lowering) costWholes(b block) wholeFunc {
 		argument string
 	}
 	symbols := map[whole]expr.Node{}
-	cost := l.parseWith(expr.Parser{Graph: g, Scope: l.phaseScopes[b.last], Whole: func(kind expr.Whole, argument string) (expr.Node, error) {
+	cost := l.parseWith(expr.Parser{Graph: g, Scope: l.phaseScopes[b.Last], Whole: func(kind expr.Whole, argument string) (expr.Node, error) {
 		if key := (whole{kind, argument}); symbols[key] == expr.Zero {
 			symbols[key] = g.Input()
 		}
 		return symbols[whole{kind, argument}], nil
-	}}, at, b.cost.Terminal)
+	}}, at, b.Cost.Terminal)
 	added := map[whole]bool{}
 	return func(kind expr.Whole, argument string) (expr.Node, error) {
 		key := whole{kind, argument}
@@ -83,11 +84,11 @@ func (l *lowering) costWholes(b block) wholeFunc {
 		if kind == expr.Final || g.Varying(factor) {
 			return l.wholes(b, at)(kind, argument)
 		}
-		for i := b.first; i <= b.last && !added[key]; i++ {
-			if phase := &l.spec.Phases[i]; kind == expr.Integral {
-				phase.Integral = g.Add(phase.Integral, g.Mul(factor, l.evaluate(source{at: at, text: argument, phase: i, ofSteps: true}, nil)))
-			} else if i == b.first {
-				phase.Initial = g.Add(phase.Initial, g.Mul(factor, l.evaluate(source{at: at, text: argument, phase: i, nodes: []int{0}}, nil)))
+		for i := b.First; i <= b.Last && !added[key]; i++ {
+			if phase := &l.out.Phases[i]; kind == expr.Integral {
+				phase.Integral = g.Add(phase.Integral, g.Mul(factor, l.evaluate(Source{At: at, Text: argument, Phase: i, OfSteps: true}, nil)))
+			} else if i == b.First {
+				phase.Initial = g.Add(phase.Initial, g.Mul(factor, l.evaluate(Source{At: at, Text: argument, Phase: i, Nodes: []int{0}}, nil)))
 			}
 		}
 		added[key] = true
@@ -96,51 +97,51 @@ func (l *lowering) costWholes(b block) wholeFunc {
 }
 
 // initial returns the hidden unknown that a constraint ties to an expression at a first node.
-func (l *lowering) initial(s source) expr.Node {
-	if !l.spec.Graph.Varying(s.root) {
-		return s.root
+func (l *lowering) initial(s Source) expr.Node {
+	if !l.out.Graph.Varying(s.Root) {
+		return s.Root
 	}
-	for _, u := range l.spec.Unknowns {
-		if u.Hidden && u.Phase == s.phase && u.Initial == s.root {
+	for _, u := range l.out.Unknowns {
+		if u.Hidden && u.Phase == s.Phase && u.Initial == s.Root {
 			return u.Symbol
 		}
 	}
-	if len(l.spec.Unknowns) >= limits.Unknowns {
-		l.fail(s.at.errorf("the unknowns and the uses of initial() are beyond the limit of %d", limits.Unknowns))
+	if len(l.out.Unknowns) >= limits.Unknowns {
+		l.Fail(s.At.Errorf("the unknowns and the uses of initial() are beyond the limit of %d", limits.Unknowns))
 		return expr.Zero
 	}
-	u := ocp.Unknown{Name: s.text, Symbol: l.spec.Graph.Input(), Hidden: true, Phase: s.phase, Initial: s.root}
-	l.spec.Unknowns = append(l.spec.Unknowns, u)
-	l.constrain(s.phase, ocp.Constraint{Name: u.Name, Left: u.Symbol, Right: s.root, Equality: true, At: []int{0}})
+	u := ocp.Unknown{Name: s.Text, Symbol: l.out.Graph.Input(), Hidden: true, Phase: s.Phase, Initial: s.Root}
+	l.out.Unknowns = append(l.out.Unknowns, u)
+	l.constrain(s.Phase, ocp.Constraint{Name: u.Name, Left: u.Symbol, Right: s.Root, Equality: true, At: []int{0}})
 	return u.Symbol
 }
 
 // integral returns the hidden state with the given rates in the phases of a block.
-func (l *lowering) integral(b block, s source, rates []expr.Node) expr.Node {
-	own := rates[b.first : b.last+1]
+func (l *lowering) integral(b spec.Block, s Source, rates []expr.Node) expr.Node {
+	own := rates[b.First : b.Last+1]
 	if !slices.ContainsFunc(own, func(rate expr.Node) bool { return rate != expr.Zero }) {
 		return expr.Zero
 	}
 	for _, wanted := range [][]expr.Node{own, make([]expr.Node, len(own))} { // the same integral, or else a vacant state
 		for _, a := range l.accumulators {
-			if a.shared == b.own && slices.Equal(a.rates[b.first:b.last+1], wanted) {
-				copy(a.rates[b.first:], own)
+			if a.shared == b.Own && slices.Equal(a.rates[b.First:b.Last+1], wanted) {
+				copy(a.rates[b.First:], own)
 				return a.symbol
 			}
 		}
 	}
-	if l.spec.NZ+len(l.accumulators) >= limits.Variables {
-		l.fail(s.at.errorf("the states, the controls and the uses of integral() are beyond the limit of %d", limits.Variables))
+	if l.out.NZ+len(l.accumulators) >= limits.Variables {
+		l.Fail(s.At.Errorf("the states, the controls and the uses of integral() are beyond the limit of %d", limits.Variables))
 		return expr.Zero
 	}
-	a := accumulator{name: s.text, symbol: l.spec.Graph.Input(), rates: rates, shared: b.own}
+	a := accumulator{name: s.Text, symbol: l.out.Graph.Input(), rates: rates, shared: b.Own}
 	l.accumulators = append(l.accumulators, a)
 	return a.symbol
 }
 
 // hiddenStates puts the accumulators after the user's states, and counts the unknowns.
 func (l *lowering) hiddenStates() {
-	s, g := &l.spec, l.spec.Graph
+	s, g := &l.out, l.out.Graph
 	for _, a := range l.accumulators {
 		s.Symbols.Variables = slices.Insert(s.Symbols.Variables, s.NX, a.symbol)
 		s.Names, s.Angle = slices.Insert(s.Names, s.NX, a.name), slices.Insert(s.Angle, s.NX, false)

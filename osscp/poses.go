@@ -5,9 +5,32 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/pool"
+	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
+	"github.com/osscp/osscp-go/osscp/internal/plan/setup"
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
+
+// Poses returns, for each node of t, the pose of each part of the vehicle. A
+// vehicle with no Body has one part, and a Problem with no World has none.
+func (p *Problem) Poses(t Trajectory) (_ [][]Pose, err error) {
+	defer exportError(&err)
+	defer pool.Recover(&err)
+	if p.isFleet() {
+		return nil, errFleetPoses()
+	}
+	c, z, err := load(p.toSpec(), t, setup.ForSolving)
+	if err != nil {
+		return nil, err
+	}
+	e := c.Instance
+	dim, poses := e.World.Dim, make([][]Pose, e.Mesh.Last+1)
+	for i, from := range nlp.New(c.Model.NLP, e).Poses(z, nil) {
+		k, part := i/len(e.Parts), i%len(e.Parts)
+		poses[k] = append(poses[k], exportPose(from, &e.World.Parts[part], dim))
+	}
+	return poses, nil
+}
 
 // Snapshot is where the things that move are at one time.
 type Snapshot struct {
@@ -20,20 +43,21 @@ type Snapshot struct {
 // Snapshots returns a Snapshot for each of the given times along t. The vehicle is where
 // [Problem.Sample] puts it.
 func (p *Problem) Snapshots(t Trajectory, times []float64) (_ []Snapshot, err error) {
+	defer exportError(&err)
 	defer pool.Recover(&err)
 	if p.isFleet() {
 		return nil, errFleetPoses()
 	}
-	c, z, err := p.load(t, compile)
+	c, z, err := load(p.toSpec(), t, setup.ForSolving)
 	if err != nil {
 		return nil, err
 	}
 	if i := slices.IndexFunc(times, math.IsNaN); i >= 0 {
-		return nil, path{"times"}.index(i).errorf("is NaN")
+		return nil, spec.Path{"times"}.Index(i).Errorf("is NaN")
 	}
-	w, snapshots := &c.instance.World, make([]Snapshot, len(times))
-	points := c.check.NewChecker().Sample(c.instance.At(z), times)
-	for i, pose := range nlp.New(c.model.NLP, c.instance).PosesAt(z, times, points) {
+	w, snapshots := &c.Instance.World, make([]Snapshot, len(times))
+	points := c.Check.NewChecker().Sample(c.Instance.At(z), times)
+	for i, pose := range nlp.New(c.Model.NLP, c.Instance).PosesAt(z, times, points) {
 		s := &snapshots[i/len(w.Parts)]
 		s.Parts = append(s.Parts, exportPose(pose, &w.Parts[i%len(w.Parts)], w.Dim))
 	}

@@ -1,4 +1,4 @@
-package osscp
+package compile
 
 import (
 	"math"
@@ -7,6 +7,7 @@ import (
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 	"github.com/osscp/osscp-go/osscp/internal/model/motion"
+	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
@@ -19,17 +20,17 @@ type clock struct {
 }
 
 // newClock needs a problem whose parameters are resolved.
-func newClock(p *Problem) *clock {
+func newClock(p *spec.Problem) *clock {
 	g := expr.NewGraph()
 	c := &clock{graph: g, time: g.Input()}
 	c.scope = expr.Scope{"t": c.time}
 	for _, parameter := range p.Parameters {
-		if !parameter.Value.free {
-			c.scope[parameter.Name] = g.Const(parameter.Value.number)
+		if !parameter.Value.Free() {
+			c.scope[parameter.Name] = g.Const(parameter.Value.Number())
 		}
 	}
 	for _, t := range p.Tables {
-		t.define(g)
+		defineTable(g, t)
 	}
 	for _, d := range p.Definitions {
 		if node, err := g.Parse(d.Expr, c.scope); err == nil {
@@ -40,35 +41,31 @@ func newClock(p *Problem) *clock {
 }
 
 // placing resolves the values that place an obstacle, but for the formulas that move it.
-func (r *resolver) placing(c **clock, v *Value, at ...string) {
-	if v.formula != "" && r.err == nil {
+func (r *resolver) placing(c **clock, v *spec.Value, at ...string) {
+	if v.Formula() != "" && r.Err == nil {
 		if *c == nil {
 			*c = newClock(r.problem)
 		}
-		node, err := (*c).graph.Parse(v.formula, (*c).scope)
+		node, err := (*c).graph.Parse(v.Formula(), (*c).scope)
 		if err != nil {
-			r.fail(path(slices.Clone(at)).errorf("%v (an obstacle's place may use t, tables, parameters and pi)", err))
+			r.Fail(spec.Path(slices.Clone(at)).Errorf("%v (an obstacle's place may use t, tables, parameters and pi)", err))
 		}
 		if number, still := (*c).graph.Constant(node); err == nil && !still {
 			return
 		} else if err == nil && !math.IsNaN(number) {
-			*v = Num(number)
+			*v = spec.Num(number)
 		}
 	}
 	r.value(v, at...)
 }
 
-func (o *Obstacle) moves() bool {
-	return o.Angle.formula != "" || slices.ContainsFunc(o.Center, func(v Value) bool { return v.formula != "" })
-}
-
 // motionOf compiles the motion of a resolved obstacle.
-func (c *clock) motionOf(o *Obstacle, index int) (geom.Motion, error) {
-	node := func(v Value) expr.Node {
-		if v.formula == "" {
-			return c.graph.Const(v.number)
+func (c *clock) motionOf(o *spec.Obstacle, index int) (geom.Motion, error) {
+	node := func(v spec.Value) expr.Node {
+		if v.Formula() == "" {
+			return c.graph.Const(v.Number())
 		}
-		parsed, _ := c.graph.Parse(v.formula, c.scope) // as Resolve has done
+		parsed, _ := c.graph.Parse(v.Formula(), c.scope) // as Resolve has done
 		return parsed
 	}
 	center := [3]expr.Node{expr.Zero, expr.Zero, expr.Zero}
@@ -78,11 +75,11 @@ func (c *clock) motionOf(o *Obstacle, index int) (geom.Motion, error) {
 	m := motion.Compile(c.graph, c.time, center, node(o.Angle))
 	switch start := m.At(0); {
 	case c.graph.Full():
-		return nil, inWorld("obstacles", index).errorf("%v", expr.ErrTooLarge)
+		return nil, inWorld("obstacles", index).Errorf("%v", expr.ErrTooLarge)
 	case !num.Finite(start.Center[0] + start.Center[1] + start.Center[2]):
-		return nil, inWorld("obstacles", index, "center").errorf("is %v at t = 0, and must be finite", start.Center[:min(len(o.Center), len(center))])
+		return nil, inWorld("obstacles", index, "center").Errorf("is %v at t = 0, and must be finite", start.Center[:min(len(o.Center), len(center))])
 	case !num.Finite(start.Angle):
-		return nil, inWorld("obstacles", index, "angle").errorf("is %v at t = 0, and must be finite", start.Angle)
+		return nil, inWorld("obstacles", index, "angle").Errorf("is %v at t = 0, and must be finite", start.Angle)
 	}
 	return m, nil
 }

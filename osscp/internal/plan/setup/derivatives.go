@@ -1,11 +1,11 @@
-package osscp
+package setup
 
 import (
 	"math"
 	"math/rand/v2"
 	"slices"
 
-	"github.com/osscp/osscp-go/internal/pool"
+	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
 	"github.com/osscp/osscp-go/osscp/internal/plan/guess"
 )
@@ -16,18 +16,10 @@ const derivativeTolerance = 1e-4
 // CheckDerivatives compares the Jacobian of each Function with finite differences,
 // along a seeded random trajectory within the bounds. The error names the first
 // entry that differs, with both values.
-func (p *Problem) CheckDerivatives() (err error) {
-	defer pool.Recover(&err)
-	if p.isFleet() {
-		return p.eachVehicle(func(_ int, v *Problem) error { return v.CheckDerivatives() })
-	}
-	c, err := compile(p)
-	if err != nil {
-		return err
-	}
-	instance := c.instance
-	n := nlp.New(c.model.NLP, instance)
-	scales, random := c.model.Scales.NewEstimator(n.Batch), rand.New(rand.NewPCG(1, 1))
+func (c *Problem) CheckDerivatives() error {
+	p, instance := c.Resolved, c.Instance
+	n := nlp.New(c.Model.NLP, instance)
+	scales, random := c.Model.Scales.NewEstimator(n.Batch), rand.New(rand.NewPCG(1, 1))
 	z := guess.Straight(instance, guess.Duration(instance, scales)).Z
 	scales.Choose(z, n.Scale)
 	for _, node := range instance.Mesh.Nodes(z) {
@@ -36,13 +28,13 @@ func (p *Problem) CheckDerivatives() (err error) {
 		}
 	}
 	instance.Project(z, true)
-	variables, scale := p.variables(), slices.Concat(n.Scale[:len(p.States)], n.Scale[instance.NX:instance.NZ])
+	variables, scale := p.Variables(), slices.Concat(n.Scale[:len(p.States)], n.Scale[instance.NX:instance.NZ])
 	for f, function := range p.Functions {
 		for k := 0; k <= instance.Mesh.Last && function.Jacobian != nil; k++ {
 			own, differences := instance.Jacobians(f, z, k, instance.Uniforms[:len(p.Parameters)], n.Scale)
 			for i := range own {
 				if j := firstMismatch(own[i], differences[i], scale); j >= 0 {
-					return path{"functions"}.index(f).errorf("the derivative of %s by %s is %.7g at node %d, but finite differences give %.7g",
+					return spec.Path{"functions"}.Index(f).Errorf("the derivative of %s by %s is %.7g at node %d, but finite differences give %.7g",
 						function.Outputs[i], variables[j].Name, own[i][j], k, differences[i][j])
 				}
 			}

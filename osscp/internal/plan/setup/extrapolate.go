@@ -1,4 +1,4 @@
-package osscp
+package setup
 
 import (
 	"slices"
@@ -9,24 +9,31 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/verify"
 )
 
-// extrapolations returns, for each table that the nodes of z read beyond its grid, the point
+// Extrapolation is a point at which a table is read beyond its grid.
+type Extrapolation struct {
+	Name string
+	// Amount is the distance from the grid, in the argument's units.
+	Time, Amount float64
+}
+
+// Extrapolations returns, for each table that the nodes of z read beyond its grid, the point
 // that is farthest out as a share of that grid.
-func (c *compiled) extrapolations(p *ocp.Instance, z []float64) []Violation {
-	if len(c.resolved.Tables) == 0 {
+func (c *Problem) Extrapolations(p *ocp.Instance, z []float64) []Extrapolation {
+	if len(c.Resolved.Tables) == 0 {
 		return nil
 	}
 	var frame *eval.Frame
-	if c.model != nil {
-		frame = c.model.NLP.Frame
+	if c.Model != nil {
+		frame = c.Model.NLP.Frame
 	} else {
 		frame = eval.NewFrame(p.Problem)
 	}
-	batch, found, shares := eval.NewBatch(frame, p, nil), map[string]Violation{}, map[string]float64{}
-	for _, s := range c.sources {
-		s.ofSteps = false // a step reaches its last node
-		for _, call := range p.Graph.TableCalls(s.root) {
+	batch, found, shares := eval.NewBatch(frame, p, nil), map[string]Extrapolation{}, map[string]float64{}
+	for _, s := range c.Sources() {
+		s.OfSteps = false // a step reaches its last node
+		for _, call := range p.Graph.TableCalls(s.Root) {
 			args := frame.Compile(eval.Values, frame.Pointwise(call.Args...)...)
-			for nodes := range slices.Chunk(s.evaluatedAt(p.Mesh), expr.Width) {
+			for nodes := range slices.Chunk(s.EvaluatedAt(p.Mesh), expr.Width) {
 				for lane, k := range nodes {
 					batch.Load(z, k, lane)
 				}
@@ -37,15 +44,15 @@ func (c *compiled) extrapolations(p *ocp.Instance, z []float64) []Violation {
 						// A bound at the edge of the grid may be missed by what the check allows.
 						if beyond := max(low-a, a-high); beyond/(high-low) > max(shares[call.Name], verify.AtNodes) {
 							shares[call.Name] = beyond / (high - low)
-							found[call.Name] = Violation{Name: "table " + call.Name, Time: p.Mesh.Time(z, nodes[lane]), Amount: beyond}
+							found[call.Name] = Extrapolation{Name: "table " + call.Name, Time: p.Mesh.Time(z, nodes[lane]), Amount: beyond}
 						}
 					}
 				}
 			}
 		}
 	}
-	var list []Violation
-	for _, t := range c.resolved.Tables {
+	var list []Extrapolation
+	for _, t := range c.Resolved.Tables {
 		if v, ok := found[t.Name]; ok {
 			list = append(list, v)
 		}

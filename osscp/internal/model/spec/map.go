@@ -1,4 +1,4 @@
-package osscp
+package spec
 
 import (
 	"math"
@@ -10,20 +10,15 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
-// Grid is an occupancy grid, laid out as ROS's nav_msgs/OccupancyGrid is.
+// Grid mirrors osscp.Grid.
 type Grid struct {
 	Columns, Rows int
-	// Resolution is the side of a cell.
-	Resolution float64
-	// Origin holds x and y of the outer corner of the first cell, and the yaw by which the
-	// grid is turned counter-clockwise about it.
-	Origin [3]float64
-	// Cells holds the rows in order, from the lowest. A cell that is neither FreeCell nor
-	// OccupiedCell counts as UnknownCell.
-	Cells []int8
+	Resolution    float64
+	Origin        [3]float64
+	Cells         []int8
 }
 
-// The values of a Grid's cells.
+// These mirror the constants of package osscp.
 const (
 	FreeCell     int8 = 0
 	OccupiedCell int8 = 100
@@ -41,7 +36,7 @@ type Map struct {
 	}
 }
 
-// NewMap checks and copies a grid. A mistake is an *InputError.
+// NewMap checks and copies a grid.
 func NewMap(g Grid) (*Map, error) {
 	if err := g.check(); err != nil {
 		return nil, err
@@ -51,17 +46,17 @@ func NewMap(g Grid) (*Map, error) {
 }
 
 func (g *Grid) check() error {
-	switch at := (path{"world", "map"}); {
+	switch at := (Path{"world", "map"}); {
 	case g.Columns < 1 || g.Rows < 1:
-		return at.errorf("has %d × %d cells, and needs at least one", g.Columns, g.Rows)
+		return at.Errorf("has %d × %d cells, and needs at least one", g.Columns, g.Rows)
 	case g.Columns > limits.MapCells/g.Rows:
-		return at.errorf("%d × %d cells are beyond the limit of %d", g.Columns, g.Rows, limits.MapCells)
+		return at.Errorf("%d × %d cells are beyond the limit of %d", g.Columns, g.Rows, limits.MapCells)
 	case len(g.Cells) != g.Columns*g.Rows:
-		return at.errorf("has %d cells, but %d columns and %d rows need %d", len(g.Cells), g.Columns, g.Rows, g.Columns*g.Rows)
+		return at.Errorf("has %d cells, but %d columns and %d rows need %d", len(g.Cells), g.Columns, g.Rows, g.Columns*g.Rows)
 	case !(g.Resolution > 0) || math.IsInf(g.Resolution*limits.MapCells, 1):
-		return at.errorf("the resolution is %v, and must be positive and finite", g.Resolution)
+		return at.Errorf("the resolution is %v, and must be positive and finite", g.Resolution)
 	case !num.Finite(g.Origin[0] + g.Origin[1] + g.Origin[2]):
-		return at.errorf("the origin is %v, and must be finite", g.Origin)
+		return at.Errorf("the origin is %v, and must be finite", g.Origin)
 	}
 	return nil
 }
@@ -73,8 +68,8 @@ func (m *Map) Grid() Grid {
 	return g
 }
 
-// obstacle returns the blocked cells, and all beyond the map, as one obstacle.
-func (m *Map) obstacle(unknownFree bool) (geom.Obstacle, error) {
+// Obstacle returns the blocked cells, and all beyond the map, as one obstacle.
+func (m *Map) Obstacle(unknownFree bool) (geom.Obstacle, error) {
 	g, slot := &m.grid, &m.outlines[0]
 	if err := g.check(); err != nil { // the zero Map
 		return geom.Obstacle{}, err
@@ -90,21 +85,7 @@ func (m *Map) obstacle(unknownFree bool) (geom.Obstacle, error) {
 		slot.outline, _ = geom.NewMap(cells, limits.MapEdges)
 	})
 	if slot.outline == nil {
-		return geom.Obstacle{}, path{"world", "map"}.errorf("is too speckled: the edge of its free space has more than the limit of %d corners", limits.MapEdges)
+		return geom.Obstacle{}, Path{"world", "map"}.Errorf("is too speckled: the edge of its free space has more than the limit of %d corners", limits.MapEdges)
 	}
 	return geom.Obstacle{Name: "map", Center: geom.Vec{g.Origin[0], g.Origin[1]}, Angle: g.Origin[2], Shape: geom.Prism(slot.outline)}, nil
-}
-
-// SetMap replaces the map. Nil takes it away.
-func (p *Planner) SetMap(m *Map) error {
-	if p.solver == nil {
-		return errClosed
-	}
-	changed := *p.problem
-	changed.World.Map = m
-	if _, err := p.solver.rebound(&changed); err != nil {
-		return err
-	}
-	p.problem = &changed
-	return nil
 }

@@ -1,0 +1,202 @@
+package compile
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/osscp/osscp-go/internal/limits"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/spec"
+)
+
+// Vehicle returns one of the Vehicles as a problem of its own: alone in the fleet's
+// World, with the fleet's parameters, definitions and tables. It is nil if there is no such vehicle.
+func Vehicle(p *spec.Problem, i int) *spec.Problem {
+	if p == nil || i < 0 || i >= len(p.Vehicles) {
+		return nil
+	}
+	v := new(p.Vehicles[i])
+	v.Name, v.NodesOnly = p.VehicleName(i), v.NodesOnly || p.NodesOnly
+	world, replaced := p.World, replacedBy(p, i)
+	v.Parameters = layered(p.Parameters, v.Parameters, func(p spec.Parameter) string { return p.Name })
+	v.Definitions = layered(p.Definitions, v.Definitions, func(d spec.Definition) string { return d.Name })
+	if v.Tables = slices.Concat(p.Tables, v.Tables); len(replaced) > 0 { // the world keeps the fleet's values
+		if shared, err := Resolve(withoutVehicles(p)); err == nil {
+			world = shared.World
+		}
+	}
+	world.Position, world.Radius, world.Body = v.World.Position, v.World.Radius, v.World.Body
+	v.World = world
+	return v
+}
+
+// layered returns the fleet's entries, with a vehicle's own in place of those of the same name, or after them.
+func layered[T any](shared, own []T, name func(T) string) []T {
+	all, names := slices.Clone(shared), spec.NamesOf(shared, name)
+	for _, entry := range own {
+		if at := slices.Index(names, name(entry)); at >= 0 {
+			all[at], names[at] = entry, ""
+		} else {
+			all = append(all, entry)
+		}
+	}
+	return all
+}
+
+// replacedBy returns the fleet's parameters and definitions that mean something else in a vehicle,
+// which gives them, or something that they use, anew.
+func replacedBy(p *spec.Problem, i int) (replaced []string) {
+	v := &p.Vehicles[i]
+	for _, shared := range p.Parameters {
+		if slices.ContainsFunc(v.Parameters, func(own spec.Parameter) bool { return own.Name == shared.Name && own != shared }) || mentioned(shared.Value.Formula(), replaced) != "" {
+			replaced = append(replaced, shared.Name)
+		}
+	}
+	for _, shared := range p.Definitions {
+		if slices.ContainsFunc(v.Definitions, func(own spec.Definition) bool { return own.Name == shared.Name && own != shared }) || mentioned(shared.Expr, replaced) != "" {
+			replaced = append(replaced, shared.Name)
+		}
+	}
+	return replaced
+}
+
+// mentioned returns the first of the names that an expression uses, or "".
+func mentioned(text string, names []string) string {
+	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return !expr.IsName("a" + string(r)) }) {
+		if slices.Contains(names, word) {
+			return word
+		}
+	}
+	return ""
+}
+
+// withoutVehicles returns a fleet without its vehicles.
+func withoutVehicles(p *spec.Problem) *spec.Problem {
+	shared := *p
+	shared.Vehicles = nil
+	return &shared
+}
+
+// checkFleet returns the first thing that stands on the wrong side between a fleet and its vehicles.
+func checkFleet(p *spec.Problem) error {
+	var check spec.FirstError
+	if len(p.Vehicles) > limits.Vehicles {
+		return spec.Path{"vehicles"}.Errorf("%d vehicles are beyond the limit of %d", len(p.Vehicles), limits.Vehicles)
+	}
+	type part struct {
+		at    spec.Path
+		given bool
+	}
+	w := &p.World
+	for _, own := range []part{
+		{spec.Path{"states"}, len(p.States) > 0}, {spec.Path{"controls"}, len(p.Controls) > 0}, {spec.Path{"dynamics"}, len(p.Dynamics) > 0},
+		{spec.Path{"time"}, p.Time != spec.Time{}}, {spec.Path{"cost"}, p.Cost != spec.Cost{}}, {spec.Path{"constraints"}, len(p.Constraints) > 0},
+		{spec.Path{"quaternions"}, len(p.Quaternions) > 0}, {spec.Path{"functions"}, len(p.Functions) > 0},
+		{spec.Path{"guesses"}, len(p.Guesses) > 0}, {spec.Path{"unknowns"}, len(p.Unknowns) > 0}, {spec.Path{"phases"}, len(p.Phases) > 0},
+		{spec.Path{"world", "position"}, len(w.Position) > 0}, {spec.Path{"world", "radius"}, w.Radius.Given()}, {spec.Path{"world", "body"}, len(w.Body) > 0},
+	} {
+		if own.given {
+			check.Fail(own.at.Errorf("belongs to each of the vehicles, and not to their fleet"))
+		}
+	}
+	named := map[string]bool{}
+	for i := range p.Vehicles {
+		v, at, name := &p.Vehicles[i], spec.Path{"vehicles"}.Index(i), p.VehicleName(i)
+		for _, shared := range []part{
+			{spec.Path{"vehicles"}, len(v.Vehicles) > 0}, {spec.Path{"world", "obstacles"}, len(v.World.Obstacles) > 0}, {spec.Path{"world", "terrain"}, len(v.World.Terrain) > 0},
+			{spec.Path{"world", "map"}, v.World.Map != nil}, {spec.Path{"world", "unknown"}, v.World.UnknownFree},
+			{spec.Path{"world", "margin"}, v.World.Margin.Given()}, {spec.Path{"world", "tolerance"}, v.World.Tolerance.Given()},
+		} {
+			if shared.given {
+				check.Fail(at.Key(shared.at...).Errorf("belongs to the fleet, and not to one vehicle"))
+			}
+		}
+		switch dim, first := v.World.Dim(), p.Vehicles[0].World.Dim(); {
+		case named[name]:
+			check.Fail(at.Key("name").Errorf("each vehicle needs a name of its own, and %q is taken", name))
+		case dim == 0:
+			check.Fail(at.Key("world", "position").Errorf("must name the two or three states that place the vehicle"))
+		case dim != first:
+			check.Fail(at.Key("world", "position").Errorf("has %d axes, but the first vehicle's has %d", dim, first))
+		}
+		named[name] = true
+	}
+	return check.Err
+}
+
+// InVehicle leads the path of a mistake in a [Vehicle] through the list of vehicles, unless
+// the mistake is in what they share.
+func InVehicle(p *spec.Problem, i int, err error) error {
+	var mistake *spec.Error
+	if !errors.As(err, &mistake) {
+		return err
+	}
+	at, v := spec.Path(mistake.Path), &p.Vehicles[i]
+	switch key := append(slices.Clone(at), "", ""); {
+	case key[0] == "result":
+		at = spec.Path{"result", "vehicles"}.Index(i).Key(at[1:]...)
+	case key[0] == "solver", key[0] == "times",
+		key[0] == "world" && !slices.Contains([]string{"position", "radius", "body"}, key[1]),
+		key[0] == "parameters" && !slices.ContainsFunc(v.Parameters, func(own spec.Parameter) bool { return own.Name == key[1] }),
+		key[0] == "define" && !slices.ContainsFunc(v.Definitions, func(own spec.Definition) bool { return own.Name == key[1] }),
+		key[0] == "tables" && !slices.ContainsFunc(v.Tables, func(own spec.Table) bool { return own.Name == key[1] }):
+	default:
+		at = spec.Path{"vehicles"}.Index(i).Key(at...)
+	}
+	return &spec.Error{Path: at, Cause: mistake.Cause}
+}
+
+// EachVehicle checks a fleet, and visits each of its vehicles as a problem of its own.
+func EachVehicle(p *spec.Problem, visit func(i int, v *spec.Problem) error) error {
+	if err := checkFleet(p); err != nil {
+		return err
+	}
+	shared, err := Resolve(withoutVehicles(p))
+	if err != nil {
+		return err
+	}
+	for i := range p.Vehicles {
+		if err := checkMotions(&shared.World, replacedBy(p, i), p.VehicleName(i)); err != nil {
+			return err
+		}
+		if err := visit(i, Vehicle(p, i)); err != nil {
+			return InVehicle(p, i, err)
+		}
+	}
+	return nil
+}
+
+// resolveFleet is Resolve for a fleet.
+func resolveFleet(p *spec.Problem) (*spec.Problem, error) {
+	var vehicles []spec.Problem
+	if err := EachVehicle(p, func(i int, alone *spec.Problem) error {
+		v, err := Resolve(alone)
+		if err == nil {
+			v.World, v.Tables = spec.World{Position: v.World.Position, Radius: v.World.Radius, Body: v.World.Body}, v.Tables[len(p.Tables):]
+			v.Name, v.NodesOnly, v.Definitions = p.Vehicles[i].Name, p.Vehicles[i].NodesOnly, slices.Clone(p.Vehicles[i].Definitions)
+			vehicles = append(vehicles, *v)
+		}
+		return err
+	}); err != nil {
+		return nil, err
+	}
+	resolved, err := Resolve(withoutVehicles(p))
+	if err == nil {
+		resolved.Vehicles = vehicles
+	}
+	return resolved, err
+}
+
+// checkMotions makes sure that a vehicle, which replaces some names, sees the obstacles of a resolved
+// World move as the others do.
+func checkMotions(w *spec.World, replaced []string, vehicle string) error {
+	for i := 0; i < len(w.Obstacles) && len(replaced) > 0; i++ {
+		for _, v := range append(slices.Clone(w.Obstacles[i].Center), w.Obstacles[i].Angle) {
+			if name := mentioned(v.Formula(), replaced); name != "" {
+				return inWorld("obstacles", i).Errorf("moves by %q, which the vehicle %q changes; all must see it in the same place", name, vehicle)
+			}
+		}
+	}
+	return nil
+}
