@@ -14,26 +14,28 @@ import (
 // approachShare is the share of the Margin within which a closest approach gets a row.
 const approachShare = 0.5
 
-// followApproaches gives rows to a part's closest approaches to the given obstacles, along one lane of a sweep.
+// followApproaches gives rows to a part's closest approaches to the given obstacles, along its poses in step k.
 // A sample whose approach has gone stays, at its time and with plain contacts.
-func (g *Generated) followApproaches(k, lane, part int, near []int) {
-	c, poses := &g.collisions, g.sweptPoses(lane, part)
+func (c *collisions) followApproaches(k, part int, poses []geom.Pose, near []int) {
 	c.followed, c.approaches = c.followed[:0], c.approaches[:0]
-	for i := g.heads[k]; i >= 0; i = g.samples[i].next {
-		if s := &g.samples[i]; s.closest && s.a == part {
-			s.closest, c.followed = false, append(c.followed, i)
+	for i, s := range c.samples.inStep(k) {
+		if s.closest && s.a == part {
+			s.closest = false
+			c.followed = append(c.followed, i)
 		}
 	}
 	for _, o := range near {
-		c.approaches = g.world().Approaches(part, poses, o, approachShare*g.Margin, c.approaches)
+		c.approaches = c.world().Approaches(part, poses, o, approachShare*c.options.Margin, c.approaches)
 	}
 	for i := range c.approaches {
 		a := &c.approaches[i]
-		if fraction := a.At / float64(len(poses)-1); closestSamples < fraction && fraction < 1-closestSamples {
-			if s := g.sampleFor(a, k, lane, fraction); s != nil {
-				s.fraction, s.excess, s.approach, s.closest = fraction, -a.Distance, a.Contact, true
-				s.travel = poses[len(poses)-1].Center.Sub(poses[0].Center)
-			}
+		fraction := a.At / float64(len(poses)-1)
+		if !(closestSamples < fraction && fraction < 1-closestSamples) {
+			continue
+		}
+		if s := c.sampleFor(a, k, fraction); s != nil {
+			s.fraction, s.excess, s.approach, s.closest = fraction, -a.Distance, a.Contact, true
+			s.travel = poses[len(poses)-1].Center.Sub(poses[0].Center)
 		}
 	}
 }
@@ -41,45 +43,49 @@ func (g *Generated) followApproaches(k, lane, part int, near []int) {
 // sampleFor returns the sample that is to move to an approach, or nil if the rows that are there stand for it well
 // enough. Then they stay as they are, so that the iterations can converge. An active sample never moves,
 // lest the path see-saw about it.
-func (g *Generated) sampleFor(a *geom.Approach, k, lane int, fraction float64) *sample {
-	c, key := &g.collisions, sampleKey{collision, k, a.Contact.Part, a.Contact.Obstacle}
-	tolerance, nearest, count := ignoredShare*g.allowed(key, fraction, lane), -1, 0
-	if g.nlp.Instance.Coarse() {
-		tolerance *= coarseTolerance
-	}
-	away := func(i int) float64 { return math.Abs(g.samples[i].fraction - fraction) }
-	for at, i := range c.followed {
-		if g.samples[i].sampleKey == key && (nearest < 0 || away(i) < away(c.followed[nearest])) {
-			nearest = at
-		}
-	}
-	if nearest >= 0 {
-		s := &g.samples[c.followed[nearest]]
-		c.followed = slices.Delete(c.followed, nearest, nearest+1)
-		if s.closest = math.Abs(s.excess+a.Distance) <= tolerance; s.closest {
+func (c *collisions) sampleFor(a *geom.Approach, k int, fraction float64) *sample {
+	key := sampleKey{collision, k, a.Contact.Part, a.Contact.Obstacle}
+	if s := c.takeFollowed(key, fraction); s != nil {
+		s.closest = math.Abs(s.excess+a.Distance) <= ignoredExcess(c.allowed(key), 0, 0, c.nlp.Instance.Coarse())
+		if s.closest {
 			return nil
 		}
 		if s.idle > 0 {
 			return s
 		}
 	}
-	for i := g.heads[k]; i >= 0; i = g.samples[i].next {
-		if s := &g.samples[i]; s.sampleKey == key && s.fraction > 0 {
+	count := 0
+	for _, s := range c.samples.inStep(k) {
+		if s.sampleKey == key && s.fraction > 0 {
 			count++
 		}
 	}
 	if count >= mostSamples {
 		return nil
 	}
-	g.add(key, fraction, geom.Vec{})
-	return &g.samples[len(g.samples)-1]
+	return c.samples.add(key, fraction, geom.Vec{})
+}
+
+// takeFollowed removes from the followed samples the one with a key that is nearest to a fraction, and returns it.
+func (c *collisions) takeFollowed(key sampleKey, fraction float64) (nearest *sample) {
+	place := 0
+	for at, i := range c.followed {
+		s := &c.samples.list[i]
+		if s.sampleKey == key && (nearest == nil || math.Abs(s.fraction-fraction) < math.Abs(nearest.fraction-fraction)) {
+			nearest, place = s, at
+		}
+	}
+	if nearest != nil {
+		c.followed = slices.Delete(c.followed, place, place+1)
+	}
+	return nearest
 }
 
 // TouchesBetweenNodes reports whether an obstacle holds the path anywhere between two nodes. The Hessian
 // leaves out the curvature of such a row.
 func (n *NLP) TouchesBetweenNodes() bool {
-	g := &n.Generated
-	return slices.ContainsFunc(g.samples, func(s sample) bool {
-		return s.condition == collision && s.fraction > 0 && g.pressed(&s)
+	set := &n.generated.samples
+	return slices.ContainsFunc(set.list, func(s sample) bool {
+		return s.condition == collision && s.fraction > 0 && set.active(&s, n.Y)
 	})
 }

@@ -67,6 +67,35 @@ func (b *Body) ReadLane(part int, m *expr.Machine, lane int, pose *geom.Pose) {
 	}
 }
 
+// appendEntries appends the entries of a pose in the order of a part's outputs.
+func (b *Body) appendEntries(entries []float64, part int, pose *geom.Pose) []float64 {
+	dim := len(b.parts[part].Center)
+	entries = append(entries, pose.Center[:dim]...)
+	for i := range b.parts[part].Axes {
+		entries = append(entries, pose.Axes[i][:dim]...)
+	}
+	return entries
+}
+
+// mostPoseEntries is the number of entries of a center and three axes in space.
+const mostPoseEntries = 12
+
+// Along returns the inner product of a direction with a part's center and axes, from one lane of a machine that has
+// run the Function.
+func (b *Body) Along(part int, direction *geom.Pose, m *expr.Machine, lane int) (sum float64) {
+	for i, weight := range b.appendEntries(make([]float64, 0, mostPoseEntries), part, direction) {
+		sum += weight * m.Out(b.start[part] + i)[lane]
+	}
+	return sum
+}
+
+// AddGradientAlong adds the gradient of Along, from a machine that has run the Function's Jacobian.
+func (b *Body) AddGradientAlong(part int, direction *geom.Pose, m *expr.Machine, lane int, gradient []float64) {
+	for i, weight := range b.appendEntries(make([]float64, 0, mostPoseEntries), part, direction) {
+		addOutputGradient(gradient, weight, b.Function, b.start[part]+i, m, lane)
+	}
+}
+
 // Poses returns the pose of every part at every node of z, node by node.
 func (n *NLP) Poses(z []float64, poses []geom.Pose) []geom.Pose {
 	body := &n.Model.Body
@@ -82,7 +111,8 @@ func (n *NLP) Poses(z []float64, poses []geom.Pose) []geom.Pose {
 	return poses
 }
 
-// PosesAt returns the pose of every part at each of the given times along z, at which the variables have the given values.
+// PosesAt returns the pose of every part at each of the given times along z, at which the variables
+// have the given values.
 func (n *NLP) PosesAt(z, times []float64, points [][]float64) []geom.Pose {
 	body, b := &n.Model.Body, n.Batch
 	poses := make([]geom.Pose, len(times)*len(body.parts))

@@ -35,7 +35,8 @@ func (c *Phase) compileCosts(f *eval.Frame, phase *ocp.Phase) {
 		}
 		return sum
 	}
-	c.runningSquares = f.Compile(eval.SecondOrder, f.Pointwise(g.Add(squares(phase.Stage), g.Mul(p.Symbols.Dt, squares(phase.Integral))))...)
+	running := g.Add(squares(phase.Stage), g.Mul(p.Symbols.Dt, squares(phase.Integral)))
+	c.runningSquares = f.Compile(eval.SecondOrder, f.Pointwise(running)...)
 	c.terminalSquares = f.Compile(eval.SecondOrder, f.Pointwise(squares(phase.Terminal))...)
 }
 
@@ -80,7 +81,8 @@ func (c costs) differentiate(z []float64, f *eval.Function, r eval.Range, gradie
 	if len(f.JacobianEntries) == 0 || !gradient && !hessian {
 		return
 	}
-	if b.LoadRange(z, r); gradient {
+	b.LoadRange(z, r)
+	if gradient {
 		m := b.Run(f.Jacobian, r.N)
 		for i, at := range f.JacobianEntries {
 			b.AddGradient(n.Gradient, r, at.Col, m.Out(1+i))

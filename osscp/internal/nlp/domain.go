@@ -18,8 +18,9 @@ import (
 // keptShare is the share of a guard's value that one step must leave.
 const keptShare = 0.1
 
-// domain holds the guards' signs, and the floors of their rows.
-type domain struct {
+// guards holds the guards' signs, and the floors of their rows.
+type guards struct {
+	generator
 	// signs holds the sign that each guard keeps in each phase, or zero for one that the first
 	// trajectory did not keep.
 	signs []float64
@@ -75,66 +76,74 @@ func (n *NLP) eachGuard(visit func(k, guard, place, sign int)) {
 
 // OutsideDomain returns the nodes of z at which a guard does not have the sign that it needs, or that
 // it has first. It takes the signs that z does keep as those to be kept from now on.
-func (n *NLP) OutsideDomain(z []float64) (nodes []int) {
-	d := &n.Generated.domain
-	d.signs, d.floors = num.Zeroed(d.signs, len(n.Mesh.Phases)*n.Model.mostGuards), n.tabulateGuards(z, d.floors)
+func (n *NLP) OutsideDomain(z []float64) (nodes []int) { return n.generated.guards.chooseSigns(z) }
+
+func (g *guards) chooseSigns(z []float64) (outside []int) {
+	n := g.nlp
+	g.signs = num.Zeroed(g.signs, len(n.Mesh.Phases)*n.Model.mostGuards)
+	g.floors = n.tabulateGuards(z, g.floors)
 	var broken []int
 	n.eachGuard(func(k, guard, place, sign int) {
-		if v := d.floors[place]; !n.phaseAt(k).guards[guard].Pole {
-			d.signs[sign] = 1
-		} else if d.signs[sign] == 0 && v != 0 {
-			d.signs[sign] = math.Copysign(1, v)
+		v := g.floors[place]
+		if !n.phaseAt(k).guards[guard].Pole {
+			g.signs[sign] = 1
+		} else if g.signs[sign] == 0 && v != 0 {
+			g.signs[sign] = math.Copysign(1, v)
 		}
-		if !(d.signs[sign]*d.floors[place] >= 0) {
-			nodes, broken = append(nodes, k), append(broken, sign)
+		if !(g.signs[sign]*v >= 0) {
+			outside, broken = append(outside, k), append(broken, sign)
 		}
 	})
 	for _, sign := range broken {
-		d.signs[sign] = 0
+		g.signs[sign] = 0
 	}
-	clear(d.floors)
-	slices.Sort(nodes)
-	return slices.Compact(nodes)
+	clear(g.floors)
+	slices.Sort(outside)
+	return slices.Compact(outside)
 }
 
-// evaluateGuards tabulates the guards times their signs, with NaN for one that has changed sign.
-func (g *Generated) evaluateGuards(p *Point) {
+// tabulate notes the guards times their signs, with NaN for one that has changed sign.
+func (g *guards) tabulate(p *Point) {
 	p.guards = g.nlp.tabulateGuards(p.Z, p.guards)
 	g.nlp.eachGuard(func(_, _, place, sign int) {
-		if p.guards[place] = g.domain.signs[sign] * num.OrZero(p.guards[place]); p.guards[place] < 0 {
+		p.guards[place] = g.signs[sign] * num.OrZero(p.guards[place])
+		if p.guards[place] < 0 {
 			p.guards[place] = math.NaN()
 		}
 	})
 }
 
 // setFloors makes p the point that steps start from.
-func (g *Generated) setFloors(p *Point) {
+func (g *guards) setFloors(p *Point) {
 	for place, v := range p.guards {
-		g.domain.floors[place] = keptShare * v
+		g.floors[place] = keptShare * v
 	}
 }
 
-// findGuards adds a sample wherever a trial point is below a guard's floor.
-func (g *Generated) findGuards(trial *Point) {
+// findAtNodes adds a sample wherever a trial point is below a guard's floor.
+func (g *guards) findAtNodes(trial *Point) {
 	n := g.nlp
 	n.eachGuard(func(k, guard, place, _ int) {
-		if floor := g.domain.floors[place]; floor > 0 && !(trial.guards[place] >= floor/2) && !n.decided(k, n.phaseAt(k).guardValues.Support(guard, guard+1)) {
-			g.addAtNode(sampleKey{domainGuard, k, guard, 0})
+		floor := g.floors[place]
+		below := floor > 0 && !(trial.guards[place] >= floor/2)
+		if below && !n.decided(k, n.phaseAt(k).guardValues.Support(guard, guard+1)) {
+			g.samples.addAtNode(sampleKey{domainGuard, k, guard, 0})
 		}
 	})
 }
 
-func (g *Generated) guardExcess(p *Point, s *sample) float64 {
-	place := s.k*g.nlp.Model.mostGuards + s.a
-	return g.domain.floors[place] - p.guards[place]
+func (g *guards) describe(s *sample) (Row, []eval.Entry) {
+	return Row{Kind: Fixed, Family: g.nlp.guardFamily(s.a)}, g.nlp.phaseAt(s.k).guardValues.Support(s.a, s.a+1)
 }
 
-func (g *Generated) guardGradient(z []float64, s *sample, gradient []float64) {
+func (g *guards) evaluate(p *Point, s *sample, _ location, c []float64) {
+	place := s.k*g.nlp.Model.mostGuards + s.a
+	c[0] = g.floors[place] - p.guards[place]
+}
+
+func (g *guards) differentiate(p *Point, s *sample, _ int, _ location, gradient []float64) {
 	n, r := g.nlp, g.nlp.node(s.k)
-	f, sign := n.phaseAt(s.k).guardValues, g.domain.signs[r.Phase*n.Model.mostGuards+s.a]
-	n.Batch.LoadForRates(z, r)
-	m := n.Batch.Run(f.Jacobian, 1)
-	for e := f.RowStart[s.a]; e < f.RowStart[s.a+1]; e++ {
-		gradient[f.JacobianEntries[e].Col] = -sign * m.Out(f.Outputs() + e)[0]
-	}
+	f, sign := n.phaseAt(s.k).guardValues, g.signs[r.Phase*n.Model.mostGuards+s.a]
+	n.Batch.LoadForRates(p.Z, r)
+	addOutputGradient(gradient, -sign, f, s.a, n.Batch.Run(f.Jacobian, 1), 0)
 }

@@ -61,64 +61,70 @@ func (c *Phase) compileEdges(f *eval.Frame) (rest []expr.Node) {
 	return rest
 }
 
-// followEdges finds the crossings of the edges in one lane of a sweep, whose outputs start at first.
-func (g *Generated) followEdges(k, lane, first int) {
-	b := &g.between
-	for i, e := range g.nlp.phaseAt(k).edges {
-		for piece := range b.pieces {
-			ends := func(output int) (from, to float64) {
-				at := piece*b.width + first + i*edgeOutputs + output
-				return b.values[at][lane], b.values[at+b.width][lane]
-			}
-			from, to := ends(edgeArg)
-			corner, crosses := e.crossed(min(from, to), max(from, to))
-			for side := edgeBelow; crosses && side <= edgeAbove; side++ {
-				start, end := ends(side)
-				if share := (e.corners[corner] - from) / (to - from); num.Finite(end - start) {
-					fraction := max((float64(piece)+share)/float64(b.pieces), closestSamples)
-					g.followEdge(sampleKey{edgeRow, k, i, corner*edgeOutputs + side}, lane, fraction, start+share*(end-start),
-						crossing{e.corners[corner], (end - start) / (to - from), true})
-				}
-			}
-		}
-	}
-}
-
 // crossed returns the corner above low and up to high, if there is one that is the nearest to both.
 func (e *edge) crossed(low, high float64) (corner int, ok bool) {
 	i, _ := slices.BinarySearch(e.corners, math.Nextafter(low, math.Inf(1)))
 	if i == len(e.corners) || !(e.corners[i] <= high) {
 		return 0, false
 	}
-	return i, (i == 0 || 2*low > e.corners[i-1]+e.corners[i]) && (i+1 == len(e.corners) || 2*high < e.corners[i]+e.corners[i+1])
+	nearestToLow := i == 0 || 2*low > e.corners[i-1]+e.corners[i]
+	nearestToHigh := i+1 == len(e.corners) || 2*high < e.corners[i]+e.corners[i+1]
+	return i, nearestToLow && nearestToHigh
 }
 
-// followEdge sees to it that a sample stands for a crossing with the given excess. Older ones nearby stay
+// edges imposes the path constraints on both sides of their jumps.
+type edges struct{ generator }
+
+// findInStep finds the crossings of the edges in one lane of the sweep.
+func (e *edges) findInStep(k, lane int) {
+	phase, w := e.nlp.phaseAt(k), e.sweep
+	for i, jump := range phase.edges {
+		first := e.nlp.Mesh.NX + len(phase.groups[0].rows) + i*edgeOutputs
+		for piece := range w.pieces {
+			from, to := w.across(piece, first+edgeArg, lane)
+			corner, crosses := jump.crossed(min(from, to), max(from, to))
+			for side := edgeBelow; crosses && side <= edgeAbove; side++ {
+				start, end := w.across(piece, first+side, lane)
+				if !num.Finite(end - start) {
+					continue
+				}
+				share := (jump.corners[corner] - from) / (to - from)
+				fraction := max((float64(piece)+share)/float64(w.pieces), closestSamples)
+				at := crossing{jump.corners[corner], (end - start) / (to - from), true}
+				e.follow(sampleKey{edgeRow, k, i, corner*edgeOutputs + side}, lane, fraction, start+share*(end-start), at)
+			}
+		}
+	}
+}
+
+// follow sees to it that a sample stands for a crossing with the given excess. Older ones nearby stay
 // unless they ask for more, so that the path cannot see-saw about the newest.
-func (g *Generated) followEdge(key sampleKey, lane int, fraction, excess float64, at crossing) {
-	m, row := g.nlp.Mesh, g.nlp.phaseAt(key.k).edges[key.a].row
+func (e *edges) follow(key sampleKey, lane int, fraction, excess float64, at crossing) {
+	m, row := e.nlp.Mesh, e.nlp.phaseAt(key.k).edges[key.a].row
 	phase, covered := &m.Phases[m.PhaseOf(key.k)], false
-	tolerance := ignoredShare * g.allowed(sampleKey{pathRow, key.k, row, 0}, fraction, lane)
+	tolerance := ignoredShare * e.sweep.allowedInRow(row, key.k, fraction, lane)
 	for k := max(key.k-1, phase.First); k <= min(key.k+1, phase.Last); k++ {
-		for i := g.heads[k]; i >= 0; i = g.samples[i].next {
-			if s := &g.samples[i]; s.sampleKey == (sampleKey{edgeRow, k, key.a, key.b}) && s.excess <= excess+tolerance {
-				s.crossing.live, covered = true, covered || s.excess >= excess-tolerance
+		for _, s := range e.samples.inStep(k) {
+			if s.sampleKey == (sampleKey{edgeRow, k, key.a, key.b}) && s.excess <= excess+tolerance {
+				s.crossing.live = true
+				covered = covered || s.excess >= excess-tolerance
 			}
 		}
 	}
 	if !covered {
-		s := g.add(key, fraction, geom.Vec{})
+		s := e.samples.add(key, fraction, geom.Vec{})
 		s.excess, s.crossing = excess, at
 	}
 }
 
-// dropPassedEdges follows the search of all steps.
-func (g *Generated) dropPassedEdges() {
-	g.samples = slices.DeleteFunc(g.samples, func(s sample) bool { return s.condition == edgeRow && !s.crossing.live })
-	for i := range g.samples {
-		g.samples[i].crossing.live = false
+// dropPassed drops the samples for which the search of all steps has found no use.
+func (e *edges) dropPassed() {
+	set := e.samples
+	set.list = slices.DeleteFunc(set.list, func(s sample) bool { return s.condition == edgeRow && !s.crossing.live })
+	for i := range set.list {
+		set.list[i].crossing.live = false
 	}
-	g.link()
+	set.link()
 }
 
 // edgeTerms returns the two outputs of Phase.edgeSides that make a sample's row.
@@ -126,19 +132,20 @@ func (s *sample) edgeTerms() (side, arg int) {
 	return s.a*edgeOutputs + s.b%edgeOutputs, s.a*edgeOutputs + edgeArg
 }
 
-func (s *sample) edgeExcess(at location) float64 {
-	side, arg := s.edgeTerms()
-	return num.OrZero(at.edges.Out(side)[at.lane] - s.crossing.slope*(at.edges.Out(arg)[at.lane]-s.crossing.corner))
+func (e *edges) describe(s *sample) (Row, []eval.Entry) {
+	phase := e.nlp.phaseAt(s.k)
+	id := phase.groups[0].rows[phase.edges[s.a].row].constraint.ID
+	return Row{Kind: Inequality, Family: e.nlp.pathFamily(id)}, nil
 }
 
-func (g *Generated) edgeGradient(s *sample, at location, gradient []float64) {
-	f := g.nlp.phaseAt(s.k).edgeSides
-	add := func(output int, weight float64) {
-		for e := f.RowStart[output]; e < f.RowStart[output+1]; e++ {
-			gradient[f.JacobianEntries[e].Col] += weight * at.edges.Out(f.Outputs() + e)[at.lane]
-		}
-	}
+func (*edges) evaluate(_ *Point, s *sample, at location, c []float64) {
 	side, arg := s.edgeTerms()
-	add(side, 1)
-	add(arg, -s.crossing.slope)
+	c[0] = num.OrZero(at.edges.Out(side)[at.lane] - s.crossing.slope*(at.edges.Out(arg)[at.lane]-s.crossing.corner))
+}
+
+func (e *edges) differentiate(_ *Point, s *sample, _ int, at location, gradient []float64) {
+	f := e.nlp.phaseAt(s.k).edgeSides
+	side, arg := s.edgeTerms()
+	addOutputGradient(gradient, 1, f, side, at.edges, at.lane)
+	addOutputGradient(gradient, -s.crossing.slope, f, arg, at.edges, at.lane)
 }

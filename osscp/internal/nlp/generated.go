@@ -1,53 +1,10 @@
 package nlp
 
 import (
-	"math"
-	"slices"
-
-	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
+	"github.com/osscp/osscp-go/osscp/internal/verify"
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
-
-// condition is a kind of inequality that gets rows only where it needs them.
-type condition uint8
-
-const (
-	collision   condition = iota // part a and obstacle b
-	normCut                      // cut a of the phase, at a node
-	domainGuard                  // guard a of the phase, at a node
-	pathRow                      // row a of the phase's first group, between nodes
-	edgeRow                      // one side of one corner, by b, of edge a of the phase
-	stateBound                   // state a between nodes, from above if b is 1 and from below at −1
-)
-
-// sampleKey says which inequality is imposed, and in the step from which node.
-type sampleKey struct {
-	condition condition
-	k, a, b   int
-}
-
-// sample is one time at which an inequality is imposed. It has one row, or for a collision
-// one for each contact.
-type sample struct {
-	sampleKey
-	// fraction is how far into step k it is. Zero is the node.
-	fraction float64
-	// travel is the direction in which a part moves there.
-	travel geom.Vec
-	// stuck says that its step is deep in a zone, though it has had a row there, or has converged.
-	stuck bool
-	// approach, where closest is set, is the one row of a sample that follows a closest approach.
-	approach geom.Contact
-	closest  bool
-	crossing crossing
-	// excess is the largest value of its rows, and idle counts the iterations since one
-	// was last active.
-	excess float64
-	idle   int
-	// first and count give its rows within the block. next is another sample in the step, or −1.
-	first, count, next int
-}
 
 // RowOptions says which inequalities get generated rows.
 type RowOptions struct {
@@ -60,98 +17,107 @@ type RowOptions struct {
 	NegligibleCost float64
 	// KeepAll keeps every sample, once it has been added.
 	KeepAll bool
-	// Pieces is the number of pieces in which a step is searched for violations.
+	// Pieces is the number of pieces in which a step is searched for violations, if that is more than leastPieces.
 	Pieces int
 }
 
-// Generated is the last block of rows, which constraint generation chooses.
-type Generated struct {
-	RowOptions
+// inequality is a kind of constraint that gets rows only where it needs them. Each kind finds its
+// own samples, and the block of generated rows does the rest.
+type inequality interface {
+	// describe returns the row of a sample, and what it depends on if the sample is at a node.
+	describe(s *sample) (Row, []eval.Entry)
+	// evaluate writes the values of a sample's rows to c.
+	evaluate(p *Point, s *sample, at location, c []float64)
+	// differentiate adds the derivatives of one of those rows, by the variables at the sample's
+	// own point, to gradient.
+	differentiate(p *Point, s *sample, row int, at location, gradient []float64)
+}
 
+// generated is the last block of rows, which constraint generation chooses.
+type generated struct {
 	nlp     *NLP
-	first   int // the block's first row
-	samples []sample
-	heads   []int // the first sample of each node, or −1
-	// contacts has an entry for each row, which is zero but for a collision.
-	contacts []geom.Contact
-	// oldContacts and oldY are the rows before the last Update, to carry the multipliers over.
-	oldContacts []geom.Contact
-	oldY        []float64
+	options RowOptions
+	samples sampleSet
+	sweep   sweep
+	// requested holds the violations that a check has found since the last update.
+	requested []verify.Violation
 	// pending says that the samples come from a warm start, and have only old rows so far.
 	pending bool
 
-	domain     domain
-	collisions collisionMemory
-	between    betweenMemory
-	rows       rowMemory
+	collisions collisions
+	cuts       cuts
+	guards     guards
+	paths      pathRows
+	edges      edges
+	bounds     stateBounds
+	kinds      [conditions]inequality
+
+	// inSteps lists the samples that need a flow, used marks the variables of one row, and
+	// gradient holds its derivatives.
+	inSteps  []int
+	used     []bool
+	gradient []float64
 }
 
-const (
-	// firstPieces is where Pieces starts: enough to find one smooth peak in a step.
-	firstPieces = 6
-	// idleLimit is how many iterations a sample outlives its last active row, which keeps a
-	// row that comes and goes from being dropped each time.
-	idleLimit = 3
-)
+// generator is what each kind of inequality works with.
+type generator struct {
+	nlp     *NLP
+	options *RowOptions
+	samples *sampleSet
+	sweep   *sweep
+}
 
-func (g *Generated) layOut(z []float64) {
-	g.nlp.OutsideDomain(z)
-	g.RowOptions = RowOptions{}
+// init readies the block for another model. It keeps only the memory of the samples and the derivatives.
+func (g *generated) init(n *NLP) {
+	shared := generator{n, &g.options, &g.samples, &g.sweep}
+	*g = generated{
+		nlp:        n,
+		samples:    g.samples,
+		sweep:      sweep{nlp: n},
+		collisions: collisions{generator: shared, jacobians: g.collisions.jacobians},
+		cuts:       cuts{generator: shared, jacobians: g.cuts.jacobians},
+		guards:     guards{generator: shared},
+		paths:      pathRows{shared},
+		edges:      edges{shared},
+		bounds:     stateBounds{shared},
+		kinds: [...]inequality{
+			collision:   &g.collisions,
+			normCut:     &g.cuts,
+			domainGuard: &g.guards,
+			pathRow:     &g.paths,
+			edgeRow:     &g.edges,
+			stateBound:  &g.bounds,
+		},
+	}
+}
+
+func (g *generated) layOut(z []float64) {
+	g.guards.chooseSigns(z)
+	g.options, g.pending, g.requested = RowOptions{}, false, g.requested[:0]
 	g.collisions.standoff = 0
-	g.first, g.samples, g.contacts, g.pending = len(g.nlp.Rows), g.samples[:0], g.contacts[:0], false
-	g.between.requested = g.between.requested[:0]
-	g.link()
+	g.samples.reset(len(g.nlp.Rows), g.nlp.Mesh.Last+1)
 }
 
-// link lists the samples by their node.
-func (g *Generated) link() {
-	g.heads = num.Resize(g.heads, g.nlp.Mesh.Last+1)
-	for k := range g.heads {
-		g.heads[k] = -1
-	}
-	for i := range g.samples {
-		s := &g.samples[i]
-		s.next, g.heads[s.k] = g.heads[s.k], i
-	}
-}
-
-func (g *Generated) add(key sampleKey, fraction float64, travel geom.Vec) *sample {
-	g.samples = append(g.samples, sample{sampleKey: key, fraction: fraction, travel: travel, next: g.heads[key.k]})
-	g.heads[key.k] = len(g.samples) - 1
-	return &g.samples[len(g.samples)-1]
-}
-
-// addAtNode adds a sample at a node, unless it is there already.
-func (g *Generated) addAtNode(key sampleKey) {
-	for i := g.heads[key.k]; i >= 0; i = g.samples[i].next {
-		if g.samples[i].sampleKey == key && g.samples[i].fraction == 0 {
-			return
-		}
-	}
-	g.add(key, 0, geom.Vec{})
-}
-
-// UpdateRows chooses the rows for a point that has been evaluated: obstacles within the Margin,
-// cuts that fail, and the worst violations between nodes. It brings p.C up to date.
+// UpdateRows chooses the generated rows for a point that has been evaluated: obstacles within the
+// margin, cuts that fail, and the worst violations between nodes. It brings p.C up to date.
 func (n *NLP) UpdateRows(p *Point, options RowOptions) {
-	g := &n.Generated
-	g.RowOptions = options
+	g := &n.generated
+	g.options = options
 	if !g.pending {
-		g.dropIdle(p)
-		g.oldContacts, g.contacts = g.contacts, g.oldContacts[:0]
-		g.oldY = append(g.oldY[:0], n.Y[g.first:]...)
+		g.samples.dropIdle(p.C, n.Y, options)
+		g.samples.retireRows(n.Y)
 	}
 	g.pending = false
-	g.link()
-	g.setFloors(p)
-	g.findCuts(p)
-	g.chooseStandoff()
-	g.findCollisions(p, g.Margin)
+	g.samples.link()
+	g.guards.setFloors(p)
+	g.cuts.findAtNodes(p)
+	g.collisions.chooseStandoff()
+	g.collisions.findAtNodes(p, options.Margin)
 	g.addRequested(p)
 	g.findBetweenNodes(p.Z)
-	g.dropPassedEdges()
-	n.truncate(g.first)
-	p.C = p.C[:g.first]
+	g.edges.dropPassed()
+	n.truncate(g.samples.firstRow)
+	p.C = p.C[:g.samples.firstRow]
 	g.addRows(p, 0)
 }
 
@@ -159,13 +125,14 @@ func (n *NLP) UpdateRows(p *Point, options RowOptions) {
 // and has none. It reports whether there were any. A trial point that is not defined shows only
 // which guards it breaks.
 func (n *NLP) AddViolatedRows(p, trial *Point, defined bool) bool {
-	g := &n.Generated
-	before := len(g.samples)
-	if g.findGuards(trial); defined {
-		g.findCuts(trial)
-		g.findCollisions(trial, 0)
+	g := &n.generated
+	before := len(g.samples.list)
+	g.guards.findAtNodes(trial)
+	if defined {
+		g.cuts.findAtNodes(trial)
+		g.collisions.findAtNodes(trial, 0)
 	}
-	if len(g.samples) == before {
+	if len(g.samples.list) == before {
 		return false
 	}
 	g.addRows(p, before)
@@ -173,53 +140,84 @@ func (n *NLP) AddViolatedRows(p, trial *Point, defined bool) bool {
 	return true
 }
 
-func (g *Generated) dropIdle(p *Point) {
-	for i := range g.samples {
-		s := &g.samples[i]
-		s.idle, s.excess, s.stuck = s.idle+1, math.Inf(-1), false
-		for row := g.first + s.first; row < g.first+s.first+s.count; row++ {
-			if s.excess = max(s.excess, p.C[row]); g.nlp.Y[row] != 0 || p.C[row] > 0 {
-				s.idle = 0
+// RequestRows asks the next UpdateRows for rows at the points where a check has found violations.
+// The check sees what an even sweep cannot, such as a zone that is far smaller than a step.
+func (n *NLP) RequestRows(violations []verify.Violation) {
+	n.generated.requested = append(n.generated.requested, violations...)
+}
+
+func (g *generated) addRequested(p *Point) {
+	for _, v := range g.requested {
+		rows := g.nlp.phaseAt(v.Node).groups[0].rows
+		add := func(c condition, a, b int, travel geom.Vec) {
+			// The ends of a step have rows already, unless the controls jump there.
+			if v.Fraction > 0 && (v.Fraction < 1 || c == pathRow && rows[a].mixed) {
+				s := g.samples.add(sampleKey{c, v.Node, a, b}, v.Fraction, travel)
+				s.excess, s.stuck = v.Amount, v.Excess > deepExcess*ignoredShare
 			}
 		}
+		switch v.Kind {
+		case verify.Bound:
+			add(stateBound, v.Index, v.Side, geom.Vec{})
+		case verify.Constraint:
+			for i, row := range rows {
+				if row.constraint.ID == v.Index {
+					add(pathRow, i, 0, geom.Vec{})
+				}
+			}
+		case verify.Obstacle:
+			add(collision, v.Part, v.Index, g.collisions.travelInStep(p, v.Part, v.Node))
+		}
 	}
-	g.samples = slices.DeleteFunc(g.samples, func(s sample) bool {
-		// An obstacle near a node would only be added again.
-		near := s.condition == collision && s.fraction == 0 && s.excess >= -2*g.Margin
-		return s.idle > idleLimit && !g.KeepAll && !near
+	g.requested = g.requested[:0]
+}
+
+// findBetweenNodes sweeps the steps, and lets each kind of inequality add samples in them.
+func (g *generated) findBetweenNodes(z []float64) {
+	n := g.nlp
+	if !n.holdsBetweenNodes() {
+		return
+	}
+	g.sweep.begin(z, g.options.Pieces)
+	for _, r := range n.Batch.Steps {
+		withRows := g.paths.canFailInSteps(r.Phase)
+		if !withRows && !g.bounds.canFailInSteps(r.Phase) && !n.hasObstacles() {
+			continue
+		}
+		g.sweep.run(r, withRows)
+		for lane := range r.N {
+			k := r.First + lane
+			g.bounds.findInStep(k, lane)
+			g.paths.findInStep(k, lane)
+			g.edges.findInStep(k, lane)
+			g.collisions.findInStep(k, lane)
+		}
+	}
+}
+
+func (g *generated) evaluate(p *Point) {
+	g.collisions.tabulate(p)
+	g.guards.tabulate(p)
+	g.cuts.tabulate(p)
+	if g.pending {
+		return
+	}
+	g.eachSample(p.Z, 0, false, func(s *sample, at location) {
+		g.kinds[s.condition].evaluate(p, s, at, g.samples.rowsOf(s, p.C))
 	})
 }
 
-func (g *Generated) evaluate(p *Point) {
-	g.tabulatePoses(p)
-	g.evaluateGuards(p)
-	if g.tabulateCuts(p); !g.pending {
-		g.eachSample(p.Z, 0, false, func(s *sample, at location) { g.evaluateSample(p, s, at) })
+func (g *generated) linearize(p *Point, hessian Hessian) {
+	g.collisions.tabulateJacobians(p.Z)
+	g.cuts.tabulateJacobians(p.Z)
+	g.differentiate(p, 0)
+	if hessian != Lagrangian || len(g.samples.list) == 0 {
+		return
 	}
-}
-
-func (g *Generated) linearize(p *Point, hessian Hessian) {
-	g.tabulateJacobians(p.Z)
-	if g.differentiate(p, 0); hessian == Lagrangian && len(g.samples) > 0 {
-		// That of rows between nodes is left out: their worst point slides along the path,
-		// which cancels most of it.
-		for _, r := range g.nlp.Batch.Nodes {
-			g.addCollisionHessian(p, r)
-			g.addCutHessian(p, r)
-		}
-	}
-}
-
-// eachActiveRow visits the rows of one condition at the nodes of a range that have a multiplier.
-func (g *Generated) eachActiveRow(r eval.Range, c condition, visit func(s *sample, row int, y float64)) {
-	for k := r.First; k < r.First+r.N; k++ {
-		for i := g.heads[k]; i >= 0; i = g.samples[i].next {
-			s := &g.samples[i]
-			for row := s.first; row < s.first+s.count && s.fraction == 0 && s.condition == c; row++ {
-				if y := g.nlp.Y[g.first+row]; y != 0 {
-					visit(s, row, y)
-				}
-			}
-		}
+	// That of rows between nodes is left out: their worst point slides along the path,
+	// which cancels most of it.
+	for _, r := range g.nlp.Batch.Nodes {
+		g.collisions.addHessian(p, r)
+		g.cuts.addHessian(p, r)
 	}
 }

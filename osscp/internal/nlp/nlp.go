@@ -5,6 +5,7 @@
 // The rows come in blocks, each in a file of its own. Those of the defects, the constraints
 // at nodes and the linear rows never change. The last block is made by constraint
 // generation: it has rows only where an obstacle is near, or something fails between nodes.
+// Each kind of inequality there is a small type that finds the samples at which it needs rows.
 //
 // A Model may be shared. An NLP is one goroutine's memory.
 package nlp
@@ -26,8 +27,8 @@ import (
 type Point struct {
 	Z    []float64
 	Cost float64
-	// SpringCost is the part of it that the Springs add.
-	SpringCost float64
+	// ExtraCost is the part of it that a CostTerm adds.
+	ExtraCost float64
 	// C holds the value of each row.
 	C []float64
 	// poses, cuts and guards hold the outputs of those functions, node by node.
@@ -77,10 +78,10 @@ type NLP struct {
 	Gradient []float64
 	Hessian  eval.Blocks
 
-	Linear    Linear
-	Springs   Springs
-	Generated Generated
+	Linear Linear
 
+	extra       extraCost
+	generated   generated
 	constraints constraints
 	blocks      []block
 	weights     []expr.Lanes
@@ -92,21 +93,22 @@ func New(m *Model, p *ocp.Instance) *NLP {
 	n.ResetScale()
 	n.Batch = eval.NewBatch(m.Frame, p, n.Scale)
 	n.Integrator = integrate.New(n.Batch, m.Dynamics, n.Scale)
-	n.constraints.nlp, n.Linear.nlp, n.Springs.nlp, n.Generated.nlp = n, n, n, n
+	n.constraints.nlp, n.Linear.nlp = n, n
+	n.generated.init(n)
 	n.Checker = m.Check.NewChecker()
-	n.blocks = []block{&defects{nlp: n}, costs{n}, &n.constraints, &n.Linear, &n.Springs, &n.Generated}
+	n.blocks = []block{&defects{nlp: n}, costs{n}, &n.constraints, &n.Linear, &n.extra, &n.generated}
 	return n
 }
 
 // Adopt makes n what New returns, and reuses its memory.
 func (n *NLP) Adopt(m *Model, p *ocp.Instance) {
-	n.Model, n.Instance, n.Mesh, n.Scale, n.Gradient = m, p, p.Mesh, num.Resize(n.Scale, p.Mesh.Quantities()), n.Gradient[:0]
+	n.Model, n.Instance, n.Mesh = m, p, p.Mesh
+	n.Scale, n.Gradient = num.Resize(n.Scale, p.Mesh.Quantities()), n.Gradient[:0]
 	n.ResetScale()
 	n.Batch.Adopt(m.Frame, p, n.Scale)
 	n.Integrator.Adopt(m.Dynamics, n.Scale)
-	g := &n.Generated // whose poses would keep the entries of another dimension
 	n.Checker = m.Check.NewChecker()
-	*g = Generated{nlp: n, samples: g.samples[:0], contacts: g.contacts[:0], oldContacts: g.oldContacts[:0], rows: g.rows}
+	n.generated.init(n)
 }
 
 // ResetScale gives every quantity a scale of one.
@@ -154,6 +156,9 @@ func (n *NLP) Linearize(p *Point, hessian Hessian) {
 	}
 }
 
+// phaseAt returns the compiled phase that node k belongs to.
+func (n *NLP) phaseAt(k int) *Phase { return &n.Model.Phases[n.Mesh.PhaseOf(k)] }
+
 // ScaleOf returns the scale of variable j of the step from node k.
 func (n *NLP) ScaleOf(k, j int) float64 { return n.Scale[n.Model.Frame.Quantity(n.Mesh, k, j)] }
 
@@ -173,7 +178,7 @@ func (n *NLP) Profile(first []int) []int {
 			}
 		}
 	}
-	for row, columns := 0, n.Jacobian.RowIndex; row < n.Generated.first; row++ {
+	for row, columns := 0, n.Jacobian.RowIndex; row < n.FixedRows(); row++ {
 		for start, at := n.Jacobian.ColStart[row], n.Jacobian.ColStart[row+1]-1; at > start; at-- {
 			first[columns[at]] = min(first[columns[at]], columns[start])
 		}

@@ -1,4 +1,4 @@
-package nlp_test
+package nlp
 
 import (
 	"math"
@@ -6,25 +6,13 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/osscp/osscp-go/osscp/internal/model/ocptest"
-	"github.com/osscp/osscp-go/osscp/internal/nlp"
-	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
-// The derivatives of all rows are compared with finite differences in package osscp, whose problems are richer.
-
-func evaluated(t *testing.T, f *ocptest.Fixture) (*nlp.NLP, *nlp.Point) {
-	n, point := nlp.New(nlp.Compile(eval.NewFrame(f.Problem)), f.Instance), &nlp.Point{Z: f.Z}
-	n.Reset(f.Instance, f.Z)
-	require.True(t, n.Evaluate(point))
-	return n, point
-}
-
 // excesses returns how far each row of a kind is beyond its limits.
-func excesses(n *nlp.NLP, point *nlp.Point, kind nlp.Kind) (list []float64) {
+func excesses(n *NLP, point *Point, kind Kind) (list []float64) {
 	for i, row := range n.Rows {
 		if row.Kind == kind {
 			list = append(list, max(n.Lower[i]-point.C[i], point.C[i]-n.Upper[i], 0))
@@ -39,8 +27,8 @@ func TestAnExactFlightHasNoDefectAndItsOwnCost(t *testing.T) {
 	f.Range("x").Final = 7
 	n, point := evaluated(t, f)
 	assert.InDelta(t, 24+4*3+6, point.Cost, 1e-12)
-	assert.InDeltaSlice(t, make([]float64, 8), excesses(n, point, nlp.Dynamics), 1e-12)
-	assert.Equal(t, []float64{1}, excesses(n, point, nlp.Final))
+	assert.InDeltaSlice(t, make([]float64, 8), excesses(n, point, Dynamics), 1e-12)
+	assert.Equal(t, []float64{1}, excesses(n, point, Final))
 }
 
 func TestAnEqualityOnAHeldControlSkipsTheLastNode(t *testing.T) {
@@ -48,7 +36,7 @@ func TestAnEqualityOnAHeldControlSkipsTheLastNode(t *testing.T) {
 		f := ocptest.Simple(t, "x", "u", "u", 1, 4)
 		f.Constrain("tie", text)
 		n, point := evaluated(t, f)
-		assert.Len(t, excesses(n, point, nlp.Equality), rows, text)
+		assert.Len(t, excesses(n, point, Equality), rows, text)
 	}
 }
 
@@ -57,8 +45,8 @@ func TestOnlyANearObstacleGetsRows(t *testing.T) {
 		f := ocptest.Simple(t, "x y", "u", "u; 0", 1, 10).Follow(func(t float64) []float64 { return []float64{10 * t, 0, 10} })
 		f.Place(geom.Obstacle{Center: geom.Vec{5.5, offset}, Shape: geom.Shape{Radius: 0.3}}) // between two nodes
 		n, point := evaluated(t, f)
-		n.UpdateRows(point, nlp.RowOptions{Margin: 0.1})
-		if rows := excesses(n, point, nlp.Inequality); depth == 0 {
+		n.UpdateRows(point, RowOptions{Margin: 0.1})
+		if rows := excesses(n, point, Inequality); depth == 0 {
 			assert.Empty(t, rows)
 		} else {
 			assert.InDelta(t, depth, slices.Max(rows), 0.01)
@@ -80,7 +68,7 @@ func TestAConstantTakesTheScaleOfWhatItCopies(t *testing.T) {
 	f.Constrain("copy", "start == 1000*x", 0)
 	n, point := evaluated(t, f)
 	n.Scale[0] = 3
-	n.Linearize(point, nlp.NoHessian)
+	n.Linearize(point, NoHessian)
 	n.TieScales()
 	assert.InDeltaSlice(t, []float64{3, 3000}, n.Scale[:2], 1e-9)
 }

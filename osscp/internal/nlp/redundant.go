@@ -34,7 +34,7 @@ func (l *Linear) ReleaseFinal() bool {
 			}
 		}
 	}
-	if best.row < 0 || n.Generated.pinsDown(n.Mesh.Quantity(best.column)) {
+	if best.row < 0 || n.generated.collisions.pinsDown(n.Mesh.Quantity(best.column)) {
 		return false
 	}
 	l.released, n.Lower[best.row], n.Upper[best.row] = append(l.released, best), best.value-room, best.value+room

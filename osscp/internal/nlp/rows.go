@@ -30,7 +30,7 @@ type Row struct {
 }
 
 // FixedRows returns the number of rows before the generated ones.
-func (n *NLP) FixedRows() int { return n.Generated.first }
+func (n *NLP) FixedRows() int { return n.generated.samples.firstRow }
 
 // Families returns the number of families of rows.
 func (n *NLP) Families() int { return n.guardFamily(n.Model.mostGuards) }
@@ -84,7 +84,8 @@ func (n *NLP) repeatRow(count, border int) {
 	for i := range count {
 		j.ColStart = append(j.ColStart, end+(i+1)*(end-start))
 	}
-	n.Rows, n.Lower, n.Upper, n.Y = repeatLast(n.Rows, count), repeatLast(n.Lower, count), repeatLast(n.Upper, count), repeatLast(n.Y, count)
+	n.Rows, n.Y = repeatLast(n.Rows, count), repeatLast(n.Y, count)
+	n.Lower, n.Upper = repeatLast(n.Lower, count), repeatLast(n.Upper, count)
 	j.Cols, j.RowIndex, j.Values = len(n.Rows), columns, values
 }
 

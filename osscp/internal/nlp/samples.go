@@ -1,258 +1,207 @@
 package nlp
 
 import (
+	"iter"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
-// This file gives the samples their rows, with values and gradients.
+// condition names a kind of inequality, and says what a and b mean in its sampleKey.
+type condition uint8
 
-type rowMemory struct {
-	between []int // the samples that need a flow
-	used    []bool
-	// gradient is that of one row, by the variables at its own point.
-	gradient []float64
-	// poseJacobians and cutJacobians hold the entries of those functions, node by node.
-	poseJacobians, cutJacobians []float64
+const (
+	collision   condition = iota // part a and obstacle b
+	normCut                      // cut a of the phase, at a node
+	domainGuard                  // guard a of the phase, at a node
+	pathRow                      // row a of the phase's first group, between nodes
+	edgeRow                      // one side of one corner, by b, of edge a of the phase
+	stateBound                   // state a between nodes, from above if b is 1 and from below at −1
+	conditions                   // their number
+)
+
+// sampleKey says which inequality is imposed, and in the step from which node.
+type sampleKey struct {
+	condition condition
+	k, a, b   int
 }
 
-// location says where a sample's functions have been evaluated: in a lane of these machines, or
-// with a lane of −1 in the tables for the nodes.
-type location struct {
-	rows, poses, edges *expr.Machine
-	lane               int
+// sample is one time at which an inequality is imposed. It has one row, or for a collision
+// one for each contact.
+type sample struct {
+	sampleKey
+	// fraction is how far into step k it is. Zero is the node.
+	fraction float64
+	// travel is the direction in which a part moves there.
+	travel geom.Vec
+	// stuck says that its step is deep in a zone, though it has had a row there, or has converged.
+	stuck bool
+	// approach, where closest is set, is the one row of a sample that follows a closest approach.
+	approach geom.Contact
+	closest  bool
+	crossing crossing
+	// excess is the largest value of its rows, and idle counts the iterations since one
+	// was last active.
+	excess float64
+	idle   int
+	// first and count give its rows within the block. next is another sample in the step, or −1.
+	first, count, next int
 }
 
-var atNode = location{lane: -1}
+// sampleSet holds the samples that have generated rows.
+type sampleSet struct {
+	list []sample
+	// heads holds the first sample of each node, or −1.
+	heads []int
+	// firstRow is the NLP's first generated row.
+	firstRow int
+	// contacts has an entry for each row, which is zero but for a collision.
+	contacts []geom.Contact
+	// oldContacts and oldY are the rows before the last update, to carry the multipliers over.
+	oldContacts []geom.Contact
+	oldY        []float64
+}
 
-// eachSample visits the samples from first on: those at nodes, and then those between nodes,
-// with the flow to them.
-func (g *Generated) eachSample(z []float64, first int, derivatives bool, visit func(s *sample, at location)) {
-	n, b, in := g.nlp, g.nlp.Batch, g.nlp.Integrator
-	between := g.rows.between[:0]
-	for i := first; i < len(g.samples); i++ {
-		if g.samples[i].fraction > 0 {
-			between = append(between, i)
-		} else {
-			visit(&g.samples[i], atNode)
-		}
+const (
+	// idleLimit is how many iterations a sample outlives its last active row, which keeps a
+	// row that comes and goes from being dropped each time.
+	idleLimit = 3
+	// closestSamples is the least distance between two samples of one thing, in steps. Rows
+	// that are closer are nearly parallel.
+	closestSamples = 1.0 / 512
+	// deepExcess is the multiple of what gets no row, beyond which a point is deep in a zone.
+	deepExcess = 100
+	// mostSamples limits the samples of one thing in one step.
+	mostSamples = 12
+)
+
+func (set *sampleSet) reset(firstRow, nodes int) {
+	set.firstRow, set.list, set.contacts = firstRow, set.list[:0], set.contacts[:0]
+	set.heads = num.Resize(set.heads, nodes)
+	set.link()
+}
+
+// link lists the samples by their node.
+func (set *sampleSet) link() {
+	for k := range set.heads {
+		set.heads[k] = -1
 	}
-	phaseOf := func(i int) int { return n.Mesh.PhaseOf(g.samples[i].k) }
-	if g.rows.between = between; len(n.Mesh.Phases) > 1 {
-		slices.SortStableFunc(between, func(i, j int) int { return phaseOf(i) - phaseOf(j) })
-	}
-	for len(between) > 0 {
-		phase, lanes := phaseOf(between[0]), 0
-		for ; lanes < min(len(between), expr.Width) && phaseOf(between[lanes]) == phase; lanes++ {
-			s := &g.samples[between[lanes]]
-			b.Load(z, s.k, lanes)
-			b.Stretch()[lanes] = s.fraction
-		}
-		everywhere, body := n.Model.Phases[phase].groups[0].function, n.Model.Body.Function
-		edgeSides := n.Model.Phases[phase].edgeSides
-		rows, poses, edges := everywhere.Value, body.Value, edgeSides.Value
-		if derivatives {
-			in.Linearize(phase, lanes)
-			rows, poses, edges = everywhere.Jacobian, body.Jacobian, edgeSides.Jacobian
-		} else {
-			in.Flow(phase, lanes)
-		}
-		in.InterpolateControls()
-		at := location{rows: b.Run(rows, lanes), poses: b.Run(poses, lanes), edges: b.Run(edges, lanes)}
-		for at.lane = range lanes {
-			visit(&g.samples[between[at.lane]], at)
-		}
-		between = between[lanes:]
+	for i := range set.list {
+		s := &set.list[i]
+		s.next, set.heads[s.k] = set.heads[s.k], i
 	}
 }
 
-// phaseAt returns the compiled phase that node k belongs to.
-func (n *NLP) phaseAt(k int) *Phase { return &n.Model.Phases[n.Mesh.PhaseOf(k)] }
-
-// addRows gives rows to the samples from first on, and evaluates them.
-func (g *Generated) addRows(p *Point, first int) {
-	n := g.nlp
-	g.eachSample(p.Z, first, false, func(s *sample, at location) {
-		old, oldY := g.oldContacts[s.first:][:s.count], g.oldY[s.first:]
-		if s.first = len(g.contacts); s.condition == collision {
-			g.contacts = g.appendContacts(g.contacts, p, s, at)
-		} else {
-			g.contacts = append(g.contacts, geom.Contact{})
-		}
-		s.count = len(g.contacts) - s.first
-		for row := s.first; row < len(g.contacts); row++ {
-			g.addRow(s)
-			for i := range old {
-				if old[i].Feature == g.contacts[row].Feature {
-					n.Y[g.first+row] = oldY[i]
-				}
+// inStep yields the samples at node k and in the step from it, the newest first, with their indices.
+func (set *sampleSet) inStep(k int) iter.Seq2[int, *sample] {
+	return func(yield func(int, *sample) bool) {
+		for i := set.heads[k]; i >= 0; i = set.list[i].next {
+			if !yield(i, &set.list[i]) {
+				return
 			}
 		}
-		p.C = append(p.C[:g.first+s.first], make([]float64, s.count)...)
-		g.evaluateSample(p, s, at)
+	}
+}
+
+// rowsOf returns a sample's part of a vector that has an entry for each row of the NLP.
+func (set *sampleSet) rowsOf(s *sample, v []float64) []float64 {
+	return v[set.firstRow+s.first:][:s.count]
+}
+
+func (set *sampleSet) add(key sampleKey, fraction float64, travel geom.Vec) *sample {
+	set.list = append(set.list, sample{sampleKey: key, fraction: fraction, travel: travel, next: set.heads[key.k]})
+	set.heads[key.k] = len(set.list) - 1
+	return &set.list[len(set.list)-1]
+}
+
+// addAtNode adds a sample at a node, unless it is there already.
+func (set *sampleSet) addAtNode(key sampleKey) {
+	for _, s := range set.inStep(key.k) {
+		if s.sampleKey == key && s.fraction == 0 {
+			return
+		}
+	}
+	set.add(key, 0, geom.Vec{})
+}
+
+// addInStep adds a sample for a violation that exceeds the ends of its step, and the samples that are there,
+// by more than ignored. Old ones stay, so that the path cannot see-saw about the newest.
+func (set *sampleSet) addInStep(v violation, ignored float64) {
+	if v.excess <= max(v.ends, 0)+ignored {
+		return
+	}
+	count, stuck := 0, v.excess > deepExcess*ignored
+	for _, s := range set.inStep(v.k) {
+		if s.sampleKey != v.sampleKey || s.fraction == 0 {
+			continue
+		}
+		s.stuck = stuck
+		count++
+		if count == mostSamples || v.excess < s.excess+ignored || math.Abs(s.fraction-v.fraction) < closestSamples {
+			return
+		}
+	}
+	set.add(v.sampleKey, v.fraction, v.travel).stuck = count > 0 && stuck
+}
+
+// dropIdle notes the values c and the multipliers y of the samples' rows, and drops those that have long been inactive.
+func (set *sampleSet) dropIdle(c, y []float64, options RowOptions) {
+	for i := range set.list {
+		s := &set.list[i]
+		s.idle++
+		s.excess, s.stuck = math.Inf(-1), false
+		for row, value := range set.rowsOf(s, c) {
+			s.excess = max(s.excess, value)
+			if set.rowsOf(s, y)[row] != 0 || value > 0 {
+				s.idle = 0
+			}
+		}
+	}
+	set.list = slices.DeleteFunc(set.list, func(s sample) bool {
+		// An obstacle near a node would only be added again.
+		near := s.condition == collision && s.fraction == 0 && s.excess >= -2*options.Margin
+		return s.idle > idleLimit && !options.KeepAll && !near
 	})
 }
 
-func (g *Generated) addRow(s *sample) {
-	n, phase := g.nlp, g.nlp.phaseAt(s.k)
-	var support []eval.Entry
-	row := Row{Kind: Inequality}
-	switch s.condition {
-	case collision:
-		row.Family, support = n.collisionFamily(), g.collisionSupport(s)
-	case normCut:
-		row.Family, support = n.constraintFamily(phase.cuts.rows[s.a].constraint.ID), phase.cuts.function.Support(s.a, s.a+1)
-	case domainGuard:
-		row, support = Row{Kind: Fixed, Family: n.guardFamily(s.a)}, phase.guardValues.Support(s.a, s.a+1)
-	case pathRow:
-		row.Family = n.pathFamily(phase.groups[0].rows[s.a].constraint.ID)
-	case edgeRow:
-		row.Family = n.pathFamily(phase.groups[0].rows[phase.edges[s.a].row].constraint.ID)
-	case stateBound:
-		row.Family = n.quantityFamily(s.a)
-	}
-	g.rows.used = num.Zeroed(g.rows.used, n.Model.Frame.NV)
-	for _, at := range support {
-		g.rows.used[at.Col] = true
-	}
-	for j, used := range g.rows.used {
-		if used || s.fraction > 0 {
-			n.put(n.Batch.Column(s.k, j), 0)
+// retireRows makes the rows, whose multipliers are in y, the old ones.
+func (set *sampleSet) retireRows(y []float64) {
+	set.oldContacts, set.contacts = set.contacts, set.oldContacts[:0]
+	set.oldY = append(set.oldY[:0], y[set.firstRow:]...)
+}
+
+// price returns the cost that one unit of a thing's excess saves in a step: the multipliers of its rows there.
+func (set *sampleSet) price(key sampleKey) (sum float64) {
+	for _, s := range set.inStep(key.k) {
+		if s.sampleKey == key {
+			sum += floats.Sum(set.oldY[s.first:][:s.count])
 		}
 	}
-	n.endRow(row, math.Inf(-1), 0)
+	return sum
 }
 
-func (g *Generated) evaluateSample(p *Point, s *sample, at location) {
-	n, c := g.nlp, p.C[g.first+s.first:][:s.count]
-	switch s.condition {
-	case collision:
-		g.evaluateCollision(p, s, at, c)
-	case normCut:
-		c[0] = p.cuts[s.k*n.Model.mostCuts+s.a]
-	case domainGuard:
-		c[0] = g.guardExcess(p, s)
-	case pathRow:
-		c[0] = at.rows.Out(s.a)[at.lane]
-	case edgeRow:
-		c[0] = s.edgeExcess(at)
-	case stateBound:
-		c[0] = float64(s.b) * (n.Integrator.State[s.a][at.lane] - n.bound(s.k, s.a, s.b))
-	}
+// active reports whether any row of a sample has a multiplier in y.
+func (set *sampleSet) active(s *sample, y []float64) bool {
+	return slices.ContainsFunc(set.rowsOf(s, y), func(y float64) bool { return y != 0 })
 }
 
-// bound returns the bound on variable j at node k: the upper for the side 1, and the lower for −1.
-func (n *NLP) bound(k, j, side int) float64 {
-	r := &n.Instance.Limits[n.Mesh.PhaseOf(k)].Ranges[j]
-	if side > 0 {
-		return r.Max
-	}
-	return r.Min
-}
-
-// tabulateJacobians differentiates the poses and the cuts at every node.
-func (g *Generated) tabulateJacobians(z []float64) {
-	n, rows := g.nlp, &g.rows
-	body := n.Model.Body.Function
-	rows.poseJacobians = num.Resize(rows.poseJacobians, (n.Mesh.Last+1)*len(body.JacobianEntries))
-	rows.cutJacobians = num.Resize(rows.cutJacobians, (n.Mesh.Last+1)*n.Model.mostCutEntries)
-	for _, r := range n.Batch.Nodes {
-		if entries := len(body.JacobianEntries); n.hasObstacles() {
-			n.Batch.Tabulate(z, r, body.Jacobian, body.Outputs(), entries, rows.poseJacobians, entries)
-		}
-		if f := n.Model.Phases[r.Phase].cuts.function; f.Outputs() > 0 {
-			n.Batch.Tabulate(z, r, f.Jacobian, f.Outputs(), len(f.JacobianEntries), rows.cutJacobians, n.Model.mostCutEntries)
-		}
-	}
-}
-
-// differentiate fills in the Jacobian for the samples from first on.
-func (g *Generated) differentiate(p *Point, first int) {
-	n := g.nlp
-	g.eachSample(p.Z, first, true, func(s *sample, at location) {
-		for row := s.first; row < s.first+s.count; row++ {
-			g.pointGradient(p, s, row, at)
-			columns, values := n.Jacobian.Column(g.first + row)
-			if at.lane >= 0 {
-				g.throughFlow(s, at.lane, values)
+// eachActiveRow visits the rows of one condition at the nodes of a range that have a multiplier in y.
+func (set *sampleSet) eachActiveRow(r eval.Range, c condition, y []float64, visit func(s *sample, row int, y float64)) {
+	for k := r.First; k < r.First+r.N; k++ {
+		for _, s := range set.inStep(k) {
+			if s.fraction > 0 || s.condition != c {
 				continue
 			}
-			e := 0
-			for j := 0; e < len(columns); j++ {
-				if unused := j >= n.Mesh.NZ && j < n.Mesh.NZ+len(n.Model.Frame.Next); !unused && n.Batch.Column(s.k, j) == columns[e] {
-					values[e], e = num.OrZero(g.rows.gradient[j]), e+1
+			for i, multiplier := range set.rowsOf(s, y) {
+				if multiplier != 0 {
+					visit(s, s.first+i, multiplier)
 				}
 			}
 		}
-	})
-}
-
-// pointGradient differentiates one row of a sample by the variables at its own point.
-func (g *Generated) pointGradient(p *Point, s *sample, row int, at location) {
-	n := g.nlp
-	gradient := num.Zeroed(g.rows.gradient, n.Model.Frame.NV)
-	switch g.rows.gradient = gradient; s.condition {
-	case collision:
-		g.collisionGradient(p, s, row, at, gradient)
-	case normCut:
-		f := n.phaseAt(s.k).cuts.function
-		for e := f.RowStart[s.a]; e < f.RowStart[s.a+1]; e++ {
-			gradient[f.JacobianEntries[e].Col] = g.rows.cutJacobians[s.k*n.Model.mostCutEntries+e]
-		}
-	case domainGuard:
-		g.guardGradient(p.Z, s, gradient)
-	case pathRow:
-		f := n.phaseAt(s.k).groups[0].function
-		for e := f.RowStart[s.a]; e < f.RowStart[s.a+1]; e++ {
-			gradient[f.JacobianEntries[e].Col] = at.rows.Out(f.Outputs() + e)[at.lane]
-		}
-		if s.stuck {
-			g.tilt(s, f.Support(s.a, s.a+1), at.rows.Out(s.a)[at.lane], gradient)
-		}
-	case edgeRow:
-		g.edgeGradient(s, at, gradient)
-	case stateBound:
-		gradient[s.a] = float64(s.b)
-	}
-}
-
-// tiltShare is a slope too small to mislead a step, as a share of a row's change over one scale.
-const tiltShare = 1e-3
-
-// tilt gives a row a slight slope in each variable that it depends on, but is level in. A path
-// through the very middle of a zone is on a ridge, and would otherwise never leave it.
-func (g *Generated) tilt(s *sample, support []eval.Entry, value float64, gradient []float64) {
-	change := math.Abs(value)
-	for _, at := range support {
-		change = max(change, math.Abs(gradient[at.Col])*g.nlp.ScaleOf(s.k, at.Col))
-	}
-	for _, at := range support {
-		if gradient[at.Col] == 0 {
-			gradient[at.Col] = -tiltShare * change / g.nlp.ScaleOf(s.k, at.Col)
-		}
-	}
-}
-
-// throughFlow carries the point's gradient back to the variables of its step, by the chain rule.
-func (g *Generated) throughFlow(s *sample, lane int, values []float64) {
-	n, m, gradient := g.nlp, g.nlp.Mesh, g.rows.gradient
-	clear(values)
-	copy(values[m.NX:], gradient[m.NX:])
-	for j := m.NX; m.LinearHold && j < m.NZ; j++ {
-		values[j], values[j+m.NU] = (1-s.fraction)*gradient[j], s.fraction*gradient[j]
-	}
-	dynamics := n.Model.Dynamics[m.PhaseOf(s.k)]
-	for i, derivative := range gradient[:m.NX] {
-		for _, j := range dynamics.Dependencies(i) {
-			values[j] += derivative * n.Integrator.Sensitivity[i*len(values)+j][lane]
-		}
-	}
-	for j, v := range values {
-		values[j] = num.OrZero(v)
 	}
 }

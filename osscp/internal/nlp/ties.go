@@ -13,8 +13,10 @@ func (n *NLP) TieScales() {
 		columns, values := n.Jacobian.Column(row)
 		for i := 0; i < len(columns) && len(columns) == 2; i++ {
 			q, other := n.Mesh.Quantity(columns[i]), n.Mesh.Quantity(columns[1-i])
-			if ratio := math.Abs(values[1-i] / values[i]); q < p.NX && p.Constant(q) && !(p.Ranges[q].Scale > 0) && other < p.NZ && !p.Constant(other) &&
-				ratio > 0 && ratio < math.Inf(1) {
+			unscaledConstant := q < p.NX && p.Constant(q) && !(p.Ranges[q].Scale > 0)
+			variable := other < p.NZ && !p.Constant(other)
+			ratio := math.Abs(values[1-i] / values[i])
+			if unscaledConstant && variable && ratio > 0 && ratio < math.Inf(1) {
 				n.Scale[q] = ratio * n.Scale[other]
 			}
 		}

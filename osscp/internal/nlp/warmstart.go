@@ -20,8 +20,13 @@ type WarmStart struct {
 
 // WarmStart returns a copy of the NLP's state.
 func (n *NLP) WarmStart() WarmStart {
-	g := &n.Generated
-	return WarmStart{slices.Clone(n.Rows[:g.first]), slices.Clone(n.Y), slices.Clone(g.samples), slices.Clone(g.contacts), n.Integrator.Schedule()}
+	return WarmStart{
+		rows:     slices.Clone(n.Rows[:n.FixedRows()]),
+		y:        slices.Clone(n.Y),
+		samples:  slices.Clone(n.generated.samples.list),
+		contacts: slices.Clone(n.generated.samples.contacts),
+		schedule: n.Integrator.Schedule(),
+	}
 }
 
 // Shift places the nodes of a mesh on an earlier one with as many: node k lies From + k·Ratio
@@ -32,11 +37,11 @@ type Shift struct{ From, Ratio float64 }
 func (s Shift) source(k, last int) int { return min(int(s.From+float64(k)*s.Ratio+0.5), last) }
 
 // Resume follows Reset. It takes in a WarmStart, as far as that fits the rows. The samples get
-// their rows from the next Update.
+// their rows from the next UpdateRows.
 func (n *NLP) Resume(w *WarmStart, shift Shift) {
 	if n.Integrator.SetSchedule(&w.schedule, func(k int) int { return shift.source(k, n.Mesh.Last-1) }); slices.Equal(w.rows, n.Rows) {
 		n.resumeMultipliers(w, shift)
-		n.Generated.resume(w, shift)
+		n.generated.resume(w, shift)
 	}
 }
 
@@ -68,7 +73,7 @@ func (n *NLP) resumeMultipliers(w *WarmStart, shift Shift) {
 // resume moves each sample to the same moment of the new mesh, or to the nearest node if it
 // was on one. Those of the first step are left to be found again, since a step can hardly
 // change them.
-func (g *Generated) resume(w *WarmStart, shift Shift) {
+func (g *generated) resume(w *WarmStart, shift Shift) {
 	n, m := g.nlp, g.nlp.Mesh
 	for _, s := range w.samples {
 		phase, position := m.PhaseOf(s.k), (float64(s.k)+s.fraction-shift.From)/shift.Ratio
@@ -86,8 +91,10 @@ func (g *Generated) resume(w *WarmStart, shift Shift) {
 			if s.closest { // it is free to move, since the obstacle may have
 				s.idle, s.excess = max(s.idle, 1), math.Inf(-1)
 			}
-			g.samples = append(g.samples, s)
+			g.samples.list = append(g.samples.list, s)
 		}
 	}
-	g.oldContacts, g.oldY, g.pending = append(g.oldContacts[:0], w.contacts...), append(g.oldY[:0], w.y[len(w.rows):]...), true
+	g.samples.oldContacts = append(g.samples.oldContacts[:0], w.contacts...)
+	g.samples.oldY = append(g.samples.oldY[:0], w.y[len(w.rows):]...)
+	g.pending = true
 }

@@ -3,7 +3,6 @@ package fleet
 import (
 	"math"
 
-	"github.com/osscp/osscp-go/osscp/internal/nlp"
 	"github.com/osscp/osscp-go/osscp/internal/world/traffic"
 )
 
@@ -144,19 +143,19 @@ const barrier, barrierDepth = 20, 0.1
 
 // appendSprings appends one vehicle's terms ρ/2 ‖z − z̄ + ξ‖². Each holds only against a move toward
 // the other vehicle, so that a body is free to leave.
-func (l *link) appendSprings(springs []nlp.Spring, m *member) []nlp.Spring {
+func (l *link) appendSprings(springs []spring, m *member) []spring {
 	side := l.side(m)
 	for _, e := range l.encounters {
 		for i := e.first; i < e.end && m.yields(e.time); i++ {
 			c, share := &l.contacts[i], l.share(&e)
-			s := nlp.Spring{Part: [2]int{e.parts.First, e.parts.Second}[side], Time: e.time, Direction: c.Gradient[side], Stiffness: l.rho(),
-				Push: l.duals[e.moment]/l.rho() - share*(c.Gap-l.clearance)}
+			s := spring{part: [2]int{e.parts.First, e.parts.Second}[side], time: e.time, direction: c.Gradient[side], stiffness: l.rho(),
+				push: l.duals[e.moment]/l.rho() - share*(c.Gap-l.clearance)}
 			if e.time >= m.path.Arrival() { // it stands there, however long its trip takes
-				s.Direction.Time = 0
+				s.direction.Time = 0
 			}
 			springs = append(springs, s)
 			if room := c.Gap + barrierDepth*l.pair.Size; room > 0 && l.rho() < barrier*l.unit {
-				s.Push, s.Stiffness = -share*room, barrier*l.unit
+				s.push, s.stiffness = -share*room, barrier*l.unit
 				springs = append(springs, s)
 			}
 		}
@@ -166,7 +165,7 @@ func (l *link) appendSprings(springs []nlp.Spring, m *member) []nlp.Spring {
 
 // appendWait appends a spring that keeps a vehicle from arriving before the other has passed its goal,
 // if that is their order. Once it stood there, no step could move it out of the way.
-func (l *link) appendWait(springs []nlp.Spring, m *member) []nlp.Spring {
+func (l *link) appendWait(springs []spring, m *member) []spring {
 	side, arrival := l.side(m), m.path.Arrival()
 	passed := l.pair.Passes(l.first.path, l.second.path, side == 0)
 	if l.follows[side] = passed > 0 && (l.follows[side] || passed <= arrival); !l.follows[side] {

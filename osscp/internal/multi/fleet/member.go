@@ -1,13 +1,11 @@
 package fleet
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
-	"github.com/osscp/osscp-go/osscp/internal/nlp"
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 	"github.com/osscp/osscp-go/osscp/internal/world/traffic"
 )
@@ -33,7 +31,7 @@ type member struct {
 	// The rest describes an agent.
 	grid    grid
 	links   []*link
-	springs []nlp.Spring
+	springs springs
 	// damping is the least proximal weight of its next step, for no other reason than that it has only just joined.
 	damping float64
 	// idle says that its last step gained next to nothing, and refused that the check has refused its trajectory.
@@ -100,7 +98,7 @@ func (m *member) cost() float64 {
 	case resting:
 		return m.leg.Cost
 	}
-	return m.agent.Point.Cost - m.agent.Point.SpringCost
+	return m.agent.Point.Cost - m.agent.Point.ExtraCost
 }
 
 // step is zᵢ ← argmin Θᵢ(z) + ρ/2 ‖z − z̄ᵢ + ξᵢ‖², by one step of the local method.
@@ -111,7 +109,7 @@ func (m *member) step(ctx context.Context, tick, accuracy float64) {
 			damping = max(damping, leastDamping*l.rho()/l.unit)
 		}
 	}
-	a.NLP.Springs.Set(&a.Point, m.springs)
+	m.springs.attach(a.NLP, &a.Point)
 	decision, err := m.solver.Step(ctx, damping)
 	m.iterations, m.damping = m.iterations+1, m.damping/dampingFall
 	m.idle = m.obeys() && math.Abs(a.Last.PredictedReduction) < accuracy/(2*window)*m.costScale
@@ -126,22 +124,21 @@ func (m *member) step(ctx context.Context, tick, accuracy float64) {
 }
 
 func (m *member) gatherSprings(tick float64) {
-	m.springs = m.springs[:0]
+	m.springs.list = m.springs.list[:0]
 	timed := m.Instance.FreeTime() && !m.agent.Task.Instance.WholeSteps
 	for _, l := range m.links {
-		if m.springs = l.appendSprings(m.springs, m); timed {
-			m.springs = l.appendWait(m.springs, m)
+		if m.springs.list = l.appendSprings(m.springs.list, m); timed {
+			m.springs.list = l.appendWait(m.springs.list, m)
 		}
 	}
 	if timed && !math.IsInf(m.leastSize, 1) { // a much shorter trip would meet vehicles that are not yet near
-		m.springs = append(m.springs, m.delay(-max(m.leastSize/m.speed, 2*tick), barrier*m.price/m.leastSize))
+		m.springs.list = append(m.springs.list, m.delay(-max(m.leastSize/m.speed, 2*tick), barrier*m.price/m.leastSize))
 	}
-	slices.SortStableFunc(m.springs, func(a, b nlp.Spring) int { return cmp.Compare(a.Time, b.Time) })
 }
 
 // delay returns a spring that asks the agent to arrive so much later, at least.
-func (m *member) delay(by, stiffness float64) nlp.Spring {
-	return nlp.Spring{Time: m.path.Arrival(), Direction: geom.Pose{Time: m.speed}, Push: m.speed * by, Stiffness: stiffness}
+func (m *member) delay(by, stiffness float64) spring {
+	return spring{time: m.path.Arrival(), direction: geom.Pose{Time: m.speed}, push: m.speed * by, stiffness: stiffness}
 }
 
 // nearlyObeyed is the scaled violation within which an agent's trajectory is worth a check, or a finer grid.

@@ -1,4 +1,4 @@
-package nlp_test
+package fleet
 
 import (
 	"slices"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/osscp/osscp-go/osscp/internal/model/ocptest"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
+	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
@@ -16,14 +17,17 @@ func TestSpringsHaveTheSlopesOfTheirCost(t *testing.T) {
 	f := ocptest.Simple(t, "x y h", "v w", "v*cos(h); v*sin(h); w", 2, 4).Follow(func(t float64) []float64 { return []float64{t, t * t / 4, t / 2, 1, 0.5} })
 	f.FreeLengths()
 	f.Place()
-	n, point := evaluated(t, f)
+	n, point := nlp.New(nlp.Compile(eval.NewFrame(f.Problem)), f.Instance), &nlp.Point{Z: f.Z}
+	n.Reset(f.Instance, f.Z)
+	require.True(t, n.Evaluate(point))
 	direction := geom.Pose{Center: geom.Vec{0.6, 0.8}, Time: 0.3}
-	n.Springs.Set(point, []nlp.Spring{
-		{Time: 0.7, Direction: direction, Push: 0.5, Stiffness: 2},
-		{Time: 1.2, Direction: direction, Push: -0.5, Stiffness: 2}, // slack
-		{Time: 9, Direction: direction, Push: 0.25, Stiffness: 8},
-	})
-	require.InDelta(t, 0.25+0.25, point.SpringCost, 1e-12)
+	s := springs{list: []spring{
+		{time: 0.7, direction: direction, push: 0.5, stiffness: 2},
+		{time: 1.2, direction: direction, push: -0.5, stiffness: 2}, // slack
+		{time: 9, direction: direction, push: 0.25, stiffness: 8},
+	}}
+	s.attach(n, point)
+	require.InDelta(t, 0.25+0.25, point.ExtraCost, 1e-12)
 	n.Linearize(point, nlp.NoHessian)
 	for j, slope := range slices.Clone(n.Gradient) {
 		const h = 1e-7
