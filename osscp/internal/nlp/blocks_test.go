@@ -66,7 +66,7 @@ func TestEachBlockHasTheDerivativesOfItsValues(t *testing.T) {
 		}, conditions, false},
 		{"a bound between nodes", func(f *ocptest.Fixture) { f.Range("y").Max = 0.95 }, stateBound, true},
 		{"a constraint between nodes", func(f *ocptest.Fixture) { f.Constrain("roof", "y^2*u <= 0.9") }, pathRow, true},
-		{"a jump", func(f *ocptest.Fixture) { f.Constrain("step", "y <= 0.5 + floor(x + 0.1)") }, edgeRow, true},
+		{"a jump", func(f *ocptest.Fixture) { f.Constrain("step", "y <= if(x < 0.9, 0.5, 2)") }, edgeRow, true},
 		{"the cuts of a norm", func(f *ocptest.Fixture) { f.Constrain("thrust", "norm(u, a*u) <= 1") }, normCut, false},
 		{"a guard", func(f *ocptest.Fixture) { f.Phases[0].Stage = f.Parse("log(1 + u*x)") }, domainGuard, false},
 		{"an obstacle at a node", func(f *ocptest.Fixture) { f.Place(disc(0.6, 1.11)) }, collision, false},
