@@ -143,6 +143,20 @@ func (b *Batch) Stretch() *expr.Lanes { return &b.In[b.Frame.stepAt+inStretch] }
 // Length returns the input that says how long each lane's phase lasts.
 func (b *Batch) Length() *expr.Lanes { return &b.In[b.Frame.timesAt] }
 
+// Interval returns the time between the two nodes of a lane's step.
+func (b *Batch) Interval(lane int) float64 {
+	return b.Length()[lane] * b.In[b.Frame.stepAt+inWidth][lane]
+}
+
+// Variable returns the input that holds variable j of each lane's step.
+func (b *Batch) Variable(j int) *expr.Lanes {
+	f := b.Frame
+	if j < f.timesAt+f.freeTimes {
+		return &b.In[j]
+	}
+	return &b.In[f.unknownsAt+j-f.timesAt-f.freeTimes]
+}
+
 // Load puts node k of z into a lane, at the start of its whole step.
 func (b *Batch) Load(z []float64, k, lane int) {
 	f, m := b.Frame, b.Mesh

@@ -3,7 +3,8 @@
 //
 // Each step is divided into substeps of its own, by error control. They stay as they are until
 // the caller asks for new ones, so that the map is smooth and its derivatives exact. A substep is
-// one of the classical Runge–Kutta method, or in a stiff phase one of Radau IIA.
+// one of the classical Runge–Kutta method, or in a stiff phase one of Radau IIA. A linear
+// model that needs more than one substep takes its whole steps by the matrix exponential.
 //
 // Dynamics are compiled once, and may be shared. An Integrator is one goroutine's memory.
 package integrate
@@ -27,11 +28,14 @@ type Dynamics struct {
 	loops []loop
 	// switches says that the rates can jump within a step.
 	switches bool
+	// linear says that the dynamics are linear and the integral cost quadratic, with constant coefficients.
+	linear bool
 	// closure lists the step's variables that each output depends on, after any number of substeps.
 	closure [][]int
 
-	// secondOrderRates is compiled when first needed, since only stiff problems do.
+	// These are found when first needed, since only stiff and linear problems need them.
 	secondOrderRates func() *eval.Function
+	stagePattern     func() *stagePattern
 }
 
 // Compile returns the Dynamics of each phase. Phases with the same functions share theirs.
@@ -51,15 +55,20 @@ func Compile(f *eval.Frame) []*Dynamics {
 
 func compile(f *eval.Frame, phase *ocp.Phase) *Dynamics {
 	d := &Dynamics{frame: f, substep: f.Compile(eval.SecondOrder, explicitStep(f, phase)...)}
-	if d.closeDependencies(); f.Problem.Integrator == ocp.Continuous {
+	d.closeDependencies()
+	if f.Problem.Integrator == ocp.Continuous {
 		rates := f.At(append(slices.Clone(phase.Dynamics), phase.Integral), f.X, f.ControlsAt(f.From), f.From, f.Dt())
 		for i, rate := range rates {
 			rates[i] = f.Graph.Mul(f.Interval(), rate)
 		}
 		d.rates = f.Compile(eval.FirstOrder, rates...)
 		d.loops, d.switches = findLoops(d.rates, f.Problem.NX), len(jumps(f, phase.Dynamics)) > 0
+		d.linear = isLinear(f.Problem, phase)
 	}
 	d.secondOrderRates = later(f, func() *eval.Function { return f.Compile(eval.SecondOrder, d.rates.Roots...) })
+	d.stagePattern = sync.OnceValue(func() *stagePattern {
+		return newStagePattern(d.rates.JacobianEntries, f.Problem.NX)
+	})
 	return d
 }
 

@@ -38,7 +38,8 @@ type Integrator struct {
 	schedule Schedule
 	explicit explicit
 	implicit radau
-	// linearized counts the substeps of the last Linearize.
+	exact    exact
+	// linearized counts the substeps of the last Linearize. It is zero if that was exact.
 	linearized int
 	controls   []expr.Lanes
 	fit        fitMemory
@@ -57,7 +58,7 @@ func New(b *eval.Batch, phases []*Dynamics, scale []float64) *Integrator {
 func (in *Integrator) Adopt(phases []*Dynamics, scale []float64) {
 	in.phases, in.nx, in.nv, in.ExplicitOnly, in.Err = phases, in.batch.Mesh.NX, in.batch.Frame.NV, false, nil
 	in.State, in.Sensitivity = num.Zeroed(in.State, in.nx+1), num.Zeroed(in.Sensitivity, (in.nx+1)*in.nv)
-	in.explicit.in, in.implicit.in, in.implicit.scale = in, in, scale
+	in.explicit.in, in.exact.in, in.implicit.in, in.implicit.scale = in, in, in, scale
 	in.Reset()
 }
 
@@ -116,6 +117,10 @@ func (in *Integrator) cover(n int, substep func()) {
 
 // Flow integrates n lanes of a phase into State.
 func (in *Integrator) Flow(phase, n int) {
+	if in.exact.applies(phase, n) {
+		in.exact.flow(phase, n)
+		return
+	}
 	in.cover(n, func() { in.scheme(phase).step(in.phases[phase], n) })
 }
 
@@ -128,6 +133,10 @@ func (in *Integrator) FlowIn(phase, n, substeps int) {
 // Linearize integrates n lanes of a phase into State and Sensitivity.
 func (in *Integrator) Linearize(phase, n int) {
 	in.linearized = 0
+	if in.exact.applies(phase, n) {
+		in.exact.linearize(phase, n)
+		return
+	}
 	clear(in.Sensitivity)
 	in.cover(n, func() {
 		in.scheme(phase).linearize(in.phases[phase], n, in.linearized)
@@ -138,8 +147,13 @@ func (in *Integrator) Linearize(phase, n int) {
 // AddHessian follows Linearize over the steps of a range. It adds the Hessian of adjoints · State
 // to their blocks, by a backward sweep that overwrites the adjoints and the Batch.
 func (in *Integrator) AddHessian(r eval.Range, adjoints []expr.Lanes, blocks *eval.Blocks) {
+	if in.linearized == 0 {
+		in.exact.addHessian(r, &adjoints[in.nx], blocks)
+		return
+	}
 	c := &in.congruence
-	if c.sum = c.sum[:0]; in.linearized > 1 || in.schedule.stiff[r.Phase] {
+	c.sum = c.sum[:0]
+	if in.linearized > 1 || in.schedule.stiff[r.Phase] {
 		c.sum = num.Zeroed(c.sum, in.nv*in.nv)
 	}
 	for substep := in.linearized - 1; substep >= 0; substep-- {

@@ -3,11 +3,8 @@ package integrate
 import (
 	"math"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/lapack/lapack64"
-
 	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/internal/simd"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
 )
@@ -45,33 +42,51 @@ const (
 	mostSetbacks = 2
 )
 
-// radau is the implicit scheme.
+// radau is the implicit scheme. Its vectors over stages and states are in the order of the stagePattern.
 type radau struct {
 	in    *Integrator
 	scale []float64
 	// tape holds the linearised substeps. Those that only find values use scratch.
 	tape    []*radauStep
 	scratch radauStep
-	// update holds each lane's last Newton update.
-	update          []float64
-	weights, staged []expr.Lanes
-	vector          []float64
+	// update is the last Newton update.
+	update                []expr.Lanes
+	work, weights, staged []expr.Lanes
 }
 
 // radauStep is one substep of all lanes.
 type radauStep struct {
 	// inputs holds those of the Batch at the start.
 	inputs []expr.Lanes
-	// change holds Xᵢ − x for each stage, and outputs the rates with their Jacobian there.
-	change, outputs [stages][]expr.Lanes
-	// For each lane: the LU factors of M, and the sensitivities of all stages.
-	lu, sensitivity []float64
-	pivots          []int
+	// ha holds h·aᵢⱼ.
+	ha [stages][stages]expr.Lanes
+	// For each stage: change holds Xᵢ − x, and rates and jacobian those of the outputs there.
+	change, rates, jacobian [stages][]expr.Lanes
+	// lu holds the factors of M, and sensitivity a row of NV for each stage and state.
+	lu, sensitivity []expr.Lanes
 }
 
 func (*radau) ready(d *Dynamics) bool { return d.secondOrderRates() != nil }
 
 func (r *radau) step(d *Dynamics, n int) { r.solve(d, &r.scratch, n) }
+
+// begin starts a substep from the Batch, with all stages at its start.
+func (r *radau) begin(d *Dynamics, s *radauStep, n int) {
+	b, nx := r.in.batch, r.in.nx
+	s.inputs = append(s.inputs[:0], b.In...)
+	for i := range stages {
+		s.change[i] = num.Zeroed(s.change[i], nx)
+		s.rates[i] = num.Resize(s.rates[i], nx+1)
+		s.jacobian[i] = num.Resize(s.jacobian[i], len(d.rates.JacobianEntries))
+		s.ha[i] = [stages]expr.Lanes{}
+		for j, a := range radauA[i] {
+			for lane, h := range b.Stretch()[:n] {
+				s.ha[i][j][lane] = h * a
+			}
+		}
+	}
+	r.update = num.Zeroed(r.update, stages*nx)
+}
 
 // loadStage puts stage i of a substep into the Batch.
 func (r *radau) loadStage(s *radauStep, i int) {
@@ -85,135 +100,153 @@ func (r *radau) loadStage(s *radauStep, i int) {
 	}
 }
 
+func (r *radau) evaluateStages(d *Dynamics, s *radauStep, n int) {
+	for i := range stages {
+		r.loadStage(s, i)
+		m := r.in.batch.Run(d.rates.Jacobian, n)
+		for o := range s.rates[i] {
+			s.rates[i][o] = *m.Out(o)
+		}
+		for e := range s.jacobian[i] {
+			s.jacobian[i][e].SetFinite(m.Out(r.in.nx+1+e), n)
+		}
+	}
+	copy(r.in.batch.In, s.inputs)
+}
+
+// newton is the progress of Newton's method in one lane.
+type newton struct {
+	steps, setbacks int
+	// last is the scaled size of the last update.
+	last      float64
+	converged bool
+}
+
+func (p *newton) running() bool {
+	return !p.converged && p.setbacks <= mostSetbacks && p.steps < mostNewtonSteps
+}
+
+func (p *newton) needsFactors() bool { return p.steps == 0 || !(p.last < smallUpdate) }
+
+func (p *newton) observe(size float64) {
+	if p.steps > 0 && !(size < p.last) {
+		p.setbacks++
+	}
+	p.steps++
+	p.last, p.converged = size, size <= newtonTolerance
+}
+
 // solve finds the stages by Newton's method. A lane in which that fails ends in NaN.
 func (r *radau) solve(d *Dynamics, s *radauStep, n int) {
-	in, b, size := r.in, r.in.batch, stages*r.in.nx
-	s.inputs, s.lu, s.pivots = append(s.inputs[:0], b.In...), num.Resize(s.lu, n*size*size), num.Resize(s.pivots, n*size)
-	for i := range stages {
-		s.change[i], s.outputs[i] = num.Zeroed(s.change[i], in.nx), num.Resize(s.outputs[i], in.nx+1+len(d.rates.JacobianEntries))
+	in, h := r.in, *r.in.batch.Stretch()
+	r.begin(d, s, n)
+	var lanes [expr.Width]newton
+	for lane := range n {
+		lanes[lane].converged = h[lane] == 0
 	}
-	r.update = num.Zeroed(r.update, n*size)
-	h := *b.Stretch()
-	var converged, failed [expr.Width]bool
-	var last expr.Lanes
-	var setbacks [expr.Width]int
-	for iteration := 0; ; iteration++ {
-		for i := range stages {
-			r.loadStage(s, i)
-			m := b.Run(d.rates.Jacobian, n)
-			for o := range s.outputs[i] {
-				s.outputs[i][o] = *m.Out(o)
+	for {
+		r.evaluateStages(d, s, n)
+		running, refactor := false, false
+		for lane := range n {
+			if p := &lanes[lane]; p.running() {
+				running, refactor = true, refactor || p.needsFactors()
 			}
 		}
-		moved := false
-		for lane := 0; lane < n && iteration < mostNewtonSteps; lane++ {
-			if converged[lane] = converged[lane] || h[lane] == 0; converged[lane] || failed[lane] {
-				continue
-			}
-			size := r.newtonStep(d, s, lane, h[lane], iteration == 0 || !(last[lane] < smallUpdate))
-			if iteration > 0 && !(size < last[lane]) {
-				setbacks[lane]++
-			}
-			converged[lane], failed[lane], last[lane], moved = size <= newtonTolerance, setbacks[lane] > mostSetbacks, size, true
-		}
-		if !moved {
+		if !running {
 			break
 		}
+		if refactor {
+			r.factor(d, s)
+		}
+		r.newtonStep(d.stagePattern(), s, lanes[:n])
 	}
-	copy(b.In, s.inputs)
 	for lane := range n {
 		for j := range in.nx {
-			if in.State[j][lane] = s.inputs[j][lane] + s.change[stages-1][j][lane]; !converged[lane] {
-				in.State[j][lane] = math.NaN()
+			in.State[j][lane] = math.NaN()
+			if lanes[lane].converged {
+				in.State[j][lane] = s.inputs[j][lane] + s.change[stages-1][j][lane]
 			}
 		}
 		for i := 0; i < stages && h[lane] != 0; i++ {
-			in.State[in.nx][lane] += h[lane] * radauB[i] * s.outputs[i][in.nx][lane]
+			in.State[in.nx][lane] += h[lane] * radauB[i] * s.rates[i][in.nx][lane]
 		}
 	}
 }
 
-// newtonStep updates one lane's stages, and returns the scaled size of that update. Stages outside
-// the rates' domain take back half of their last one, for a size of infinity.
-func (r *radau) newtonStep(d *Dynamics, s *radauStep, lane int, h float64, refactor bool) (size float64) {
-	nx := r.in.nx
-	update, defined := r.update[lane*stages*nx:][:stages*nx], true
+// newtonStep updates the stages of the lanes that are running. Stages outside the rates' domain take back
+// half of their last update, which counts as one of infinite size.
+func (r *radau) newtonStep(p *stagePattern, s *radauStep, lanes []newton) {
+	var minusOne, sum, size, unused expr.Lanes
+	minusOne.Fill(-1)
+	r.work = num.Resize(r.work, len(r.update))
+	for j, first := range p.first {
+		for i := range stages {
+			residual := r.work[first+i:]
+			simd.Products(residual, &minusOne, s.change[i][j:j+1])
+			for k := range stages {
+				simd.AddProducts(residual, &s.ha[i][k], s.rates[k][j:j+1])
+			}
+		}
+	}
+	simd.Magnitudes(&sum, &unused, r.work)
+	p.solve(s.lu, r.work, 1)
+	for lane := range lanes {
+		if !lanes[lane].running() {
+			continue
+		}
+		defined := num.Finite(sum[lane])
+		for j, first := range p.first {
+			scale := r.scale[j] + 1e-5*math.Abs(s.inputs[j][lane]) // which keeps the tolerance above rounding
+			for i := range stages {
+				update := &r.update[first+i][lane]
+				if defined {
+					*update = r.work[first+i][lane]
+					s.change[i][j][lane] += *update
+					size[lane] = max(size[lane], math.Abs(*update)/scale)
+				} else {
+					*update /= 2
+					s.change[i][j][lane] -= *update
+					size[lane] = math.Inf(1)
+				}
+			}
+		}
+		lanes[lane].observe(size[lane])
+	}
+}
+
+// factor builds and factors M. A singular one leads to NaN.
+func (r *radau) factor(d *Dynamics, s *radauStep) {
+	p, nx := d.stagePattern(), r.in.nx
+	s.lu = num.Zeroed(s.lu, len(p.column))
+	for _, diagonal := range p.diagonal {
+		s.lu[diagonal].Fill(1)
+	}
+	var minusOne expr.Lanes
+	var minusHA [stages][stages]expr.Lanes
+	minusOne.Fill(-1)
 	for i := range stages {
-		for j := range nx {
-			defined = defined && num.Finite(s.outputs[i][j][lane])
+		simd.Products(minusHA[i][:], &minusOne, s.ha[i][:])
+	}
+	for e, at := range d.rates.JacobianEntries {
+		if at.Row == nx || at.Col >= nx {
+			continue
+		}
+		row := p.first[at.Row]
+		offset := p.place(row, p.first[at.Col]) - p.start[row]
+		for i := range stages {
+			for j := range stages {
+				simd.AddProducts(s.lu[p.start[row+i]+offset+j:], &minusHA[i][j], s.jacobian[j][e:e+1])
+			}
 		}
 	}
-	if !defined {
-		for at := range update {
-			update[at] /= 2
-			s.change[at/nx][at%nx][lane] -= update[at]
-		}
-		return math.Inf(1)
-	}
-	for i := range stages {
-		for j := range nx {
-			a := &radauA[i]
-			update[i*nx+j] = h*(a[0]*s.outputs[0][j][lane]+a[1]*s.outputs[1][j][lane]+a[2]*s.outputs[2][j][lane]) - s.change[i][j][lane]
-		}
-	}
-	if refactor {
-		r.factor(d, s, lane, h)
-	}
-	r.divide(s, lane, blas.NoTrans, update)
-	for at, v := range update {
-		s.change[at/nx][at%nx][lane] += v
-		size = max(size, math.Abs(v)/(r.scale[at%nx]+1e-5*math.Abs(s.inputs[at%nx][lane]))) // which keeps the tolerance above rounding
-	}
-	return size
-}
-
-func (r *radau) matrix(s *radauStep, lane int) (blas64.General, []int) {
-	size := stages * r.in.nx
-	return blas64.General{Rows: size, Cols: size, Stride: size, Data: s.lu[lane*size*size:][:size*size]}, s.pivots[lane*size:][:size]
-}
-
-// divide overwrites a matrix with its product with M⁻¹, or with the transpose of that.
-func (r *radau) divide(s *radauStep, lane int, transpose blas.Transpose, values []float64) {
-	m, pivots := r.matrix(s, lane)
-	columns := len(values) / m.Rows
-	lapack64.Getrs(transpose, m, blas64.General{Rows: m.Rows, Cols: columns, Stride: columns, Data: values}, pivots)
-}
-
-// factor builds and factors one lane's M. A singular one leads to NaN.
-func (r *radau) factor(d *Dynamics, s *radauStep, lane int, h float64) {
-	nx := r.in.nx
-	m, pivots := r.matrix(s, lane)
-	clear(m.Data)
-	for i := range m.Rows {
-		m.Data[i*m.Rows+i] = 1
-	}
-	r.eachDerivative(d, s, lane, func(j int, at eval.Entry, v float64) {
-		for i := 0; i < stages && at.Row < nx && at.Col < nx; i++ {
-			m.Data[(i*nx+at.Row)*m.Rows+j*nx+at.Col] -= h * radauA[i][j] * v
-		}
-	})
-	lapack64.Getrf(m, pivots)
-}
-
-// eachDerivative visits the entries of the rates' Jacobian at each stage of one lane.
-func (r *radau) eachDerivative(d *Dynamics, s *radauStep, lane int, visit func(stage int, at eval.Entry, v float64)) {
-	for stage := range stages {
-		for e, at := range d.rates.JacobianEntries {
-			visit(stage, at, num.OrZero(s.outputs[stage][r.in.nx+1+e][lane]))
-		}
-	}
-}
-
-// stageSensitivities returns those of one lane: a row of NV for each stage and state.
-func (r *radau) stageSensitivities(s *radauStep, lane int) []float64 {
-	size := stages * r.in.nx * r.in.nv
-	return s.sensitivity[lane*size:][:size]
+	r.work = num.Resize(r.work, stages*nx)
+	p.factor(s.lu, r.work)
 }
 
 // linearize solves M (Sᵢ) = (S + h Σⱼ aᵢⱼ ∂g/∂v(Xⱼ)) for the stages' sensitivities, where v is the
 // step's variables other than the state.
 func (r *radau) linearize(d *Dynamics, n, substep int) {
-	in, nx, nv := r.in, r.in.nx, r.in.nv
+	in, p, nx, nv := r.in, d.stagePattern(), r.in.nx, r.in.nv
 	for j := 0; j < nx && substep == 0; j++ {
 		in.Sensitivity[j*nv+j].Fill(1)
 	}
@@ -222,77 +255,80 @@ func (r *radau) linearize(d *Dynamics, n, substep int) {
 	}
 	s := r.tape[substep]
 	r.solve(d, s, n)
-	s.sensitivity = num.Resize(s.sensitivity, n*stages*nx*nv)
-	for lane, h := range in.batch.Stretch()[:n] {
-		if h == 0 {
-			continue
+	r.factor(d, s)
+	s.sensitivity = num.Resize(s.sensitivity, stages*nx*nv)
+	staged := func(stage, state int) []expr.Lanes { return s.sensitivity[(p.first[state]+stage)*nv:][:nv] }
+	for j := range nx {
+		for i := range stages {
+			copy(staged(i, j), in.Sensitivity[j*nv:])
 		}
-		staged := r.stageSensitivities(s, lane)
-		for at := range staged {
-			staged[at] = in.Sensitivity[at%(nx*nv)][lane]
+	}
+	for e, at := range d.rates.Support(0, nx) {
+		for i := 0; i < stages && at.Col >= nx; i++ {
+			for j := range stages {
+				simd.AddProducts(staged(i, at.Row)[at.Col:], &s.ha[i][j], s.jacobian[j][e:e+1])
+			}
 		}
-		r.eachDerivative(d, s, lane, func(j int, at eval.Entry, v float64) {
-			for i := 0; i < stages && at.Row < nx && at.Col >= nx; i++ {
-				staged[(i*nx+at.Row)*nv+at.Col] += h * radauA[i][j] * v
-			}
-		})
-		r.factor(d, s, lane, h)
-		r.divide(s, lane, blas.NoTrans, staged)
-		for at, v := range staged[(stages-1)*nx*nv:] {
-			in.Sensitivity[at][lane] = v
+	}
+	p.solve(s.lu, s.sensitivity, nv)
+	for j := range nx {
+		copy(in.Sensitivity[j*nv:], staged(stages-1, j))
+	}
+	cost := in.Sensitivity[nx*nv:]
+	r.eachCostDerivative(d, s, func(stage, variable int, v *expr.Lanes) {
+		if variable < nx {
+			simd.AddProducts(cost, v, staged(stage, variable))
+		} else {
+			cost[variable].Add(v)
 		}
-		cost := in.Sensitivity[nx*nv:]
-		r.eachDerivative(d, s, lane, func(j int, at eval.Entry, v float64) {
-			if at.Row == nx && at.Col >= nx {
-				cost[at.Col][lane] += h * radauB[j] * v
-			}
-			for column := 0; at.Row == nx && at.Col < nx && column < nv; column++ {
-				cost[column][lane] += h * radauB[j] * v * staged[(j*nx+at.Col)*nv+column]
-			}
-		})
+	})
+}
+
+// eachCostDerivative visits h bⱼ times each derivative of the cost's rate l at each stage j.
+func (r *radau) eachCostDerivative(d *Dynamics, s *radauStep, visit func(stage, variable int, v *expr.Lanes)) {
+	nx := r.in.nx
+	r.weights = num.Resize(r.weights, nx+1)
+	for e, at := range d.rates.Support(nx, nx+1) {
+		for j := range stages {
+			simd.Products(r.weights, &s.ha[stages-1][j], s.jacobian[j][d.rates.RowStart[nx]+e:][:1])
+			visit(j, at.Col, &r.weights[0])
+		}
 	}
 }
 
 // addHessian solves Mᵀν = (0, 0, λ) + h (bⱼ ∂l/∂x(Xⱼ)) for the stage equations' multipliers. Stage j
 // then adds the Hessian of h Σᵢ aᵢⱼ νᵢ·g + h bⱼ l, seen through its sensitivities.
 func (r *radau) addHessian(d *Dynamics, nodes eval.Range, substep int, adjoints []expr.Lanes, _ *eval.Blocks) {
-	in, b, s, nx := r.in, r.in.batch, r.tape[substep], r.in.nx
-	copy(b.In, s.inputs)
-	stretch := *b.Stretch()
-	r.weights = num.Zeroed(r.weights, stages*(nx+1))
-	for lane, h := range stretch[:nodes.N] {
-		if h == 0 {
-			continue
+	in, p, s, nx, nv := r.in, d.stagePattern(), r.tape[substep], r.in.nx, r.in.nv
+	r.work = num.Zeroed(r.work, stages*nx)
+	multipliers := r.work
+	for j, first := range p.first {
+		multipliers[first+stages-1] = adjoints[j]
+	}
+	r.eachCostDerivative(d, s, func(stage, variable int, v *expr.Lanes) {
+		if variable < nx {
+			simd.AddProducts(multipliers[p.first[variable]+stage:], v, adjoints[nx:nx+1])
 		}
-		r.vector = num.Zeroed(r.vector, stages*nx)
-		for j := range nx {
-			r.vector[(stages-1)*nx+j], adjoints[j][lane] = adjoints[j][lane], 0
-		}
-		r.eachDerivative(d, s, lane, func(j int, at eval.Entry, v float64) {
-			if at.Row == nx && at.Col < nx {
-				r.vector[j*nx+at.Col] += adjoints[nx][lane] * h * radauB[j] * v
-			}
-		})
-		r.divide(s, lane, blas.Trans, r.vector)
-		for j := range stages {
-			for at, multiplier := range r.vector {
-				r.weights[j*(nx+1)+at%nx][lane] += h * radauA[at/nx][j] * multiplier
-			}
-			r.weights[j*(nx+1)+nx][lane] = adjoints[nx][lane] * h * radauB[j]
-		}
-		for at, multiplier := range r.vector {
-			adjoints[at%nx][lane] += multiplier
+	})
+	p.solveTransposed(s.lu, multipliers)
+	for j, first := range p.first {
+		adjoints[j] = multipliers[first]
+		for i := 1; i < stages; i++ {
+			adjoints[j].Add(&multipliers[first+i])
 		}
 	}
 	f := d.secondOrderRates()
-	for j := 0; j < stages && len(f.HessianEntries) > 0; j++ {
-		r.loadStage(s, j)
-		r.staged = num.Zeroed(r.staged, nx*in.nv)
-		for lane, h := range stretch[:nodes.N] {
-			for at := 0; at < len(r.staged) && h != 0; at++ {
-				r.staged[at][lane] = r.stageSensitivities(s, lane)[j*len(r.staged)+at]
+	for stage := 0; stage < stages && len(f.HessianEntries) > 0; stage++ {
+		r.weights = num.Zeroed(r.weights, nx+1)
+		r.staged = num.Resize(r.staged, nx*nv)
+		for j, first := range p.first {
+			for i := range stages {
+				simd.AddProducts(r.weights[j:], &s.ha[i][stage], multipliers[first+i:][:1])
 			}
+			copy(r.staged[j*nv:][:nv], s.sensitivity[(first+stage)*nv:])
 		}
-		in.addCongruent(d, b.Run(f.Hessian, nodes.N, r.weights[j*(nx+1):][:nx+1]), f.HessianEntries, nodes.N, r.staged)
+		simd.Products(r.weights[nx:], &s.ha[stages-1][stage], adjoints[nx:nx+1])
+		r.loadStage(s, stage)
+		in.addCongruent(d, in.batch.Run(f.Hessian, nodes.N, r.weights), f.HessianEntries, nodes.N, r.staged)
 	}
 }

@@ -35,6 +35,7 @@ func (s *Schedule) next(k int, from float64) float64 {
 func (in *Integrator) Reset() {
 	s, m := &in.schedule, in.batch.Mesh
 	s.cuts, s.stiff, s.most = num.Zeroed(s.cuts, m.Last+1), num.Zeroed(s.stiff, len(m.Phases)), 1
+	in.exact.forget()
 }
 
 // Substeps returns the most substeps of any step.
@@ -90,6 +91,7 @@ func (in *Integrator) setCuts(k int, cuts []float64) (changed bool) {
 func (in *Integrator) commit() bool {
 	s := &in.schedule
 	s.most = 1
+	in.exact.forget()
 	for p, phase := range in.batch.Mesh.Phases {
 		for _, cuts := range s.cuts[phase.First:phase.Last] {
 			s.most = max(s.most, len(cuts)+1)
