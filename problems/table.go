@@ -2,12 +2,10 @@ package problems
 
 import (
 	"errors"
-	"fmt"
-	"math"
-	"slices"
 
 	"github.com/osscp/osscp-go/internal/document"
 	"github.com/osscp/osscp-go/internal/limits"
+	"github.com/osscp/osscp-go/internal/sheet"
 	"github.com/osscp/osscp-go/osscp"
 )
 
@@ -68,106 +66,12 @@ func (r *reader) tableValues(f field, grids [][]float64, values []float64) []flo
 	return values
 }
 
-// loadTable reads a CSV file of two columns, or of a matrix with the first grid down its side
-// and the second across its top. Titles and headers above those are passed over.
+// loadTable reads a table's CSV file.
 func loadTable(path string) (grid [][]float64, values []float64, err error) {
 	data, err := document.ReadFile(path, limits.TableBytes)
 	if err != nil {
 		return nil, nil, err
 	}
-	rows, err := document.ParseSheet(path, data, 3*limits.TableValues)
-	if err != nil {
-		return nil, nil, err
-	}
-	s := sheet{path: path}
-	top, body := s.divide(rows)
-	if s.err != nil {
-		return nil, nil, s.err
-	}
-	grid, width := [][]float64{nil}, 2
-	if top != nil {
-		grid, width = append(grid, top.Cells), len(top.Cells)+1
-		s.check(*top, width-1, 2)
-		for i := 1; i < len(top.Cells); i++ {
-			s.rises(*top, top.Cells[i-1:], fmt.Sprintf("cell %d must be above the one before it", i+2))
-		}
-	}
-	for i, row := range body {
-		if s.check(row, width, 1); s.err != nil {
-			break
-		}
-		if grid[0], values = append(grid[0], row.Cells[0]), append(values, row.Cells[1:]...); i > 0 {
-			s.rises(row, grid[0][i-1:], "the first cell must be above that of the row before")
-		}
-	}
-	return grid, values, s.err
-}
-
-// sheet keeps the first mistake in a table's file. It never quotes the file.
-type sheet struct {
-	path string
-	err  error
-}
-
-func (s *sheet) fail(line int, format string, args ...any) {
-	if s.err == nil {
-		s.err = &FileError{File: s.path, Line: line, Cause: fmt.Sprintf(format, args...)}
-	}
-}
-
-// divide returns the rows of data and, for a matrix, the grid across their top.
-func (s *sheet) divide(rows []document.Row) (top *document.Row, body []document.Row) {
-	numbers := func(cells []float64) bool { return !slices.ContainsFunc(cells, math.IsNaN) }
-	// A first row with one bad cell is a mistake, and not a header.
-	first := slices.IndexFunc(rows, func(r document.Row) bool {
-		return len(r.Cells) > 1 && (!math.IsNaN(r.Cells[0]) || len(r.Cells) == 2 && r.Numeral && numbers(r.Cells[1:]))
-	})
-	if first < 0 {
-		s.fail(0, "has no rows of numbers: a table needs two columns, or a matrix with its grids across the top and down the side")
-		return nil, nil
-	}
-	body = rows[first:]
-	var widths []int
-	for _, row := range body {
-		widths = append(widths, len(row.Cells))
-	}
-	slices.Sort(widths)
-	width := widths[len(widths)/2]
-	var above document.Row
-	if first > 0 {
-		above = rows[first-1]
-	}
-	headed := len(above.Cells) > 2 && slices.ContainsFunc(above.Cells[1:], func(v float64) bool { return !math.IsNaN(v) })
-	switch {
-	case len(above.Cells) == 1 && above.Cells[0] < body[0].Cells[0]: // a point of the grid that lacks its value
-		return nil, rows[first-1:]
-	case width <= 2 && len(above.Cells) == 2 && numbers(above.Cells[1:]):
-		s.fail(above.Line, "cell 1 is not a finite number, but cell 2 is; if this row is a header, start it with #")
-	case width <= 2:
-		return nil, body
-	case headed:
-		above.Cells = above.Cells[1:]
-		return &above, body
-	case len(body) == 1 || len(above.Cells) == width:
-		s.fail(body[0].Line, "has %d columns, but a table needs two, or a matrix with numbers across its top", width)
-	case len(body[0].Cells) == width-1: // the top row has no corner
-		return &body[0], body[1:]
-	}
-	return &document.Row{Line: body[0].Line, Cells: body[0].Cells[1:]}, body[1:]
-}
-
-// check wants a row of the given width, whose cells are numbers. The first is in the given column.
-func (s *sheet) check(row document.Row, width, column int) {
-	if i := slices.IndexFunc(row.Cells, math.IsNaN); i >= 0 {
-		s.fail(row.Line, "cell %d is not a finite number", i+column)
-	}
-	if len(row.Cells) != width {
-		s.fail(row.Line, "the row has %d cells, but the table needs %d", len(row.Cells), width)
-	}
-}
-
-func (s *sheet) rises(row document.Row, pair []float64, rule string) {
-	if pair[1] <= pair[0] {
-		s.fail(row.Line, "the grid is out of order: %s", rule)
-	}
+	table, err := sheet.Parse(path, data, 3*limits.TableValues)
+	return table.Grid, table.Values, err
 }

@@ -12,6 +12,7 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/unicode/norm"
 )
 
@@ -91,6 +92,14 @@ func Decode(name string, data []byte) (string, error) {
 		}
 	}
 	return norm.NFC.String(text.String()), nil
+}
+
+// FromWindows1252 converts data to UTF-8 if it is in no Unicode encoding.
+func FromWindows1252(data []byte) []byte {
+	if width, _ := encodingOf(data); width == 1 && !utf8.Valid(data) {
+		data, _ = charmap.Windows1252.NewDecoder().Bytes(data) // it maps every byte
+	}
+	return data
 }
 
 // lineEnd measures the line end that data starts with. CR CR LF, left by a
