@@ -27,6 +27,8 @@ func Decode(data []byte, mostPixels int) (*Image, error) {
 	switch {
 	case bytes.HasPrefix(data, []byte("P5")), bytes.HasPrefix(data, []byte("P2")):
 		return decodePGM(data, mostPixels)
+	case isRunLengthBMP(data):
+		return decodeRunLengthBMP(data, mostPixels)
 	case bytes.HasPrefix(data, []byte("BM")):
 		kind, header, decode = "BMP", bmp.DecodeConfig, bmp.Decode
 	case len(data) == 0:
@@ -58,6 +60,8 @@ func checkSize(width, height, mostPixels int) error {
 	return nil
 }
 
+func luma(r, g, b uint8) uint8 { return uint8((299*int(r) + 587*int(g) + 114*int(b) + 500) / 1000) }
+
 // grey takes the luma of each pixel.
 func grey(img image.Image) *Image {
 	out := &Image{Width: img.Bounds().Dx(), Height: img.Bounds().Dy()}
@@ -68,7 +72,8 @@ func grey(img image.Image) *Image {
 	out.Grey = make([]uint8, out.Width*out.Height)
 	for i := range out.Grey {
 		c := color.NRGBAModel.Convert(img.At(i%out.Width, i/out.Width)).(color.NRGBA)
-		if out.Grey[i] = uint8((299*int(c.R) + 587*int(c.G) + 114*int(c.B) + 500) / 1000); c.A < 255 {
+		out.Grey[i] = luma(c.R, c.G, c.B)
+		if c.A < 255 {
 			if out.Translucent == nil {
 				out.Translucent = make([]bool, len(out.Grey))
 			}
