@@ -24,7 +24,7 @@ var builtinModels = map[string]string{
 	"unicycle2_v0": "{dynamics: unicycle2, min_vel: -0.5, min_angular_vel: -0.5, max_acc_abs: 0.25, " + unicycleKeys,
 	"car1_v0": `{dynamics: car_with_trailers, dt: 0.1, l: 0.25, min_vel: -0.1, max_vel: 0.5, max_steering_abs: 1.047198,
 		size: [0.5, 0.25], num_trailers: 1, hitch_lengths: [0.5], size_trailer: [0.3, 0.25]}`,
-	"integrator2_2d_v0": "{dynamics: integrator2_2d, max_vel: 0.5, max_acc: 2}",
+	"integrator2_2d_v0": "{dynamics: integrator2_2d, max_vel: 0.5, max_acc: 2, shape: sphere}",
 	"quad2d_v0": `{dynamics: quad2d, dt: 0.01, m: 0.034, I: 1e-4, l: 0.1,
 		max_f: 1.3, max_vel: 4, max_angular_vel: 8, size: [0.6, 0.2]}`,
 	"quad3d_v0": `{dynamics: quad3d, dt: 0.01, m: 0.034, J_v: [16.571710e-6, 16.655602e-6, 29.261652e-6],
@@ -156,7 +156,9 @@ func (m model) optional(key string, fallback float64) float64 {
 	return fallback
 }
 
-func (m model) gravity() { m.set("g", m.optional("g", 9.81)) }
+const standardGravity = 9.81
+
+func (m model) gravity() { m.set("g", m.optional("g", standardGravity)) }
 
 // timeStep takes the required key dt.
 func (m model) timeStep() { m.Time.Step = osscp.Num(m.need("dt").positive()) }
@@ -191,16 +193,29 @@ func (m model) isSphere(key string, fallback bool) bool {
 }
 
 // planarBody makes the vehicle a box along the heading, or a disc, at (x, y).
-func (m model) planarBody(heading string) {
+func (m model) planarBody(heading string, radius func() float64) {
 	m.World.Position = []string{"x", "y"}
 	body := osscp.Part{Name: "body"}
 	if m.isSphere("shape", false) {
-		body.Radius = osscp.Num(m.need("radius").positive())
+		body.Radius = osscp.Num(radius())
 	} else {
 		body.Size, body.Angle = osscp.Nums(m.need("size").positives(2)...), heading
 	}
 	m.World.Body = []osscp.Part{body}
 }
+
+func (m model) radiusKey() float64 { return m.need("radius").positive() }
+
+// firstSize is the radius of a robot that has no key of that name.
+func (m model) firstSize() float64 {
+	if size := m.key("size"); size.given() {
+		return size.first().positive()
+	}
+	return defaultLength
+}
+
+// defaultLength and defaultWidth are the benchmark's size for a robot whose model sets none.
+const defaultLength, defaultWidth = 0.5, 0.25
 
 // define adds definitions, given as "name = expression".
 func (m model) define(lines ...string) {

@@ -14,16 +14,21 @@ const (
 )
 
 func unicycle1(m model) {
+	unicycle(m)
+	m.planarBody("theta", m.radiusKey)
+}
+
+func unicycle(m model) {
 	m.timeStep()
 	m.States = slices.Concat(free("x", "y"), angles("theta"))
 	m.Controls = []osscp.Variable{m.between("v", "vel"), m.between("w", "angular_vel")}
 	m.Dynamics = map[string]string{"x": "v*cos(theta)", "y": "v*sin(theta)", "theta": "w"}
-	m.planarBody("theta")
 }
 
 // unicycle2 is unicycle1, steered through the rates of its two speeds.
 func unicycle2(m model) {
-	unicycle1(m)
+	unicycle(m)
+	m.planarBody("theta", m.firstSize)
 	m.constants("max_acc_abs")
 	// The benchmark's own model file sets max_angular_acc, which its code never reads.
 	m.set("max_angular_acc_abs", m.optional("max_angular_acc_abs", 0.25))
@@ -38,7 +43,7 @@ func car(m model) {
 	m.States = slices.Concat(free("x", "y"), angles(carHeading))
 	m.Controls = append([]osscp.Variable{m.between("v", "vel")}, within("max_steering_abs", "phi")...)
 	m.Dynamics = map[string]string{"x": "v*cos(theta0)", "y": "v*sin(theta0)", carHeading: "v*tan(phi)/l"}
-	m.planarBody(carHeading)
+	m.planarBody(carHeading, m.radiusKey)
 	switch trailers := m.need("num_trailers"); trailers.number() {
 	case 0:
 	case 1:
@@ -71,7 +76,7 @@ func trailer(m model) {
 }
 
 func integrator(m model) {
-	// The benchmark never reads this robot's key radius.
+	// The benchmark reads neither radius nor size from this robot's model.
 	const radius = 0.1
 	m.Time.Step = osscp.Num(m.optional("dt", 0.1))
 	m.set("max_vel", m.optional("max_vel", 1))
@@ -79,13 +84,18 @@ func integrator(m model) {
 	m.States = slices.Concat(free("x", "y"), within("max_vel", "vx", "vy"))
 	m.Controls = within("max_acc", "ax", "ay")
 	m.Dynamics = map[string]string{"x": "vx", "y": "vy", "vx": "ax", "vy": "ay"}
-	m.World = osscp.World{Position: []string{"x", "y"}, Radius: osscp.Num(radius)}
+	m.World.Position = []string{"x", "y"}
+	if m.isSphere("shape", false) {
+		m.World.Radius = osscp.Num(radius)
+	} else {
+		m.World.Body = []osscp.Part{{Name: "body", Size: osscp.Nums(defaultLength, defaultWidth)}}
+	}
 }
 
 // quad2d is a planar quadrotor. Its controls are rotor forces, in units of hovering.
 func quad2d(m model) {
 	m.timeStep()
-	m.gravity()
+	m.set("g", standardGravity) // the benchmark does not read this robot's key g
 	m.constants("m", "I", "l", "max_f", "max_vel", "max_angular_vel")
 	m.only("drag_against_vel", false)
 	m.States = slices.Concat(free("x", "y"), angles("theta"), within("max_vel", "vx", "vy"), within("max_angular_vel", "w"))
@@ -95,7 +105,7 @@ func quad2d(m model) {
 		"x": "vx", "y": "vy", "theta": "w",
 		"vx": "-lift*sin(theta)", "vy": "lift*cos(theta) - g", "w": "l*m*g/(2*I)*(u1 - u2)",
 	}
-	m.planarBody("theta")
+	m.planarBody("theta", m.radiusKey)
 }
 
 // acrobot is a double pendulum with a motor at the elbow. It hangs down at q1 = 0.

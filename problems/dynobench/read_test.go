@@ -162,7 +162,8 @@ max_acc_abs: 5e-1
 max_angular_acc: 9 # the benchmark ignores this key
 colour: red
 shape: sphere
-radius: 0.2
+radius: 7 # and this one
+size: [0.2, 9]
 `
 
 func TestReadTakesTheUsersModel(t *testing.T) {
@@ -175,6 +176,22 @@ func TestReadTakesTheUsersModel(t *testing.T) {
 		bounds = append(bounds, number(t, v.Min), number(t, v.Max))
 	}
 	assert.Equal(t, []float64{-1, 2, -3, 4, -0.5, 0.5, -0.25, 0.25}, bounds)
+}
+
+func TestTheIntegratorIsABoxUnlessItsModelSaysSphere(t *testing.T) {
+	still := make([]float64, 4)
+	world := func(keys string) osscp.World {
+		return read(t, scene("puck", still, still, ""), modelsWith(t, "puck", "dynamics: integrator2_2d\n"+keys)).World
+	}
+	assert.Equal(t, osscp.Nums(0.5, 0.25), world("").Body[0].Size)
+	assert.Equal(t, osscp.Num(0.1), world("shape: sphere\nradius: 3").Radius)
+}
+
+func TestQuad2dIgnoresTheModelsGravity(t *testing.T) {
+	const model = "{dynamics: quad2d, g: 1.62, dt: 1, m: 1, I: 1, l: 1, max_f: 2, max_vel: 1, max_angular_vel: 1, size: [1, 1]}"
+	still := make([]float64, 6)
+	p := read(t, scene("drone", still, still, ""), modelsWith(t, "drone", model))
+	assert.Contains(t, p.Parameters, osscp.Parameter{Name: "g", Value: osscp.Num(9.81)})
 }
 
 func TestReadNamesMistakesInModels(t *testing.T) {
