@@ -44,8 +44,10 @@ type server struct {
 	console console
 	out     *lineWriter
 	// running is the id of the request that is being answered.
-	running    json.RawMessage
-	planners   map[int]*osscp.Planner
+	running  json.RawMessage
+	planners map[int]*osscp.Planner
+	// missed holds, for a planner, the first failure since its last replan that may have cost it a change.
+	missed     map[int]*failure
 	lastOpened int
 }
 
@@ -57,7 +59,12 @@ func (c console) serve(args []string) error {
 	}
 	ctx, stop := context.WithCancelCause(context.Background())
 	defer stop(nil)
-	s := &server{console: c, out: &lineWriter{w: c.stdout, failed: stop}, planners: map[int]*osscp.Planner{}}
+	s := &server{
+		console:  c,
+		out:      &lineWriter{w: c.stdout, failed: stop},
+		planners: map[int]*osscp.Planner{},
+		missed:   map[int]*failure{},
+	}
 	defer s.closePlanners()
 	s.out.send(struct {
 		Protocol int             `json:"protocol"`
@@ -158,8 +165,10 @@ func (s *server) answer(r *request) {
 	a, err := s.call(r)
 	if err != nil {
 		a = answer{Error: describe(err)}
+		s.noteMissedChange(r, a.Error)
 	}
-	if a.ID = r.id; r.id != nil || err != nil {
+	a.ID = r.id
+	if r.id != nil || err != nil {
 		s.out.send(a)
 	}
 }

@@ -178,11 +178,32 @@ func (s *server) set(r *request, setter setter) (answer, error) {
 	return answer{}, setter.apply(r, planner)
 }
 
+// noteMissedChange makes the next replan fail after a failure that its client may not notice: that of a request
+// with no id which is, or may have been, a setter. If the request names no open planner, it concerns them all.
+func (s *server) noteMissedChange(r *request, cause *failure) {
+	if _, isOtherCall := calls[r.call]; r.id != nil || isOtherCall {
+		return
+	}
+	named := get(r, "planner", "the number of a planner", 0)
+	for number := range s.planners {
+		if s.missed[number] == nil && (number == named || s.planners[named] == nil) {
+			s.missed[number] = cause
+		}
+	}
+}
+
 func (s *server) replan(r *request) (answer, error) {
-	planner, _ := s.planner(r)
+	planner, number := s.planner(r)
 	packed := get(r, "packed", "true or false", false)
 	if r.err != nil {
 		return answer{}, r.err
+	}
+	if missed := s.missed[number]; missed != nil {
+		delete(s.missed, number)
+		const why = "no plan was made, since an earlier request failed and the planner may have missed a change: "
+		refusal := *missed
+		refusal.Message, refusal.Cause = why+missed.Message, why+missed.Cause
+		return answer{}, &refusal
 	}
 	result, err := planner.Solve(r.ctx)
 	if err != nil {
@@ -196,6 +217,7 @@ func (s *server) closePlanner(r *request) (answer, error) {
 	if r.err == nil {
 		planner.Close()
 		delete(s.planners, number)
+		delete(s.missed, number)
 	}
 	return answer{}, r.err
 }

@@ -117,6 +117,38 @@ func TestServeRunsAPlanner(t *testing.T) {
 	assert.Equal(t, "planner: no planner 1 is open", c.receive().Error.Message)
 }
 
+func TestServeFailsTheReplanAfterAMissedChange(t *testing.T) {
+	c := connect(t)
+	for range 2 {
+		c.ask(`"call": "open_planner", "problem": %q, "options": {"method": "scp"}`, move)
+	}
+	for _, lost := range []struct {
+		line  string
+		fails []int
+	}{
+		{`{"call": "set_initial", "planner": 1, "values": {"X": 1}}`, []int{1}},
+		{`{"call": "set_intial", "planner": 2, "values": {"x": 1}}`, []int{2}},
+		{`{"call": "shift", "planner": 2, "elapse": 1}`, []int{2}},
+		{`{"call": "set_initial", "values": {"x": 1}}`, []int{1, 2}},
+		{`{"id": 7, "call": "set_initial", "planner": 1, "values": {"x": NaN}}`, []int{1, 2}},
+		{`{"id": 7, "call": "set_initial", "planner": 1, "values": {"X": 1}}`, nil},
+		{`{"call": "solve"}`, nil},
+	} {
+		c.send("%s", lost.line)
+		cause := c.receive().Error.Message
+		for _, planner := range []int{1, 2} {
+			if slices.Contains(lost.fails, planner) {
+				c.send(`{"id": 8, "call": "replan", "planner": %d}`, planner)
+				refused := c.receive()
+				require.NotNil(t, refused.Error, lost.line)
+				assert.Contains(t, refused.Error.Message, cause)
+				assert.Nil(t, refused.Result)
+			}
+			assert.True(t, resultIn(t, string(c.ask(`"call": "replan", "planner": %d`, planner).Result)).Feasible)
+		}
+	}
+}
+
 func TestServeGoesOnAfterBadRequests(t *testing.T) {
 	inScratch(t)
 	write(t, "bad.yaml", strings.Replace(move, "v: a", "v: aa", 1))
