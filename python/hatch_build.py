@@ -1,7 +1,7 @@
 """Puts the osscp binary into the wheel.
 
 `make wheel` names a folder with a finished binary and its licences in OSSCP_STAGE, and
-the wheel's platform in OSSCP_WHEEL_PLATFORM. An install from source builds the binary here.
+the wheel's platform in OSSCP_WHEEL_PLATFORM. Any other build fills such a folder here.
 """
 
 import os
@@ -29,6 +29,8 @@ class BinaryHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         self._scratch = tempfile.TemporaryDirectory()
         stage = os.environ.get("OSSCP_STAGE") or self._build(Path(self._scratch.name))
+        if not Path(stage, "licenses").is_dir():
+            sys.exit(f"osscp: {stage} has no licences; fill it with scripts/stage.sh")
         if version == "editable":  # the package stays in the checkout, so the binary goes there
             shutil.copytree(stage, Path(self.root, "python/osscp/bin"), dirs_exist_ok=True)
             return
@@ -44,7 +46,8 @@ class BinaryHook(BuildHookInterface):  # type: ignore[type-arg]
         go = shutil.which("go")
         if go is None:
             sys.exit("osscp: building from source needs Go 1.26 on the PATH; see docs/install.md")
-        osqp = Path(self.root, "third_party/osqp/lib/libosqpstatic.a").exists()
+        prefix = Path(self.root, "third_party/osqp")
+        osqp = (prefix / "lib/libosqpstatic.a").exists()
         command = [go, "build", "-trimpath", "-ldflags=-s -w", f"-tags={'osqp' if osqp else ''}"]
         subprocess.run(
             [*command, "-o", f"{stage}{os.sep}", "./cmd/osscp"],
@@ -52,4 +55,7 @@ class BinaryHook(BuildHookInterface):  # type: ignore[type-arg]
             env={**os.environ, "CGO_ENABLED": str(int(osqp))},
             check=True,
         )
+        (binary,) = stage.iterdir()
+        notices = Path(self.root, "python/notices.py")
+        subprocess.run([sys.executable, notices, binary, prefix], check=True)
         return stage

@@ -1,6 +1,6 @@
 #!/bin/sh
-# Installs the Python package into new environments, from its wheel and from a local git
-# URL, and runs the README's example and the command from each.
+# Installs the Python package into new environments, from its wheel, from a local git
+# URL and from a checkout, and runs the README's example and the command from each.
 . "$(dirname "$0")/common.sh"
 unset OSSCP_COMMAND PYTHONPATH
 
@@ -15,6 +15,10 @@ try() {
 	"$bin/python" -m pip install --quiet --disable-pip-version-check "$@"
 	env -i "$bin/python" example.py | diff expected.txt - || fail "the README's example prints something else"
 	env -i "$bin/osscp" --version | grep "back ends: $default" || fail "$default is not the default back end"
+	is_for "$(go env GOHOSTOS)-$(go env GOHOSTARCH)" "$bin"/../lib/python*/site-packages/osscp/bin/osscp
+	[ "$default" != osqp ] || [ -s "$(echo "$bin"/../lib/python*/site-packages/osscp/bin/licenses/osqp/OSQP.txt)" ] ||
+		fail "the package links OSQP, and lacks its licence"
+	"$bin/python" -c 'import osscp; print(osscp.__version__)' | grep -q '^0\.0\.0+' || fail "the package has no version"
 	solve_example "$default" env -i "$bin/osscp"
 }
 
@@ -33,4 +37,6 @@ solve_example builtin qemu-aarch64 linux-arm64/osscp/bin/osscp
 
 make_repository
 try from-git builtin "git+file://$work/repository"
+cp -RL "$checkout/third_party/osqp" repository/third_party/
+try from-checkout osqp ./repository
 echo "wheel: ok"

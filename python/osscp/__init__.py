@@ -3,6 +3,8 @@
 The solver is the osscp command, which this package carries and runs as a child process.
 """
 
+from typing import TYPE_CHECKING
+
 from ._encode import Options, Problem
 from ._errors import Error, InputError, ProcessError
 from ._planner import Planner
@@ -32,3 +34,18 @@ __all__ = [
     "solve",
     "validate",
 ]
+
+__version__: str
+
+if not TYPE_CHECKING:  # or a type checker would accept any name
+
+    def __getattr__(name: str) -> str:
+        """Looks the version up on demand, since importlib.metadata is slow to import."""
+        if name != "__version__":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from importlib import metadata
+
+        try:
+            return metadata.version(__name__)
+        except metadata.PackageNotFoundError:  # the sources, run in place
+            return "0.0.0+devel"
