@@ -10,8 +10,8 @@ type Grid struct {
 	// Origin holds x and y of the outer corner of the first cell, and the yaw by which the
 	// grid is turned counter-clockwise about it.
 	Origin [3]float64
-	// Cells holds the rows in order, from the lowest. A cell that is neither FreeCell nor
-	// OccupiedCell counts as UnknownCell.
+	// Cells holds the rows in order, from the lowest. A cell from 0 to 100 is the probability that it
+	// is occupied: up to 25 it counts as FreeCell, and from 65 as OccupiedCell. Any other is UnknownCell.
 	Cells []int8
 }
 
@@ -32,5 +32,5 @@ func NewMap(g Grid) (*Map, error) {
 	return (*Map)(m), publicError(err)
 }
 
-// Grid returns a copy of the map's grid.
+// Grid returns a copy of the map's grid, in which each cell is FreeCell, OccupiedCell or UnknownCell.
 func (m *Map) Grid() Grid { return Grid((*spec.Map)(m).Grid()) }

@@ -33,6 +33,8 @@ type File struct {
 	Options osscp.Options
 	// Output holds the part of the solver block that only a command acts on.
 	Output Output
+	// Warnings say where the file was read, but may not mean what its author thinks.
+	Warnings []string
 
 	name string
 	root *document.Node
@@ -82,6 +84,7 @@ func Parse(name string, data []byte) (*File, error) {
 	if r.err != nil {
 		return nil, r.err
 	}
+	f.Warnings = r.warnings
 	return f, nil
 }
 

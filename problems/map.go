@@ -2,6 +2,7 @@ package problems
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -12,31 +13,45 @@ import (
 	"github.com/osscp/osscp-go/osscp"
 )
 
-// LoadMap reads a map as ROS's map_server saves it: a YAML file, and the PGM, PNG or BMP
+// LoadMap reads a map as the map_server of Nav2 Jazzy does: a YAML file, and the PGM, PNG or BMP
 // image that it names. A mistake is a *[FileError].
 func LoadMap(path string) (*osscp.Map, error) {
+	m, _, err := LoadMapWithWarnings(path)
+	return m, err
+}
+
+// LoadMapWithWarnings is [LoadMap], and also says where the file may not mean what its author thinks.
+func LoadMapWithWarnings(path string) (m *osscp.Map, warnings []string, err error) {
 	data, err := document.ReadFile(path, limits.FileBytes)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	h, err := parseMapHeader(path, data)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	imagePath := document.Beside(path, h.image)
-	if data, err = document.ReadFile(imagePath, limits.ImageBytes); err != nil {
-		return nil, &FileError{File: path, Line: h.imageLine, Cause: "image: " + err.Error(), Err: err}
+	data, err = document.ReadFile(imagePath, limits.ImageBytes)
+	if err != nil {
+		return nil, nil, &FileError{File: path, Line: h.imageLine, Cause: "image: " + err.Error(), Err: err}
 	}
 	img, err := raster.Decode(data, limits.MapCells)
 	if err != nil {
-		return nil, &FileError{File: imagePath, Cause: err.Error()}
+		return nil, nil, &FileError{File: imagePath, Cause: err.Error()}
 	}
-	m, err := osscp.NewMap(h.grid(img))
+	m, err = osscp.NewMap(h.grid(img))
 	if mistake := (*osscp.InputError)(nil); errors.As(err, &mistake) {
-		return nil, &FileError{File: path, Cause: mistake.Cause}
+		return nil, nil, &FileError{File: path, Cause: mistake.Cause}
 	}
-	return m, err
+	if h.cell(unknownGrey) == osscp.FreeCell && !h.negate && slices.Contains(img.Grey, unknownGrey) {
+		warnings = append(warnings, fmt.Sprintf("%s: with free_thresh %g, grey 205 counts as free, though map_saver "+
+			"writes it for unknown space; set free_thresh to 0.196 to keep it unknown", path, h.free))
+	}
+	return m, warnings, err
 }
+
+// unknownGrey is the pixel that ROS's map_saver writes for an unknown cell.
+const unknownGrey = 205
 
 // mapHeader is a map's YAML file.
 type mapHeader struct {
@@ -53,7 +68,9 @@ type mapHeader struct {
 func parseMapHeader(path string, data []byte) (h mapHeader, err error) {
 	root, err := document.Parse(path, data)
 	if err != nil || root.Get("image") == nil {
-		mistake, located := &FileError{File: path, Cause: "is not the YAML file of a ROS map, which has image, resolution, origin, free_thresh and occupied_thresh"}, &FileError{}
+		const keys = "image, resolution, origin, free_thresh and occupied_thresh"
+		mistake := &FileError{File: path, Cause: "is not the YAML file of a ROS map, which has " + keys}
+		var located *FileError
 		if errors.As(err, &located) && located.Line > 0 {
 			mistake.Line, mistake.Cause = located.Line, "is not valid YAML; name the map's YAML file, which names its image"
 		}
@@ -132,7 +149,8 @@ func (h *mapHeader) grid(img *raster.Image) osscp.Grid {
 	for y := range img.Height {
 		row := g.Cells[(img.Height-1-y)*img.Width:]
 		for x, grey := range img.Grey[y*img.Width:][:img.Width] {
-			if row[x] = cells[grey]; img.Translucent != nil && img.Translucent[y*img.Width+x] && !h.raw {
+			row[x] = cells[grey]
+			if img.Translucent != nil && img.Translucent[y*img.Width+x] && !h.raw {
 				row[x] = osscp.UnknownCell
 			}
 		}

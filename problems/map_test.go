@@ -67,6 +67,28 @@ func TestMapsAreReadAsROSReadsThem(t *testing.T) {
 	}
 }
 
+func TestAMapWarnsWhereUnknownSpaceReadsAsFree(t *testing.T) {
+	humble := strings.Replace(mapHeader, "0.196", "0.25", 1)
+	for _, c := range []struct {
+		header, picture string
+		warnings        int
+	}{
+		{humble, "P2 2 1 255 254 205", 1},
+		{humble, "P2 2 1 255 254 0", 0},
+		{mapHeader, "P2 2 1 255 254 205", 0},
+	} {
+		_, warnings, err := problems.LoadMapWithWarnings(saveMap(t, c.header, c.picture))
+		require.NoError(t, err)
+		assert.Len(t, warnings, c.warnings, c)
+	}
+}
+
+func TestCellsAreProbabilities(t *testing.T) {
+	m, err := osscp.NewMap(osscp.Grid{Columns: 8, Rows: 1, Resolution: 1, Cells: []int8{-1, 1, 25, 26, 64, 65, 99, 101}})
+	require.NoError(t, err)
+	assert.Equal(t, []int8{-1, 0, 0, -1, -1, 100, 100, -1}, m.Grid().Cells)
+}
+
 func TestABadMapNamesItsFileAndTheCause(t *testing.T) {
 	small := encodePNG(t, image.NewGray(image.Rect(0, 0, 40, 40)))
 	huge := []byte(small)

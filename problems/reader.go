@@ -33,6 +33,7 @@ type reader struct {
 	err error
 	// tableSize counts the values of the tables so far.
 	tableSize int
+	warnings  []string
 }
 
 func (r *reader) keep(err error) {

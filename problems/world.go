@@ -25,7 +25,8 @@ func (r *reader) occupancy(f field) *osscp.Map {
 	if f.Node == nil || f.Kind == document.Null && f.Text != "" || !r.required(f) || !r.expect(f, document.Scalar, "the name of a map's YAML file") {
 		return nil
 	}
-	m, err := LoadMap(document.Beside(f.File(), f.Text))
+	m, warnings, err := LoadMapWithWarnings(document.Beside(f.File(), f.Text))
+	r.warnings = append(r.warnings, warnings...)
 	if err != nil {
 		r.keep(&FileError{File: f.File(), Line: f.Line, Cause: f.prefix() + err.Error(), Err: err})
 	}

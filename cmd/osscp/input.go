@@ -43,6 +43,9 @@ func (c console) load(flags *pflag.FlagSet) (*input, error) {
 	if err := in.parse(data, flags.Lookup("models").Value.String()); err != nil {
 		return nil, err
 	}
+	for _, warning := range in.Warnings {
+		c.warnf("osscp: warning: %s\n", printable(warning))
+	}
 	return in, configure(in.File, flags)
 }
 

@@ -151,6 +151,7 @@ func readLine(r *bufio.Reader, limit int) ([]byte, error) {
 type answer struct {
 	ID       json.RawMessage `json:"id"`
 	Error    *failure        `json:"error,omitempty"`
+	Warnings []string        `json:"warnings,omitempty"`
 	Progress *progress       `json:"progress,omitempty"`
 	Planner  int             `json:"planner,omitempty"`
 	Text     string          `json:"text,omitempty"`
@@ -167,7 +168,7 @@ func (s *server) answer(r *request) {
 		a = answer{Error: describe(err)}
 		s.noteMissedChange(r, a.Error)
 	}
-	a.ID = r.id
+	a.ID, a.Warnings = r.id, r.warnings
 	if r.id != nil || err != nil {
 		s.out.send(a)
 	}

@@ -147,6 +147,7 @@ func (r *request) problemAndResult() (*input, *osscp.Result, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	r.warnings = nil // the solve has given them
 	result, err := r.result()
 	if err == nil && r.keys["changes"] != nil {
 		dropPassedPhases(in.Problem, result.Trajectory)

@@ -27,6 +27,7 @@ func (r *request) problem() (*input, error) {
 	if err := in.parse(data, models); err != nil {
 		return nil, err
 	}
+	r.warnings = in.Warnings
 	in.Output = problems.Output{} // a problem file's wish to print or write is for the command line
 	if err := r.configure(in.File); err != nil {
 		return nil, err

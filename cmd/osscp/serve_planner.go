@@ -71,7 +71,7 @@ func byName(set func(*osscp.Planner, string, float64) error) setter {
 func (r *request) occupancy() (m *osscp.Map) {
 	if r.keys["cells"] == nil {
 		if path := get(r, "path", "a path", ""); r.err == nil && r.keys["path"] != nil {
-			m, r.err = problems.LoadMap(path)
+			m, r.warnings, r.err = problems.LoadMapWithWarnings(path)
 		}
 		return m
 	}

@@ -26,6 +26,8 @@ type request struct {
 	call string
 	keys map[string]json.RawMessage
 	err  error
+	// warnings come from the files that the request names.
+	warnings []string
 }
 
 func parseRequest(line []byte) *request {

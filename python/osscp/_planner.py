@@ -40,7 +40,7 @@ class Planner:
         self._changes: dict[tuple[str, str], Keys] = {}
         # What cannot fail waits for the next call, which saves a round trip for each.
         self._unsent: dict[str, dict[str, float]] = defaultdict(dict)
-        self._elapsed = 0.0
+        self._elapsed, self._number = 0.0, 0
         self._lock, self._busy = threading.RLock(), False
         self._server: Server | None = borrow()
         try:
@@ -86,7 +86,8 @@ class Planner:
 
         Args:
             source: In a grid, source[j, i] is the cell i along x and j along y. It is True
-                where occupied, or as in ROS: 0 free, 100 occupied, and otherwise unknown.
+                where occupied, or as in ROS a probability from 0 to 100, and otherwise unknown.
+                A cell is free up to 25, occupied from 65, and unknown between.
             resolution: The side of a grid's cell.
             origin: x and y of the outer corner of source[0, 0], and optionally a yaw.
         """
@@ -172,7 +173,8 @@ class Planner:
         except BaseException:
             for call, values in self._values.items():  # which may not have been written
                 self._unsent[call] = {**values}
-            server.interrupt()
+            if server.interrupt():  # the server then refuses one replan, which need not be seen
+                server.call({"call": "replan", "planner": self._number})
             raise
         finally:
             self._busy = False
@@ -185,7 +187,7 @@ def _grid(cells: NDArray[Any]) -> Keys:
     if cells.ndim != 2 or cells.dtype.kind not in "iu":
         found = f"{cells.ndim} dimensions of {cells.dtype}"
         raise mistake("world.map", f"has {found}, and needs two of booleans or integers")
-    known = (cells == 0) | (cells == 100)
+    known = (cells >= 0) & (cells <= 100)
     text = base64.b64encode(np.where(known, cells.astype(np.int8), np.int8(-1)).tobytes()).decode()
     return {"rows": cells.shape[0], "columns": cells.shape[1], "cells": text}
 

@@ -8,12 +8,14 @@ import os
 import subprocess
 import sys
 import threading
+import warnings
 import weakref
 from collections.abc import Callable
 from typing import IO, Any, NamedTuple, TypeAlias
 
 from _osscp_command import find_command
 
+from ._caller import caller
 from ._errors import InputError, ProcessError
 
 Keys: TypeAlias = dict[str, Any]
@@ -97,19 +99,21 @@ class Server:
             return None
         return watcher
 
-    def interrupt(self) -> None:
-        """Cancels a call that an exception has cut short, wherever in a line that struck."""
+    def interrupt(self) -> bool:
+        """Cancels a call that an exception has cut short, and says if that broke a line in two."""
+        broken = False
         try:
             self._last_id += 1
             self._unsent += "\n"
             self._send({"call": "cancel", "id": self._last_id})
-            while self._read() != b'{"id":%d}\n' % self._last_id:
-                pass
+            while (line := self._read()) != b'{"id":%d}\n' % self._last_id:
+                broken = broken or line.startswith(b'{"id":null,"error":{"kind":"request"')
         except ProcessError:
             pass
         except BaseException:  # a second Ctrl-C
             self.close()
             raise
+        return broken
 
     def _send(self, request: Keys) -> None:
         if not self._end.alive:
@@ -149,7 +153,9 @@ class Server:
 
 
 def checked(answer: Keys) -> Keys:
-    """Raises the error in an answer."""
+    """Raises the error in an answer, and passes on its warnings."""
+    for warning in answer.get("warnings", ()):
+        warnings.warn(warning, stacklevel=caller().stacklevel)
     error = answer.get("error")
     if error is None:
         return answer

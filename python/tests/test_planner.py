@@ -94,6 +94,50 @@ def test_maps(walk: Problem) -> None:
         assert osscp.solve(problem).cost == pytest.approx(over, rel=0.01)
 
 
+def test_cells_are_probabilities(walk: Problem) -> None:
+    walk["world"]["unknown"] = "free"
+    with osscp.Planner(walk) as planner:
+        for probability, passes in (99, False), (65, False), (50, True), (-1, True):
+            cells = np.full((4, 28), 10)
+            cells[:, 12] = probability
+            planner.set_map(cells, resolution=0.5, origin=(-2, -1))
+            assert planner.solve().feasible == passes
+
+
+def test_a_map_whose_unknown_grey_is_free_gives_a_warning(walk: Problem) -> None:
+    pathlib.Path("grey.pgm").write_text("P2 1 1 255 205")
+    pathlib.Path("grey.yaml").write_text(
+        "{image: grey.pgm, resolution: 20, origin: [-5, -9, 0],"
+        " occupied_thresh: 0.65, free_thresh: 0.25}"
+    )
+    with osscp.Planner(walk) as planner, pytest.warns(UserWarning, match="grey 205"):
+        planner.set_map("grey.yaml")
+    walk["world"]["map"] = "grey.yaml"
+    with pytest.warns(UserWarning, match="grey 205") as caught:
+        osscp.validate(walk)
+    assert caught[0].filename == __file__
+
+
+def test_a_planner_goes_on_after_ctrl_c_in_the_middle_of_a_line(
+    move: Problem, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    with osscp.Planner(move) as planner:
+        planner.set_parameter("d", 1)
+        planner.set_parameter("d", 2)
+        pipe = planner._open()._requests
+
+        class Interrupted:
+            def write(self, data: memoryview) -> int:
+                pipe.write(data[:20])
+                monkeypatch.undo()
+                raise KeyboardInterrupt
+
+        monkeypatch.setattr(planner._open(), "_requests", Interrupted())
+        with pytest.raises(KeyboardInterrupt):
+            planner.solve()
+        assert planner.solve().cost == pytest.approx(6, rel=1e-3)
+
+
 def test_a_setter_that_fails_changes_nothing(move: Problem) -> None:
     with osscp.Planner(move) as planner:
         planner.set_initial("x", 0)

@@ -42,7 +42,22 @@ func NewMap(g Grid) (*Map, error) {
 		return nil, err
 	}
 	g.Cells = slices.Clone(g.Cells)
+	for i, probability := range g.Cells {
+		g.Cells[i] = classify(probability)
+	}
 	return &Map{grid: g}, nil
+}
+
+// classify applies the default thresholds of Nav2's map_saver.
+func classify(probability int8) int8 {
+	const mostFree, leastOccupied = 25, 65
+	switch {
+	case FreeCell <= probability && probability <= mostFree:
+		return FreeCell
+	case leastOccupied <= probability && probability <= OccupiedCell:
+		return OccupiedCell
+	}
+	return UnknownCell
 }
 
 func (g *Grid) check() error {
