@@ -3,9 +3,7 @@ package main
 import (
 	"bytes"
 	"encoding/json"
-	"fmt"
 	"path/filepath"
-	"regexp"
 	"strings"
 
 	"github.com/osscp/osscp-go/internal/document"
@@ -52,24 +50,11 @@ func (r *request) source() (*input, []byte, error) {
 		data, err := document.ReadFile(path, limits.FileBytes)
 		return in, data, err
 	case raw[0] == '{':
-		return in, forYAML(raw), nil
+		return in, raw, nil
 	}
 	text := get(r, "problem", "an object, or the text of a file", "")
 	return in, []byte(text), r.err
 }
-
-// forYAML decodes the surrogate pairs in JSON, which a YAML parser refuses.
-func forYAML(raw json.RawMessage) []byte {
-	return escapedPair.ReplaceAllFunc(raw, func(escape []byte) []byte {
-		var text string
-		if len(escape) == 2 || json.Unmarshal(fmt.Appendf(nil, `"%s"`, escape), &text) != nil {
-			return escape
-		}
-		return []byte(text)
-	})
-}
-
-var escapedPair = regexp.MustCompile(`\\\\|\\u[dD][89abAB]\w\w\\u[dD]\w{3}`)
 
 // configure lays a request's options over the file's solver block, as flags do.
 func (r *request) configure(file *problems.File) error {
@@ -80,7 +65,7 @@ func (r *request) configure(file *problems.File) error {
 	if raw[0] != '{' {
 		return badRequest("options", "expected an object")
 	}
-	options, err := document.Parse(unnamed, forYAML(raw))
+	options, err := document.Parse(unnamed, raw)
 	if err != nil {
 		return err
 	}

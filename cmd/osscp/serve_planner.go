@@ -94,7 +94,7 @@ func (r *request) fragment(format string, values ...any) *osscp.Problem {
 		return nil
 	}
 	text := `{"states": {}, "dynamics": {}, ` + fmt.Sprintf(format, values...) + "}"
-	file, err := problems.Parse(unnamed, forYAML([]byte(text)))
+	file, err := problems.Parse(unnamed, []byte(text))
 	if r.err = err; err != nil {
 		return nil
 	}

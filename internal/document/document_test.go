@@ -55,6 +55,7 @@ func TestWaysToSaveOneFile(t *testing.T) {
 		"UTF-16 unmarked":    inUTF16(clean, binary.LittleEndian),
 		"UTF-32LE":           inUTF32("\uFEFF"+clean, binary.LittleEndian),
 		"UTF-32BE":           inUTF32("\uFEFF"+clean, binary.BigEndian),
+		"JSON":               "// saved today\n" + `{"name": "\u00e9 \ud83d\ude80",` + "\n\n" + `"world": {"list": [{"a": 1,` + "\n" + `"b": [2, 3]}]}}`,
 		"CRLF":               strings.ReplaceAll(clean, "\n", "\r\n"),
 		"CR":                 strings.ReplaceAll(clean, "\n", "\r"),
 		"trailing blanks":    strings.ReplaceAll(clean, "\n", " \t\n") + "\t\n",

@@ -38,8 +38,16 @@ func splitRows(lines []string, separator rune, mostCells int) ([]row, error) {
 			margin = first
 		}
 	}
+	if margin <= 0 {
+		return rows, nil
+	}
+	// A label in the margin of the very first row, before a number, is a corner with no grid below it.
+	top := slices.IndexFunc(rows, func(r row) bool { return !r.comment && len(r.cells) > margin })
+	if r := rows[top]; r.cells[margin-1] != "" && isNumber(r.cells[margin]) {
+		return nil, r.errorf("column %d is empty below this row; it needs a grid, or else nothing in it", margin)
+	}
 	for i := range rows {
-		if margin > 0 && !rows[i].comment {
+		if !rows[i].comment {
 			rows[i].cells = rows[i].cells[min(margin, len(rows[i].cells)):]
 		}
 	}

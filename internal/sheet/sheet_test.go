@@ -118,6 +118,7 @@ func TestMistakesGetTheLine(t *testing.T) {
 		{"m,1,2\n-,11,24\n1,7,8\n2,3,4\n", "2: this row or line 1 may be the grid"},
 		{"m,1,2\n#REF!,11,24\n1,7,8\n2,3,4\n", "2: this row or line 1 may be the grid"},
 		{"m,1,2\n-,-,-\n1,7,8\n2,3,4\n", "2: cell 1 is not a finite number but a dash"},
+		{"m,0,1,2\n,7,8,9\n,8,9,9\n", "1: column 1 is empty below this row"},
 		{"m,-,2\n1,7,8\n2,3,4\n", "1: cell 2 is not"},
 		{",1,3,2\n0,1,2,3\n1,3,4,5\n", "1: the grid is out of order at cell 4"},
 		{"# 0,1,2\n1,7,8\n2,3,4\n3,4,5\n", "1: this comment may be the grid"},
