@@ -66,6 +66,13 @@ func TestDocsTakeMeasuredBlocksAndKeepTheRest(t *testing.T) {
 		assert.Equal(t, "# Title\n<!-- bench:race -->\n![plot](images/race.png)\n"+rest, string(text))
 	}
 	assert.FileExists(t, filepath.Join(c.docs, pictures, "race.png"))
+
+	page = filepath.Join(c.docs, "benchmarks", "page.md")
+	require.NoError(t, writeFile(page, []byte("<!-- bench:race -->\n"+rest)))
+	require.NoError(t, fillDocs(t.Context(), c))
+	text, err := os.ReadFile(page)
+	require.NoError(t, err)
+	assert.Contains(t, string(text), "![plot](../images/race.png)")
 }
 
 func TestPeersGetTheGuessThatSCPStartsFrom(t *testing.T) {

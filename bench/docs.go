@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -28,9 +29,13 @@ func fillDocs(_ context.Context, c config) error {
 	if err != nil {
 		return err
 	}
+	measured, err := filepath.Glob(filepath.Join(c.docs, "benchmarks", "*.md"))
+	if err != nil {
+		return err
+	}
 	for _, block := range blocks {
-		for _, page := range pages {
-			if err := fillPage(page, block); err != nil {
+		for _, page := range slices.Concat(pages, measured) {
+			if err := fillPage(c.docs, page, block); err != nil {
 				return err
 			}
 		}
@@ -38,7 +43,8 @@ func fillDocs(_ context.Context, c config) error {
 	return nil
 }
 
-func fillPage(pageFile, blockFile string) error {
+// fillPage puts the pictures in one folder of docs, wherever the page is.
+func fillPage(docs, pageFile, blockFile string) error {
 	page, err := os.ReadFile(pageFile)
 	if err != nil {
 		return err
@@ -62,9 +68,12 @@ func fillPage(pageFile, blockFile string) error {
 		if err != nil {
 			return err
 		}
-		if err := writeFile(filepath.Join(filepath.Dir(pageFile), link[1]), png); err != nil {
+		if err := writeFile(filepath.Join(docs, link[1]), png); err != nil {
 			return err
 		}
+	}
+	if filepath.Dir(pageFile) != filepath.Clean(docs) {
+		block = pictureLink.ReplaceAll(block, []byte("](../$1)"))
 	}
 	progress("%s: %s", pageFile, name)
 	return writeFile(pageFile, []byte(before+opening+string(block)+closing+after))

@@ -39,7 +39,9 @@ func eachPage(t *testing.T, test func(t *testing.T, path, text string)) {
 	require.NoError(t, err)
 	above, err := filepath.Glob("../*.md")
 	require.NoError(t, err)
-	for _, path := range append(paths, above...) {
+	below, err := filepath.Glob("benchmarks/*.md")
+	require.NoError(t, err)
+	for _, path := range slices.Concat(paths, above, below) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
 			text, err := os.ReadFile(path)
