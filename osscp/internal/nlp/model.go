@@ -18,6 +18,8 @@ type Model struct {
 	Body     Body
 	// TiedAngles holds the pairs of angles that must end on the same branch.
 	TiedAngles [][2]int
+	// PositionUses has an entry for each phase.
+	PositionUses []ocp.PositionUse
 	// Check is what the rows between nodes have to satisfy.
 	Check *verify.Program
 
@@ -73,6 +75,7 @@ func Compile(f *eval.Frame) *Model {
 	}
 	m.Body, m.Check = compileBody(f), verify.Compile(f.Problem)
 	m.TiedAngles = f.Problem.TiedAngles()
+	m.PositionUses = f.Problem.PositionUses()
 	return m
 }
 

@@ -4,44 +4,28 @@ import (
 	"context"
 	"math"
 
-	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
-// grid is an endless grid of squares or cubes, of which only the cells that a search touches exist.
+// grid is an endless grid of squares or cubes, of which only the cells that a search touches exist. One is centered
+// on the goal.
 type grid struct {
 	space
-	trip   *Trip
-	origin geom.Vec
-	moves  []move
-	toll   func(geom.Vec) float64
-	// tight is the room below which the body fits only if it is turned the right way.
-	tight float64
-	index table
-	cells []cell
+	moves []move
+	// leastCost and mostCost are the extremes of the trip's running cost.
+	leastCost, mostCost float64
+	index               table
+	cells               []cell
 }
 
-// cell stands for its square by one spot in it, which keeps off the obstacles if it can.
+// cell stands for its square by one sample in it, which keeps off the obstacles if it can.
 type cell struct {
-	spot
+	sample
 	coordinates [3]int32
-	// toll is the cost of a unit of length, and zero if the cell is blocked.
-	toll float32
+	// cost is that of a unit of length, and zero if the cell is blocked.
+	cost float32
 	// labels holds the cell's place in the tree of ways to the goal, and in that to the start.
 	labels [2]label
-}
-
-const (
-	toGoal = iota
-	toStart
-)
-
-// label is the cheapest way from a cell to the root of a tree.
-type label struct {
-	cost, length float64
-	// next is the cell towards the root, or −1.
-	next    int32
-	settled bool
 }
 
 // move is the way to a nearby cell.
@@ -51,6 +35,8 @@ func (m move) direction() geom.Vec {
 	return geom.Vec{float64(m[0]), float64(m[1]), float64(m[2])}.Unit()
 }
 
+func (m move) from(c [3]int32) [3]int32 { return [3]int32{c[0] + m[0], c[1] + m[1], c[2] + m[2]} }
+
 // isKnights reports whether a move passes over a cell.
 func (m move) isKnights() bool { return m[0]*m[0]+m[1]*m[1] > 2 }
 
@@ -59,7 +45,8 @@ func (m move) isKnights() bool { return m[0]*m[0]+m[1]*m[1] > 2 }
 func movesIn(dim int) (moves []move) {
 	for _, squared := range []int32{1, 2, 3, 5} {
 		for i := range int32(75) {
-			if m := (move{i%5 - 2, i/5%5 - 2, i/25 - 1}); m[0]*m[0]+m[1]*m[1]+m[2]*m[2] == squared && (dim == 2 && m[2] == 0 || dim == 3 && squared < 5) {
+			m := move{i%5 - 2, i/5%5 - 2, i/25 - 1}
+			if m[0]*m[0]+m[1]*m[1]+m[2]*m[2] == squared && (dim == 2 && m[2] == 0 || dim == 3 && squared < 5) {
 				moves = append(moves, m)
 			}
 		}
@@ -67,10 +54,12 @@ func movesIn(dim int) (moves []move) {
 	return moves
 }
 
-// newGrid centers a cell on the goal.
 func newGrid(t *Trip, size float64) *grid {
-	return &grid{trip: t, space: newSpace(t, size), origin: t.Goal.Position, moves: movesIn(t.World.Dim), toll: t.Toll,
-		tight: t.Vehicle.Outer - t.Vehicle.Inner}
+	g := &grid{space: newSpace(t, size), moves: movesIn(t.World.Dim)}
+	if t.RunningCost != nil {
+		g.leastCost, g.mostCost = t.RunningCost.Extremes()
+	}
+	return g
 }
 
 func keyOf(c [3]int32) uint64 {
@@ -79,37 +68,35 @@ func keyOf(c [3]int32) uint64 {
 }
 
 func (g *grid) coordinatesOf(p geom.Vec) (c [3]int32) {
-	for axis := range g.world.Dim {
-		c[axis] = int32(math.Floor((p[axis]-g.origin[axis])/g.size + 0.5))
+	for axis := range g.trip.World.Dim {
+		c[axis] = int32(math.Floor((p[axis]-g.trip.Goal.Position[axis])/g.size + 0.5))
 	}
 	return c
 }
 
 func (g *grid) center(c [3]int32) geom.Vec {
-	return g.origin.Add(g.size, geom.Vec{float64(c[0]), float64(c[1]), float64(c[2])})
+	return g.trip.Goal.Position.Add(g.size, geom.Vec{float64(c[0]), float64(c[1]), float64(c[2])})
 }
 
 // meetsRegion reports whether any of a cell is within the bounds on the position.
 func (g *grid) meetsRegion(center geom.Vec) bool {
-	wider := g.region.Grown(g.size / 2)
+	wider := g.trip.Region.Grown(g.size / 2)
 	return wider.Holds(center)
 }
 
-// tightToll is the extra cost of a length where the inner ball only just fits.
-const tightToll = 0.3
+// overhang returns how far the body reaches beyond its inner ball.
+func (g *grid) overhang() float64 { return g.trip.Vehicle.Outer - g.trip.Vehicle.Inner }
 
-// add makes the cell with the given spot.
-func (g *grid) add(coordinates [3]int32, p spot) int32 {
-	c, unreached := cell{spot: p, coordinates: coordinates}, label{cost: math.Inf(1), next: -1}
-	if c.labels = [2]label{unreached, unreached}; g.free(p) {
-		toll := 1.0
-		if p.room < g.tight && g.tight > 0 {
-			toll += tightToll * min(1-p.room/g.tight, 1)
+// add makes the cell with the given sample.
+func (g *grid) add(coordinates [3]int32, p sample) int32 {
+	unreached := label{cost: math.Inf(1), next: -1}
+	c := cell{sample: p, coordinates: coordinates, labels: [2]label{unreached, unreached}}
+	if g.free(p) {
+		cost := narrowness(p.clearance, g.overhang())
+		if running := g.trip.RunningCost; running != nil {
+			cost *= lengthCost(running.At(p.at), g.leastCost, g.mostCost)
 		}
-		if g.toll != nil {
-			toll *= g.toll(p.at)
-		}
-		c.toll = float32(toll)
+		c.cost = float32(cost)
 	}
 	g.index.put(keyOf(coordinates), int32(len(g.cells)))
 	g.cells = append(g.cells, c)
@@ -121,107 +108,33 @@ func (g *grid) cellAt(coordinates [3]int32) int32 {
 	if i := g.index.get(keyOf(coordinates)); i >= 0 {
 		return i
 	}
-	p := spot{g.center(coordinates), math.Inf(-1)}
+	p := sample{g.center(coordinates), math.Inf(-1)}
 	if g.meetsRegion(p.at) {
-		p = g.ease(p.at, g.size/2, g.comfort)
+		p = g.pushOut(p.at, g.size/2, g.preferred)
 	}
 	return g.add(coordinates, p)
 }
 
-// bends is the number of times that a move to a neighbour may be halved, to get through a gap.
-const bends = 3
-
-// tree is an A* search from one end, which can be taken up again.
-type tree struct {
-	grid *grid
-	side int
-	// estimate is a lower bound on the cost from a cell to the other end.
-	estimate func(c *cell) float64
-	open     num.Heap
-	// settled lists the cells whose labels are final, each after its next.
-	settled []int32
-}
-
-func (g *grid) newTree(side int, root int32, estimate func(*cell) float64) *tree {
-	g.cells[root].labels[side].cost = 0
-	return &tree{grid: g, side: side, estimate: estimate, open: num.Heap{{Cost: estimate(&g.cells[root]), Index: root}}}
-}
-
-// frontier returns the least cost of a way between the ends through a cell that is not settled.
-func (t *tree) frontier() float64 {
-	if len(t.open) == 0 {
-		return math.Inf(1)
-	}
-	return t.open[0].Cost
-}
-
-// growWhile settles cells for as long as there are any, and more says so.
-func (t *tree) growWhile(ctx context.Context, more func() bool) {
-	const cellsPerLook = 16 // at the context
-	for len(t.open) > 0 && more() && (len(t.settled)%cellsPerLook > 0 || !t.grid.trip.Interrupted(ctx)) {
-		if i := t.open.Pop().Index; !t.grid.cells[i].labels[t.side].settled {
-			t.settle(i)
-		}
-	}
-}
-
-func (t *tree) settle(i int32) {
-	g := t.grid
-	g.cells[i].labels[t.side].settled, t.settled = true, append(t.settled, i)
-	from := g.cells[i]
-	for _, m := range g.moves {
-		j := g.cellAt([3]int32{from.coordinates[0] + m[0], from.coordinates[1] + m[1], from.coordinates[2] + m[2]})
-		to := &g.cells[j]
-		own := &to.labels[t.side]
-		if to.toll == 0 || own.settled {
-			continue
-		}
-		length, halvings := distance(from.at, to.at), bends
-		if m.isKnights() {
-			halvings = 0
-		}
-		if cost := from.labels[t.side].cost + length*float64(from.toll+to.toll)/2; cost < own.cost && g.passable(from.spot, to.spot, halvings) {
-			*own = label{cost: cost, length: from.labels[t.side].length + length, next: i}
-			t.open.Push(num.Queued{Cost: cost + t.estimate(to), Index: j})
-		}
-	}
-}
-
-// mayHold reports whether a square or a cube may hold a free spot. It looks closer, by halving it so many times.
-func (g *grid) mayHold(center geom.Vec, side float64, halvings int) bool {
-	p, dim := g.spot(center), g.world.Dim
-	if p.room < -side*math.Sqrt(float64(dim))/2-g.graze || g.free(p) || halvings < 0 {
-		return p.room >= -side*math.Sqrt(float64(dim))/2-g.graze
-	}
-	for corner := range 1 << dim {
-		part := center
-		for axis := range dim {
-			part[axis] += side / 2 * (float64(corner>>axis&1) - 0.5)
-		}
-		if g.mayHold(part, side/2, halvings-1) {
-			return true
-		}
-	}
-	return false
-}
-
 // encloses reports whether it is certain that the ball cannot get from one point to another. It
-// floods every cell that could hold a free spot, up to the given number.
+// floods every cell that could hold a free sample, up to the given number.
 func (g *grid) encloses(ctx context.Context, from, to geom.Vec, mostCells int) bool {
-	dim, target := g.world.Dim, g.coordinatesOf(to)
+	dim, target := g.trip.World.Dim, g.coordinatesOf(to)
 	open := [][3]int32{g.coordinatesOf(from)}
 	var seen table
-	for seen.put(keyOf(open[0]), 0); len(open) > 0; open = open[1:] {
-		c := open[0]
-		if c == target || seen.count > mostCells || g.trip.Interrupted(ctx) {
+	seen.put(keyOf(open[0]), 0)
+	for ; len(open) > 0; open = open[1:] {
+		if open[0] == target || seen.count > mostCells || g.trip.Interrupted(ctx) {
 			return false
 		}
 		for _, m := range g.moves[:2*dim] {
-			next := [3]int32{c[0] + m[0], c[1] + m[1], c[2] + m[2]}
-			if center := g.center(next); seen.get(keyOf(next)) < 0 && g.meetsRegion(center) {
-				if seen.put(keyOf(next), 0); g.mayHold(center, g.size, 4-dim) {
-					open = append(open, next)
-				}
+			next := m.from(open[0])
+			center := g.center(next)
+			if seen.get(keyOf(next)) >= 0 || !g.meetsRegion(center) {
+				continue
+			}
+			seen.put(keyOf(next), 0)
+			if g.mayHold(center, g.size, 4-dim) {
+				open = append(open, next)
 			}
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
@@ -22,17 +23,17 @@ type Model struct {
 	Poses func(point []float64, poses []geom.Pose)
 }
 
-// Compass says which state steers a vehicle: its heading is Offset + Gain × that state.
-type Compass struct {
+// HeadingState says which state steers a vehicle: its heading is Offset + Gain × that state.
+type HeadingState struct {
 	State        int
 	Gain, Offset float64
 }
 
 // Heading returns the heading for a value of the state.
-func (c Compass) Heading(value float64) float64 { return c.Offset + c.Gain*value }
+func (c HeadingState) Heading(value float64) float64 { return c.Offset + c.Gain*value }
 
 // Value returns the state for a heading.
-func (c Compass) Value(heading float64) float64 { return (heading - c.Offset) / c.Gain }
+func (c HeadingState) Value(heading float64) float64 { return (heading - c.Offset) / c.Gain }
 
 // probe is a point of the model, and its rates.
 type probe struct {
@@ -43,28 +44,19 @@ type probe struct {
 type identifier struct {
 	*Model
 	probes  []probe
-	compass Compass
+	steered HeadingState
 }
-
-const (
-	// probeCount is enough for most corners of a box of four variables to be among the points.
-	probeCount = 160
-	// widestSlip is the cosine of the largest angle between the velocity and the heading of a steered vehicle.
-	widestSlip = 0.7
-	// direct is the share of a quantity's range by which the controls must change it at once, for
-	// it to count as having no lag.
-	direct = 0.25
-)
 
 // Identify finds the stand-in for a model, by evaluating it all over its ranges. The vehicle is steered
 // if one state turns the velocity and changes nothing else about it, and the velocity keeps near one axis.
 // It reports false if the position does not move.
-func Identify(m *Model) (Vehicle, Compass, bool) {
+func Identify(m *Model) (Vehicle, HeadingState, bool) {
 	id := identifier{Model: m}
 	id.sample()
 	inf := math.Inf(1)
 	v := Vehicle{TurnRate: inf, Curvature: inf, CurvatureRate: inf}
-	if v.Steered = m.World.Dim == 2 && id.findCompass(); v.Steered {
+	v.Steered = m.World.Dim == 2 && id.findHeading()
+	if v.Steered {
 		id.steering(&v)
 	} else {
 		id.thrust(&v)
@@ -73,7 +65,7 @@ func Identify(m *Model) (Vehicle, Compass, bool) {
 	if !(v.Acceleration > 0) {
 		v.Acceleration = inf
 	}
-	return v, id.compass, v.Forward > 0 && v.Forward < inf
+	return v, id.steered, v.Forward > 0 && v.Forward < inf
 }
 
 func (id *identifier) at(point []float64) (p probe, allowed bool) {
@@ -82,7 +74,7 @@ func (id *identifier) at(point []float64) (p probe, allowed bool) {
 	for axis, j := range id.Position {
 		p.velocity[axis] = p.rates[j]
 	}
-	return p, allowed && !slices.ContainsFunc(p.rates, func(r float64) bool { return !(math.Abs(r) < math.Inf(1)) })
+	return p, allowed && num.FirstNotFinite(p.rates) < 0
 }
 
 // sample draws points, mostly at the ends of the ranges.
@@ -92,19 +84,20 @@ func (id *identifier) sample() {
 		point := make([]float64, len(id.Low))
 		for j, low := range id.Low {
 			high := id.High[j]
-			point[j] = [...]float64{low, high, low, high, min(max(0, low), high), low + (high-low)*random.Float64()}[random.IntN(6)]
+			choices := [...]float64{low, high, low, high, num.Clamp(0, low, high), low + (high-low)*random.Float64()}
+			point[j] = choices[random.IntN(len(choices))]
 		}
-		if p, allowed := id.drawnIn(point); allowed {
+		if p, allowed := id.farthestAllowed(point); allowed {
 			id.probes = append(id.probes, p)
 		}
 	}
 }
 
-// drawnIn returns the farthest point that is allowed on the way from Rest to the given one, by bisection.
-func (id *identifier) drawnIn(point []float64) (best probe, found bool) {
+// farthestAllowed returns the farthest point that is allowed on the way from Rest to the given one, by bisection.
+func (id *identifier) farthestAllowed(point []float64) (best probe, found bool) {
 	const finest = 1.0 / 64
-	if best, found = id.at(point); found {
-		return best, true
+	if p, allowed := id.at(point); allowed {
+		return p, true
 	}
 	for share, step := 0.5, 0.25; step >= finest/2; step /= 2 {
 		drawn := make([]float64, len(point))
@@ -128,9 +121,9 @@ func (id *identifier) changed(p *probe, j int, by float64) probe {
 	return q
 }
 
-// findCompass looks for the state that steers, and reports whether there is one. Of several, such as a heading
+// findHeading looks for the state that steers, and reports whether there is one. Of several, such as a heading
 // and a slip angle, it takes the one with the widest range.
-func (id *identifier) findCompass() bool {
+func (id *identifier) findHeading() bool {
 	moving := slices.DeleteFunc(slices.Clone(id.probes), func(p probe) bool { return p.velocity.Norm() == 0 })
 	widest := 0.0
 	for j := 0; j < id.States && len(moving) > 0; j++ {
@@ -143,7 +136,7 @@ func (id *identifier) findCompass() bool {
 			turns = math.Abs(signedAngle(before, after)-turn) < 1e-3 && math.Abs(after.Norm()/before.Norm()-1) < 1e-3
 		}
 		if turns {
-			id.compass, widest = Compass{State: j, Gain: gain}, math.Abs(gain)*(id.High[j]-id.Low[j])
+			id.steered, widest = HeadingState{State: j, Gain: gain}, math.Abs(gain)*(id.High[j]-id.Low[j])
 		}
 	}
 	if widest == 0 {
@@ -155,16 +148,16 @@ func (id *identifier) findCompass() bool {
 		angle := id.slip(&moving[i])
 		sin, cos = sin+math.Sin(2*angle), cos+math.Cos(2*angle)
 	}
-	id.compass.Offset = math.Atan2(sin, cos) / 2
+	id.steered.Offset = math.Atan2(sin, cos) / 2
 	if least, most := id.extremes(id.speed); -least > most*(1+1e-9) {
-		id.compass.Offset += math.Pi
+		id.steered.Offset += math.Pi
 	}
 	return !slices.ContainsFunc(moving, func(p probe) bool { return math.Abs(math.Cos(id.slip(&p))) < widestSlip })
 }
 
 func signedAngle(a, b geom.Vec) float64 { return math.Atan2(a.Cross(b)[2], a.Dot(b)) }
 
-func (id *identifier) heading(p *probe) float64 { return id.compass.Heading(p.point[id.compass.State]) }
+func (id *identifier) heading(p *probe) float64 { return id.steered.Heading(p.point[id.steered.State]) }
 
 func (id *identifier) slip(p *probe) float64 {
 	return math.Atan2(p.velocity[1], p.velocity[0]) - id.heading(p)
@@ -190,7 +183,7 @@ func (id *identifier) rateLimit(quantity func(*probe) float64) float64 {
 	for i := 1; i < len(id.probes); i++ {
 		p := &id.probes[i]
 		q, _ := id.at(slices.Concat(p.point[:id.States], id.probes[i-1].point[id.States:]))
-		if math.Abs(quantity(&q)-quantity(p)) > direct*(most-least) {
+		if math.Abs(quantity(&q)-quantity(p)) > directShare*(most-least) {
 			return math.Inf(1)
 		}
 	}
@@ -216,16 +209,17 @@ func (id *identifier) rateLimit(quantity func(*probe) float64) float64 {
 }
 
 func (id *identifier) steering(v *Vehicle) {
-	turnRate := func(p *probe) float64 { return id.compass.Gain * p.rates[id.compass.State] }
+	turnRate := func(p *probe) float64 { return id.steered.Gain * p.rates[id.steered.State] }
 	curvature := func(p *probe) float64 { return turnRate(p) / id.speed(p) }
 	least, most := id.extremes(id.speed)
 	v.Forward, v.Reverse, v.Acceleration = most, -least, id.rateLimit(id.speed)
 	_, v.TurnRate = id.extremes(func(p *probe) float64 { return math.Abs(turnRate(p)) })
 	_, v.Curvature = id.extremes(func(p *probe) float64 { return math.Abs(curvature(p)) })
 	// Only where the steering sets the curvature is the tightest turn also the fastest.
-	if v.Steered = v.TurnRate > 0; v.Curvature*max(v.Forward, v.Reverse) < 1.5*v.TurnRate {
+	if v.Curvature*v.topSpeed() < 1.5*v.TurnRate {
 		v.CurvatureRate = id.rateLimit(curvature)
 	}
+	v.Steered = v.TurnRate > 0
 	if !v.Steered {
 		v.TurnRate, v.Curvature = math.Inf(1), math.Inf(1)
 	}
@@ -255,7 +249,8 @@ func (id *identifier) body(v *Vehicle) {
 		}
 		id.Poses(p.point, poses)
 		for part, pose := range poses {
-			if pose.Center = pose.Center.Sub(position); v.Steered {
+			pose.Center = pose.Center.Sub(position)
+			if v.Steered {
 				axes := geom.Turned(id.heading(p))
 				own := func(v geom.Vec) geom.Vec { return geom.Vec{v.Dot(axes[0]), v.Dot(axes[1])} }
 				pose = geom.Pose{Center: own(pose.Center), Axes: [3]geom.Vec{own(pose.Axes[0]), own(pose.Axes[1])}}
@@ -269,11 +264,13 @@ func (id *identifier) body(v *Vehicle) {
 		}
 		shape, first := &w.Parts[part], &poses[0]
 		reach := first.Center.Norm() + shape.Reach()
-		slack := 1e-3*reach + 1e-14*max(id.High[id.Position[0]], -id.Low[id.Position[0]], id.High[id.Position[1]], -id.Low[id.Position[1]])
-		if slices.ContainsFunc(poses, func(p geom.Pose) bool { return !(math.Abs(id.depth(shape, &p)-id.depth(shape, first)) <= slack) }) {
+		x, y := id.Position[0], id.Position[1]
+		slack := 1e-3*reach + 1e-14*max(id.High[x], -id.Low[x], id.High[y], -id.Low[y]) // the last for a far origin
+		depth := id.depth(shape, first)
+		if slices.ContainsFunc(poses, func(p geom.Pose) bool { return !(math.Abs(id.depth(shape, &p)-depth) <= slack) }) {
 			continue
 		}
-		v.Inner, v.Outer = max(v.Inner, id.depth(shape, first)), max(v.Outer, reach)
+		v.Inner, v.Outer = max(v.Inner, depth), max(v.Outer, reach)
 		if !slices.ContainsFunc(poses, func(p geom.Pose) bool {
 			return distance(p.Center, first.Center)+shape.Half.Norm()*distance(p.Axes[0], first.Axes[0]) > slack
 		}) {

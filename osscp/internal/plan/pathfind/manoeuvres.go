@@ -9,56 +9,39 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
 // Hybrid A* (Dolgov, Thrun, Montemerlo and Diebel, 2010), with a tree from each end, since a way is
-// far easier to find out of a tight place than into it. Where the body is hemmed in, a move goes as
+// far easier to find out of a tight place than into it. Where the body is confined, a move goes as
 // far as it can and the cells shrink with it, which makes many-point turns.
 
-const (
-	// stepTurn is the angle through which one move turns at most.
-	stepTurn = 0.3
-	// cellsPerStep is the number of cells that a move crosses, and that its turn does.
-	cellsPerStep = 1.5
-	// finestLevel is the number of times that the cells may be halved.
-	finestLevel = 6
-	// hemmedIn is the most whole moves that a pose has, the way back among them, if it also tries the others as far as they go.
-	hemmedIn = 2
-	// greed weights the estimate of the cost to go, which finds ways sooner.
-	greed = 1.3
-	// The search makes leastExpansions, or half as many again as the first way took, at an effort of one.
-	leastExpansions = 1200
-	mostExpansions  = 100_000
-	// mostCusps is the number of changes of gear up to which ways are told apart by them.
-	mostCusps = 4
-)
-
-// pose is a stance that a tree has reached.
-type pose struct {
-	stance
+// vertex is a pose that a tree has reached.
+type vertex struct {
+	pose
 	// move leads here from the parent, which is −1 at a root.
-	move       arc
-	parent     int32
-	room, cost float64
-	key        uint64
+	move            arc
+	parent          int32
+	clearance, cost float64
+	key             uint64
 }
 
-// poseTree grows from one end. That from the goal drives against time.
-type poseTree struct {
+// arcTree grows from one end. That from the goal drives against time.
+type arcTree struct {
 	// side is that of the survey's tree that leads to the other end.
-	side   int
-	target End
-	poses  []pose
-	open   num.Heap
-	// best holds the cheapest pose in each cell.
+	side     int
+	target   End
+	vertices []vertex
+	open     num.Heap
+	// best holds the cheapest vertex in each cell.
 	best table
 }
 
-type manoeuvring struct {
+type hybridSearch struct {
 	driver
-	trees [2]poseTree
+	trees [2]arcTree
 	// offset shifts the cells, so that searches with different seeds differ.
-	offset stance
+	offset pose
 	// found holds the quickest path of each kind, and cheapest the least cost of any.
 	found    map[uint64]Path
 	cheapest float64
@@ -71,85 +54,84 @@ func (s *Survey) Manoeuvres(ctx context.Context, count int, effort float64, rand
 	if !v.Steered || s.CutOff {
 		return nil
 	}
-	m := manoeuvring{driver: driver{survey: s, body: s.World.NewRigid(v.Body), visited: stance{x: math.Inf(1)}, radius: 1 / v.Curvature}, found: map[uint64]Path{}, cheapest: math.Inf(1)}
+	m := hybridSearch{found: map[uint64]Path{}, cheapest: math.Inf(1)}
+	m.driver = driver{survey: s, body: s.World.NewRigid(v.Body), visited: pose{x: math.Inf(1)}, radius: 1 / v.Curvature}
 	if m.spins() { // then its arcs are as wide as it can take at half speed
 		m.radius = max(v.Forward/v.TurnRate/2, v.Outer, s.grid.size)
 	}
 	m.step = stepTurn * m.radius * (0.8 + 0.4*random.Float64())
-	m.offset = stance{s.Start.Position[0] + m.step*random.Float64(), s.Start.Position[1] + m.step*random.Float64(), random.Float64()}
+	corner := s.Start.Position.Add(m.step, geom.Vec{random.Float64(), random.Float64()})
+	m.offset = pose{corner[0], corner[1], random.Float64()}
 	m.plant(&m.trees[0], toGoal, s.Start, s.Goal)
 	m.plant(&m.trees[1], toStart, s.Goal, s.Start)
 
 	most := int(mostExpansions * max(effort, 1))
-	for n, first := 0, true; n < most && len(m.trees[0].open)+len(m.trees[1].open) > 0 && !s.Interrupted(ctx); n++ {
+	for n := 0; n < most && len(m.trees[0].open)+len(m.trees[1].open) > 0 && !s.Interrupted(ctx); n++ {
 		t, other := &m.trees[n%2], &m.trees[1-n%2]
 		if len(t.open) == 0 {
 			t, other = other, t
 		}
-		if m.expand(t, other); first && len(m.found) > 0 {
-			first, most = false, min(most, n+int(effort*float64(max(n/2, leastExpansions))))
+		m.expand(t, other)
+		if len(m.found) > 0 {
+			most = min(most, expansionsAfterFirst(n, effort))
 		}
 	}
 	paths := slices.SortedFunc(maps.Values(m.found), func(a, b Path) int {
-		return cmp.Or(cmp.Compare(a.Duration(), b.Duration()), cmp.Compare(a.Signature, b.Signature), cmp.Compare(kindOf(&a), kindOf(&b)))
+		return cmp.Or(byDuration(a, b), cmp.Compare(a.Signature, b.Signature), cmp.Compare(kindOf(&a), kindOf(&b)))
 	})
 	return paths[:min(count, len(paths))]
 }
 
 // spins reports whether the vehicle turns on the spot, or in a circle too small to matter.
-func (m *manoeuvring) spins() bool {
-	return m.survey.Vehicle.Curvature*max(m.survey.Vehicle.Outer, m.survey.grid.size) > 4
+func (m *hybridSearch) spins() bool {
+	return m.survey.Vehicle.Curvature*max(m.survey.Vehicle.Outer, m.survey.grid.size) > spinRatio
 }
 
-// freeHeadings is the number of headings that are tried at an end that has none.
-const freeHeadings = 8
-
-func (m *manoeuvring) plant(t *poseTree, side int, root, target End) {
-	*t = poseTree{side: side, target: target}
-	for i := range freeHeadings {
-		p := pose{stance: stance{root.Position[0], root.Position[1], root.Heading}, parent: -1}
-		if math.IsNaN(root.Heading) {
-			p.heading = 2 * math.Pi * float64(i) / freeHeadings
-		} else if i > 0 {
-			return
-		}
+// plant gives a tree its roots.
+func (m *hybridSearch) plant(t *arcTree, side int, root, target End) {
+	*t = arcTree{side: side, target: target}
+	for _, heading := range headingsAt(&root, freeHeadings) {
+		p := vertex{pose: pose{root.Position[0], root.Position[1], heading}, parent: -1}
+		p.clearance = m.clearance(p.pose)
 		// An end that is only just inside an obstacle, as a measured one may be, can be left.
-		if p.room = m.room(p.stance); p.room > -blindShare*m.survey.Vehicle.Inner && !math.IsNaN(root.Heading) {
-			m.least = min(m.least, 1.01*p.room)
+		if p.clearance > -samplingShare*m.survey.Vehicle.Inner && !math.IsNaN(root.Heading) {
+			m.least = min(m.least, 1.01*p.clearance)
 		}
-		if p.room >= m.least {
+		if p.clearance >= m.least {
 			m.offer(t, p, 0)
 		}
 	}
 }
 
-// keyOf returns the cell of a stance, with the cells halved level times.
-func (m *manoeuvring) keyOf(s stance, level int, reverse bool) uint64 {
+// keyOf returns the cell of a pose, with the cells halved level times.
+func (m *hybridSearch) keyOf(s pose, level int, reverse bool) uint64 {
 	size := m.step / cellsPerStep / float64(int(1)<<level)
-	key := hash(hash(uint64(level+1)<<32, bin(s.x-m.offset.x, size)), bin(s.y-m.offset.y, size))
-	if key = hash(key, bin(wrapped(s.heading-m.offset.heading), size/m.radius)); reverse {
+	key := Hash(Hash(uint64(level+1)<<32, bin(s.x-m.offset.x, size)), bin(s.y-m.offset.y, size))
+	key = Hash(key, bin(wrapped(s.heading-m.offset.heading), size/m.radius))
+	if reverse {
 		return ^key
 	}
 	return key
 }
 
-// offer adds a pose to a tree if it is the cheapest in its cell.
-func (m *manoeuvring) offer(t *poseTree, p pose, level int) {
-	p.key = m.keyOf(p.stance, level, p.move.length < 0)
-	if i := t.best.get(p.key); i >= 0 && t.poses[i].cost <= p.cost {
+// offer adds a vertex to a tree if it is the cheapest in its cell.
+func (m *hybridSearch) offer(t *arcTree, p vertex, level int) {
+	p.key = m.keyOf(p.pose, level, p.move.length < 0)
+	if i := t.best.get(p.key); i >= 0 && t.vertices[i].cost <= p.cost {
 		return
 	}
-	left := m.survey.lengthTo(t.side, p.position()) / max(m.survey.Vehicle.Forward, m.survey.Vehicle.Reverse)
+	v := &m.survey.Vehicle
+	left := m.survey.lengthTo(t.side, p.position()) / v.topSpeed()
 	if !math.IsNaN(t.target.Heading) {
-		left = max(left, math.Abs(wrapped(t.target.Heading-p.heading))/min(m.survey.Vehicle.TurnRate, m.survey.Vehicle.Forward*m.survey.Vehicle.Curvature))
+		left = max(left, v.turnTime(wrapped(t.target.Heading-p.heading)))
 	}
-	t.best.put(p.key, int32(len(t.poses)))
-	t.poses = append(t.poses, p)
-	t.open.Push(num.Queued{Cost: p.cost + greed*left, Index: int32(len(t.poses) - 1)})
+	t.best.put(p.key, int32(len(t.vertices)))
+	t.vertices = append(t.vertices, p)
+	t.open.Push(num.Queued{Cost: p.cost + heuristicWeight*left, Index: int32(len(t.vertices) - 1)})
 }
 
-// moves returns the arcs that a tree tries from each pose.
-func (m *manoeuvring) moves(t *poseTree, moves []arc) []arc {
+// moves returns the arcs that a tree tries from each vertex.
+func (m *hybridSearch) moves(t *arcTree, moves []arc) []arc {
 	turn := m.step / m.radius
 	for _, gear := range [2]float64{1, -1} {
 		if gear < 0 == (t.side == toStart) || m.survey.Vehicle.Reverse > 0 {
@@ -162,31 +144,33 @@ func (m *manoeuvring) moves(t *poseTree, moves []arc) []arc {
 	return moves
 }
 
-// expand takes the best pose of a tree, tries to end a way from it, and adds its moves.
-func (m *manoeuvring) expand(t, other *poseTree) {
+// expand takes the best vertex of a tree, tries to end a way from it, and adds its moves.
+func (m *hybridSearch) expand(t, other *arcTree) {
 	i := t.open.Pop().Index
-	p := t.poses[i]
+	p := t.vertices[i]
 	if t.best.get(p.key) != i {
 		return
 	}
-	m.shoot(t, i)
+	m.connect(t, i)
 	m.meet(t, i, other)
 	var memory [8]arc
 	var whole [len(memory)]bool
 	moves, count := m.moves(t, memory[:0]), 0
-	child := func(a arc) pose {
-		return pose{stance: p.after(a), move: a, parent: i, cost: p.cost + m.cost(p.move, a, t.side == toStart)}
+	child := func(a arc) vertex {
+		return vertex{pose: p.after(a), move: a, parent: i, cost: p.cost + m.cost(p.move, a, t.side == toStart)}
 	}
-	m.visit(p.stance)
+	m.visit(p.pose)
 	for j, a := range moves {
-		// A look at the end alone settles most moves: it is blocked, or its cell has a cheaper pose.
+		// A test of the end alone settles most moves: it is blocked, or its cell has a cheaper vertex.
 		next := child(a)
-		if next.room = m.room(next.stance); next.room < m.least {
+		next.clearance = m.clearance(next.pose)
+		if next.clearance < m.least {
 			continue
 		}
-		if holder := t.best.get(m.keyOf(next.stance, 0, a.length < 0)); holder < 0 || t.poses[holder].cost > next.cost {
-			if p.room+next.room-2*m.least < m.sweep(a) {
-				if share, _ := m.drive(p.stance, p.room, a); share < 1 {
+		holder := t.best.get(m.keyOf(next.pose, 0, a.length < 0))
+		if holder < 0 || t.vertices[holder].cost > next.cost {
+			if p.clearance+next.clearance-2*m.least < m.sweep(a) {
+				if share, _ := m.drive(p.pose, p.clearance, a); share < 1 {
 					continue
 				}
 			}
@@ -194,43 +178,43 @@ func (m *manoeuvring) expand(t, other *poseTree) {
 		}
 		whole[j], count = true, count+1
 	}
-	for j := 0; j < len(moves) && count <= hemmedIn; j++ {
+	for j := 0; j < len(moves) && count <= confinedMoves; j++ {
 		if whole[j] {
 			continue
 		}
-		share, _ := m.drive(p.stance, p.room, moves[j])
-		if share = m.creep(p.stance, moves[j], share); share > 0 {
+		share, _ := m.drive(p.pose, p.clearance, moves[j])
+		share = m.untilContact(p.pose, moves[j], share)
+		if share > 0 {
 			next := child(moves[j].scaled(share))
-			next.room = m.least
+			next.clearance = m.least
 			m.offer(t, next, min(3+int(-math.Log2(share)), finestLevel))
 		}
 	}
 }
 
-// dearest is the cost, as a multiple of the least so far, above which a way is not worth a look.
-const dearest = 1.3
-
-// shoot tries the cheapest shots from a pose to the other end.
-func (m *manoeuvring) shoot(t *poseTree, i int32) {
-	p, backwards := &t.poses[i], t.side == toStart
-	target := stance{t.target.Position[0], t.target.Position[1], t.target.Heading}
-	if m.survey.lengthTo(t.side, p.position()) > dearest*distance(p.position(), target.position())+m.step {
+// connect tries the cheapest exact connection from a vertex to the other end (the analytic expansion).
+func (m *hybridSearch) connect(t *arcTree, i int32) {
+	p, backwards := &t.vertices[i], t.side == toStart
+	target := pose{t.target.Position[0], t.target.Position[1], t.target.Heading}
+	if m.survey.lengthTo(t.side, p.position()) > costBound*distance(p.position(), target.position())+m.step {
 		return // there is a wall between
 	}
-	from, flip := p.stance, 0.0
-	if backwards && m.survey.Vehicle.Reverse <= 0 { // against time it only reverses, which is forwards when turned about
+	from, flip := p.pose, 0.0
+	if backwards && m.survey.Vehicle.Reverse <= 0 {
+		// Against time it only reverses, which is the same as going forwards when turned about.
 		flip = math.Pi
 	}
-	if from.heading += flip; math.IsNaN(target.heading) {
+	from.heading += flip
+	if math.IsNaN(target.heading) {
 		target.heading = math.Atan2(target.y-p.y, target.x-p.x)
 		if backwards {
 			target.heading += math.Pi
 		}
 	}
 	target.heading += flip
-	var best shot
-	least := dearest*m.cheapest - p.cost
-	for s := range shots(from, target, m.radius, m.survey.Vehicle.Reverse > 0) {
+	var best connection
+	least := costBound*m.cheapest - p.cost
+	for s := range connections(from, target, m.radius, m.survey.Vehicle.Reverse > 0) {
 		cost, before := 0.0, p.move
 		for j := range s {
 			s[j].length *= math.Cos(flip)
@@ -240,10 +224,10 @@ func (m *manoeuvring) shoot(t *poseTree, i int32) {
 			best, least = s, cost
 		}
 	}
-	if best == (shot{}) || !m.clears(p.stance, p.room, &best) {
+	if best == (connection{}) || !m.clears(p.pose, p.clearance, &best) {
 		return
 	}
-	points, at := m.way(t, i), p.stance
+	points, at := m.way(t, i), p.pose
 	for _, a := range best {
 		points, at = m.along(points, at, a), at.after(a)
 	}
@@ -253,48 +237,49 @@ func (m *manoeuvring) shoot(t *poseTree, i int32) {
 	m.keep(points, p.cost+least)
 }
 
-// meet joins a pose to one of the other tree in the same cell, in the same gear. The optimizer closes the gap.
-func (m *manoeuvring) meet(t *poseTree, i int32, other *poseTree) {
-	p := &t.poses[i]
-	j := other.best.get(m.keyOf(p.stance, 0, p.move.length > 0))
+// meet joins a vertex to one of the other tree in the same cell, in the same gear. The optimizer closes the gap.
+func (m *hybridSearch) meet(t *arcTree, i int32, other *arcTree) {
+	p := &t.vertices[i]
+	j := other.best.get(m.keyOf(p.pose, 0, p.move.length > 0))
 	if j < 0 || p.parent < 0 {
 		return
 	}
-	q := &other.poses[j]
+	q := &other.vertices[j]
 	gap := distance(p.position(), q.position()) + m.radius*math.Abs(wrapped(p.heading-q.heading))
 	cost := p.cost + q.cost + m.cost(p.move, q.move.scaled(-gap/m.step), t.side == toStart)
-	if gap > min(p.room, q.room)-m.least+m.step/4 || cost > dearest*m.cheapest {
+	if gap > min(p.clearance, q.clearance)-m.least+m.step/4 || cost > costBound*m.cheapest {
 		return
 	}
 	points := m.way(t, i)
-	if points = append(points[:len(points)-1], reversed(m.way(other, j))...); t.side == toStart {
+	points = append(points[:len(points)-1], reversed(m.way(other, j))...)
+	if t.side == toStart {
 		points = reversed(points)
 	}
 	m.keep(points, cost)
 }
 
-// way returns the points from a tree's root to a pose.
-func (m *manoeuvring) way(t *poseTree, i int32) []Waypoint {
-	p := &t.poses[i]
+// way returns the points from a tree's root to a vertex.
+func (m *hybridSearch) way(t *arcTree, i int32) []Point {
+	p := &t.vertices[i]
 	if p.parent < 0 {
-		return []Waypoint{{Position: p.position(), Heading: p.heading}}
+		return []Point{{Position: p.position(), Heading: p.heading}}
 	}
-	return m.along(m.way(t, p.parent), t.poses[p.parent].stance, p.move)
+	return m.along(m.way(t, p.parent), t.vertices[p.parent].pose, p.move)
 }
 
 // along appends points along an arc.
-func (m *manoeuvring) along(points []Waypoint, from stance, a arc) []Waypoint {
+func (m *hybridSearch) along(points []Point, from pose, a arc) []Point {
 	const pointsPerStep = 3
 	count := math.Ceil(pointsPerStep * max(math.Abs(a.length), m.radius*math.Abs(a.turn)) / m.step)
 	for i := 1.0; i <= count; i++ {
 		s := from.after(a.scaled(i / count))
-		points = append(points, Waypoint{Position: s.position(), Heading: s.heading, Reverse: a.length < 0})
+		points = append(points, Point{Position: s.position(), Heading: s.heading, Reverse: a.length < 0})
 	}
 	return points
 }
 
 // reversed turns a way about in time.
-func reversed(points []Waypoint) []Waypoint {
+func reversed(points []Point) []Point {
 	slices.Reverse(points)
 	for i := len(points) - 1; i > 0; i-- {
 		points[i].Reverse = !points[i-1].Reverse
@@ -306,11 +291,11 @@ func reversed(points []Waypoint) []Waypoint {
 }
 
 // keep files a way under its kind, if it is the quickest there.
-func (m *manoeuvring) keep(points []Waypoint, cost float64) {
+func (m *hybridSearch) keep(points []Point, cost float64) {
 	if len(points) < 2 {
 		return
 	}
-	path := m.survey.paced(m.survey.withEnds(points))
+	path := m.survey.timedPath(points)
 	if old, ok := m.found[kindOf(&path)]; !ok || path.Duration() < old.Duration() {
 		m.found[kindOf(&path)] = path
 	}
@@ -326,8 +311,9 @@ func kindOf(p *Path) uint64 {
 			cusps++
 		}
 	}
-	if cusps = min(cusps, mostCusps); first.Reverse {
+	cusps = min(cusps, mostCusps)
+	if first.Reverse {
 		cusps = -1 - cusps
 	}
-	return hash(hash(uint64(p.Signature), cusps), int(math.Round((last.Heading-p.Points[0].Heading)/math.Pi)))
+	return Hash(Hash(uint64(p.Signature), cusps), int(math.Round((last.Heading-p.Points[0].Heading)/math.Pi)))
 }

@@ -111,12 +111,12 @@ func TestObstaclesOffTheRouteAddNoCells(t *testing.T) {
 	assert.Equal(t, few, cells())
 }
 
-func TestShotsEndAtTheirTarget(t *testing.T) {
+func TestConnectionsEndAtTheirTarget(t *testing.T) {
 	random := seeded()
 	for i := range 200 {
-		from, to := stance{random.Float64(), random.Float64(), 7 * random.Float64()}, stance{9 * random.Float64(), random.Float64(), 7 * random.Float64()}
+		from, to := pose{random.Float64(), random.Float64(), 7 * random.Float64()}, pose{9 * random.Float64(), random.Float64(), 7 * random.Float64()}
 		count := 0
-		for s := range shots(from, to, 1.5, i%2 == 0) {
+		for s := range connections(from, to, 1.5, i%2 == 0) {
 			end := from.after(s[0]).after(s[1]).after(s[2])
 			require.InDeltaSlice(t, []float64{0, 0, 0}, []float64{end.x - to.x, end.y - to.y, wrapped(end.heading - to.heading)}, 1e-8)
 			require.True(t, i%2 == 0 || min(s[0].length, s[1].length, s[2].length) >= 0)
@@ -127,7 +127,7 @@ func TestShotsEndAtTheirTarget(t *testing.T) {
 }
 
 // car returns a trip for a car that is 4.6 by 1.9, with its rear axle 0.9 from its tail.
-func car(from, to stance, obstacles ...geom.Obstacle) Trip {
+func car(from, to pose, obstacles ...geom.Obstacle) Trip {
 	w := geom.NewWorld(2, []geom.Shape{{Box: true, Half: geom.Vec{2.3, 0.95}}}, obstacles, 0)
 	v := Vehicle{Steered: true, Forward: 2, Reverse: 2, Acceleration: 1, TurnRate: 2.0 / 3, Curvature: 1.0 / 3, CurvatureRate: 0.2,
 		Inner: 0.9, Outer: 3.9, Body: []geom.Mount{{Pose: geom.Pose{Center: geom.Vec{1.4}, Axes: geom.Upright}}}}
@@ -139,8 +139,8 @@ func TestManoeuvresReverseAsOftenAsTheRoomCallsFor(t *testing.T) {
 		trip  Trip
 		cusps int
 	}{
-		"a slot with 0.6 to spare": {car(stance{5, 2.6, 0}, stance{}, block(-20, -1, -1.2, 1), block(4, -1, 20, 1), block(-20, -2, 20, -1.25)), 3},
-		"a turn in a narrow road":  {car(stance{}, stance{heading: math.Pi}, block(-99, -3.8, 99, -2.8), block(-99, 2.8, 99, 3.8)), 2},
+		"a slot with 0.6 to spare": {car(pose{5, 2.6, 0}, pose{}, block(-20, -1, -1.2, 1), block(4, -1, 20, 1), block(-20, -2, 20, -1.25)), 3},
+		"a turn in a narrow road":  {car(pose{}, pose{heading: math.Pi}, block(-99, -3.8, 99, -2.8), block(-99, 2.8, 99, 3.8)), 2},
 	} {
 		paths := NewSurvey(t.Context(), c.trip).Manoeuvres(t.Context(), 1, 0.1, seeded())
 		require.Len(t, paths, 1, name)
@@ -157,7 +157,7 @@ func TestManoeuvresReverseAsOftenAsTheRoomCallsFor(t *testing.T) {
 	}
 }
 
-func TestPaceIsThatOfATrapezoid(t *testing.T) {
+func TestTheTimingIsThatOfATrapezoid(t *testing.T) {
 	trip := trip(ball(0.1), geom.Vec{}, geom.Vec{10}, block(0, 5, 1, 6))
 	trip.Vehicle.Forward, trip.Vehicle.Acceleration, trip.Start.Speed, trip.Goal.Speed = 2, 0.5, 0, 0
 	assert.InDelta(t, 10/2.0+2/0.5, NewSurvey(t.Context(), trip).Routes(t.Context(), 1)[0].Duration(), 1e-6)
@@ -186,7 +186,7 @@ func TestTimedWaitsForADoorAndPassesAheadOrBehind(t *testing.T) {
 func TestIdentifyFindsTheLimitsOfAModel(t *testing.T) {
 	w := geom.NewWorld(2, []geom.Shape{{Box: true, Half: geom.Vec{2, 1}}, {Radius: 3}}, nil, 0)
 	// A car whose bearing is in degrees, clockwise from north, with a trailer that swings.
-	v, compass, ok := Identify(&Model{World: &w, Position: []int{0, 1}, States: 6,
+	v, heading, ok := Identify(&Model{World: &w, Position: []int{0, 1}, States: 6,
 		Low: []float64{-9, -9, -180, -1, -0.5, -1, -2, -0.3}, High: []float64{9, 9, 180, 3, 0.5, 1, 2, 0.3}, Rest: make([]float64, 8),
 		Rates: func(z, rates []float64) bool {
 			sin, cos := math.Sincos(z[2] * math.Pi / 180)
@@ -199,7 +199,7 @@ func TestIdentifyFindsTheLimitsOfAModel(t *testing.T) {
 		}})
 	require.True(t, ok && v.Steered)
 	assert.InDeltaSlice(t, []float64{3, 1, 2, 0.75, 0.25, 0.15, 0.5}, []float64{v.Forward, v.Reverse, v.Acceleration, v.TurnRate, v.Curvature, v.CurvatureRate, v.Inner}, 1e-3)
-	assert.InDelta(t, 0, wrapped(compass.Heading(90)), 1e-6)
+	assert.InDelta(t, 0, wrapped(heading.Heading(90)), 1e-6)
 	require.Len(t, v.Body, 1)
 	assert.InDelta(t, 1.5, v.Body[0].Pose.Center[0], 1e-6)
 

@@ -3,7 +3,6 @@ package pathfind
 import (
 	"cmp"
 	"slices"
-	"sort"
 
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
@@ -23,6 +22,10 @@ type marks []view
 type view struct {
 	plane
 	rays []ray
+	// The range of that coordinate is cut into even strips, of which a unit of length holds density. firsts holds the
+	// first ray that is in each strip or beyond it.
+	density float64
+	firsts  []int32
 }
 
 // plane names two axes. Rays run along the second.
@@ -37,20 +40,35 @@ func planesOf(dim int) []plane { return []plane{{0, 1}, {0, 2}, {1, 2}}[:2*dim-3
 
 // number returns the random number of a mark in a plane.
 func (p plane) number(mark int) Signature {
-	return Signature(hash(hash(uint64(1+p.along+p.up), mark), 1))
+	return Signature(Hash(Hash(uint64(1+p.along+p.up), mark), 1))
 }
 
 func newMarks(points []geom.Vec, dim int) (m marks) {
 	for _, plane := range planesOf(dim) {
-		v := view{plane: plane}
-		for i, p := range points {
-			v.rays = append(v.rays, ray{p[v.along], p[v.up], plane.number(i)})
-		}
-		slices.SortStableFunc(v.rays, func(a, b ray) int { return cmp.Compare(a.along, b.along) })
-		m = append(m, v)
+		m = append(m, newView(points, plane))
 	}
 	return m
 }
+
+func newView(points []geom.Vec, p plane) view {
+	const stripsPerRay = 4
+	v := view{plane: p}
+	for i, at := range points {
+		v.rays = append(v.rays, ray{at[p.along], at[p.up], p.number(i)})
+	}
+	slices.SortStableFunc(v.rays, func(a, b ray) int { return cmp.Compare(a.along, b.along) })
+	if n := len(v.rays); n > 1 && v.rays[n-1].along > v.rays[0].along {
+		v.density = stripsPerRay * float64(n) / (v.rays[n-1].along - v.rays[0].along)
+	}
+	for i, r := range v.rays {
+		for len(v.firsts) <= v.strip(r.along) {
+			v.firsts = append(v.firsts, int32(i))
+		}
+	}
+	return v
+}
+
+func (v *view) strip(along float64) int { return max(int((along-v.rays[0].along)*v.density), 0) }
 
 // crossed returns the ray's share of the signature of the straight move from a to b.
 func (p plane) crossed(r *ray, a, b *geom.Vec) Signature {
@@ -66,12 +84,16 @@ func (p plane) crossed(r *ray, a, b *geom.Vec) Signature {
 }
 
 // crossed returns the signature of the straight move from a to b.
-func (m marks) crossed(a, b geom.Vec) (sum Signature) {
-	for i := range m {
+func (m marks) crossed(a, b *geom.Vec) (sum Signature) {
+	for i := 0; i < len(m) && len(m[i].rays) > 0; i++ {
 		v := &m[i]
-		start, end := min(a[v.along], b[v.along]), max(a[v.along], b[v.along])
-		for j := sort.Search(len(v.rays), func(j int) bool { return v.rays[j].along >= start }); j < len(v.rays) && v.rays[j].along < end; j++ {
-			sum += v.crossed(&v.rays[j], &a, &b)
+		start, end := a[v.along], b[v.along]
+		if start > end {
+			start, end = end, start
+		}
+		first := v.firsts[min(v.strip(start), len(v.firsts)-1)]
+		for j := int(first); j < len(v.rays) && v.rays[j].along < end; j++ {
+			sum += v.crossed(&v.rays[j], a, b)
 		}
 	}
 	return sum
@@ -89,21 +111,22 @@ func (m marks) passed(obstacle int, a, b geom.Vec) (sum Signature) {
 }
 
 // Crossed returns the signature of a straight move, among the things that stand still.
-func (s *Survey) Crossed(a, b geom.Vec) Signature { return s.marks.crossed(a, b) }
+func (s *Survey) Crossed(a, b *geom.Vec) Signature { return s.marks.crossed(a, b) }
 
 // Signature returns the route through the positions of the points at their times, continued
 // straight to the goal.
-func (s *Survey) Signature(points []Waypoint) Signature {
-	sum := s.marks.crossed(points[len(points)-1].Position, s.Goal.Position)
+func (s *Survey) Signature(points []Point) Signature {
+	sum := s.marks.crossed(&points[len(points)-1].Position, &s.Goal.Position)
 	for i := 1; i < len(points); i++ {
-		sum += s.marks.crossed(points[i-1].Position, points[i].Position)
+		sum += s.marks.crossed(&points[i-1].Position, &points[i].Position)
 	}
 	for _, index := range s.World.Moving() {
 		o := &s.World.Obstacles[index]
 		before := points[0].Position.Sub(o.At(points[0].Time).Center)
 		for _, p := range points[1:] {
 			here := p.Position.Sub(o.At(p.Time).Center)
-			sum, before = sum+s.marks.passed(index, before, here), here
+			sum += s.marks.passed(index, before, here)
+			before = here
 		}
 	}
 	return sum

@@ -3,6 +3,7 @@ package pathfind
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
@@ -22,55 +23,37 @@ type Survey struct {
 	limit float64
 }
 
-const (
-	// A cell is this share of the smallest thing to go round: an obstacle, grown by the vehicle.
-	cellShare = 0.7
-	// fewestAcross is the least number of cells from the start to the goal.
-	fewestAcross = 16
-	// mostCells limits one search, to a few tenths of a second. After roomCells it asks whether the start is shut in.
-	mostCells, roomCells = 250_000, 40_000
-	// attempts limits the sizes of cell that are tried.
-	attempts = 6
-	// longestDetour is the cost, as a multiple of the least, beyond which a way is left out. The
-	// search for detours also stops once it has doubled the cells, or added leastDetourCells.
-	longestDetour    = 1.8
-	leastDetourCells = 3000
-)
-
-// mostAcross is the greatest number of cells from the start to the goal at first, in 2 and 3 dimensions.
-var mostAcross = [...]float64{2: 100, 3: 24}
-
 // NewSurvey searches the trip's world. The first grid suits the vehicle and the obstacles near the
-// way, whatever lies further off. If that has no way through, it tries finer ones.
+// way, whatever lies further off. If that has no way through, it tries others.
 func NewSurvey(ctx context.Context, trip Trip) *Survey {
 	s := &Survey{Trip: trip}
-	around := geom.Around(trip.Start.Position)
-	around.Include(trip.Goal.Position)
-	span := around.High.Sub(around.Low).Norm()
-	size := s.firstSize(around, max(span, trip.Vehicle.Outer))
-	s.grid = newGrid(&s.Trip, size)
-	for finer, attempt := 0, 0; attempt < attempts && span > 2*size && !s.Interrupted(ctx); attempt++ {
+	around := geom.Around(s.Start.Position)
+	around.Include(s.Goal.Position)
+	span := distance(s.Start.Position, s.Goal.Position)
+	first := s.firstCellSize(around, max(span, s.Vehicle.Outer))
+	s.grid = newGrid(&s.Trip, first)
+	size, more := first, true
+	for grids := 0; more && grids < mostGrids && span > 2*size && !s.Interrupted(ctx); grids++ {
 		exhausted := s.search(ctx, size, span)
-		if len(s.trees) > 0 || s.CutOff || exhausted && finer < 0 || !exhausted && finer > 0 {
+		if len(s.trees) > 0 || s.CutOff {
 			break
 		}
-		if size, finer = size/2, 1; !exhausted {
-			size, finer = size*4, -1
-		}
+		size, more = nextCellSize(size, first, exhausted)
 	}
 	for i := range s.grid.cells {
 		around.Include(s.grid.cells[i].at)
 	}
-	s.marks = newMarks(s.World.Marks(around.Grown(max(span/8, 4*trip.Vehicle.Outer)), append([]geom.Vec(nil), trip.Landmarks...)), s.World.Dim)
+	around = around.Grown(max(span/8, 4*s.Vehicle.Outer))
+	s.marks = newMarks(s.World.Marks(around, slices.Clone(s.Landmarks)), s.World.Dim)
 	return s
 }
 
-func (s *Survey) firstSize(around geom.Bounds, span float64) float64 {
+func (s *Survey) firstCellSize(around geom.Bounds, span float64) float64 {
 	w, thinnest := s.World, math.Inf(1)
 	for _, i := range w.Near(around, span/4, nil) {
 		thinnest = min(thinnest, w.Obstacles[i].Thickness(w.Dim))
 	}
-	return min(max(cellShare*(thinnest+s.Vehicle.Inner+w.Margin), span/mostAcross[w.Dim]), span/fewestAcross)
+	return firstCellSize(span, thinnest+s.Vehicle.Inner+w.Margin, w.Dim)
 }
 
 // search grows both trees on a new grid. If it finds no way, it reports whether it ran out of
@@ -85,27 +68,14 @@ func (s *Survey) search(ctx context.Context, size, span float64) (exhausted bool
 	}
 	first, last := g.add(g.coordinatesOf(start.at), start), g.add(g.coordinatesOf(goal.at), goal)
 	back := g.newTree(toGoal, last, func(c *cell) float64 { return distance(c.at, start.at) })
-	searching := func(cells int) func() bool {
-		return func() bool { return !g.cells[first].labels[toGoal].settled && len(g.cells) < cells }
+	if !s.reach(ctx, back, first) {
+		return len(back.open) == 0
 	}
-	// A tree that keeps growing may be outside a wall round the start.
-	if back.growWhile(ctx, searching(roomCells)); searching(math.MaxInt)() && len(back.open) > 0 {
-		if s.CutOff = g.encloses(ctx, s.Start.Position, s.Goal.Position, roomCells/4); !s.CutOff {
-			back.growWhile(ctx, searching(mostCells))
-		}
-	}
-	shortest := g.cells[first].labels[toGoal]
-	if exhausted = len(back.open) == 0; !shortest.settled {
-		if from, to := s.Start.Position, s.Goal.Position; exhausted {
-			s.CutOff = g.encloses(ctx, to, from, mostCells)
-		} else if !s.CutOff {
-			s.CutOff = g.encloses(ctx, from, to, mostCells)
-		}
-		return exhausted
-	}
+
+	shortest := g.cells[first].labels[toGoal].cost
 	most := len(back.settled) + max(len(back.settled), leastDetourCells)
-	back.growWhile(ctx, func() bool { return back.frontier() < longestDetour*shortest.cost && len(back.settled) < most })
-	s.limit = max(min(back.frontier(), longestDetour*shortest.cost), shortest.cost) + size/1024
+	back.growWhile(ctx, func() bool { return back.frontier() < longestDetour*shortest && len(back.settled) < most })
+	s.limit = max(min(back.frontier(), longestDetour*shortest), shortest) + size/1024
 
 	forth := g.newTree(toStart, first, func(c *cell) float64 {
 		if l := &c.labels[toGoal]; l.settled {
@@ -114,7 +84,31 @@ func (s *Survey) search(ctx context.Context, size, span float64) (exhausted bool
 		return math.Inf(1)
 	})
 	forth.growWhile(ctx, func() bool { return forth.frontier() <= s.limit })
-	s.trees = []*tree{back, forth}
+	if len(forth.settled) > 0 {
+		s.trees = []*tree{back, forth}
+	}
+	return false
+}
+
+// reach grows the tree from the goal until it holds the start's cell, and reports whether it does. If not, it tries to
+// prove that there is no way.
+func (s *Survey) reach(ctx context.Context, back *tree, start int32) bool {
+	g, from, to := s.grid, s.Start.Position, s.Goal.Position
+	reached := func() bool { return g.cells[start].labels[toGoal].settled }
+	back.growWhile(ctx, func() bool { return !reached() && len(g.cells) < enclosureCells })
+	// A tree that keeps growing may be outside a wall round the start.
+	if !reached() && len(back.open) > 0 && g.encloses(ctx, from, to, enclosureCells/4) {
+		s.CutOff = true
+		return false
+	}
+	back.growWhile(ctx, func() bool { return !reached() && len(g.cells) < mostCells })
+	if reached() {
+		return true
+	}
+	if len(back.open) == 0 { // the goal's side is the smaller
+		from, to = to, from
+	}
+	s.CutOff = g.encloses(ctx, from, to, mostCells)
 	return false
 }
 
@@ -127,26 +121,27 @@ func (s *Survey) Clutter() int { return len(s.marks[0].rays) + len(s.World.Movin
 // Remaining estimates the length of the shortest way from a point to the goal.
 func (s *Survey) Remaining(p geom.Vec) float64 { return s.lengthTo(toGoal, p) }
 
+// lengthTo estimates the length of the way from a point to the root of a tree.
 func (s *Survey) lengthTo(side int, p geom.Vec) float64 {
-	root, other := s.Goal.Position, s.Start.Position
+	g, root := s.grid, s.Goal.Position
 	if side == toStart {
-		root, other = other, root
+		root = s.Start.Position
 	}
-	g, straight := s.grid, distance(p, root)
 	if len(s.trees) == 0 || len(s.World.Obstacles) == len(s.World.Moving()) {
-		return straight
+		return distance(p, root)
 	}
-	// The next cell takes out the steps between one cell and another.
 	if i := g.index.get(keyOf(g.coordinatesOf(p))); i >= 0 && g.cells[i].labels[side].settled {
+		// Measuring from the next cell makes the estimate continuous across this one.
 		if next := g.cells[i].labels[side].next; next >= 0 {
 			return distance(p, g.cells[next].at) + g.cells[next].labels[side].length
 		}
-		return straight
+		return distance(p, root)
 	}
-	// The trees hold every shorter way. Tolls do not count here.
+	// The point is outside the tree, so a whole way through it costs at least the limit.
 	shortest := &g.cells[s.trees[toStart].settled[0]].labels[toGoal]
+	whole := s.limit * shortest.length / shortest.cost
 	if side == toStart {
-		return max(straight, s.limit*shortest.length/shortest.cost-s.Remaining(p))
+		return max(distance(p, root), whole-s.Remaining(p))
 	}
-	return max(straight, s.limit*shortest.length/shortest.cost-distance(p, other))
+	return max(distance(p, root), whole-distance(p, s.Start.Position))
 }

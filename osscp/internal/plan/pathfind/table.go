@@ -1,5 +1,25 @@
 package pathfind
 
+import (
+	"math"
+
+	"github.com/osscp/osscp-go/osscp/internal/world/geom"
+)
+
+// Hash adds a whole number to a key.
+func Hash(key uint64, n int) uint64 {
+	key = (key ^ uint64(n)) * 0x9e3779b97f4a7c15
+	return key ^ key>>29
+}
+
+// bin returns the number of the interval of the given size that holds v.
+func bin(v, size float64) int { return int(math.Floor(v / size)) }
+
+// hashCube adds to a key the cube of the given side that holds v.
+func hashCube(key uint64, v geom.Vec, side float64) uint64 {
+	return Hash(Hash(Hash(key, bin(v[0], side)), bin(v[1], side)), bin(v[2], side))
+}
+
 // table maps keys to indices, by open addressing. The searches spend much of their time on this.
 type table struct {
 	slots []slot

@@ -11,348 +11,252 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
-// A beam search in layers of time. Every state of a layer tries a few accelerations and turns,
-// standing still among them, and of those that end in one cell the most advanced goes on. So
-// waiting, and passing behind, are ways like any other.
-
-const (
-	// strideShare is how far the vehicle goes in a layer, as a share of the smallest distance at which it
-	// touches something that moves. That is within the limits on the layers that the shortest way takes.
-	strideShare              = 0.7
-	fewestLayers, mostLayers = 16, 120
-	// slowest is the multiple of the shortest way's layers, and of fewestLayers, at which the search gives up.
-	slowest = 4
-	// beamWidth is the number of states in a layer, at an effort of one.
-	beamWidth = 500
-	// crowding is the handicap of a state, in layers, for each better one at its place. It leaves room
-	// in the beam for states that lag, which may be the ones that get through.
-	crowding = 0.7
-	// lateShare is how much later than the first a way may arrive.
-	lateShare = 0.12
-)
-
-// state is a position and a velocity that the search reached.
-type state struct {
-	at, velocity geom.Vec
-	// heading and speed are those of a steered vehicle, whose velocity is not used.
+// motion is the state of the stand-in, apart from its position.
+type motion struct {
+	velocity geom.Vec
+	// heading and speed are those of a steered vehicle. Its speed is negative backwards.
 	heading, speed float64
-	// room is the clearance from what stands still, as far as it is known.
-	room float64
-	// left estimates the time to the goal, and effort is a small charge for each turn so far.
-	left, effort float64
-	signature    Signature
-	parent       int32
+	// penalty adds up a small charge for each turn so far.
+	penalty float64
 }
 
-func (s *state) rank() float64 { return s.left + s.effort }
-
-// merge is a move that lost its cell to a state of another signature. It is another way to that state.
-type merge struct {
-	parent, into int32
-	// signature is its own, less that of the state.
-	signature Signature
-}
-
-// arrival is a state from which the goal is near, and the time at which it is reached.
-type arrival struct {
-	state int32
-	time  float64
-}
-
-type beam struct {
-	survey  *Survey
-	traffic traffic
-	// dt is the time of a layer, and cell the side of a cell.
+// timed is the stand-in's Moves. Each state tries a few accelerations and turns, standing still among them. So waiting,
+// and passing behind an obstacle, are ways like any other. A node's Cost is its time to the goal plus its penalty.
+type timed struct {
+	survey   *Survey
+	beam     Beam[motion]
+	collider *Collider
+	// dt is the time of a layer, cell the side of a cell, and origin where the cells start.
 	dt, cell float64
-	offset   geom.Vec
-	width    int
+	origin   geom.Vec
 	// turns holds the shares of the greatest rate of turn that are tried.
 	turns []float64
-
-	states   []state
-	merges   []merge
-	arrivals []arrival
-	// A layer's states wait in fresh, by their cells, until the best are chosen.
-	fresh []state
-	cells table
+	// passing holds the moving obstacles whose rays a move from the current node could cross.
+	passing []*obstacle
+	// order and places are memory for Rank.
+	order  []num.Queued
+	places table
 }
 
 // Timed returns the quickest ways of the best few signatures among the obstacles that move, best first.
-// They may come nearer to one by the share cut of the distance at which they touch.
-func (s *Survey) Timed(ctx context.Context, count int, effort, cut float64, random *rand.Rand) []Path {
+// They may cut an obstacle by the share overlap of the distance at which they touch it.
+func (s *Survey) Timed(ctx context.Context, count int, effort, overlap float64, random *rand.Rand) (paths []Path) {
 	v, w := &s.Vehicle, s.World
+	if s.CutOff || len(w.Moving()) == 0 {
+		return nil
+	}
 	smallest := math.Inf(1)
 	for _, i := range w.Moving() {
 		smallest = min(smallest, v.Inner+w.Margin+max(w.Obstacles[i].Thickness(w.Dim), w.Obstacles[i].Reach()/4))
 	}
 	length := max(s.Remaining(s.Start.Position), smallest)
-	if s.CutOff || len(w.Moving()) == 0 {
-		return nil
+	stride := timedStride(length, smallest) * (0.9 + 0.2*random.Float64())
+	gentle := 0.25 + 0.25*random.Float64()
+	t := &timed{
+		survey:   s,
+		collider: s.NewCollider(overlap, stride),
+		dt:       stride / v.Forward,
+		cell:     stride / 2,
+		origin:   s.Start.Position.Add(stride, geom.Vec{random.Float64(), random.Float64(), random.Float64()}),
+		turns:    []float64{0, gentle, -gentle, 1, -1},
 	}
-	stride := min(max(strideShare*smallest, length/mostLayers), length/fewestLayers) * (0.9 + 0.2*random.Float64())
-	inner := 0.25 + 0.25*random.Float64()
-	b := beam{survey: s, traffic: traffic{survey: s, cut: cut}, dt: stride / v.Forward, cell: stride / 2, width: int(math.Ceil(effort * beamWidth)),
-		offset: s.Start.Position.Add(stride, geom.Vec{random.Float64(), random.Float64(), random.Float64()}),
-		turns:  []float64{0, inner, -inner, 1, -1}}
-	b.start()
-	last := slowest*int(length/stride+fewestLayers) + int(min(s.Stay/b.dt, slowest*mostLayers))
-	for layer, first := 0, 0; layer < last && first < len(b.states); layer++ {
-		if s.Interrupted(ctx) {
-			return nil
+	t.beam = Beam[motion]{
+		Survey:   s,
+		Width:    int(math.Ceil(effort * timedWidth)),
+		Layers:   mostDelay*int(length/stride+fewestLayers) + int(min(s.Stay/t.dt, mostDelay*mostLayers)),
+		Lateness: timedLateness,
+	}
+	for way := range t.beam.Search(ctx, t, t.roots()) {
+		path := t.path(way)
+		if !slices.ContainsFunc(paths, func(p Path) bool { return p.Signature == path.Signature }) {
+			paths = append(paths, path)
 		}
-		next, none := len(b.states), len(b.arrivals) == 0
-		b.advance(first, float64(layer)*b.dt)
-		if first = next; b.arrive(first, float64(layer+1)*b.dt) && none {
-			last = min(last, layer+3+int(lateShare*float64(layer)))
+		if len(paths) >= count || s.Interrupted(ctx) {
+			break
 		}
 	}
-	return b.paths(count)
+	slices.SortStableFunc(paths, byDuration)
+	return paths
 }
 
-// start makes the first layer.
-func (b *beam) start() {
-	s := b.survey
-	root := state{at: s.Start.Position, heading: s.Start.Heading, parent: -1}
-	if !math.IsNaN(s.Start.Speed) && s.Vehicle.Steered {
-		root.speed = s.Start.Speed
+func (t *timed) roots() []Node[motion] {
+	start := &t.survey.Start
+	root := Node[motion]{Position: start.Position, State: motion{velocity: start.Velocity, heading: start.Heading}}
+	if !t.survey.Vehicle.Steered {
+		return []Node[motion]{root}
 	}
-	root.velocity = s.Start.Velocity
-	for i := range 2 * freeHeadings {
-		if s.Vehicle.Steered && math.IsNaN(s.Start.Heading) {
-			root.heading = math.Pi * float64(i) / freeHeadings
-		} else if i > 0 {
+	root.State.speed = num.OrZero(start.Speed)
+	var roots []Node[motion]
+	for _, heading := range headingsAt(start, 2*freeHeadings) {
+		root.State.heading = heading
+		roots = append(roots, root)
+	}
+	return roots
+}
+
+// Expand implements Moves.
+func (t *timed) Expand(ctx context.Context, layer int, nodes []Node[motion]) {
+	const nodesPerCheck = 64 // of the context
+	v := &t.survey.Vehicle
+	t.collider.During(float64(layer)*t.dt, float64(layer+1)*t.dt)
+	for i := range nodes {
+		if i%nodesPerCheck == nodesPerCheck-1 && t.survey.Interrupted(ctx) {
 			return
 		}
-		b.states = append(b.states, root)
+		parent := &nodes[i]
+		t.focus(parent.Position, t.dt*max(v.topSpeed(), parent.State.velocity.Norm()))
+		if v.Steered {
+			t.steer(parent, int32(i))
+		} else {
+			t.thrust(parent, int32(i))
+		}
 	}
 }
 
-// advance adds the layer that follows the states from first on, which are at the given time.
-func (b *beam) advance(first int, time float64) {
-	b.fresh = b.fresh[:0]
-	b.cells.clear()
-	merges := len(b.merges)
-	b.traffic.watch(time, time+b.dt)
-	for i := first; i < len(b.states); i++ {
-		parent := &b.states[i]
-		b.traffic.focus(parent.at, b.dt*max(b.survey.Vehicle.Forward, b.survey.Vehicle.Reverse))
-		if b.survey.Vehicle.Steered {
-			b.steer(parent, int32(i))
-		} else {
-			b.thrust(parent, int32(i))
+// focus prepares for moves from a position, of up to a given length.
+func (t *timed) focus(at geom.Vec, length float64) {
+	t.collider.Focus(at, length+t.survey.Vehicle.Outer)
+	t.passing = t.passing[:0]
+	for i := range t.collider.moving {
+		o := &t.collider.moving[i]
+		for axis := range t.survey.World.Dim - 1 {
+			if math.Abs(at[axis]-o.center[axis]) <= length+math.Abs(o.shift[axis]) {
+				t.passing = append(t.passing, o)
+				break
+			}
 		}
 	}
-	b.choose(merges)
 }
 
 // speedChange returns the change of speed in one layer. One that could be more is held to half the top speed,
 // so that there are slow states too.
-func (b *beam) speedChange() float64 {
-	return min(b.survey.Vehicle.Acceleration*b.dt, b.survey.Vehicle.Forward/2)
+func (t *timed) speedChange() float64 {
+	return min(t.survey.Vehicle.Acceleration*t.dt, t.survey.Vehicle.Forward/2)
 }
 
-// mostTurn limits the turn in one layer, beyond which a move is far from its chord.
-const mostTurn = 0.8
-
 // steer offers the moves of a steered vehicle.
-func (b *beam) steer(parent *state, index int32) {
-	v, before := &b.survey.Vehicle, math.NaN()
+func (t *timed) steer(parent *Node[motion], index int32) {
+	v, from, before := &t.survey.Vehicle, &parent.State, math.NaN()
 	for _, change := range [3]float64{1, 0, -1} {
-		speed := min(max(parent.speed+change*b.speedChange(), -v.Reverse), v.Forward)
+		speed := num.Clamp(from.speed+change*t.speedChange(), -v.Reverse, v.Forward)
 		if speed == before {
 			continue
 		}
 		before = speed
-		a := arc{length: b.dt * (speed + parent.speed) / 2}
-		most := min(v.TurnRate*b.dt, mostTurn)
+		length := t.dt * (speed + from.speed) / 2
+		most := min(v.TurnRate*t.dt, mostTurn)
 		if !math.IsInf(v.Curvature, 1) {
-			most = min(most, v.Curvature*math.Abs(a.length))
+			most = min(most, v.Curvature*math.Abs(length))
 		}
-		for _, share := range b.turns {
-			a.turn = share * most
-			to := stance{parent.at[0], parent.at[1], parent.heading}.after(a)
-			child := state{at: to.position(), heading: to.heading, speed: speed, parent: index, effort: parent.effort + wiggleShare*b.dt*share*share}
-			b.offer(parent, &child, hash(hash(0, bin(wrapped(to.heading), mostTurn/2)), bin(speed, b.speedChange())))
+		for _, share := range t.turns {
+			to := pose{parent.Position[0], parent.Position[1], from.heading}.after(arc{length, share * most})
+			child := Node[motion]{Position: to.position(), Parent: index}
+			child.State = motion{heading: to.heading, speed: speed, penalty: from.penalty + turnPenalty*t.dt*share*share}
+			t.offer(parent, &child, Hash(Hash(0, bin(wrapped(to.heading), mostTurn/2)), bin(speed, t.speedChange())))
 		}
 	}
 }
 
 // thrust offers the moves of a vehicle that accelerates in any direction.
-func (b *beam) thrust(parent *state, index int32) {
-	change, moves, dim := b.speedChange(), b.survey.grid.moves, b.survey.World.Dim
-	for i := range 1 + 2*dim*dim { // none, and along the axes and the diagonals between two of them
-		child := state{velocity: parent.velocity, parent: index, effort: parent.effort}
+func (t *timed) thrust(parent *Node[motion], index int32) {
+	s, change := t.survey, t.speedChange()
+	for i := range 1 + 2*s.World.Dim*s.World.Dim { // none, and along the axes and the diagonals between two of them
+		to := motion{velocity: parent.State.velocity, penalty: parent.State.penalty}
 		if i > 0 {
-			child.velocity, child.effort = child.velocity.Add(change, moves[i-1].direction()), child.effort+wiggleShare*b.dt
+			to.velocity = to.velocity.Add(change, s.grid.moves[i-1].direction())
+			to.penalty += turnPenalty * t.dt
 		}
-		if child.speed = child.velocity.Norm(); child.speed > b.survey.Vehicle.Forward {
-			child.velocity, child.speed = child.velocity.Scale(b.survey.Vehicle.Forward/child.speed), b.survey.Vehicle.Forward
+		if speed := to.velocity.Norm(); speed > s.Vehicle.Forward {
+			to.velocity = to.velocity.Scale(s.Vehicle.Forward / speed)
 		}
-		child.at = parent.at.Add(b.dt/2, parent.velocity.Add(1, child.velocity))
-		b.offer(parent, &child, hash(hash(hash(0, bin(child.velocity[0], change)), bin(child.velocity[1], change)), bin(child.velocity[2], change)))
+		position := parent.Position.Add(t.dt/2, parent.State.velocity.Add(1, to.velocity))
+		t.offer(parent, &Node[motion]{State: to, Position: position, Parent: index}, hashCube(0, to.velocity, change))
 	}
 }
 
-// place adds a position's cell to a key.
-func (b *beam) place(key uint64, at *geom.Vec) uint64 {
-	return hash(hash(hash(key, bin(at[0]-b.offset[0], b.cell)), bin(at[1]-b.offset[1], b.cell)), bin(at[2]-b.offset[2], b.cell))
+// offer passes a move on to the beam if it is free. key is the cell of its velocity.
+func (t *timed) offer(parent, child *Node[motion], key uint64) {
+	from, to := parent.Position, child.Position
+	if !t.survey.Region.Holds(to) || t.collider.blocks(from, to) {
+		return
+	}
+	for _, o := range t.passing {
+		child.Signature += t.survey.marks.passed(o.index, from.Sub(o.center), to.Sub(o.center).Sub(o.shift))
+	}
+	child.Cost = t.timeLeft(child) + child.State.penalty
+	t.beam.Offer(hashCube(key, to.Sub(t.origin), t.cell), child)
 }
 
-// offer gives a move its cell if it is free, and the best there. key is the cell of its velocity.
-func (b *beam) offer(parent, child *state, key uint64) {
-	s := b.survey
-	if !s.Region.Holds(child.at) {
-		return
-	}
-	signature, clear := b.traffic.pass(parent.at, child.at)
-	if !clear {
-		return
-	}
-	if child.room = parent.room - distance(parent.at, child.at); child.room < 0 {
-		here := s.grid.spot(child.at)
-		if child.room = here.room; !s.grid.free(here) || !s.grid.passable(s.grid.spot(parent.at), here, 1) && parent.parent >= 0 {
-			return
-		}
-	}
-	child.signature, child.left = parent.signature+signature+s.marks.crossed(parent.at, child.at), b.timeLeft(child)
-	key = b.place(key, &child.at)
-	index := b.cells.get(key)
-	if index < 0 {
-		b.cells.put(key, int32(len(b.fresh)))
-		b.fresh = append(b.fresh, *child)
-		return
-	}
-	holder := &b.fresh[index]
-	if child.rank() < holder.rank() {
-		*child, *holder = *holder, *child
-	}
-	if child.signature != holder.signature {
-		b.merges = append(b.merges, merge{child.parent, index, child.signature})
-	}
-}
-
-// timeLeft estimates the time to the goal, if nothing moved: from where the state's speed takes it
-// in half a layer, so that the direction counts.
-func (b *beam) timeLeft(st *state) float64 {
-	s, v := b.survey, &b.survey.Vehicle
-	velocity := st.velocity
+// timeLeft estimates the time to the goal, if nothing moved. The speed towards the goal is measured over half a layer.
+func (t *timed) timeLeft(n *Node[motion]) float64 {
+	s, v, velocity := t.survey, &t.survey.Vehicle, n.State.velocity
 	if v.Steered {
-		sin, cos := math.Sincos(st.heading)
-		velocity = geom.Vec{st.speed * cos, st.speed * sin}
+		sin, cos := math.Sincos(n.State.heading)
+		velocity = geom.Vec{n.State.speed * cos, n.State.speed * sin}
 	}
-	length := s.Remaining(st.at)
-	toward := min(max((length-s.Remaining(st.at.Add(b.dt/2, velocity)))/(b.dt/2), -v.Forward), v.Forward)
-	end := min(givenOr(s.Goal.Speed, v.Forward), math.Sqrt(toward*toward+2*v.Acceleration*length))
-	if over := (toward*toward-end*end)/(2*v.Acceleration) - length; toward > 0 && over > 0 { // too fast to stop
-		return (toward-end)/v.Acceleration + 2*math.Sqrt(over/v.Acceleration)
-	}
-	return travelTime(length+1e-9*b.cell, toward, end, v.Forward, v.Acceleration)
+	length := s.Remaining(n.Position)
+	towards := (length - s.Remaining(n.Position.Add(t.dt/2, velocity))) / (t.dt / 2)
+	return timeToArrive(length, num.Clamp(towards, -v.Forward, v.Forward), givenOr(s.Goal.Speed, v.Forward), v)
 }
 
-// choose keeps the best of the fresh states, and the merges from first on that lead to them.
-func (b *beam) choose(first int) {
-	order := make([]num.Queued, len(b.fresh))
-	for i := range b.fresh {
-		order[i] = num.Queued{Cost: b.fresh[i].rank(), Index: int32(i)}
+// Rank implements Moves. It adds to the cost a penalty for each better node at the same position.
+func (t *timed) Rank(_ int, nodes []Node[motion]) {
+	t.order = t.order[:0]
+	for i := range nodes {
+		t.order = append(t.order, num.Queued{Cost: nodes[i].Cost, Index: int32(i)})
 	}
-	byCost := func(a, b num.Queued) int { return cmp.Or(cmp.Compare(a.Cost, b.Cost), cmp.Compare(a.Index, b.Index)) }
-	slices.SortFunc(order, byCost)
-	b.cells.clear()
-	for i := range order {
-		place := b.place(0, &b.fresh[order[i].Index].at)
-		better := b.cells.get(place) + 1
-		order[i].Cost += crowding * b.dt * float64(better)
-		b.cells.put(place, better)
+	slices.SortFunc(t.order, func(a, b num.Queued) int { return cmp.Compare(a.Cost, b.Cost) })
+	t.places.clear()
+	for _, o := range t.order {
+		n := &nodes[o.Index]
+		place := hashCube(0, n.Position.Sub(t.origin), t.cell)
+		better := t.places.get(place) + 1
+		t.places.put(place, better)
+		n.Rank = n.Cost + crowding*t.dt*float64(better)
 	}
-	slices.SortFunc(order, byCost)
-	kept := slices.Repeat([]int32{-1}, len(b.fresh))
-	for _, o := range order[:min(b.width, len(order))] {
-		kept[o.Index], b.states = int32(len(b.states)), append(b.states, b.fresh[o.Index])
-	}
-	merges := b.merges[:first]
-	for _, m := range b.merges[first:] {
-		if into := kept[m.into]; into >= 0 && m.signature != b.states[into].signature {
-			merges = append(merges, merge{m.parent, into, m.signature - b.states[into].signature})
-		}
-	}
-	b.merges = merges
 }
 
-// arrive notes the states from first on that can go straight on to the goal, and stay there. It
-// reports whether there are any.
-func (b *beam) arrive(first int, time float64) (found bool) {
-	s := b.survey
-	for i := first; i < len(b.states); i++ {
-		st := &b.states[i]
-		if distance(st.at, s.Goal.Position) > 2*b.cell {
-			continue
-		}
-		end := time + st.left
-		if turn := math.Abs(wrapped(s.Goal.Heading - st.heading)); s.Vehicle.Steered && turn > 0 {
-			end += turn / min(s.Vehicle.TurnRate, s.Vehicle.Forward*s.Vehicle.Curvature)
-		}
-		if b.traffic.allows(st.at, s.Goal.Position, time, end, b.dt) && b.traffic.allows(s.Goal.Position, s.Goal.Position, end, s.Stay, b.dt) {
-			b.arrivals, found = append(b.arrivals, arrival{int32(i), end}), true
-		}
+// Arrival implements Moves. A way ends at a node from which the vehicle can go straight on to the goal, and stay there.
+// Its cost is the time at which it gets there.
+func (t *timed) Arrival(layer int, n *Node[motion]) (float64, bool) {
+	s, goal := t.survey, t.survey.Goal.Position
+	if distance(n.Position, goal) > 2*t.cell {
+		return 0, false
 	}
-	return found
+	now := float64(layer) * t.dt
+	end := now + n.Cost - n.State.penalty
+	if s.Vehicle.Steered && !math.IsNaN(s.Goal.Heading) {
+		end += s.Vehicle.turnTime(wrapped(s.Goal.Heading - n.State.heading))
+	}
+	return end, t.allows(n.Position, goal, now, end) && t.allows(goal, goal, end, s.Stay)
 }
 
-// paths returns the quickest way of each signature: to an arrival, with at most one merge on the way.
-func (b *beam) paths(count int) (paths []Path) {
-	type ending struct {
-		arrival
-		merge     int
-		signature Signature
-	}
-	slices.SortStableFunc(b.arrivals, func(p, q arrival) int { return cmp.Compare(p.time, q.time) })
-	// best holds, for each state, the earliest arrival that descends from it.
-	best := make(map[int32]arrival)
-	var endings []ending
-	for _, a := range b.arrivals {
-		endings = append(endings, ending{a, -1, b.states[a.state].signature})
-		for i := a.state; i >= 0; i = b.states[i].parent {
-			if _, ok := best[i]; ok {
-				break
-			}
-			best[i] = a
+// allows reports whether a straight move between two times is free. It tests about a layer's time at once.
+func (t *timed) allows(from, to geom.Vec, start, end float64) bool {
+	stretches := min(math.Ceil((end-start)/t.dt), mostDelay*mostLayers)
+	for i := 0.0; i < stretches; i++ {
+		a, b := between(from, to, i/stretches), between(from, to, (i+1)/stretches)
+		t.collider.During(start+(end-start)*i/stretches, start+(end-start)*(i+1)/stretches)
+		t.collider.Focus(a, distance(a, b)+t.survey.Vehicle.Outer)
+		if t.collider.blocks(a, b) {
+			return false
 		}
 	}
-	for i, m := range b.merges {
-		if a, ok := best[m.into]; ok {
-			endings = append(endings, ending{a, i, b.states[a.state].signature + m.signature})
-		}
+	return true
+}
+
+// path returns the points of a way, and on to the goal.
+func (t *timed) path(way Way[motion]) Path {
+	s := t.survey
+	points := make([]Point, 0, len(way.Nodes)+1)
+	for layer, n := range way.Nodes {
+		points = append(points, Point{n.Position, n.State.heading, float64(layer) * t.dt, n.State.speed < 0})
 	}
-	slices.SortStableFunc(endings, func(p, q ending) int { return cmp.Compare(p.time, q.time) })
-	tried, known := map[Signature]bool{}, map[Signature]bool{}
-	for _, e := range endings {
-		if len(paths) == count || tried[e.signature] {
-			continue
-		}
-		tried[e.signature] = true
-		var points []Waypoint
-		for i := e.state; i >= 0; {
-			st := &b.states[i]
-			points = append(points, Waypoint{Position: st.at, Heading: st.heading, Reverse: st.speed < 0})
-			if e.merge >= 0 && b.merges[e.merge].into == i {
-				i = b.merges[e.merge].parent
-			} else {
-				i = st.parent
-			}
-		}
-		slices.Reverse(points)
-		for i := range points {
-			points[i].Time = float64(i) * b.dt
-		}
-		last := points[len(points)-1]
-		last.Position, last.Time = b.survey.Goal.Position, e.time
-		if !math.IsNaN(b.survey.Goal.Heading) {
-			last.Heading = b.survey.Goal.Heading
-		}
-		points = b.survey.withEnds(append(points, last))
-		if signature := b.survey.Signature(points); !known[signature] {
-			paths, known[signature] = append(paths, Path{points, signature}), true
-		}
+	last := points[len(points)-1]
+	last.Position, last.Time = s.Goal.Position, way.Total
+	if !math.IsNaN(s.Goal.Heading) {
+		last.Heading = s.Goal.Heading
 	}
-	return paths
+	points = s.withEnds(append(points, last))
+	return Path{points, s.Signature(points)}
 }

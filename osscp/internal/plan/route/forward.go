@@ -7,12 +7,13 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
+	"github.com/osscp/osscp-go/osscp/internal/plan/pathfind"
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
-// Forward describes a search over the problem's own dynamics. It tries a few constant
-// controls from each state, layer by layer in time, and merges the states in one cell.
+// Forward describes a beam search over the problem's own dynamics, which tries a few constant controls from each state.
 type Forward struct {
 	// Low and High hold the range of each control.
 	Low, High []float64
@@ -28,166 +29,145 @@ type Forward struct {
 	Random *rand.Rand
 }
 
-// node is a state that the search reached.
-type node struct {
-	state           [mostStates]float64
-	cost            float64
-	signature       Signature
-	parent, control int32
-	// rank is cost plus an estimate of the rest.
-	rank float64
+// CanSearchForward reports whether the problem is small enough for a forward search, and
+// has a start to search from.
+func CanSearchForward(p *ocp.Instance) bool {
+	if slices.ContainsFunc(p.Ranges[:p.NX], func(r ocp.Range) bool { return math.IsNaN(r.Initial) }) {
+		return false
+	}
+	return len(p.Phases) == 1 && p.NX <= mostStates && 0 < p.NU && p.NU <= mostControls && len(p.Quaternions) == 0
 }
 
-// merge is a move that lost its cell to a cheaper node. It is another way to that node.
-type merge struct {
-	parent, control, into int32
-	cost                  float64
-	signature             Signature
-}
+type node = pathfind.Node[state]
 
-// arrival is a node at which a route may end, with that route's whole cost.
-type arrival struct {
-	node  int32
-	total float64
-}
-
+// forward is the problem's pathfind.Moves. A node's Cost is the running cost so far.
 type forward struct {
-	// unlooked counts the steps since the last look at the context.
-	unlooked int
-
-	*Scene
-	Forward
-	lattice
+	*lattice
+	scene   *Scene
+	price   float64
+	beam    pathfind.Beam[state]
 	rollout rollout
-	poses   []geom.Pose
-	near    []int
-
-	nodes    []node
-	merges   []merge
-	arrivals []arrival
-	// A layer's nodes wait in fresh, with their cells in cells, until the best are chosen.
-	fresh   []node
-	cells   map[uint64]int32
+	trail   *trail
+	// free says that the duration is, and lastStep is the step at which the search ends at the latest.
+	free     bool
+	lastStep int
+	// visited holds the least cost in each cell of the earlier layers. It is nil where the time of a visit matters.
 	visited map[uint64]float64
-	order   []int32
 }
 
 // Search returns the best route of each of the best few signatures, best first.
-func (s *Scene) Search(ctx context.Context, e *nlp.NLP, options Forward) []Route {
-	l := s.newLattice(e, &options)
-	if quickest := s.remaining(s.Survey.Start.Position) / l.speed / float64(s.Mesh.Steps); s.FreeTime() && options.Unsure && quickest > 0.05 && quickest < 20 {
+func (s *Scene) Search(ctx context.Context, n *nlp.NLP, options Forward) (routes []Route) {
+	p, r := s.reference.Instance, newRollout(n, s.reference)
+	l := s.newLattice(r, &options)
+	quickest := s.remaining(s.Survey.Start.Position) / l.speed / float64(p.Mesh.Steps) // as a share of the duration
+	if p.FreeTime() && options.Unsure && quickest > 0.05 && quickest < 20 {
 		options.Duration *= 1.5 * quickest
-		l = s.newLattice(e, &options)
+		l = s.newLattice(r, &options)
 	}
-	f := forward{Scene: s, Forward: options, lattice: l,
-		rollout: newRollout(e, s.reference, options.Duration), poses: make([]geom.Pose, expr.Width*len(s.Parts)),
-		cells: make(map[uint64]int32, 2*options.Width), visited: map[uint64]float64{}, nodes: make([]node, 1, min((s.Mesh.Steps/l.stride+2)*options.Width*9/8, 1<<20))}
-	if !(f.speed > 0) || math.IsInf(f.speed, 1) {
+	if !(l.speed > 0) || math.IsInf(l.speed, 1) {
 		return nil
 	}
-	copy(f.nodes[0].state[:], s.reference[:s.NX])
-	f.nodes[0].parent = -1
-	last := s.Mesh.Steps
-	if s.FreeTime() {
-		last = int(min(4, s.Duration.Max/f.Duration) * float64(s.Mesh.Steps))
+	f := &forward{lattice: l, scene: s, price: options.Price, rollout: r, free: p.FreeTime(), lastStep: p.Mesh.Steps}
+	f.trail = newTrail(s.Survey, l)
+	if f.free {
+		f.lastStep = int(min(longestSearch, p.Duration.Max/l.duration) * float64(p.Mesh.Steps))
 	}
-	for step, first := 0, 0; step < last && first < len(f.nodes); step += f.stride {
-		steps, parents, merges := min(f.stride, last-step), len(f.nodes), len(f.merges)
-		if f.expand(ctx, first, step, steps); s.Survey.Interrupted(ctx) {
-			return nil
+	if f.free && len(p.World.Moving()) == 0 {
+		f.visited = map[uint64]float64{}
+	}
+	layers := (f.lastStep + l.stride - 1) / l.stride
+	f.beam = pathfind.Beam[state]{Survey: s.Survey, Width: options.Width, Layers: layers, Lateness: forwardLateness}
+	root := node{Position: s.Survey.Start.Position}
+	copy(root.State[:], s.reference.Z[:p.NX])
+	for way := range f.beam.Search(ctx, f, []node{root}) {
+		routes = append(routes, f.route(way))
+		if len(routes) >= options.Count || ctx.Err() != nil {
+			break
 		}
-		f.estimate(step + steps)
-		f.choose(merges)
-		if first = parents; s.FreeTime() || step+steps == last {
-			hadNone := len(f.arrivals) == 0
-			if f.arrive(first); hadNone && len(f.arrivals) > 0 {
-				last = min(last, step+step/4+4*f.stride) // time for slower routes to come in
+	}
+	return routes
+}
+
+// stepOf returns the step of the problem's grid at which a layer lies.
+func (f *forward) stepOf(layer int) int { return min(layer*f.stride, f.lastStep) }
+
+// move is one of the lattice's controls, from one of a layer's nodes.
+type move struct{ parent, control int32 }
+
+// Expand implements pathfind.Moves.
+func (f *forward) Expand(ctx context.Context, layer int, nodes []node) {
+	const stepsPerCheck = 16 // of the context
+	first, end := f.stepOf(layer), f.stepOf(layer+1)
+	f.trail.begin(first, end)
+	for i := 0; f.visited != nil && i < len(nodes); i++ {
+		f.visited[f.key(&nodes[i].State)+uint64(nodes[i].Signature)] = nodes[i].Cost
+	}
+	batch, unchecked := make([]move, 0, expr.Width), 0
+	for parent := range nodes {
+		for control := range f.controls {
+			batch = append(batch, move{int32(parent), int32(control)})
+			if len(batch) == expr.Width {
+				f.try(nodes, batch, first, end)
+				batch = batch[:0]
+				unchecked += end - first
 			}
 		}
-	}
-	return f.routes()
-}
-
-func (f *forward) place(n *node) (p geom.Vec) {
-	for axis, j := range f.Position {
-		p[axis] = n.state[j]
-	}
-	return p
-}
-
-// expand tries every move from the nodes from first on.
-func (f *forward) expand(ctx context.Context, first, step, steps int) {
-	f.fresh = f.fresh[:0]
-	clear(f.cells)
-	r, moves := f.rollout, len(f.controls)
-	for at, end := first*moves, len(f.nodes)*moves; at < end; at += expr.Width {
-		const stepsPerLook = 16 // at the context
-		if f.unlooked += steps; f.unlooked >= stepsPerLook {
-			if f.unlooked = 0; f.Survey.Interrupted(ctx) {
+		if unchecked >= stepsPerCheck {
+			if f.scene.Survey.Interrupted(ctx) {
 				return
 			}
+			unchecked = 0
 		}
-		n := min(expr.Width, end-at)
-		var cost expr.Lanes
-		var broken [expr.Width]bool
-		for lane := range n {
-			parent := &f.nodes[(at+lane)/moves]
-			for j, v := range parent.state[:f.NX] {
-				r.Point[j][lane] = v
-			}
-			for j, u := range f.controls[(at+lane)%moves] {
-				r.Point[f.NX+j][lane] = u
-			}
-			cost[lane] = parent.cost
-		}
-		for i := range steps {
-			r.Step(n, step+i, &cost)
-			if f.findCollisions(n, at, step+i+1, &broken); !slices.Contains(broken[:n], false) {
-				break
-			}
-		}
-		r.Breaks(n, 0.02, &broken)
-		for lane := range n {
-			if !broken[lane] && !math.IsNaN(cost[lane]) {
-				child := node{cost: cost[lane], parent: int32((at + lane) / moves), control: int32((at + lane) % moves)}
-				for j := range f.NX {
-					child.state[j] = r.Point[j][lane]
-				}
-				f.offer(&child)
-			}
-		}
+	}
+	if len(batch) > 0 {
+		f.try(nodes, batch, first, end)
 	}
 }
 
-// graze is how deep, as a share of a pair's scale, a rough path may cut an obstacle.
-const graze = 0.08
-
-// findCollisions marks the lanes that are well inside an obstacle at a node. They hold the moves from
-// the given one on, and those of one parent share a search for obstacles.
-func (f *forward) findCollisions(n, firstMove, node int, broken *[expr.Width]bool) {
-	w, parts, time := &f.World, len(f.Parts), f.Duration*float64(node)/float64(f.Mesh.Steps)
-	if len(w.Obstacles) == 0 {
-		return
+// try makes a batch of moves from one step to another, and offers the beam those that break no limit.
+func (f *forward) try(nodes []node, batch []move, first, end int) {
+	r, nx, n := f.rollout, f.problem.NX, len(batch)
+	var cost expr.Lanes
+	for lane, m := range batch {
+		parent := &nodes[m.parent]
+		for j, v := range parent.State[:nx] {
+			r.point[j][lane] = v
+		}
+		for j, u := range f.controls[m.control] {
+			r.point[nx+j][lane] = u
+		}
+		cost[lane] = parent.Cost
 	}
-	f.rollout.Poses(n, f.poses)
-	for first, end := 0, 0; first < n; first = end {
-		end = min(first+len(f.controls)-(firstMove+first)%len(f.controls), n)
-		for part := range parts {
-			bounds := geom.Around(f.poses[first*parts+part].Center)
-			for lane := first + 1; lane < end; lane++ {
-				bounds.Include(f.poses[lane*parts+part].Center)
-			}
-			f.near = w.NearDuring(bounds, time, time, w.Parts[part].Reach(), f.near[:0])
-			for _, o := range f.near {
-				deepest := -graze * w.Scale(part, o)
-				for lane := first; lane < end; lane++ {
-					pose := &f.poses[lane*parts+part]
-					pose.Time = time
-					broken[lane] = broken[lane] || w.Distance(part, pose, o) < deepest
-				}
-			}
+	for step := first; step < end; step++ {
+		r.step(n, step, 1, &cost)
+		f.trail.record(r, n, step-first)
+	}
+	var broken [expr.Width]bool
+	r.markViolations(n, forwardSlack, &broken)
+	f.trail.markCollisions(batch, &broken)
+	for lane, m := range batch {
+		if broken[lane] || math.IsNaN(cost[lane]) {
+			continue
+		}
+		child := node{Cost: cost[lane], Parent: m.parent, Move: m.control}
+		for j := range nx {
+			child.State[j] = r.point[j][lane]
+		}
+		child.Position = f.position(&child.State)
+		f.offer(&nodes[m.parent], &child)
+	}
+}
+
+// offer passes a node on to the beam. If the time does not matter, a cell is worth one visit on each route.
+func (f *forward) offer(parent, child *node) {
+	key := f.key(&child.State)
+	if f.visited != nil {
+		key += uint64(parent.Signature + f.scene.Survey.Crossed(&parent.Position, &child.Position))
+		if cost, ok := f.visited[key]; ok && cost <= child.Cost {
+			return
 		}
 	}
+	f.beam.Offer(key, child)
 }
 
 // remaining estimates the length of the shortest way from a point to the goal. It leans
@@ -196,115 +176,56 @@ func (s *Scene) remaining(p geom.Vec) float64 {
 	return max(p.Sub(s.Survey.Goal.Position).Norm(), 0.95*s.Survey.Remaining(p)-s.Survey.Cell())
 }
 
-// offer gives a child its cell if it is the cheapest there.
-func (f *forward) offer(child *node) {
-	parent := &f.nodes[child.parent]
-	child.signature = parent.signature + f.Survey.Crossed(f.place(parent), f.place(child))
-	key := f.key(f.Scene, child.state[:f.NX])
-	if f.FreeTime() && len(f.World.Moving()) == 0 { // a cell is worth one visit on each route, whatever the time
-		key += uint64(child.signature)
-		if cost, ok := f.visited[key]; ok && cost <= child.cost {
-			return
-		}
-	}
-	index, taken := f.cells[key]
-	if !taken {
-		f.cells[key], f.fresh = int32(len(f.fresh)), append(f.fresh, *child)
-		return
-	}
-	holder := &f.fresh[index]
-	if child.cost < holder.cost || child.cost == holder.cost && f.remaining(f.place(child)) < f.remaining(f.place(holder)) {
-		*child, *holder = *holder, *child
-	}
-	if child.signature != holder.signature {
-		f.merges = append(f.merges, merge{child.parent, child.control, index, child.cost, child.signature})
-	}
-}
-
-// estimate ranks the fresh nodes. Each is taken to go on at full speed by the shortest
-// way, and is charged the terminal cost of where and when that ends.
-func (f *forward) estimate(step int) {
-	r, dt := f.rollout, f.Duration/float64(f.Mesh.Steps)
-	for nodes := f.fresh; len(nodes) > 0; nodes = nodes[min(len(nodes), expr.Width):] {
-		n := min(len(nodes), expr.Width)
+// Rank implements pathfind.Moves. Each node is taken to go on at full speed by the shortest way, and is charged the
+// terminal cost of where and when that ends.
+func (f *forward) Rank(layer int, nodes []node) {
+	p, r, step := f.problem, f.rollout, f.stepOf(layer)
+	r.fill(p.Mesh.Node(f.scene.reference.Z, p.Mesh.Last))
+	for batch := range slices.Chunk(nodes, expr.Width) {
 		var durations expr.Lanes
-		f.standAt(r, f.Mesh.Last)
-		for lane := range n {
-			node := &nodes[lane]
-			here := f.place(node)
-			left, short := f.remaining(here), 0.0
-			if durations[lane], node.rank = f.Duration, node.cost; f.FreeTime() {
-				durations[lane] = dt * (float64(step) + left/f.speed)
-				node.rank += max(node.cost, 0) / float64(step) * left / f.speed
-			} else {
-				short = max(left-f.speed*float64(f.Mesh.Steps-step), 0)
-			}
-			end := f.Survey.Goal.Position.Add(short, here.Sub(f.Survey.Goal.Position).Unit())
-			for axis, j := range f.Position {
-				if r.Point[j][lane] = end[axis]; !math.IsNaN(f.Ranges[j].Final) {
-					node.rank += f.Price * math.Abs(end[axis]-f.Survey.Goal.Position[axis]) / f.cell[j]
-				}
-			}
-			for j := 0; j < f.NX && !f.FreeTime() && step == f.Mesh.Steps; j++ {
-				r.Point[j][lane] = node.state[j]
+		for lane := range batch {
+			n := &batch[lane]
+			var end geom.Vec
+			end, durations[lane], n.Rank = f.extrapolate(n, step)
+			r.setPosition(lane, end)
+			for j := 0; j < p.NX && !f.free && step == f.lastStep; j++ {
+				r.point[j][lane] = n.State[j]
 			}
 		}
-		for lane, cost := range r.TerminalCost(n, &durations) {
-			if lane < n {
-				nodes[lane].rank += cost
-			}
+		costs := r.terminalCost(len(batch), &durations)
+		for lane := range batch {
+			batch[lane].Rank += costs[lane]
 		}
 	}
 }
 
-// choose keeps the best of the fresh nodes, and the merges from first on that lead to them.
-func (f *forward) choose(first int) {
-	f.order = f.order[:0]
-	limit := f.rankLimit()
-	for i := range f.fresh {
-		if f.order = append(f.order, -1); f.fresh[i].rank <= limit {
-			f.order[i], f.nodes = int32(len(f.nodes)), append(f.nodes, f.fresh[i])
+// extrapolate returns where and when the way through a node at a step ends, and its cost but for the terminal one.
+func (f *forward) extrapolate(n *node, step int) (end geom.Vec, duration, cost float64) {
+	p, goal, left := f.problem, f.scene.Survey.Goal.Position, f.scene.remaining(n.Position)
+	if f.free { // at the mean running cost so far
+		steps := left / f.speed
+		return goal, f.dt() * (float64(step) + steps), n.Cost + max(n.Cost, 0)/float64(step)*steps
+	}
+	short := left - f.speed*float64(f.lastStep-step)
+	if short <= 0 {
+		return goal, f.duration, n.Cost
+	}
+	end, cost = goal.Add(short, n.Position.Sub(goal).Unit()), n.Cost
+	for axis, j := range p.Position {
+		if !math.IsNaN(p.Ranges[j].Final) {
+			cost += f.price * math.Abs(end[axis]-goal[axis]) / f.cell[j]
 		}
 	}
-	kept := f.merges[:first]
-	for _, m := range f.merges[first:] {
-		if m.into = f.order[m.into]; m.into >= 0 {
-			kept = append(kept, m)
-		}
-	}
-	f.merges = kept
-	if f.FreeTime() {
-		for key, index := range f.cells {
-			if f.order[index] >= 0 {
-				f.visited[key] = f.fresh[index].cost
-			}
-		}
-	}
+	return end, f.duration, cost
 }
 
-// rankLimit returns the rank that about Width of the fresh nodes are within, from a sample.
-func (f *forward) rankLimit() float64 {
-	const samples = 512
-	if len(f.fresh) <= f.Width {
-		return math.Inf(1)
+// Arrival implements pathfind.Moves. With a fixed duration every way ends in the last layer, and with a free one near
+// the final values. It pays for missing those.
+func (f *forward) Arrival(layer int, n *node) (float64, bool) {
+	if !f.free && f.stepOf(layer) < f.lastStep {
+		return 0, false
 	}
-	var ranks [samples]float64
-	for i := range ranks {
-		node := &f.fresh[f.Random.IntN(len(f.fresh))]
-		ranks[i] = node.rank
-	}
-	slices.Sort(ranks[:])
-	return ranks[samples*f.Width/len(f.fresh)]
-}
-
-// nearEnough is how many cells from the final values a route may end, with a free duration.
-const nearEnough = 2.2
-
-func (f *forward) arrive(first int) {
-	for i := first; i < len(f.nodes); i++ {
-		n := &f.nodes[i]
-		if miss := f.miss(f.Scene, n.state[:f.NX]); !f.FreeTime() || miss <= nearEnough && f.place(n).Sub(f.Survey.Goal.Position).Norm() <= 2*nearEnough*f.cell[f.Position[0]] {
-			f.arrivals = append(f.arrivals, arrival{int32(i), n.rank + f.Price*miss})
-		}
-	}
+	miss, away := f.miss(&n.State), n.Position.Sub(f.scene.Survey.Goal.Position).Norm()
+	near := miss <= arrivalCells && away <= 2*arrivalCells*f.cell[f.problem.Position[0]]
+	return n.Rank + f.price*miss, near || !f.free
 }

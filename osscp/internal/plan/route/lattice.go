@@ -6,153 +6,157 @@ import (
 
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
-	"github.com/osscp/osscp-go/osscp/internal/nlp"
+	"github.com/osscp/osscp-go/osscp/internal/plan/pathfind"
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
-// Limits of the forward search, whose cells multiply with each state and whose moves
-// multiply with each control.
-const (
-	mostStates   = 5
-	mostControls = 3
-)
-
-// CanSearchForward reports whether the problem is small enough for a forward search, and
-// has a start to search from.
-func CanSearchForward(p *ocp.Instance) bool {
-	for _, r := range p.Ranges[:p.NX] {
-		if math.IsNaN(r.Initial) {
-			return false
-		}
-	}
-	return len(p.Phases) == 1 && p.NX <= mostStates && 0 < p.NU && p.NU <= mostControls && len(p.Quaternions) == 0
-}
-
 // lattice is how a forward search divides time, controls and states.
 type lattice struct {
-	// A move holds one of the controls for a layer, which is stride steps of a grid of the
-	// given duration.
+	problem *ocp.Instance
+	// A move holds one of the controls for a layer, which is stride steps of a grid of the given duration.
 	duration float64
 	stride   int
 	controls [][]float64
 	// cell is the size of a cell along each state, and offset where the cells start.
-	cell, offset []float64
+	cell, offset state
 	// speed is the most that the position moves in one step.
 	speed float64
 }
 
-// levels holds the shares of its range that a control is tried at, for one, two and
-// three controls. They crowd about the middle, where smooth optima spend their time.
-var levels = [][]float64{{0, -0.13, 0.13, -0.42, 0.42, -1, 1}, {0, -0.4, 0.4, -1, 1}, {0, -1, 1}}
+// state holds the problem's states, and then zeros.
+type state [mostStates]float64
 
-// newLattice sizes a lattice from how the vehicle moves.
-func (s *Scene) newLattice(e *nlp.NLP, f *Forward) lattice {
-	l, low, high := lattice{duration: f.Duration, controls: [][]float64{nil}}, f.Low, f.High
-	layers := min(12+s.Survey.Clutter()/3, 30)
-	shares := levels[s.NU-1]
-	if s.FreeTime() { // the fastest way mostly uses the ends of the range
-		inner := 0.1 + 0.4*f.Random.Float64()
-		if layers, shares = 24+f.Random.IntN(24), []float64{0, -1, 1, -inner, inner}; s.NU > 2 || s.NU == 2 && !f.Fine {
-			shares = shares[:3]
+// newLattice sizes a lattice from how the vehicle moves. It leaves the rollout at the lattice's duration.
+func (s *Scene) newLattice(r rollout, f *Forward) *lattice {
+	p := s.reference.Instance
+	layers, levels := fixedLayers(s.Survey.Clutter()), controlLevels[p.NU-1]
+	if p.FreeTime() { // the quickest way mostly uses the ends of the range
+		gentle := 0.1 + 0.4*f.Random.Float64()
+		layers, levels = freeLayers+f.Random.IntN(freeLayers), []float64{0, -1, 1}
+		if p.NU == 1 || p.NU == 2 && f.Fine {
+			levels = append(levels, -gentle, gentle)
 		}
 	}
-	l.stride = max((s.Mesh.Steps+layers/2)/layers, 1)
-	for j := range s.NU {
-		var product [][]float64
-		middle := (low[j] + high[j]) / 2
-		for _, before := range l.controls {
-			for _, share := range shares {
-				product = append(product, append(before[:j:j], middle+share*(high[j]-middle)))
-			}
+	l := &lattice{problem: p, duration: f.Duration, stride: stepsPerLayer(p.Mesh.Steps, layers)}
+	l.controls = combinations(f.Low, f.High, levels)
+	r.setDuration(l.duration)
+	lowest, highest := l.tryMoves(r, s.randomStates(f.Random))
+	for j := range p.NX {
+		l.cell[j] = 1e-6 * r.nlp.Scale[j]
+		for lane := range expr.Width {
+			l.cell[j] = max(l.cell[j], cellSize(lowest[j][lane], highest[j][lane], len(levels)))
 		}
-		l.controls = product
+		if p.Angle[j] {
+			l.cell[j] = min(l.cell[j], widestAngleCell)
+		}
+		l.offset[j] = s.reference.Z[j] - l.cell[j]*f.Random.Float64()
 	}
-	l.measure(s, e, len(shares), f.Random)
+	for _, j := range p.Position {
+		l.cell[j] = l.moveLength() / cellsPerMove
+	}
 	return l
 }
 
-// measure sizes the cells by trying every move from a batch of random states: a cell must
-// tell moves apart, and a move must cross a few cells.
-func (l *lattice) measure(s *Scene, e *nlp.NLP, levels int, random *rand.Rand) {
-	r := newRollout(e, s.reference, l.duration)
-	starts := make([]expr.Lanes, s.NX)
-	for j := range starts {
-		for lane := range starts[j] {
-			v, bounds := s.reference[s.Mesh.Index(lane*s.Mesh.Last/expr.Width, j)], s.Ranges[j]
-			if width := bounds.Max - bounds.Min; !math.IsInf(width, 0) {
-				v = bounds.Min + width*random.Float64()
-			} else if s.Angle[j] {
+// moveLength returns the length of the longest move.
+func (l *lattice) moveLength() float64 { return l.speed * float64(l.stride) }
+
+// dt returns the time of one step.
+func (l *lattice) dt() float64 { return l.duration / float64(l.problem.Mesh.Steps) }
+
+// combinations returns every choice of a level for each control. A level of −1 is its low end, and 1 its high end.
+func combinations(low, high, levels []float64) [][]float64 {
+	controls := [][]float64{nil}
+	for j := range low {
+		var product [][]float64
+		middle := (low[j] + high[j]) / 2
+		for _, before := range controls {
+			for _, level := range levels {
+				product = append(product, append(before[:j:j], middle+level*(high[j]-middle)))
+			}
+		}
+		controls = product
+	}
+	return controls
+}
+
+// randomStates returns a batch of states from along the reference. Those with bounds are anywhere between them.
+func (s *Scene) randomStates(random *rand.Rand) []expr.Lanes {
+	p := s.reference.Instance
+	states := make([]expr.Lanes, p.NX)
+	for j := range states {
+		for lane := range states[j] {
+			v := s.reference.Z[p.Mesh.Index(lane*p.Mesh.Last/expr.Width, j)]
+			if span := s.spans[j]; span.bounded {
+				v = span.low + (span.high-span.low)*random.Float64()
+			} else if p.Angle[j] {
 				v += random.Float64() - 0.5
 			}
-			starts[j][lane] = v
+			states[j][lane] = v
 		}
 	}
-	lowest, highest := make([]expr.Lanes, s.NX), make([]expr.Lanes, s.NX)
+	return states
+}
+
+// tryMoves makes every move from a batch of states. It sets the speed, and returns the extremes of each state's change.
+func (l *lattice) tryMoves(r rollout, starts []expr.Lanes) (lowest, highest []expr.Lanes) {
+	p := l.problem
+	lowest, highest = make([]expr.Lanes, p.NX), make([]expr.Lanes, p.NX)
 	for c, control := range l.controls {
-		copy(r.Point, starts)
+		copy(r.point, starts)
 		for j, u := range control {
-			r.Point[s.NX+j].Fill(u)
+			r.point[p.NX+j].Fill(u)
 		}
 		for range l.stride {
-			r.Step(expr.Width, 0, &expr.Lanes{})
+			r.step(expr.Width, 0, 0, &expr.Lanes{})
 		}
 		for lane := range expr.Width {
-			var moved geom.Vec
-			for axis, j := range s.Position {
-				moved[axis] = r.Point[j][lane] - starts[j][lane]
-			}
-			l.speed = math.Max(l.speed, moved.Norm()/float64(l.stride))
+			var change state
 			for j := range starts {
-				change := r.Point[j][lane] - starts[j][lane]
-				if c == 0 || change < lowest[j][lane] {
-					lowest[j][lane] = change
+				change[j] = r.point[j][lane] - starts[j][lane]
+				if c == 0 || change[j] < lowest[j][lane] {
+					lowest[j][lane] = change[j]
 				}
-				if c == 0 || change > highest[j][lane] {
-					highest[j][lane] = change
+				if c == 0 || change[j] > highest[j][lane] {
+					highest[j][lane] = change[j]
 				}
 			}
+			l.speed = max(l.speed, l.position(&change).Norm()/float64(l.stride))
 		}
 	}
-	for j := range starts {
-		cell := 1e-6 * e.Scale[j]
-		for lane, low := range lowest[j] {
-			high := highest[j][lane]
-			cell = max(cell, 0.6*(high-low)/float64(levels-1), max(high, -low)/4)
-		}
-		if s.Angle[j] {
-			cell = min(cell, 0.3)
-		}
-		l.cell, l.offset = append(l.cell, cell), append(l.offset, s.reference[j]-cell*random.Float64())
+	return lowest, highest
+}
+
+func (l *lattice) position(x *state) (at geom.Vec) {
+	for axis, j := range l.problem.Position {
+		at[axis] = x[j]
 	}
-	for _, j := range s.Position {
-		l.cell[j] = l.speed * float64(l.stride) / 4
-	}
+	return at
 }
 
 // key hashes the cell of a state.
-func (l *lattice) key(s *Scene, state []float64) uint64 {
-	key := uint64(0)
-	for j, v := range state {
-		if v -= l.offset[j]; s.Angle[j] {
-			v -= 2 * math.Pi * math.Floor(v/(2*math.Pi))
+func (l *lattice) key(x *state) (key uint64) {
+	for j, angle := range l.problem.Angle[:l.problem.NX] {
+		v := x[j] - l.offset[j]
+		if angle {
+			v -= 2 * math.Pi * math.Floor(v*(1/(2*math.Pi)))
 		}
-		key = (key + uint64(int64(math.Floor(v/l.cell[j])))) * 0x9e3779b97f4a7c15
-		key ^= key >> 29
+		key = pathfind.Hash(key, int(math.Floor(v/l.cell[j])))
 	}
 	return key
 }
 
 // miss returns how many cells a state is from the final values that are given.
-func (l *lattice) miss(s *Scene, state []float64) float64 {
-	sum := 0.0
-	for j, v := range state {
-		off := v - s.Ranges[j].Final
-		if s.Angle[j] {
+func (l *lattice) miss(x *state) float64 {
+	p, sum := l.problem, 0.0
+	for j := range p.NX {
+		off := x[j] - p.Ranges[j].Final
+		if math.IsNaN(off) {
+			continue
+		}
+		if p.Angle[j] {
 			off = math.Remainder(off, 2*math.Pi)
 		}
-		if off /= l.cell[j]; !math.IsNaN(off) {
-			sum += off * off
-		}
+		sum += off * off / (l.cell[j] * l.cell[j])
 	}
 	return math.Sqrt(sum)
 }

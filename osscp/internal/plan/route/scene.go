@@ -1,6 +1,6 @@
 // Package route turns ways through a world into sketches for the optimizer. The ways come from
 // package pathfind, for a stand-in of the vehicle; from a search forward over the problem's own
-// dynamics; and from changes to a known trajectory.
+// dynamics; and from changes to a known trajectory. All settings are in settings.go.
 package route
 
 import (
@@ -32,157 +32,154 @@ type Route struct {
 
 // Scene is what is known of the ways through a problem's world. It does not change once it is built.
 type Scene struct {
-	*ocp.Instance
 	Survey *pathfind.Survey
 
-	// reference is a trajectory that shows how the vehicle moves, and where it ends.
-	reference []float64
-	extent    float64
-	compass   pathfind.Compass
+	// reference shows how the vehicle moves, and where it ends. Its instance is the scene's.
+	reference ocp.Trajectory
+	// extent is a length that is typical of the trip.
+	extent float64
+	// spans has an entry for each variable.
+	spans   []span
+	heading pathfind.HeadingState
 	// followers lists the angles that turn with the heading, such as that of a trailer.
 	followers []int
 }
 
-// NewScene surveys the world for the instance that n is bound to. If solved is set, the reference obeys
-// the dynamics, though it may run through obstacles. It returns nil where the position cannot move.
-func NewScene(ctx context.Context, meter *work.Meter, n *nlp.NLP, scales *scale.Model, reference []float64, solved bool) *Scene {
-	p := n.Instance
-	s := &Scene{Instance: p, reference: reference}
-	bounds := geom.Around(p.Place(reference, 0))
-	for k := range p.Mesh.Last + 1 {
-		bounds.Include(p.Place(reference, k))
-	}
-	s.extent = max(bounds.High.Sub(bounds.Low).Norm(), scale.Extent(p, reference, n.Scale))
-	trip := pathfind.Trip{World: &p.World, Region: geom.Everywhere, Landmarks: p.Landmarks, Meter: meter}
-	model := s.model(n, scales.Rates(0))
-	var moves bool
-	if trip.Vehicle, s.compass, moves = pathfind.Identify(model); !moves || !num.Finite(s.extent) {
+// NewScene surveys the world of the reference's instance, to which n must be bound. If solved is set, the reference
+// obeys the dynamics, though it may run through obstacles. It returns nil where the position cannot move.
+func NewScene(
+	ctx context.Context, meter *work.Meter, n *nlp.NLP, scales *scale.Model, reference ocp.Trajectory, solved bool,
+) *Scene {
+	p := reference.Instance
+	s := &Scene{reference: reference, spans: findSpans(reference, n.Scale)}
+	bounds := boundsOf(positions(reference))
+	s.extent = max(bounds.High.Sub(bounds.Low).Norm(), scale.Extent(p, reference.Z, n.Scale))
+	r := newRollout(n, reference)
+	model := s.model(r, scales.Rates(0))
+	vehicle, heading, moves := pathfind.Identify(model)
+	if !moves || !num.Finite(s.extent) {
 		return nil
 	}
-	if trip.Vehicle.Steered {
+	s.heading = heading
+	if vehicle.Steered {
 		s.followers = s.findFollowers(model)
 	}
+
+	trip := pathfind.Trip{World: &p.World, Vehicle: vehicle, Region: geom.Everywhere, Landmarks: p.Landmarks, Meter: meter}
 	for axis, j := range p.Position {
 		trip.Region.Low[axis], trip.Region.High[axis] = p.Ranges[j].Min, p.Ranges[j].Max
 	}
-	trip.Start, trip.Goal = s.end(model, &trip.Vehicle, 0), s.end(model, &trip.Vehicle, p.Mesh.Last)
-	trip.Goal.Position = s.findGoal(n)
+	trip.Start, trip.Goal = s.end(model, &vehicle, 0), s.end(model, &vehicle, p.Mesh.Last)
+	trip.Goal.Position = s.findGoal(r)
 	bounds.Include(trip.Goal.Position)
-	trip.Toll = s.toll(n, bounds)
+	trip.RunningCost = s.sampleCost(ctx, r, bounds)
 	if solved {
 		s.calibrate(&trip)
 	}
 	if !p.FreeTime() {
-		trip.Stay = s.duration()
+		trip.Stay = reference.Duration()
 	}
 	s.Survey = pathfind.NewSurvey(ctx, trip)
 	return s
 }
 
+// CostVaries reports whether the running cost depends on the position, so that the quickest way need not be the best.
+func (s *Scene) CostVaries() bool { return s.Survey.RunningCost != nil }
+
 // CutOff reports whether the obstacles are proved to leave no way to a goal that is given. That takes a
 // path with no jumps, all of which must keep clear.
 func (s *Scene) CutOff() bool {
-	given := !slices.ContainsFunc(s.Position, func(j int) bool { return math.IsNaN(s.Ranges[j].Initial + s.Ranges[j].Final) })
-	return s.Survey.CutOff && given && len(s.Phases) == 1 && !s.NodesOnly && s.Integrator != ocp.Discrete && s.WorldTolerance == 0
+	p := s.reference.Instance
+	free := slices.ContainsFunc(p.Position, func(j int) bool { return math.IsNaN(p.Ranges[j].Initial + p.Ranges[j].Final) })
+	unbroken := len(p.Phases) == 1 && !p.NodesOnly && p.Integrator != ocp.Discrete
+	return s.Survey.CutOff && !free && unbroken && p.WorldTolerance == 0
 }
 
 // On returns the scene for the same problem on another mesh.
 func (s *Scene) On(p *ocp.Instance) *Scene {
 	other := *s
-	other.Instance, other.reference = p, s.Resample(s.reference, p)
+	other.reference = s.reference.On(p)
 	return &other
 }
 
 // Signature returns the route that a trajectory takes.
-func (s *Scene) Signature(p *ocp.Instance, z []float64) Signature {
-	var memory [128]pathfind.Waypoint
-	points := memory[:0]
+func (s *Scene) Signature(t ocp.Trajectory) Signature {
+	var memory [128]pathfind.Point
+	p, points := t.Instance, memory[:0]
 	for k := range p.Mesh.Last + 1 {
-		points = append(points, pathfind.Waypoint{Position: p.Place(z, k), Time: p.Mesh.Time(z, k)})
+		points = append(points, pathfind.Point{Position: p.Place(t.Z, k), Time: p.Mesh.Time(t.Z, k)})
 	}
 	return s.Survey.Signature(points)
 }
 
-// standAt fills every lane with the reference at node k.
-func (s *Scene) standAt(r rollout, k int) {
-	for j := range r.Point {
-		r.Point[j].Fill(s.reference[s.Mesh.Index(k, j)])
+// positions returns the position at each node.
+func positions(t ocp.Trajectory) []geom.Vec {
+	path := make([]geom.Vec, t.Instance.Mesh.Last+1)
+	for k := range path {
+		path[k] = t.Instance.Place(t.Z, k)
 	}
+	return path
 }
 
-func (s *Scene) duration() float64 { return s.Mesh.Duration(s.reference) }
+func boundsOf(path []geom.Vec) geom.Bounds {
+	bounds := geom.Around(path[0])
+	for _, p := range path {
+		bounds.Include(p)
+	}
+	return bounds
+}
 
 // findGoal starts from the reference's end, and moves it down the terminal cost along
 // the axes that have no final value.
-func (s *Scene) findGoal(n *nlp.NLP) geom.Vec {
-	r := newRollout(n, s.reference, s.duration())
+func (s *Scene) findGoal(r rollout) geom.Vec {
+	p := s.reference.Instance
 	var durations expr.Lanes
-	durations.Fill(s.duration())
-	goal := s.Place(s.reference, s.Mesh.Last)
+	durations.Fill(s.reference.Duration())
+	goal := p.Place(s.reference.Z, p.Mesh.Last)
 	for stride := s.extent / 8; stride > 1e-3*s.extent; stride /= 4 {
-		for axis, j := range s.Position {
-			if final := s.Ranges[j].Final; !math.IsNaN(final) {
-				goal[axis] = final
+		for axis, j := range p.Position {
+			limits := &p.Ranges[j]
+			if !math.IsNaN(limits.Final) {
+				goal[axis] = limits.Final
 				continue
 			}
-			s.standAt(r, s.Mesh.Last)
-			for a, i := range s.Position {
-				r.Point[i].Fill(goal[a])
+			r.fill(p.Mesh.Node(s.reference.Z, p.Mesh.Last))
+			for lane := range expr.Width { // 0, 1, −1, 2, … strides away; lane 0 wins a tie
+				r.setPosition(lane, goal)
+				r.point[j][lane] = num.Clamp(goal[axis]+stride*float64((lane+1)/2*(lane%2*2-1)), limits.Min, limits.Max)
 			}
-			for lane := range expr.Width { // lane 0 stays, and wins a tie
-				r.Point[j][lane] = num.Clamp(goal[axis]+stride*float64((lane+1)/2*(lane%2*2-1)), s.Ranges[j].Min, s.Ranges[j].Max)
-			}
-			costs, best := r.TerminalCost(expr.Width, &durations), 0
+			costs, best := r.terminalCost(expr.Width, &durations), 0
 			for lane, cost := range costs {
 				if cost < costs[best] {
 					best = lane
 				}
 			}
-			goal[axis] = r.Point[j][best]
+			goal[axis] = r.point[j][best]
 		}
 	}
 	return goal
 }
 
-const (
-	// dearestToll is the cost of a length where the running cost is highest, if it is one where that is lowest.
-	dearestToll = 3
-	// tollSamples is the number of places at which that range is measured.
-	tollSamples = 256
-)
-
-// toll returns a cost of length that rises with the running cost, or nil if that is the same everywhere.
-// It uses n.
-func (s *Scene) toll(n *nlp.NLP, path geom.Bounds) func(geom.Vec) float64 {
-	if s.Phases[0].Stage == expr.Zero && s.Phases[0].Integral == expr.Zero {
+// sampleCost returns the running cost about a path, or nil if that is the same everywhere. The other variables are as
+// in the middle of the reference.
+func (s *Scene) sampleCost(ctx context.Context, r rollout, path geom.Bounds) *pathfind.Field {
+	p := s.reference.Instance
+	if !r.nlp.Model.PositionUses[0].Cost {
 		return nil
 	}
-	r := newRollout(n, s.reference, s.duration())
-	s.standAt(r, s.Mesh.Last/2)
-	cost := func(at geom.Vec) float64 {
-		for axis, j := range s.Position {
-			r.Point[j][0] = at[axis]
+	field := pathfind.NewField(path.Grown(costMargin*s.extent), p.World.Dim, costSamples)
+	for first := 0; first < len(field.Values) && ctx.Err() == nil; first += expr.Width {
+		values := field.Values[first:min(first+expr.Width, len(field.Values))]
+		r.fill(p.Mesh.Node(s.reference.Z, p.Mesh.Last/2))
+		for lane := range values {
+			r.setPosition(lane, field.Place(first+lane))
 		}
-		return r.StageCost(1)[0]
+		var cost expr.Lanes
+		r.step(len(values), p.Mesh.Steps/2, 1, &cost)
+		copy(values, cost[:])
 	}
-	low, high, around := math.Inf(1), math.Inf(-1), path.Grown(s.extent/3)
-	for i := range tollSamples + len(s.Landmarks) {
-		var at geom.Vec
-		for axis, step := range [...]float64{0.8191725134, 0.6710436067, 0.5497004779} { // an even spread, by Roberts's sequence
-			_, share := math.Modf(float64(i) * step)
-			at[axis] = around.Low[axis] + share*(around.High[axis]-around.Low[axis])
-		}
-		if i >= tollSamples {
-			at = s.Landmarks[i-tollSamples]
-		}
-		if c := cost(at); num.Finite(c) {
-			low, high = min(low, c), max(high, c)
-		}
-	}
-	if !(high > low) {
+	if least, most := field.Extremes(); !(least < most) {
 		return nil
 	}
-	return func(at geom.Vec) float64 {
-		return 1 + (dearestToll-1)*num.Clamp(num.OrZero((cost(at)-low)/(high-low)), 0, 1)
-	}
+	return field
 }

@@ -5,7 +5,8 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/nlp"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
 	"github.com/osscp/osscp-go/osscp/internal/plan/pathfind"
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
@@ -13,41 +14,50 @@ import (
 
 // This file describes the vehicle to package pathfind.
 
-// model returns the problem's dynamics and body, over its bounds. Where a variable has none, it ranges as
-// far as the reference does, and at least by its scale.
-func (s *Scene) model(n *nlp.NLP, dynamics *eval.Function) *pathfind.Model {
-	m := &pathfind.Model{World: &s.World, Position: s.Position, States: s.NX, Rest: slices.Clone(s.Mesh.Node(s.reference, 0))}
-	for j, r := range s.Ranges {
-		low, high := s.Mesh.Extremes(s.reference, j)
-		reach := max(high-m.Rest[j], m.Rest[j]-low, n.Scale[j]/2)
-		if s.Angle[j] {
+// findSpans returns the span of each variable. It is known to move as far as the reference does, and by half its scale.
+func findSpans(reference ocp.Trajectory, scale []float64) []span {
+	p := reference.Instance
+	spans := make([]span, p.NZ)
+	for j, r := range p.Ranges {
+		start := reference.Z[j]
+		low, high := p.Mesh.Extremes(reference.Z, j)
+		reach := max(high-start, start-low, scale[j]/2)
+		if p.Angle[j] {
 			reach = math.Pi
 		}
-		low, high = max(m.Rest[j]-reach, r.Min), min(m.Rest[j]+reach, r.Max)
-		if num.Finite(r.Max-r.Min) && !slices.Contains(s.Position, j) {
-			low, high = r.Min, r.Max
-		}
-		m.Low, m.High = append(m.Low, low), append(m.High, high)
+		spans[j] = spanOf(r, start, reach)
 	}
-	r := newRollout(n, s.reference, s.duration())
+	return spans
+}
+
+// model returns the problem's dynamics and body, over the spans of its variables.
+func (s *Scene) model(r rollout, dynamics *eval.Function) *pathfind.Model {
+	p := s.reference.Instance
+	m := &pathfind.Model{World: &p.World, Position: p.Position, States: p.NX, Rest: p.Mesh.Node(s.reference.Z, 0)}
+	for _, span := range s.spans {
+		m.Low, m.High = append(m.Low, span.low), append(m.High, span.high)
+	}
 	load := func(point []float64) {
 		for j, v := range point {
-			r.Point[j][0] = v
+			r.point[j][0] = v
 		}
-		for _, q := range s.Quaternions {
+		for _, q := range p.Quaternions {
 			length := math.Hypot(math.Hypot(point[q[0]], point[q[1]]), math.Hypot(point[q[2]], point[q[3]]))
 			for _, j := range q {
-				r.Point[j][0] /= length
+				r.point[j][0] /= length
 			}
 		}
 	}
 	m.Rates = func(point, rates []float64) bool {
+		var broken [expr.Width]bool
 		load(point)
-		return r.Rates(dynamics, rates)
+		r.rates(dynamics, rates)
+		r.markViolations(1, probeSlack, &broken)
+		return !broken[0]
 	}
 	m.Poses = func(point []float64, poses []geom.Pose) {
 		load(point)
-		r.Poses(1, poses)
+		r.poses(1, poses)
 	}
 	return m
 }
@@ -55,60 +65,64 @@ func (s *Scene) model(n *nlp.NLP, dynamics *eval.Function) *pathfind.Model {
 // findFollowers returns the other angles, if the dynamics depend on them and on the heading only through
 // their differences.
 func (s *Scene) findFollowers(m *pathfind.Model) (followers []int) {
-	point := make([]float64, s.NZ)
-	for j := range point {
-		if point[j] = m.Low[j] + (m.High[j]-m.Low[j])*(0.6+0.3*float64(j)/float64(s.NZ)); j < s.NX && s.Angle[j] && j != s.compass.State {
+	p := s.reference.Instance
+	point := make([]float64, p.NZ)
+	for j := range point { // a point with no two variables alike
+		point[j] = m.Low[j] + (m.High[j]-m.Low[j])*(0.6+0.3*float64(j)/float64(p.NZ))
+		if j < p.NX && p.Angle[j] && j != s.heading.State {
 			followers = append(followers, j)
 		}
 	}
-	before, after := make([]float64, s.NX), make([]float64, s.NX)
+	before, after := make([]float64, p.NX), make([]float64, p.NX)
 	m.Rates(point, before)
-	for _, j := range append(slices.Clone(followers), s.compass.State) {
+	for _, j := range append(slices.Clone(followers), s.heading.State) {
 		point[j]++
 	}
 	m.Rates(point, after)
 	for j := range before {
-		if !slices.Contains(s.Position, j) && !(math.Abs(after[j]-before[j]) <= 1e-6*math.Abs(before[j])) {
+		if !slices.Contains(p.Position, j) && !(math.Abs(after[j]-before[j]) <= 1e-6*math.Abs(before[j])) {
 			return nil
 		}
 	}
 	return followers
 }
 
-// end returns the end of the trip at node k of the reference.
+// end returns the end of a trip at node k of the reference.
 func (s *Scene) end(m *pathfind.Model, v *pathfind.Vehicle, k int) pathfind.End {
-	e, rates := pathfind.End{Position: s.Place(s.reference, k), Heading: math.NaN()}, make([]float64, s.NX)
-	node := s.Mesh.Node(s.reference, k)
+	p, z := s.reference.Instance, s.reference.Z
+	e := pathfind.End{Position: p.Place(z, k), Heading: math.NaN()}
+	node, rates := p.Mesh.Node(z, k), make([]float64, p.NX)
 	m.Rates(node, rates)
-	for axis, j := range s.Position {
+	for axis, j := range p.Position {
 		e.Velocity[axis] = num.OrZero(rates[j])
 	}
-	if e.Speed = e.Velocity.Norm(); v.Steered {
-		e.Heading = s.compass.Heading(s.Given(k, s.compass.State))
-		e.Speed = e.Velocity.Dot(geom.Turned(s.compass.Heading(node[s.compass.State]))[0])
+	e.Speed = e.Velocity.Norm()
+	if v.Steered {
+		e.Heading = s.heading.Heading(p.Given(k, s.heading.State))
+		e.Speed = e.Velocity.Dot(geom.Turned(s.heading.Heading(node[s.heading.State]))[0])
 	}
 	return e
 }
 
-// haste is how much faster than its reference a vehicle may go in a fixed duration, to have time to give way.
-const haste = 1.4
-
 // calibrate slows the stand-in until it takes as long as the reference does along the same way. That covers
 // what it leaves out: a cost of effort, a fixed duration, and dynamics of a higher order.
 func (s *Scene) calibrate(trip *pathfind.Trip) {
-	points := make([]pathfind.Waypoint, s.Mesh.Last+1)
-	for k, node := range s.Mesh.Nodes(s.reference) {
-		if points[k].Position = s.Place(s.reference, k); trip.Vehicle.Steered {
-			points[k].Heading = s.compass.Heading(node[s.compass.State])
-			points[k].Reverse = trip.Vehicle.Reverse > 0 && points[k].Position.Sub(points[max(k-1, 0)].Position).Dot(geom.Turned(points[k].Heading)[0]) < 0
+	p, v, path := s.reference.Instance, &trip.Vehicle, positions(s.reference)
+	if v.Reverse < 0 { // it cannot go slowly
+		return
+	}
+	points := make([]pathfind.Point, len(path))
+	for k, node := range p.Mesh.Nodes(s.reference.Z) {
+		points[k].Position = path[k]
+		if v.Steered {
+			points[k].Heading = s.heading.Heading(node[s.heading.State])
+			points[k].Reverse = v.Reverse > 0 && path[k].Sub(path[max(k-1, 0)]).Dot(geom.Turned(points[k].Heading)[0]) < 0
 		}
 	}
-	slowness := s.duration() / trip.Pace(points)
-	if !s.FreeTime() {
-		slowness /= haste
-	}
-	if v := &trip.Vehicle; slowness > 1 && num.Finite(slowness) && v.Reverse >= 0 {
-		v.Forward, v.Reverse = max(v.Forward/slowness, math.Abs(trip.Start.Speed)), v.Reverse/slowness
-		v.Acceleration, v.TurnRate, v.CurvatureRate = v.Acceleration/(slowness*slowness), v.TurnRate/slowness, v.CurvatureRate/slowness
-	}
+	factor := slowdown(s.reference.Duration(), trip.SetTimes(points), p.FreeTime())
+	v.Forward = max(v.Forward/factor, math.Abs(trip.Start.Speed))
+	v.Reverse /= factor
+	v.Acceleration /= factor * factor
+	v.TurnRate /= factor
+	v.CurvatureRate /= factor
 }

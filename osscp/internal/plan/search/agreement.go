@@ -82,7 +82,7 @@ func (x *exploration) noteCrossings(task *agent.Task, list *[]crossing) {
 			inner(p, it)
 		}
 		if it.Iteration > 0 && it.Violation < repairableViolation && it.Cost < dearest {
-			if signature := x.scene.Signature(p, it.Z); x.tried[signature] == 0 {
+			if signature := x.scene.Signature(p.At(it.Z)); x.tried[signature] == 0 {
 				*list = append(*list, crossing{route.Route{Sketch: guess.Sketch{Z: slices.Clone(it.Z)}, Signature: signature}, it.Lagrangian})
 			}
 		}

@@ -177,7 +177,7 @@ func (x *exploration) follow(ctx context.Context, starts []start) error {
 	x.admit(outcomes)
 	for i, o := range outcomes {
 		// An agent that slipped off its route has not tried it well, so another source may.
-		if meant := starts[i].Signature; !starts[i].perturbed && x.tried[meant] == startTries && o.Feasible() && x.scene.Signature(o.Instance, o.Z) != meant {
+		if meant := starts[i].Signature; !starts[i].perturbed && x.tried[meant] == startTries && o.Feasible() && x.scene.Signature(o.Instance.At(o.Z)) != meant {
 			x.tried[meant]--
 		}
 		if starts[i].perturbed && ctx.Err() == nil {
@@ -198,7 +198,7 @@ func (x *exploration) admit(outcomes []agent.Outcome) {
 		}
 		entry := optimum{Outcome: o}
 		if x.scene != nil {
-			if entry.signature = x.scene.Signature(o.Instance, o.Z); o.Feasible() {
+			if entry.signature = x.scene.Signature(o.Instance.At(o.Z)); o.Feasible() {
 				x.tried[entry.signature]++
 			}
 		}

@@ -41,7 +41,7 @@ func (m *monitor) observe(p *ocp.Instance, it agent.Iterate) bool {
 	}
 	var signature route.Signature
 	if x.scene != nil {
-		signature = x.scene.Signature(p, it.Z)
+		signature = x.scene.Signature(p.At(it.Z))
 	}
 	m.duplicate = m.mayDrop && m.nearOptimum(p, it, signature)
 	return !m.mayDrop || !m.duplicate && !m.unpromising(p, it)

@@ -115,7 +115,7 @@ func (x *exploration) survey(ctx context.Context, reference *agent.Outcome, solv
 		z = x.straight.Z
 	}
 	return s.each(1, func(w *worker, _ int) error {
-		x.scene = route.NewScene(ctx, nil, s.bound(w), s.model.Scales, z, solved)
+		x.scene = route.NewScene(ctx, nil, s.bound(w), s.model.Scales, p.At(z), solved)
 		return nil
 	})
 }

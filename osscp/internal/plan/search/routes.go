@@ -50,7 +50,7 @@ const (
 // the slower searches, unless the user asks for more.
 func (x *exploration) matchesPathEstimate() bool {
 	s := x.search
-	if x.optima.feasible() == 0 || !x.problem.FreeTime() || x.scene == nil || x.scene.Survey.Toll != nil || s.HasDeadline || s.Config.Effort > 1 {
+	if x.optima.feasible() == 0 || !x.problem.FreeTime() || x.scene == nil || x.scene.CostVaries() || s.HasDeadline || s.Config.Effort > 1 {
 		return false
 	}
 	if x.problem.NX > 2*len(x.problem.Position)+1 { // more than a place, a velocity and a steering angle: one way has many manoeuvres
@@ -200,7 +200,7 @@ func (x *exploration) forward(ctx context.Context, round int) ([]start, error) {
 	if x.scene == nil || !route.CanSearchForward(p) || round > 0 && x.search.Config.Effort <= 1 && !x.search.HasDeadline {
 		return nil, nil
 	}
-	if x.guided() && p.FreeTime() && x.scene.Survey.Toll == nil && (len(p.World.Moving()) > 0 || x.scene.Survey.Clutter() > mostForwardClutter) {
+	if x.guided() && p.FreeTime() && !x.scene.CostVaries() && (len(p.World.Moving()) > 0 || x.scene.Survey.Clutter() > mostForwardClutter) {
 		return nil, nil
 	}
 	var searches [2]route.Forward
@@ -274,11 +274,11 @@ func (x *exploration) planForward(index, round, count int) route.Forward {
 }
 
 // flips start past one obstacle on its other side, from the best optima.
-func (x *exploration) flips(_ context.Context, round int) (starts []start, _ error) {
+func (x *exploration) flips(ctx context.Context, round int) (starts []start, _ error) {
 	for i := 0; i < min(x.optima.feasible(), 1+round, followed) && x.scene != nil && len(starts) == 0; i++ {
 		if o := &x.optima[i]; !o.done.flipped {
 			count := x.routeCount()
-			o.done.flipped, starts = true, x.untried(x.scene.Flips(o.Z, count), "flip", count, neverStarted)
+			o.done.flipped, starts = true, x.untried(x.scene.Flips(ctx, o.Instance.At(o.Z), count), "flip", count, neverStarted)
 		}
 	}
 	return starts, nil
