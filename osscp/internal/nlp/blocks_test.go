@@ -94,7 +94,7 @@ func TestEachBlockHasTheDerivativesOfItsValues(t *testing.T) {
 func TestAnExtraCostCountsUntilTheNextReset(t *testing.T) {
 	f := arch(t)
 	n, point := evaluated(t, f)
-	n.SetExtraCost(quartic{n}, point, 1)
+	n.SetExtraCost(quartic{n}, point)
 	assert.Equal(t, 1.0, point.Cost)
 	compareWithDifferences(t, n, f.Z)
 	n.Reset(f.Instance, f.Z)

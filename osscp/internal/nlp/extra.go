@@ -12,11 +12,11 @@ type CostTerm interface {
 }
 
 // SetExtraCost adds a term to the cost until the next Reset, in place of any earlier one, and brings
-// the cost of a point that has been evaluated up to date. value is that of the term there.
-func (n *NLP) SetExtraCost(term CostTerm, p *Point, value float64) {
+// the cost of a point that has been evaluated up to date.
+func (n *NLP) SetExtraCost(term CostTerm, p *Point) {
 	n.extra.term = term
-	p.Cost = p.Cost - p.ExtraCost + value
-	p.ExtraCost = value
+	p.Cost -= p.ExtraCost
+	n.extra.evaluate(p)
 }
 
 // AddOuterProduct adds weight·vvᵀ to the Hessian, where v is in the variables of the step from node k.

@@ -63,6 +63,14 @@ func (c *OSSCP) Solve(ctx context.Context, whole agent.Task, tasks []agent.Task)
 
 // Iterate implements agent.Method, with one round of Algorithm 2.
 func (c *OSSCP) Iterate(ctx context.Context) (agent.Decision, error) {
+	if _, decision, err := Round(ctx, c); err != nil || decision != agent.Continue {
+		return decision, err
+	}
+	return c.conclude(ctx), nil
+}
+
+// UpdatePrimals implements Splitting.
+func (c *OSSCP) UpdatePrimals(ctx context.Context) (agent.Decision, error) {
 	// Job 0 is the projection's and job i + 1 is agent i's in both halves, so that each keeps its core.
 	err := c.Pool.Each(1+len(c.members), func(_, i int) (err error) {
 		if i > 0 && c.members[i-1].decision == agent.Continue {
@@ -77,10 +85,11 @@ func (c *OSSCP) Iterate(ctx context.Context) (agent.Decision, error) {
 			decision = c.members[i].decision
 		}
 	}
-	if err != nil || decision != agent.Continue {
-		return decision, err
-	}
-	// The agents' next linearisations do not depend on z̄, so they run beside the projection.
+	return decision, err
+}
+
+// Project implements Splitting. The agents' next linearisations do not depend on z̄, so they run beside it.
+func (c *OSSCP) Project(ctx context.Context) (decision agent.Decision, err error) {
 	err = c.Pool.Each(1+len(c.members), func(_, i int) (err error) {
 		if i == 0 {
 			decision, err = c.updateConsensus(ctx)
@@ -89,12 +98,7 @@ func (c *OSSCP) Iterate(ctx context.Context) (agent.Decision, error) {
 		}
 		return err
 	})
-	if err != nil || decision != agent.Continue {
-		return decision, err
-	}
-	c.updateDuals()
-	c.updateResiduals()
-	return c.conclude(ctx), nil
+	return decision, err
 }
 
 // updatePrimal is zᵢ ← argmin Θ(z) + ρ/2 ‖z − z̄ + ξᵢ‖².
@@ -128,8 +132,8 @@ func (c *OSSCP) updateConsensus(ctx context.Context) (agent.Decision, error) {
 	return c.projection.minimise(ctx, &Weights{Dynamics: w, Inequality: w, Equality: w}, c.target, max(c.primal, c.dual))
 }
 
-// updateDuals is ξᵢ ← ξᵢ + zᵢ − z̄.
-func (c *OSSCP) updateDuals() {
+// UpdateDuals implements Splitting, with ξᵢ ← ξᵢ + zᵢ − z̄.
+func (c *OSSCP) UpdateDuals() Residuals {
 	for i, a := range c.Agents {
 		for j, z := range c.Projector.Point.Z {
 			if c.shared[j] {
@@ -137,6 +141,8 @@ func (c *OSSCP) updateDuals() {
 			}
 		}
 	}
+	c.updateResiduals()
+	return Residuals{c.primal, c.dual}
 }
 
 // updateResiduals is δᵣ = maxᵢ ‖zᵢ − z̄‖ and δₛ = ρ ‖z̄ − z̄ before‖, in the infinity norm.

@@ -64,11 +64,7 @@ func (s *springs) attach(n *nlp.NLP, p *nlp.Point) {
 		s.moments[len(s.moments)-1] = s.list[first : i+1]
 	}
 	s.each(p.Z, false, func(one *spring, _ *expr.Machine, _ int) { one.origin, one.change = one.change, 0 })
-	value := 0.0
-	for i := range s.list {
-		value += s.list[i].cost()
-	}
-	n.SetExtraCost(s, p, value)
+	n.SetExtraCost(s, p)
 }
 
 // Value implements nlp.CostTerm.
