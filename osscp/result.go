@@ -9,6 +9,11 @@ type Result struct {
 	// Cause says why there is no solution, where the world proves that: the start or the goal
 	// is inside an obstacle, or cut off from the other. Otherwise it is empty.
 	Cause string
+	// Stationarity is the residual of the first-order conditions, from the multipliers and the problem's own
+	// derivatives: about the share of the cost's size that a change of any one variable could still gain. Converged
+	// needs at most 0.002. It is given where the Status is Converged or Stalled, but not for a fleet or with
+	// [Options.Weights], which stop by the residuals of their own methods.
+	Stationarity Value
 	Verdict
 	Trajectory
 	// Candidates holds each guess or distinct route that was followed to its end,
@@ -31,7 +36,8 @@ type Result struct {
 type Status string
 
 const (
-	// Converged means a feasible stationary point.
+	// Converged means a feasible point that meets the first-order conditions of an optimum: see
+	// [Result.Stationarity].
 	Converged Status = "converged"
 	// Infeasible means that the violations could not be reduced any further.
 	Infeasible Status = "infeasible"
@@ -46,6 +52,9 @@ const (
 	// Diverged means that a variable ran away, as it does where the cost has no lower
 	// bound. The result is not feasible, and its first Violation names the variable.
 	Diverged Status = "diverged"
+	// Stalled means that the steps stopped gaining, at a feasible point that does not meet the first-order
+	// conditions of an optimum.
+	Stalled Status = "stalled"
 )
 
 // Verdict is what re-simulating a trajectory on the nonlinear problem shows.

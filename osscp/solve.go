@@ -80,6 +80,9 @@ func (s *solver) solve(ctx context.Context, start time.Time, method func(context
 	}
 	result = &Result{Status: status(outcomes[0].Status, stopped), Verdict: exportVerdict(outcomes[0].Verdict),
 		Method: s.options.Method, Backend: s.options.Backend, Setup: setupTime, History: j.history()}
+	if residual := outcomes[0].Stationarity; residual != nil && stopped == nil {
+		result.Stationarity = Num(*residual)
+	}
 	result.Extrapolations = extrapolations(s.Problem, outcomes[0].Instance, outcomes[0].Z)
 	if !result.Feasible {
 		result.Cause = s.search.Cause()
@@ -126,6 +129,8 @@ func status(best agent.Status, stopped error) Status {
 		return Canceled
 	case best == agent.Converged:
 		return Converged
+	case best == agent.Stalled:
+		return Stalled
 	case best == agent.Infeasible:
 		return Infeasible
 	case best == agent.Failed:

@@ -15,11 +15,12 @@ import (
 )
 
 type resultJSON struct {
-	Version  int          `json:"version"`
-	Status   osscp.Status `json:"status"`
-	Cause    string       `json:"cause,omitempty"`
-	Feasible bool         `json:"feasible"`
-	Cost     number       `json:"cost"`
+	Version      int          `json:"version"`
+	Status       osscp.Status `json:"status"`
+	Cause        string       `json:"cause,omitempty"`
+	Feasible     bool         `json:"feasible"`
+	Cost         number       `json:"cost"`
+	Stationarity *float64     `json:"stationarity,omitempty"`
 	trajectoryJSON
 	Violations     few[violationJSON] `json:"violations"`
 	Margins        few[marginJSON]    `json:"margins"`
@@ -72,6 +73,9 @@ func encodeResult(r *osscp.Result) resultJSON {
 		Violations:     []violationJSON{}, Margins: []marginJSON{}, Candidates: []candidateJSON{},
 		Method: r.Method, Backend: r.Backend, Iterations: r.Iterations, QPSolves: r.QPSolves,
 		Seconds: r.Elapsed.Seconds(), SetupSeconds: r.Setup.Seconds(),
+	}
+	if residual, known := r.Stationarity.Float(); known && residual <= math.MaxFloat64 {
+		out.Stationarity = &residual
 	}
 	for _, v := range r.Violations {
 		out.Violations = append(out.Violations, violationJSON{v.Name, number(v.Time), number(v.Amount)})
@@ -142,6 +146,9 @@ func (in *resultJSON) decode() *osscp.Result {
 		Status: in.Status, Cause: in.Cause, Verdict: osscp.Verdict{Feasible: in.Feasible, Cost: float64(in.Cost)},
 		Trajectory: in.trajectory(), Method: in.Method, Backend: in.Backend,
 		Iterations: in.Iterations, QPSolves: in.QPSolves, Elapsed: seconds(in.Seconds), Setup: seconds(in.SetupSeconds),
+	}
+	if in.Stationarity != nil {
+		r.Stationarity = osscp.Num(*in.Stationarity)
 	}
 	for _, v := range in.Violations {
 		r.Violations = append(r.Violations, osscp.Violation{Name: v.Name, Time: float64(v.Time), Amount: float64(v.Amount)})

@@ -24,12 +24,16 @@ func summary(in *input, r *osscp.Result) string {
 		verdict = "NOT FEASIBLE"
 	}
 	text := fmt.Sprintf("%s: %s (%s)\n", printable(cmp.Or(in.Problem.Name, in.name)), verdict, stopReason(r.Status))
-	text += table([][]string{
+	facts := [][]string{
 		{"cost", fmt.Sprintf("%.7g", r.Cost)},
 		{"duration", duration(r.Trajectory)},
 		{"solver", fmt.Sprintf("%s on %s: %s, %s, %v", r.Method, r.Backend,
 			counted(r.Iterations, "iteration"), counted(r.QPSolves, "QP"), rounded(r.Elapsed))},
-	})
+	}
+	if residual, known := r.Stationarity.Float(); known && r.Status == osscp.Stalled {
+		facts = append(facts, []string{"stationarity", fmt.Sprintf("%.2g", residual)})
+	}
+	text += table(facts)
 	if len(r.Vehicles) > 0 {
 		text += "\n" + vehicleTable(r.Vehicles)
 	} else {
@@ -69,6 +73,7 @@ func stopReason(status osscp.Status) string {
 		osscp.Deadline:         "stopped at the deadline",
 		osscp.Canceled:         "interrupted",
 		osscp.NumericalFailure: "stopped by a numerical failure",
+		osscp.Stalled:          "stalled: it may not be an optimum",
 		osscp.Diverged:         "diverged: the cost may have no lower bound",
 	}[status], string(status))
 }

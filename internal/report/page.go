@@ -195,6 +195,8 @@ func explain(r *osscp.Result) string {
 	switch r.Status {
 	case osscp.Converged:
 		reason = "The solve converged to a stationary point. "
+	case osscp.Stalled:
+		reason = "The solve stopped making progress, at a point that it cannot show to be an optimum. "
 	case osscp.Infeasible:
 		reason = "The violations could not be reduced any further. "
 	case osscp.IterationLimit:

@@ -40,6 +40,7 @@ type Hessian int
 
 // The choices of Hessian.
 const (
+	// NoHessian finds none, and leaves the last ones as they are.
 	NoHessian Hessian = iota
 	// QuadraticCosts is that of the cost's terms of the second degree.
 	QuadraticCosts
@@ -150,7 +151,9 @@ func (n *NLP) Evaluate(p *Point) bool {
 // Linearize finds the derivatives at a point that has been evaluated.
 func (n *NLP) Linearize(p *Point, hessian Hessian) {
 	clear(n.Gradient)
-	n.Hessian.Reset(n.Model.Frame.NV, n.Mesh.Last+1)
+	if hessian != NoHessian {
+		n.Hessian.Reset(n.Model.Frame.NV, n.Mesh.Last+1)
+	}
 	for _, b := range n.blocks {
 		b.linearize(p, hessian)
 	}

@@ -10,6 +10,8 @@ import (
 
 	"github.com/osscp/osscp-go/cvx"
 	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/osscp/internal/local/convex"
+	"github.com/osscp/osscp-go/osscp/internal/local/optimality"
 	"github.com/osscp/osscp-go/osscp/internal/local/scale"
 	"github.com/osscp/osscp-go/osscp/internal/local/subproblem"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
@@ -24,6 +26,7 @@ type Model struct {
 	NLP    *nlp.Model
 	Scales *scale.Model
 	Check  *verify.Program
+	Convex *convex.Model
 	// UsesNodes says that the problem may mean something else on another grid.
 	UsesNodes bool
 }
@@ -31,7 +34,7 @@ type Model struct {
 // Compile differentiates and flattens a problem.
 func Compile(p *ocp.Problem) (*Model, error) {
 	frame := eval.NewFrame(p)
-	m := &Model{NLP: nlp.Compile(frame), Scales: scale.Compile(frame), UsesNodes: p.UsesNodes()}
+	m := &Model{NLP: nlp.Compile(frame), Scales: scale.Compile(frame), Convex: convex.Compile(frame), UsesNodes: p.UsesNodes()}
 	if m.Check = m.NLP.Check; p.Graph.Full() {
 		return nil, expr.ErrTooLarge
 	}
@@ -55,7 +58,11 @@ type Agent struct {
 	// RowOptions says which generated rows the next points get.
 	RowOptions nlp.RowOptions
 
-	integration integration
+	convexity  *convex.Model
+	optimality optimality.Checker
+	// stationarity is the residual of the last check of optimality.
+	stationarity float64
+	integration  integration
 	// verdict is that on the trajectory checked, and on no other.
 	checked []float64
 	verdict verify.Verdict
@@ -68,13 +75,14 @@ type Agent struct {
 // New returns an agent for the instances of a Model, of which p is one. It owns the solver.
 func New(m *Model, p *ocp.Instance, solver cvx.Solver) *Agent {
 	n := nlp.New(m.NLP, p)
-	return &Agent{NLP: n, QP: subproblem.New(n, solver), Scales: m.Scales.NewEstimator(n.Batch), Checker: n.Checker}
+	return &Agent{NLP: n, QP: subproblem.New(n, solver), Scales: m.Scales.NewEstimator(n.Batch), Checker: n.Checker, convexity: m.Convex}
 }
 
 // Adopt makes a closed agent what New returns, and reuses its memory.
 func (a *Agent) Adopt(m *Model, p *ocp.Instance, solver cvx.Solver) {
 	a.NLP.Adopt(m.NLP, p)
 	a.QP.Reopen(solver)
+	a.convexity = m.Convex
 	a.Scales, a.Checker, a.Task = m.Scales.NewEstimator(a.NLP.Batch), a.NLP.Checker, Task{}
 }
 
@@ -94,10 +102,29 @@ func (a *Agent) Begin(task Task) {
 	a.Scales.FindSeeds(a.Point.Z)
 	copy(a.NLP.Scale, task.Scale)
 	a.markOrigin()
+	a.stationarity = math.NaN()
 	a.QP.Reset(task.KeepSolver)
 	a.integration.share = finalShare
 	a.RowOptions = nlp.RowOptions{}
 	a.Refinement = Refinement{Feasibility: FirstFeasibility, leastExcess: math.Inf(1)}
+}
+
+// Convex reports whether the task is a convex problem.
+func (a *Agent) Convex() bool { return a.convexity.Holds(a.NLP.Batch, a.Point.Z) }
+
+// CheckOptimality judges the current point by the multipliers of the last step.
+func (a *Agent) CheckOptimality() optimality.Report {
+	report := a.optimality.Check(a.NLP, &a.Point)
+	a.stationarity = report.Residual
+	return report
+}
+
+// Stationarity returns the residual of the last check of optimality, or nil if there was none.
+func (a *Agent) Stationarity() *float64 {
+	if math.IsNaN(a.stationarity) {
+		return nil
+	}
+	return new(a.stationarity)
 }
 
 // ChooseMargin sets the distance within which obstacles get rows.
@@ -116,6 +143,8 @@ const (
 	Reevaluate
 	// Accept ends the run at a stationary point that has passed the check.
 	Accept
+	// Unconfirmed ends it at a feasible point that the check of optimality keeps refusing.
+	Unconfirmed
 	// Reject ends it where the violations cannot be reduced.
 	Reject
 	// Stall ends it where no step can be found.
@@ -142,6 +171,8 @@ func (a *Agent) Run(ctx context.Context, method Method) (Status, error) {
 			return Diverged, nil
 		case decision == Accept:
 			return Converged, nil
+		case decision == Unconfirmed:
+			return Stalled, nil
 		case decision == Reject:
 			return Infeasible, nil
 		case decision == Stall:
@@ -300,8 +331,14 @@ func (a *Agent) Outcome(ctx context.Context, status Status) Outcome {
 			o = earlier
 		}
 	}
-	if o.Status == Infeasible && o.Feasible() {
-		o.Status, o.ViolationCost = Converged, 0
+	if o.Status == Infeasible && o.Feasible() { // the rows ask for more than the allowances do
+		o.Status = Stalled
+		if slices.Equal(o.Z, a.Point.Z) && a.CheckOptimality().Passed() {
+			o.Status, o.ViolationCost = Converged, 0
+		}
+	}
+	if (o.Status == Converged || o.Status == Stalled) && slices.Equal(o.Z, a.Point.Z) {
+		o.Stationarity = a.Stationarity()
 	}
 	return o
 }

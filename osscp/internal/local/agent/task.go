@@ -74,6 +74,8 @@ const (
 	Abandoned
 	// Diverged means that the iterates ran away, or into a pole of the cost. The outcome is not feasible.
 	Diverged
+	// Stalled means that the method stopped at a feasible point, which the check of optimality has refused.
+	Stalled
 )
 
 // Outcome is where an agent ended.
@@ -82,6 +84,10 @@ type Outcome struct {
 	Status Status
 	ocp.Trajectory
 	verify.Verdict
+	// Stationarity is the residual of the check of optimality, or nil if the solve did not end with one.
+	Stationarity *float64
+	// Global says that the solve has converged on a convex problem, so that no other can do better.
+	Global bool
 	// Unbounded marks an outcome that has diverged because the cost seems to have no lower bound.
 	Unbounded bool
 	// ViolationCost bounds the part of its cost's advantage that a trajectory owes to the tolerance. It is

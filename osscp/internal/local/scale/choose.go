@@ -9,7 +9,239 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
-// room returns how far the bounds let a variable move from v, or infinity.
+const (
+	// A quantity's limits give its scale while they are at most wideLimits times the change that the dynamics need.
+	// Beyond farLimits times that change they are not meant to bind, and tell nothing.
+	wideLimits, farLimits = 30, 1e4
+	// noiseShare is the share of the largest range, or of one, below which a range tells no
+	// size: a measured start can differ from its goal by mere noise.
+	noiseShare = 1e-5
+	// leastShare is the least scale as a share of a value, which keeps steps well above its rounding.
+	leastShare = 1e-6
+)
+
+// sizing is the state of Choose.
+type sizing struct {
+	p *ocp.Instance
+	// size, ranges and values have an entry for each quantity. A size of zero is not yet known.
+	size   []float64
+	ranges []ocp.Range
+	values []float64
+	// noise is the least range that tells a size.
+	noise    float64
+	duration float64
+	coupling coupling
+}
+
+// Choose sets the scale of each quantity from a sketch of the trajectory, in which a variable that
+// nothing is known about is constant. Known sizes spread through the dynamics and the constraints.
+func (e *Estimator) Choose(z, size []float64) {
+	p := e.batch.Instance
+	e.FindRadians(z)
+	s := newSizing(p, z, size, e.limits(z))
+	s.takeKnownSizes(z, e.Radian)
+	measure := func() {
+		sharePositionScale(p, z, size)
+		if slices.Contains(size, 0) {
+			s.coupling = e.coupling(z, size)
+		}
+	}
+	measure()
+	if slices.Contains(size, 0) && s.sizeDrivingStates() {
+		measure()
+	}
+	for slices.Contains(size, 0) {
+		// The first rule that applies is taken, and then they are all asked again.
+		_ = s.sizeInputs() || s.sizeDrivenStates() || s.sizeFirst(s.balancing) || s.sizeFirst(s.driving) ||
+			s.sizeFirst(s.fallback)
+		measure()
+	}
+	s.stayAboveRounding()
+}
+
+// stayAboveRounding follows the other rules. Where a control has the least size that its value allows, the states'
+// sizes were noise, and they rise to what that control moves them by.
+func (s *sizing) stayAboveRounding() {
+	least := make([]float64, len(s.size))
+	for q := s.p.NX; q < len(s.size); q++ {
+		if s.size[q] == leastShare*math.Abs(s.values[q]) {
+			least[q] = s.size[q]
+		}
+	}
+	if slices.Max(least) == 0 || len(s.coupling.systems) == 0 {
+		return
+	}
+	for i, moved := range respond(s.coupling.systems, s.duration, s.allStates(), []input{{amplitude: least}})[0] {
+		if moved > s.size[i] && !(s.ranges[i].Scale > 0) {
+			s.set(i, moved)
+		}
+	}
+}
+
+func newSizing(p *ocp.Instance, z, size []float64, ranges []ocp.Range) *sizing {
+	s := &sizing{p: p, size: size, ranges: ranges, duration: p.Mesh.Duration(z)}
+	s.values = slices.Clone(p.Mesh.Node(z, 0))
+	for _, place := range p.Mesh.Border {
+		r := ocp.Range{Min: math.Inf(-1), Max: math.Inf(1), Scale: timeScale(p, z, place)}
+		if i := place - p.Mesh.Unknown(0); i >= 0 {
+			limits := p.UnknownLimits[i]
+			r.Scale = limits.Scale
+			// The distance of a made-up value from its one limit tells nothing.
+			if !math.IsNaN(limits.Guess) || num.Finite(limits.Max-limits.Min) {
+				r.Min, r.Max = limits.Min, limits.Max
+			}
+		}
+		s.ranges = append(s.ranges, r)
+		s.values = append(s.values, z[place])
+	}
+	return s
+}
+
+// takeKnownSizes sets those that the user, an angle or a range along z gives, and the others to zero.
+func (s *sizing) takeKnownSizes(z, radian []float64) {
+	clear(s.size)
+	for j := range s.p.NZ {
+		s.size[j] = s.p.Mesh.Span(z, j)
+		s.noise = max(s.noise, noiseShare*min(s.size[j], 1))
+	}
+	for q, r := range s.ranges {
+		switch {
+		case r.Scale > 0:
+			s.size[q] = r.Scale
+		case q >= s.p.NZ:
+		case num.Finite(radian[q]):
+			s.size[q] = min(radian[q], r.Max-r.Min)
+		case s.size[q] < max(s.noise, 1e-12*math.Abs(z[q])):
+			s.size[q] = 0
+		}
+	}
+}
+
+// set gives a quantity a size, if that is one, and reports whether it is.
+func (s *sizing) set(q int, size float64) bool {
+	if !(size > 0) || !num.Finite(size) {
+		return false
+	}
+	s.size[q] = max(size, leastShare*num.OrZero(math.Abs(s.values[q])))
+	return true
+}
+
+// sizeFirst sizes the first quantity that has no size, and for which the rule has one.
+func (s *sizing) sizeFirst(rule func(q int) float64) bool {
+	for q, size := range s.size {
+		if size == 0 && s.set(q, rule(q)) {
+			return true
+		}
+	}
+	return false
+}
+
+// sizeDrivingStates sizes each state that directly drives one of known size, as a speed does a position.
+func (s *sizing) sizeDrivingStates() (found bool) {
+	known := slices.Clone(s.size)
+	for q, size := range known[:s.p.NX] {
+		if size > 0 {
+			continue
+		}
+		if needed := s.coupling.driving(q, known, s.duration); num.Finite(needed) {
+			found = s.set(q, withinLimits(needed, &s.ranges[q], s.values[q])) || found
+		}
+	}
+	return found
+}
+
+// sizeInputs gives each control and unknown the least change that moves some state by its size, or else the width
+// of its limits.
+func (s *sizing) sizeInputs() (found bool) {
+	var open []int
+	var inputs []input
+	for q := s.p.NX; q < len(s.size); q++ {
+		if s.size[q] == 0 {
+			unit := make([]float64, len(s.size))
+			unit[q] = 1
+			open = append(open, q)
+			inputs = append(inputs, input{amplitude: unit})
+		}
+	}
+	if len(open) == 0 {
+		return false
+	}
+	for c, gains := range respond(s.coupling.systems, s.duration, s.allStates(), inputs) {
+		q, needed := open[c], math.Inf(1)
+		for i, gain := range gains {
+			if gain > 0 && s.size[i] > 0 {
+				needed = min(needed, s.size[i]/gain)
+			}
+		}
+		if r := &s.ranges[q]; num.Finite(needed) || num.Finite(r.Max-r.Min) {
+			found = s.set(q, withinLimits(needed, r, s.values[q])) || found
+		}
+	}
+	return found
+}
+
+// sizeDrivenStates gives each state the distance that it drifts, or that the quantities of known size move it.
+func (s *sizing) sizeDrivenStates() (found bool) {
+	open := s.states(func(i int) bool { return s.size[i] == 0 })
+	if len(open) == 0 {
+		return false
+	}
+	inputs := []input{{amplitude: s.size}, {amplitude: make([]float64, len(s.size)), drift: 1}}
+	moves := respond(s.coupling.systems, s.duration, open, inputs)
+	for _, i := range open {
+		if size := max(moves[0][i], s.aboveNoise(moves[1][i])); size > 0 {
+			found = s.set(i, min(size, room(&s.ranges[i], s.values[i]))) || found
+		}
+	}
+	return found
+}
+
+// states lists those that meet a condition.
+func (s *sizing) states(condition func(i int) bool) (list []int) {
+	for i := range s.p.NX {
+		if condition(i) {
+			list = append(list, i)
+		}
+	}
+	return list
+}
+
+func (s *sizing) allStates() []int { return s.states(func(int) bool { return true }) }
+
+func (s *sizing) aboveNoise(size float64) float64 {
+	if size < s.noise {
+		return 0
+	}
+	return size
+}
+
+// balancing returns the change of a quantity that the constraints ask for.
+func (s *sizing) balancing(q int) float64 {
+	return min(s.aboveNoise(s.coupling.balancing(q, s.size)), room(&s.ranges[q], s.values[q]))
+}
+
+// driving returns the change of a quantity that the states it drives need, or else what its limits allow.
+func (s *sizing) driving(q int) float64 {
+	return withinLimits(s.coupling.driving(q, s.size, s.duration), &s.ranges[q], s.values[q])
+}
+
+// fallback returns the least size of any state. Where nothing tells, a scale that is too small is the safer one,
+// since it grows as it must.
+func (s *sizing) fallback(q int) float64 {
+	least := 0.0
+	for _, size := range s.size[:s.p.NX] {
+		if size > s.noise && (least == 0 || size < least) {
+			least = size
+		}
+	}
+	least = cmp.Or(least, 1)
+	if value := num.OrZero(math.Abs(s.values[q])); value > s.noise {
+		return min(least, value)
+	}
+	return least
+}
+
+// room returns how far the limits let a variable move from v, or infinity.
 func room(r *ocp.Range, v float64) float64 {
 	if width := r.Max - r.Min; num.Finite(width) && width > 0 {
 		return width
@@ -20,124 +252,29 @@ func room(r *ocp.Range, v float64) float64 {
 	return math.Inf(1)
 }
 
-const (
-	// looseBounds is how much wider than the dynamics need a bound can be, and still tell the
-	// variable's scale.
-	looseBounds = 30
-	// noiseShare is the share of the largest range, or of one, below which a range tells no
-	// size: a measured start can differ from its goal by mere noise.
-	noiseShare = 1e-5
-	// leastShare is the least scale as a share of a value, which keeps steps well above its rounding.
-	leastShare = 1e-6
-)
-
-// Choose sets the scale of each quantity from a sketch of the trajectory, in which a variable that
-// nothing is known about is constant. Known sizes spread through the dynamics and the constraints.
-func (e *Estimator) Choose(z, size []float64) {
-	p := e.batch.Instance
-	e.FindRadians(z)
-	ranges, values := slices.Clone(p.Ranges), slices.Clone(p.Mesh.Node(z, 0))
-	for _, place := range p.Mesh.Border {
-		r := ocp.Range{Scale: timeScale(p, z, place)}
-		if i := place - p.Mesh.Unknown(0); i >= 0 {
-			r = ocp.Range{Min: p.UnknownLimits[i].Min, Max: p.UnknownLimits[i].Max, Scale: p.UnknownLimits[i].Scale}
-			if math.IsNaN(p.UnknownLimits[i].Guess) && !num.Finite(r.Max-r.Min) { // a made-up value's distance from its limit tells nothing
-				r.Min, r.Max = math.Inf(-1), math.Inf(1)
-			}
-		}
-		ranges, values = append(ranges, r), append(values, z[place])
+// withinLimits returns the scale of a quantity at the value v, of which the dynamics need the given change. That is
+// infinite where they tell nothing.
+func withinLimits(needed float64, r *ocp.Range, v float64) float64 {
+	if !num.Finite(needed) {
+		return room(r, v)
 	}
-	time, noise := p.Mesh.Duration(z), e.knownSizes(z, ranges, size)
-	sharePositionScale(p, z, size)
-	c := e.coupling(z, size)
-	backward := func(q int) float64 {
-		r, needed := &ranges[q], c.driving(q, size, time)
-		if num.Finite(r.Max-r.Min) || !num.Finite(needed) {
-			return min(room(r, values[q]), looseBounds*needed)
-		}
-		return max(min(needed, room(r, values[q])), needed/looseBounds)
+	near := *r
+	if v-r.Min > farLimits*needed {
+		near.Min = math.Inf(-1)
 	}
-	connected := func(q int) float64 {
-		if !num.Finite(c.driving(q, size, time)) && (q < p.NX || !num.Finite(ranges[q].Max-ranges[q].Min)) {
-			return 0
-		}
-		return backward(q)
+	if r.Max-v > farLimits*needed {
+		near.Max = math.Inf(1)
 	}
-	aboveNoise := func(q int, size float64) float64 {
-		if size < noise {
-			return 0
-		}
-		return min(size, room(&ranges[q], values[q]))
+	if num.Finite(near.Max - near.Min) {
+		return min(room(&near, v), wideLimits*needed)
 	}
-	forward := func(q int) float64 {
-		if q >= p.NX {
-			return 0
-		}
-		return aboveNoise(q, c.driven(q, size, time))
-	}
-	balancing := func(q int) float64 { return aboveNoise(q, c.balancing(q, size)) }
-	// Where nothing tells, a scale that is too small is the safer one, since it grows as it must.
-	smallest := func(q int) float64 {
-		least := 0.0
-		for _, s := range size[:p.NX] {
-			if s > 0 && (least == 0 || s < least) {
-				least = s
-			}
-		}
-		least = cmp.Or(least, 1)
-		if math.Abs(values[q]) > noise {
-			least = num.Clamp(least, leastShare*math.Abs(values[q]), math.Abs(values[q]))
-		}
-		return least
-	}
-	for settle(size, connected, false) || settle(size, forward, false) || settle(size, balancing, true) || settle(size, backward, true) ||
-		settle(size, smallest, true) {
-		if sharePositionScale(p, z, size); slices.Contains(size, 0) {
-			c = e.coupling(z, size)
-		}
-	}
-}
-
-// knownSizes sets those that the user, an angle or a range along z gives, and the others to zero. It
-// returns the least range that tells a size.
-func (e *Estimator) knownSizes(z []float64, ranges []ocp.Range, size []float64) (noise float64) {
-	p := e.batch.Instance
-	clear(size)
-	for j := range p.NZ {
-		size[j] = p.Mesh.Span(z, j)
-		noise = max(noise, noiseShare*min(size[j], 1))
-	}
-	for q, r := range ranges {
-		switch {
-		case r.Scale > 0:
-			size[q] = r.Scale
-		case q >= p.NZ:
-		case num.Finite(e.Radian[q]):
-			size[q] = min(e.Radian[q], r.Max-r.Min)
-		case size[q] < max(noise, 1e-12*math.Abs(z[q])):
-			size[q] = 0
-		}
-	}
-	return noise
+	return num.Clamp(room(&near, v), needed/wideLimits, needed)
 }
 
 // timeScale returns the scale of a length, a start or the duration, at its place in z.
 func timeScale(p *ocp.Instance, z []float64, place int) float64 {
 	const shortPhase = 0.1 // of the mean length: a phase that has shrunk can still grow
 	return max(z[place], shortPhase*p.Mesh.Duration(z)/float64(len(p.Phases)))
-}
-
-// settle fills in the unknown sizes that estimate has a value for, or just the first
-// of them. It reports whether there was one.
-func settle(size []float64, estimate func(j int) float64, onlyFirst bool) (found bool) {
-	for j := range size {
-		if size[j] == 0 && (!found || !onlyFirst) {
-			if s := estimate(j); s > 0 && num.Finite(s) {
-				size[j], found = s, true
-			}
-		}
-	}
-	return found
 }
 
 // sharePositionScale gives the axes of the world one scale, enough to get round what z hits.

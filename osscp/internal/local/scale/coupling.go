@@ -23,6 +23,8 @@ type coupling struct {
 	// linearTie is tie where the constraint is linear in the quantity, so that its derivative says
 	// how far that has to move.
 	linearTie []gains
+	// systems holds the linearised dynamics at a few nodes.
+	systems []linearSystem
 }
 
 // gains holds the largest derivative of something by each quantity that it depends on.
@@ -54,7 +56,10 @@ func (e *Estimator) jittered(z, size []float64) []float64 {
 func (e *Estimator) coupling(z, size []float64) coupling {
 	b, p := e.batch, e.batch.Instance
 	z = e.jittered(z, size)
-	c := coupling{make([]float64, p.NX), make([]float64, p.NX), table(p.NX), make([]float64, p.Constraints), table(p.Constraints), table(p.Constraints)}
+	c := coupling{
+		rate: make([]float64, p.NX), decay: make([]float64, p.NX), gain: table(p.NX),
+		excess: make([]float64, p.Constraints), tie: table(p.Constraints), linearTie: table(p.Constraints),
+	}
 	for _, r := range b.Nodes {
 		f := e.model.rates[r.Phase]
 		b.LoadForRates(z, r)
@@ -69,9 +74,38 @@ func (e *Estimator) coupling(z, size []float64) coupling {
 				c.gain[at.Row][q] = max(c.gain[at.Row][q], eval.Largest(m.Out(p.NX+i), r.N))
 			}
 		}
+		e.sampleSystems(r, m, &c)
 		e.measureConstraints(z, r, &c)
 	}
 	return c
+}
+
+// sampledNodes is the number of nodes at which the dynamics are linearised, but each phase has at least one.
+const sampledNodes = 3
+
+// sampleSystems takes the linearised dynamics from a machine that has run the Jacobian of the rates over a range.
+func (e *Estimator) sampleSystems(r eval.Range, m *expr.Machine, c *coupling) {
+	p, f := e.batch.Instance, e.model.rates[r.Phase]
+	phase, count := &p.Mesh.Phases[r.Phase], max(sampledNodes/len(p.Phases), 1)
+	for i := range count {
+		lane := phase.First + (2*i+1)*phase.Steps/(2*count) - r.First
+		if lane < 0 || lane >= r.N {
+			continue
+		}
+		system := linearSystem{rates: make([]float64, p.NX)}
+		for state := range system.rates {
+			system.rates[state] = num.OrZero(m.Out(state)[lane])
+		}
+		for entry, at := range f.JacobianEntries {
+			if q := e.batch.Frame.Quantity(p.Mesh, r.First, at.Col); !isTime(p, q) {
+				value := num.OrZero(m.Out(p.NX + entry)[lane])
+				system.jacobian = append(system.jacobian, derivative{at.Row, q, value})
+			}
+		}
+		if !slices.ContainsFunc(c.systems, system.equal) {
+			c.systems = append(c.systems, system)
+		}
+	}
 }
 
 func table(rows int) []gains {
@@ -165,49 +199,4 @@ func (c *coupling) balancing(q int, size []float64) (change float64) {
 		}
 	}
 	return change
-}
-
-// TimeToReach estimates the duration in which bounded controls take each state over
-// its range along z. It is zero where the bounds tell nothing.
-func (e *Estimator) TimeToReach(z []float64) float64 {
-	const longestChain = 6 // of integrators from a control to a state
-	p := e.batch.Instance
-	e.FindRadians(z)
-	span, reach := make([]float64, p.NZ), make([]float64, p.NZ)
-	for j, radian := range e.Radian {
-		span[j] = p.Mesh.Span(z, j)
-		if reach[j] = span[j]; num.Finite(radian) {
-			reach[j] = radian
-		}
-	}
-	c := e.coupling(z, reach)
-	enough := func(time float64) bool {
-		clear(reach)
-		for j := p.NX; j < p.NZ; j++ {
-			reach[j] = (p.Ranges[j].Max - p.Ranges[j].Min) / 2
-		}
-		for range min(p.NX, longestChain) {
-			for i := range p.NX {
-				reach[i] = min(c.driven(i, reach, time/2), p.Ranges[i].Max-p.Ranges[i].Min, max(e.Radian[i], span[i]))
-			}
-		}
-		for i := range p.NX {
-			if 0 < reach[i] && reach[i] < span[i] {
-				return false
-			}
-		}
-		return true
-	}
-	low, high := 1e-12, 1e12
-	if enough(low) || !enough(high) {
-		return 0
-	}
-	for range 24 { // bisection, to a few parts in a million
-		if middle := math.Sqrt(low * high); enough(middle) {
-			high = middle
-		} else {
-			low = middle
-		}
-	}
-	return high
 }

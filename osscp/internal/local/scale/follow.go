@@ -34,6 +34,9 @@ func (e *Estimator) Follow(z, scale, first []float64) {
 		default:
 			scale[j] = max(s/fall, min(s, first[j]/farthestFall))
 		}
+		if scale[j] < s { // steps must stay well above the rounding of the values
+			scale[j] = max(scale[j], min(s, leastShare*math.Abs(z[j])))
+		}
 		e.spans[j] = span
 	}
 	for b, place := range p.Mesh.Border {
@@ -60,5 +63,27 @@ func (e *Estimator) Grow(step, scale []float64) {
 		if moved = math.Abs(moved); moved > tooSmall && !(p.UnknownLimits[i].Scale > 0) {
 			scale[len(scale)-p.NP+i] *= min(moved, mostGrowth)
 		}
+	}
+}
+
+// Widen raises the scales that have hidden a gradient at z, towards the wanted ones. A state gets no more than the
+// controls and the unknowns can move it.
+func (e *Estimator) Widen(z, scale, wanted []float64) {
+	p := e.batch.Instance
+	s := newSizing(p, z, scale, p.Ranges[:p.NZ:p.NZ])
+	widen := func(q int, most float64) {
+		if q < p.NZ {
+			most = min(most, e.Radian[q])
+		}
+		if r := &s.ranges[q]; !(r.Scale > 0) {
+			scale[q] = max(scale[q], min(wanted[q], most, r.Max-r.Min))
+		}
+	}
+	for q := p.NX; q < len(scale); q++ {
+		widen(q, math.Inf(1))
+	}
+	systems := e.coupling(z, scale).systems
+	for i, moved := range respond(systems, s.duration, s.allStates(), []input{{amplitude: scale}})[0] {
+		widen(i, moved)
 	}
 }

@@ -2,6 +2,7 @@ package scale_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -33,7 +34,7 @@ func TestSizesSpreadBackThroughIntegrators(t *testing.T) {
 func TestAFastLagIsAsLargeAsItsCommand(t *testing.T) {
 	for _, lag := range []float64{1e-2, 1e-9} {
 		f := ocptest.Simple(t, "x v", "u", fmt.Sprintf("v; (u - v)/%v", lag), 1, 10).Follow(func(t float64) []float64 { return []float64{5 * t, 0, 0} })
-		assert.InEpsilonSlice(t, []float64{5, 5, 5}, choose(f)[:3], 1e-6)
+		assert.InEpsilonSlice(t, []float64{5, 5, 5}, choose(f)[:3], lag+1e-6)
 	}
 }
 
@@ -68,4 +69,38 @@ func TestOnlyALoneLinearControlHasATrim(t *testing.T) {
 		_, found = e.Trim(f.Z, j)
 		assert.False(t, found, f.Names[j])
 	}
+}
+
+// Heat spreads along a rod of any number of cells, and warms each of them by less than the source.
+func TestTheCellsOfARodAtRestHaveTheSizeOfItsSource(t *testing.T) {
+	const cells = 60
+	var names, rates []string
+	for i := range cells {
+		before, after := fmt.Sprint("x", i-1), fmt.Sprint("x", min(i+1, cells-1))
+		if i == 0 {
+			before = "u"
+		}
+		names = append(names, fmt.Sprint("x", i))
+		rates = append(rates, fmt.Sprintf("%d*(%s - 2*x%d + %s)", cells*cells, before, i, after))
+	}
+	f := ocptest.Simple(t, strings.Join(names, " "), "u", strings.Join(rates, ";"), 5, 10)
+	f.Range("u").Min, f.Range("u").Max = 0, 100
+	for i, size := range choose(f)[:cells] {
+		assert.InDelta(t, 90, size, 10, names[i])
+	}
+}
+
+func TestLimitsThatAreFarAwayChangeNoScale(t *testing.T) {
+	f := ocptest.Simple(t, "x v", "a", "v; a", 20, 10).Follow(func(t float64) []float64 { return []float64{t, 0, 0} })
+	free := choose(f)
+	for j := range f.Ranges {
+		f.Ranges[j].Min, f.Ranges[j].Max = -1e9, 1e9
+	}
+	assert.Equal(t, free, choose(f))
+}
+
+func TestAConstraintOnAControlLimitsItAsABoundDoes(t *testing.T) {
+	f := ocptest.Simple(t, "x v", "a b", "v; a", 1, 10).Follow(func(t float64) []float64 { return []float64{100 * t} })
+	f.Constrain("thrust", "norm(a, b) <= 1")
+	assert.InEpsilon(t, 20, estimator(f).TimeToReach(f.Z), 0.02)
 }

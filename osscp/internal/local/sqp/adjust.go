@@ -96,7 +96,7 @@ func (s *Solver) roundKinks() bool {
 	if step.length < shortStep || step.length < 1 && a.Last.Violation < largeViolation && a.NLP.NearKink(a.Point.Z, num.MaxAbs(a.QP.Step)/3) {
 		s.progress.kinkSteps++
 	}
-	if s.progress.kinkSteps < mostKinkSteps && (a.QP.LargestCurvature() < kinkCurvature || !step.stationary(a.Task.Accuracy, 0, 1)) {
+	if s.progress.kinkSteps < mostKinkSteps && (a.QP.LargestCurvature() < kinkCurvature || !step.within(step.limits(a.Task.Accuracy, 0, 1))) {
 		return false
 	}
 	s.proximal.weight = min(s.proximal.weight, firstProximal)

@@ -11,6 +11,7 @@ import (
 // Begin starts on a task without taking a step, and reports whether its guess can be evaluated.
 func (s *Solver) Begin(task agent.Task) bool {
 	s.start(task)
+	s.progress.coupled = true
 	return s.Agent.Evaluate()
 }
 

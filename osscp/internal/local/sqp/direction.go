@@ -58,7 +58,7 @@ func (s *Solver) solveSubproblem(ctx context.Context) error {
 			mayAugment = false
 			continue
 		}
-		s.step.defined = a.Try(&a.Trial, qp.Step, firstLength(qp.Step))
+		s.step.defined = a.Try(&a.Trial, qp.Step, s.firstLength())
 		qp.StoreMultipliers()
 		if added++; added > subproblem.MostRowAdditions || !a.NLP.AddViolatedRows(&a.Point, &a.Trial, s.step.defined) {
 			return nil
@@ -71,7 +71,12 @@ func (s *Solver) solveSubproblem(ctx context.Context) error {
 const longestStep = 2.5
 
 // firstLength returns the share of a step that is tried first.
-func firstLength(step []float64) float64 { return min(1, longestStep/num.MaxAbs(step)) }
+func (s *Solver) firstLength() float64 {
+	if s.convex {
+		return 1
+	}
+	return min(1, longestStep/num.MaxAbs(s.Agent.QP.Step))
+}
 
 // findUnmetRows notes the families whose weight was too low for the step to meet them.
 func (s *Solver) findUnmetRows() {

@@ -32,7 +32,8 @@ func (s *Solver) escape(ctx context.Context) bool {
 		return false
 	}
 	s.progress.escapes++
-	s.fallback = agent.Outcome{Trajectory: a.Task.Instance.At(slices.Clone(a.Point.Z)), Verdict: *verdict, WarmStart: s.saveWarmStart()}
+	s.fallback = agent.Outcome{Trajectory: a.Task.Instance.At(slices.Clone(a.Point.Z)), Verdict: *verdict, WarmStart: s.saveWarmStart(),
+		Stationarity: a.Stationarity()}
 	a.Point, a.Trial = a.Trial, a.Point
 	s.proximal.weight, s.step.predicted = max(s.proximal.weight, nearProximal), 1
 	return true

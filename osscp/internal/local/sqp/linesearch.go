@@ -40,7 +40,7 @@ func reductionRatio(from, to, predicted float64) float64 {
 // along the arc that the correction bends it to.
 func (s *Solver) searchLine(ctx context.Context) error {
 	a, qp, l, step := s.Agent, s.Agent.QP, &s.lineSearch, &s.step
-	start, full := s.merit.at(&a.Point), firstLength(qp.Step)
+	start, full := s.merit.at(&a.Point), s.firstLength()
 	acceptable := func(p *nlp.Point, length float64) bool {
 		step.ratio = reductionRatio(start, s.merit.at(p), length*step.predicted)
 		return step.ratio >= leastRatio && s.withinFunnel(p)

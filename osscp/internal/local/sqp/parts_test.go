@@ -71,7 +71,11 @@ func TestASolveIsStuckSoonerWhenItsDurationRunsAway(t *testing.T) {
 }
 
 func TestAShortStepIsNotStationaryIfTheProximalTermHeldItBack(t *testing.T) {
-	assert.True(t, (&step{predicted: 1e-9, residual: 1e-6}).stationary(0, 0, 1))
-	assert.False(t, (&step{predicted: 1e-9, residual: 0.1}).stationary(0, 0, 1))
-	assert.False(t, (&step{predicted: 1e-3}).stationary(0, 0, 1))
+	assert.True(t, stationary(&step{predicted: 1e-9, residual: 1e-6}, 0, 0, 1))
+	assert.False(t, stationary(&step{predicted: 1e-9, residual: 0.1}, 0, 0, 1))
+	assert.False(t, stationary(&step{predicted: 1e-3}, 0, 0, 1))
+}
+
+func stationary(s *step, accuracy, smoothing, cost float64) bool {
+	return s.within(s.limits(accuracy, smoothing, cost))
 }

@@ -18,6 +18,8 @@ const (
 	// firstProximal lets the first step cover about the whole scale, and nearProximal hardly holds
 	// back one from near a solution.
 	firstProximal, nearProximal = 0.1, firstProximal / 100
+	// convexProximal leaves the first step of a convex problem all but Newton's.
+	convexProximal = 1e-6
 	// leastProximal keeps the subproblem strictly convex. Beyond mostProximal a step is rounding.
 	leastProximal, mostProximal = 1e-7, 1e9
 	mostFailures                = 12

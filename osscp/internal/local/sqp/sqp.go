@@ -31,6 +31,8 @@ type Solver struct {
 	leastCostScale float64
 	// hessianShare is the factor on the Hessian, which is below one while clipping overstates it.
 	hessianShare float64
+	// convex says that the problem is. Its linearisation then holds for steps of any length.
+	convex bool
 	// fallback is the converged point that the last escape left.
 	fallback agent.Outcome
 }
@@ -70,10 +72,12 @@ func (s *Solver) Solve(ctx context.Context, task agent.Task) (agent.Outcome, err
 	}
 	o := s.Agent.Outcome(ctx, status)
 	if f := &s.fallback; f.Z != nil && !o.Better(f) {
-		o.Z, o.Verdict, o.WarmStart, o.Status, o.ViolationCost = f.Z, f.Verdict, f.WarmStart, agent.Converged, 0
+		o.Z, o.Verdict, o.WarmStart, o.Stationarity = f.Z, f.Verdict, f.WarmStart, f.Stationarity
+		o.Status, o.ViolationCost = agent.Converged, 0
 	} else if status != agent.Infeasible && status != agent.Failed && status != agent.Abandoned {
 		o.WarmStart = s.saveWarmStart()
 	}
+	o.Global = s.convex && o.Status == agent.Converged
 	return o, nil
 }
 
@@ -85,14 +89,18 @@ func (s *Solver) start(task agent.Task) {
 	a.RowOptions.PushAcross = !task.Relaxed
 	s.lineSearch.mustBeat = math.Inf(1)
 	s.step, s.funnel, s.progress, s.leastCostScale, s.fallback = step{predicted: 1}, newFunnel(), newProgress(), 0, agent.Outcome{}
+	s.convex = a.Convex()
 	s.proximal, s.hessianShare = newProximal(task.Near), 1
+	if s.convex {
+		s.proximal.weight = convexProximal
+	}
 	s.penalties.reset(a.NLP.Families(), a.NLP.Mesh.NX, a.NLP.Mesh.Steps, task.Relaxed)
 	if task.WarmStart == nil && a.NLP.HasMovableSwitches() {
 		a.Smooth(startingSmoothing(task.Refined))
 	}
 	if s.merit.reset(a, &s.penalties); task.WarmStart != nil {
 		s.resume(task.WarmStart, task.Shift)
-	} else if task.Refined {
+	} else if task.Refined || s.convex {
 		s.progress.level = agent.Accurate
 		a.ChooseSubsteps(agent.Accurate)
 	} else {
@@ -124,11 +132,11 @@ func (s *Solver) Iterate(ctx context.Context) (agent.Decision, error) {
 	if s.funnel.observe(&before, &a.Last, a.Refinement.Feasibility, stationaryReduction*qp.CostScale) {
 		a.RowOptions.KeepAll = true // rows that come and go are the usual cause of a cycle
 	}
-	if s.step.length == firstLength(qp.Step) && s.step.ratio > goodRatio {
+	if s.step.length == s.firstLength() && s.step.ratio > goodRatio {
 		a.Scales.Grow(qp.Step, a.NLP.Scale)
 	}
 	s.step.costFall = (before.Cost - a.Last.Cost) / qp.CostScale
-	s.hessianShare = nextHessianShare(s.hessianShare, &s.step, firstLength(qp.Step))
+	s.hessianShare = nextHessianShare(s.hessianShare, &s.step, s.firstLength())
 	stalled := s.proximal.update(&s.step, s.squaredStep())
 
 	decision := s.decide(ctx, violations)

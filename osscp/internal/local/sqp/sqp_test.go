@@ -16,11 +16,15 @@ import (
 )
 
 func solve(ctx context.Context, t *testing.T, f *ocptest.Fixture) (agent.Outcome, *agent.Agent) {
+	return solveFrom(ctx, t, f, f.Ones())
+}
+
+func solveFrom(ctx context.Context, t *testing.T, f *ocptest.Fixture, scale []float64) (agent.Outcome, *agent.Agent) {
 	m, err := agent.Compile(f.Problem)
 	require.NoError(t, err)
 	s := Solver{Agent: agent.New(m, f.Instance, builtin.New(cvx.Settings{}))}
 	t.Cleanup(s.Agent.Close)
-	o, err := s.Solve(ctx, agent.Task{Trajectory: f.Instance.At(f.Z), Scale: f.Ones(), MaxIterations: 100})
+	o, err := s.Solve(ctx, agent.Task{Trajectory: f.Instance.At(f.Z), Scale: scale, MaxIterations: 100})
 	require.NoError(t, err)
 	return o, s.Agent
 }
@@ -74,4 +78,17 @@ func TestOnlyTheLoopSaysWhyASolveEnded(t *testing.T) {
 	cancel()
 	o, _ = solve(ctx, t, pendulum(t))
 	assert.Equal(t, agent.Interrupted, o.Status)
+}
+
+// With x' = u from 0, the least of ∫u² + (x(1) − 1)² is 1/2. The sine keeps the problem from counting as convex.
+func TestAScaleThatHidesTheGradientIsMended(t *testing.T) {
+	for _, scale := range [][]float64{{1e-9, 1, 1}, {1, 1e-7, 1}, {1e-8, 1e-8, 1}} {
+		f := ocptest.Simple(t, "x", "u", "u + 1e-12*sin(x)", 1, 10)
+		f.Range("x").Initial = 0
+		f.Phases[0].Integral, f.Phases[0].Terminal = f.Parse("u^2"), f.Parse("(x - 1)^2")
+		o, _ := solveFrom(t.Context(), t, f, scale)
+		assert.Equal(t, agent.Converged, o.Status, scale)
+		assert.InDelta(t, 0.5, o.Cost, 1e-6, scale)
+		assert.False(t, o.Global)
+	}
 }

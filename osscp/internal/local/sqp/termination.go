@@ -26,9 +26,15 @@ type progress struct {
 	escapes       int
 	plateau       plateau
 	elastic       stuckWatch
+	// refusals counts the points that the check of optimality has refused, and tightening is the factor that they
+	// have put on the limits for a stationary point.
+	refusals   int
+	tightening float64
+	// coupled says that the caller changes the cost between steps, and judges convergence itself.
+	coupled bool
 }
 
-func newProgress() progress { return progress{raisedAt: math.Inf(1)} }
+func newProgress() progress { return progress{raisedAt: math.Inf(1), tightening: 1} }
 
 // decide concludes an iteration, given the sum of the violations before its step.
 func (s *Solver) decide(ctx context.Context, violations float64) agent.Decision {
@@ -44,7 +50,7 @@ func (s *Solver) decide(ctx context.Context, violations float64) agent.Decision 
 	}
 	if s.warmStepWasEnough() {
 		if a.Verdict(ctx).Feasible() {
-			return agent.Accept
+			return s.confirmOptimum()
 		}
 		if a.RefineSubsteps() { // as time passes, the plan moves through the steps that they were chosen for
 			return agent.Reevaluate
@@ -53,7 +59,7 @@ func (s *Solver) decide(ctx context.Context, violations float64) agent.Decision 
 	if s.roundKinks() {
 		return agent.Reevaluate
 	}
-	stationary := s.onPlateau() || s.step.stationary(a.Task.Accuracy, r.Smoothing, a.Point.Cost/a.QP.CostScale) || s.newtonStepWasEnough()
+	stationary := s.onPlateau() || s.step.within(s.limits()) || s.newtonStepWasEnough()
 	if !s.step.elastic {
 		s.progress.elastic = stuckWatch{}
 	}
@@ -68,6 +74,9 @@ func (s *Solver) decide(ctx context.Context, violations float64) agent.Decision 
 		return agent.Reevaluate
 	}
 	decision := a.Verify(ctx)
+	if decision == agent.Accept {
+		decision = s.confirmOptimum()
+	}
 	if decision == agent.Accept && !s.progress.plateau.reached && s.escape(ctx) {
 		return agent.Reevaluate
 	}
@@ -96,24 +105,38 @@ func tighteningFor(cost float64) float64 {
 // newtonStepWasEnough spares the iteration that would only show that nothing is left to gain.
 func (s *Solver) newtonStepWasEnough() bool {
 	a, step := s.Agent, &s.step
-	tightening := tighteningFor(a.Point.Cost / a.QP.CostScale)
+	tightening := s.progress.tightening * tighteningFor(a.Point.Cost/a.QP.CostScale)
 	return step.clipping == 0 && step.length == 1 && !step.elastic && a.Last.Step <= nearStep && math.Abs(step.predicted) <= nearReduction &&
 		a.Last.Violation <= a.Refinement.Feasibility && step.residual <= tightening*stationaryResidual && s.remainder() <= tightening*newtonReduction && a.DefectsPass(a.Point.C, a.Point.Z)
 }
 
-// stationary reports whether the step shows a stationary point, to an accuracy that may be zero.
-// The cost is in scaled units.
-func (s *step) stationary(accuracy, smoothing, cost float64) bool {
-	reduction := stationaryReduction
+// limits is the most that a step from a stationary point may predict, and its largest residual.
+type limits struct{ reduction, residual float64 }
+
+// limits returns those for the last step.
+func (s *Solver) limits() limits {
+	a := s.Agent
+	l := s.step.limits(a.Task.Accuracy, a.Refinement.Smoothing, a.Point.Cost/a.QP.CostScale)
+	return limits{s.progress.tightening * l.reduction, s.progress.tightening * l.residual}
+}
+
+// limits returns those for an accuracy, which may be zero, and a cost in scaled units.
+func (s *step) limits(accuracy, smoothing, cost float64) limits {
+	l := limits{stationaryReduction, stationaryResidual}
 	if s.clipping == 0 && s.length == 1 {
-		reduction = newtonReduction
+		l.reduction = newtonReduction
 	}
 	tightening := tighteningFor(cost)
-	reduction, residual := max(tightening*reduction, accuracy), max(tightening*stationaryResidual, 10*accuracy)
+	l = limits{max(tightening*l.reduction, accuracy), max(tightening*l.residual, 10*accuracy)}
 	if smoothing > 0 {
-		reduction, residual = max(reduction, smoothing/roundedAccuracy, newtonReduction), max(residual, smoothing, roundedResidual)
+		l.reduction = max(l.reduction, smoothing/roundedAccuracy, newtonReduction)
+		l.residual = max(l.residual, smoothing, roundedResidual)
 	}
-	return math.Abs(s.predicted) <= reduction && s.residual <= residual
+	return l
+}
+
+func (s *step) within(l limits) bool {
+	return math.Abs(s.predicted) <= l.reduction && s.residual <= l.residual
 }
 
 const (

@@ -59,5 +59,5 @@ func (s *Solver) remainder() float64 {
 func (s *Solver) warmStepWasEnough() bool {
 	a := s.Agent
 	return s.afterWarmStep() && s.step.residual <= stationaryResidual && a.Last.Violation <= warmViolation &&
-		a.DefectsPass(a.Point.C, a.Point.Z) && s.remainder() <= warmRemainder
+		a.DefectsPass(a.Point.C, a.Point.Z) && s.remainder() <= s.progress.tightening*warmRemainder
 }

@@ -93,15 +93,26 @@ const Nonlinear = 3
 
 // Degree returns the degree of root as a polynomial in variables, up to Nonlinear.
 func (g *Graph) Degree(root Node, variables []Node) int {
+	return g.degrees([]Node{root}, variables)[root]
+}
+
+// Affine reports whether no root has a Degree above one.
+func (g *Graph) Affine(roots, variables []Node) bool {
+	degree := g.degrees(roots, variables)
+	return !slices.ContainsFunc(roots, func(root Node) bool { return degree[root] > 1 })
+}
+
+// degrees returns the Degree of the roots, and of all that they depend on.
+func (g *Graph) degrees(roots, variables []Node) map[Node]int {
 	degree := map[Node]int{}
 	for _, v := range variables {
 		degree[v] = 1
 	}
-	for _, n := range g.reach(root) {
+	for _, n := range g.reach(roots...) {
 		switch e := g.nodes[n]; {
 		case e.op == opAdd || e.op == opSub:
 			degree[n] = max(degree[e.a], degree[e.b])
-		case e.op == opMul:
+		case e.op == opMul || e.op == opGate:
 			degree[n] = min(degree[e.a]+degree[e.b], Nonlinear)
 		case e.op == opNeg, e.op == opDiv && degree[e.b] == 0:
 			degree[n] = degree[e.a]
@@ -113,7 +124,7 @@ func (g *Graph) Degree(root Node, variables []Node) int {
 			})
 		}
 	}
-	return degree[root]
+	return degree
 }
 
 // TrigArguments returns the arguments of the sines, cosines and tangents in roots.

@@ -15,6 +15,9 @@ const (
 	stiffDecay = 60
 	// stableRate is the most that a rate times an explicit substep may be. The method is stable to 2.8.
 	stableRate = 2.4
+	// mostForStability is how many substeps a step may take beyond its limit, to stay stable. It covers every
+	// decay below stiffDecay, so that one of the two schemes can always take the step.
+	mostForStability = 128
 	// mostFading limits the credit for an error that decays before the step ends, since it must pass
 	// between the nodes too.
 	mostFading = 30
@@ -58,7 +61,9 @@ func (in *Integrator) subdivide(z []float64, r eval.Range, accuracy Accuracy, an
 			}
 			from, h := b.From()[lane], b.Stretch()[lane]
 			parts := in.partsForError(lane, h, &accuracy)
+			most := accuracy.MostSubsteps
 			if !stiff {
+				most += int(min(2*rate[lane]/stableRate, mostForStability))
 				parts = max(parts, int(min(math.Ceil(rate[lane]*h/stableRate), mostParts)))
 			} else if accuracy.BoundaryLayers && from == 0 && decay[lane]*h > 1 {
 				parts = max(parts, 2)
@@ -66,7 +71,7 @@ func (in *Integrator) subdivide(z []float64, r eval.Range, accuracy Accuracy, an
 			switch {
 			case parts == 1:
 				in.acceptSubstep(r.First+lane, lane)
-			case len(f.cuts[lane])+len(pending)+parts-1 > accuracy.MostSubsteps || h < shortestSubstep || !stiff && decay[lane] > stiffDecay:
+			case len(f.cuts[lane])+len(pending)+parts-1 > most || h < shortestSubstep || !stiff && decay[lane] > stiffDecay:
 				f.pending[lane] = pending[:0]
 			default:
 				for part := parts - 1; part > 0; part-- {

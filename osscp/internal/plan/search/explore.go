@@ -91,7 +91,7 @@ func (s *Search) Explore(ctx context.Context, given []guess.Sketch) error {
 		s.outcomes = append(s.outcomes, first...)
 		return nil
 	}
-	if s.hopeless || ctx.Err() != nil || undefined {
+	if s.hopeless || first[0].Global || ctx.Err() != nil || undefined {
 		return s.conclude(ctx, first)
 	}
 	x.restarted = first[0].Restarted

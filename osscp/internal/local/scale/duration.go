@@ -1,0 +1,52 @@
+package scale
+
+import (
+	"math"
+
+	"github.com/osscp/osscp-go/internal/num"
+)
+
+// TimeToReach estimates the duration in which the limited controls take each state over
+// its range along z. It is zero where their limits tell nothing.
+func (e *Estimator) TimeToReach(z []float64) float64 {
+	const longestChain = 6 // of integrators from a control to a state
+	p := e.batch.Instance
+	e.FindRadians(z)
+	span, reach := make([]float64, p.NZ), make([]float64, p.NZ)
+	for j, radian := range e.Radian {
+		span[j] = p.Mesh.Span(z, j)
+		if reach[j] = span[j]; num.Finite(radian) {
+			reach[j] = radian
+		}
+	}
+	c, limits := e.coupling(z, reach), e.limits(z)
+	enough := func(time float64) bool {
+		clear(reach)
+		for j := p.NX; j < p.NZ; j++ {
+			reach[j] = (limits[j].Max - limits[j].Min) / 2
+		}
+		for range min(p.NX, longestChain) {
+			for i := range p.NX {
+				reach[i] = min(c.driven(i, reach, time/2), p.Ranges[i].Max-p.Ranges[i].Min, max(e.Radian[i], span[i]))
+			}
+		}
+		for i := range p.NX {
+			if 0 < reach[i] && reach[i] < span[i] {
+				return false
+			}
+		}
+		return true
+	}
+	low, high := 1e-12, 1e12
+	if enough(low) || !enough(high) {
+		return 0
+	}
+	for range 24 { // bisection, to a few parts in a million
+		if middle := math.Sqrt(low * high); enough(middle) {
+			high = middle
+		} else {
+			low = middle
+		}
+	}
+	return high
+}
