@@ -8,34 +8,34 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
-// This file tells a solver what the check will allow between the nodes of a trajectory, so that
-// it spends rows only where they are needed. Nothing here judges anything.
-
-// Allowed answers for one trajectory, until the next call of its Checker.
+// Allowed tells a solver what the loose rule allows between the nodes of one trajectory, so that it spends
+// rows only where they are needed. It judges nothing, and lasts until the next call of its Checker.
 type Allowed struct{ c *Checker }
 
-// Allowed returns what the loose rule allows along a trajectory.
+// Allowed returns what is allowed along a trajectory.
 func (c *Checker) Allowed(t ocp.Trajectory) Allowed {
 	c.bind(context.Background(), t, Options{})
-	c.beginObstacles()
+	c.obstacles.begin()
 	return Allowed{c}
 }
 
-// BeyondBound returns how far variable j may pass its bounds between nodes.
-func (a Allowed) BeyondBound(j int) float64 { return a.c.allowances[j].Between }
-
-// InObstacle returns how deep a part may be in an obstacle between nodes.
-func (a Allowed) InObstacle(part, obstacle int) float64 {
-	return a.c.obstacleAllowance(part, obstacle, BetweenNodes)
+// BeyondBound returns how far variable j may pass its bounds.
+func (a Allowed) BeyondBound(j int) float64 {
+	return a.c.allowances.from(math.NaN(), j, inStep)
 }
 
-// InConstraint returns by how much a constraint that holds everywhere may fail at a place
-// between nodes, where the states have the given values.
+// InObstacle returns how deep a part may be in an obstacle.
+func (a Allowed) InObstacle(part, obstacle int) float64 {
+	return a.c.obstacles.allowed(part, obstacle, 0, inStep)
+}
+
+// InConstraint returns by how much a constraint that holds everywhere may fail at a place, where the
+// states have the given values.
 func (a Allowed) InConstraint(id int, at Place, states []float64) float64 {
-	c := a.c
-	rows := c.program.phases[c.instance.Mesh.PhaseOf(at.Node)].everywhere
+	s := &a.c.subject
+	rows := s.program.phases[s.instance.Mesh.PhaseOf(at.Node)].everywhere
 	row := &rows[slices.IndexFunc(rows, func(row constraint) bool { return row.ID == id })]
-	point := c.layOut(at.Node, whole).pointAt(at.Fraction, c.node)
+	point := s.layOut(at.Node, whole).pointAt(at.Fraction, s.node)
 	copy(point, states)
-	return c.allowed(row, at.Node, point, true, math.Inf(1))
+	return a.c.constraints.allowance.at(site{row, at.Node, point, inStep}, math.Inf(1))
 }

@@ -24,9 +24,9 @@ type batch struct {
 	from, to, errors []expr.Lanes
 }
 
-func (b *batch) begin(c *Checker, phase *phase) {
-	p, inputs := c.instance, phase.rates.inputs
-	b.phase, b.rates, b.moving = phase, c.evaluator(phase.rates), b.moving[:0]
+func (b *batch) begin(s *subject, phase *phase) {
+	p, inputs := s.instance, phase.rates.inputs
+	b.phase, b.rates, b.moving = phase, s.evaluator(phase.rates), b.moving[:0]
 	for i, place := range inputs {
 		if place < p.NX {
 			b.moving = append(b.moving, i)
@@ -43,15 +43,15 @@ func (b *batch) begin(c *Checker, phase *phase) {
 }
 
 // load puts each run into its lane.
-func (b *batch) load(c *Checker) {
-	p := c.instance
+func (b *batch) load(s *subject) {
+	p := s.instance
 	for lane, r := range b.runs {
-		point := c.point(r.Node)
+		point := s.point(r.Node)
 		b.rates.load(lane, point)
-		b.dt[lane], b.reached[lane], b.length[lane] = p.Mesh.Dt(c.z, r.Node), r.reached, r.length
+		b.dt[lane], b.reached[lane], b.length[lane] = p.Mesh.Dt(s.z, r.Node), r.reached, r.length
 		for _, i := range b.moving[b.states:] {
 			if place := b.rates.inputs[i]; place < p.NZ {
-				b.slope[i][lane] = c.z[p.Mesh.Index(r.Node+1, place)] - point[place]
+				b.slope[i][lane] = s.z[p.Mesh.Index(r.Node+1, place)] - point[place]
 			} else {
 				b.slope[i][lane] = b.dt[lane]
 			}

@@ -8,15 +8,15 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 )
 
-// constraints gathers the findings about the constraints.
-type constraints struct {
-	// byID has an entry for each ID.
-	byID []constraintTally
-	// integrals holds the allowances of hidden states, by state and node.
-	integrals map[[2]int]float64
+// constraintCheck judges the constraints.
+type constraintCheck struct {
+	judge
+	allowance constraintAllowance
+	// tallies has an entry for each ID.
+	tallies []constraintTally
 
 	// These are scratch memory.
-	point, excesses []float64
+	moved, excesses []float64
 	enclosures      []expr.Interval
 	samples         []expr.Lanes
 	spans           []span
@@ -25,20 +25,14 @@ type constraints struct {
 // constraintTally is a tally that keeps its tightest point, where the allowance is worked out last.
 type constraintTally struct {
 	tally
-	row     *constraint
-	point   []float64
-	between bool
+	site
 }
 
-func (c *Checker) beginConstraints() {
-	all := &c.constraints
-	if all.integrals == nil {
-		all.byID, all.integrals = make([]constraintTally, c.instance.Constraints), map[[2]int]float64{}
-		all.point = make([]float64, len(c.node))
-	}
-	clear(all.integrals)
-	for id := range all.byID {
-		all.byID[id] = constraintTally{tally: newTally(Constraint, id, math.Inf(1)), point: all.byID[id].point}
+func (c *constraintCheck) begin() {
+	c.tallies, c.moved = num.Resize(c.tallies, c.instance.Constraints), num.Resize(c.moved, len(c.node))
+	clear(c.allowance.integrals)
+	for id := range c.tallies {
+		c.tallies[id] = constraintTally{newTally(Constraint, id, math.Inf(1)), site{point: c.tallies[id].point}}
 	}
 }
 
@@ -55,59 +49,62 @@ func (row *constraint) excess(m *expr.Machine, lane int) float64 {
 }
 
 // note keeps the point of a finding, if it is the tightest so far.
-func (t *constraintTally) note(row *constraint, f finding, point []float64, between bool) {
+func (t *constraintTally) note(at site, f finding) {
 	if f.amount > t.tightest.amount {
-		t.row, t.point, t.between = row, append(t.point[:0], point...), between
+		t.site = site{at.row, at.k, append(t.point[:0], at.point...), at.where}
 	}
 }
 
 // seeAtNode takes in a constraint's excess at node k.
-func (c *Checker) seeAtNode(row *constraint, k int, excess float64) {
-	t := &c.constraints.byID[row.ID]
+func (c *constraintCheck) seeAtNode(row *constraint, k int, excess float64) {
+	t := &c.tallies[row.ID]
 	if (excess <= t.cutoff() || excess <= t.atNodes.amount) && excess <= t.tightest.amount {
 		return
 	}
-	f, point := finding{Place: Place{Node: k}, amount: excess}, c.constraints.point
-	if copy(point, c.point(k)); excess > 0 {
-		f.allowed = c.allowed(row, k, point, false, excess)
+	f, at := finding{Place: Place{Node: k}, amount: excess}, site{row, k, c.moved, atNode}
+	copy(at.point, c.point(k))
+	if excess > 0 && !c.timer.stop() {
+		f.allowed = c.allowance.at(at, excess)
 	}
-	t.note(row, f, point, false)
+	t.note(at, f)
 	t.see(f, false)
 }
 
 // checkEverywhere judges, at the nodes of a phase, the constraints that hold all along it.
-func (c *Checker) checkEverywhere(phase int) {
-	rows, nodes, all := c.program.phases[phase].everywhere, &c.instance.Mesh.Phases[phase], &c.constraints
+func (c *constraintCheck) checkEverywhere(phase int) {
+	rows, nodes := c.program.phases[phase].everywhere, &c.instance.Mesh.Phases[phase]
 	if len(rows) == 0 {
 		return
 	}
 	c.eachBatch(rows[0].sides, nodes.First, nodes.Last, func(m *expr.Machine, first, n int) {
-		all.excesses = all.excesses[:0] // an allowance runs the machine again
+		c.excesses = c.excesses[:0] // an allowance runs the machine again
 		for i := range n * len(rows) {
-			all.excesses = append(all.excesses, rows[i/n].excess(m, i%n))
+			c.excesses = append(c.excesses, rows[i/n].excess(m, i%n))
 		}
-		for i, excess := range all.excesses {
+		for i, excess := range c.excesses {
 			if row, k := &rows[i/n], first+i%n; k < nodes.Last || !c.needsOwnControls(row, k) {
 				c.seeAtNode(row, k, excess)
 			}
 		}
 	})
 	for i := range rows {
-		if t := &all.byID[rows[i].ID]; rows[i].varies && t.row != nil {
+		if t := &c.tallies[rows[i].ID]; rows[i].varies && t.row != nil && !c.timer.stop() {
 			c.findNear(t)
 		}
 	}
 }
 
 // findNear works out the room within which a constraint has a margin, at its tightest point so far.
-func (c *Checker) findNear(t *constraintTally) {
-	t.near = max(nearby*c.defaultAllowed(t.row, t.tightest.Node, t.point, true, -t.tightest.amount/nearby), c.instance.Tolerances[t.index])
+func (c *constraintCheck) findNear(t *constraintTally) {
+	at := t.site
+	at.where = inStep
+	t.near = max(nearby*c.allowance.loosely(at, -t.tightest.amount/nearby), c.instance.Tolerances[t.index])
 }
 
 // needsOwnControls reports whether a constraint is an equality on the controls of a zero hold,
 // which cannot apply at node k, the last of its phase. A Go function takes all controls, and so
 // is asked whether it uses them.
-func (c *Checker) needsOwnControls(row *constraint, k int) bool {
+func (c *constraintCheck) needsOwnControls(row *constraint, k int) bool {
 	p := c.instance
 	return row.Equality && !p.LinearHold && slices.ContainsFunc(row.inputs, func(j int) bool {
 		if j < p.NX || j >= p.NZ || !row.external {
@@ -115,17 +112,18 @@ func (c *Checker) needsOwnControls(row *constraint, k int) bool {
 		}
 		e, point := c.evaluator(row.sides), c.point(k)
 		before := row.excess(e.at(point), 0)
-		point[j] += c.allowances[j].Between
+		point[j] += c.allowances.loose[j].Between
 		return row.excess(e.at(point), 0) != before
 	})
 }
 
-// checkAtNodes judges the constraints of a phase that name their nodes.
-func (c *Checker) checkAtNodes(phase int) {
+// checkListedNodes judges the constraints of a phase that name their nodes.
+func (c *constraintCheck) checkListedNodes(phase int) {
 	rows, nodes := c.program.phases[phase].atNodes, &c.instance.Mesh.Phases[phase]
 	for i := range rows {
 		for _, k := range rows[i].At {
-			if k += nodes.First; k < nodes.First {
+			k += nodes.First
+			if k < nodes.First {
 				k = nodes.Last
 			}
 			c.seeAtNode(&rows[i], k, rows[i].excess(c.evaluator(rows[i].sides).at(c.point(k)), 0))
@@ -133,15 +131,16 @@ func (c *Checker) checkAtNodes(phase int) {
 	}
 }
 
-func (c *Checker) reportConstraints() {
-	for id := range c.constraints.byID {
-		t := &c.constraints.byID[id]
-		if t.row == nil {
+func (c *constraintCheck) finish() {
+	for id := range c.tallies {
+		t := &c.tallies[id]
+		if t.row == nil || c.timer.stop() {
 			continue
 		}
-		if c.findNear(t); t.tightest.amount >= -t.near && !t.tightest.fails() {
-			t.tightest.allowed = c.allowed(t.row, t.tightest.Node, t.point, t.between, math.Inf(1))
+		c.findNear(t)
+		if t.tightest.amount >= -t.near && !t.tightest.fails() {
+			t.tightest.allowed = c.allowance.at(t.site, math.Inf(1))
 		}
-		c.reportWithMargin(&t.tally, "constraint ", t.row.Name)
+		c.report.addWithMargin(&t.tally, "constraint ", t.row.Name)
 	}
 }

@@ -11,21 +11,21 @@ import (
 
 // takeExactSteps finishes runs of Euler or discrete dynamics, whose one step is the truth.
 // Between its nodes, an Euler step is a straight line. A coarse grid has several in each step.
-func (c *Checker) takeExactSteps(runs []run) {
-	p, f, b := c.instance, &c.flow, &c.flow.batch
-	substeps := c.coarseSubsteps()
-	between := f.judging && (substeps > 1 || p.Integrator == ocp.Euler && !p.NodesOnly)
-	for ; len(runs) > 0; runs = runs[len(b.runs):] {
+func (in *integrator) takeExactSteps(runs []*run) {
+	p, b := in.instance, &in.batch
+	substeps := in.substeps()
+	between := in.visit != nil && (substeps > 1 || p.Integrator == ocp.Euler && !p.NodesOnly)
+	for ; len(runs) > 0 && !in.timer.stop(); runs = runs[len(b.runs):] {
 		b.runs = b.runs[:0]
 		for i := range min(len(runs), expr.Width) {
 			runs[i].length = runs[i].Fraction / float64(substeps)
-			b.runs = append(b.runs, &runs[i])
+			b.runs = append(b.runs, runs[i])
 		}
-		b.load(c)
-		f.path = append(f.path[:0], b.from...)
+		b.load(in.subject)
+		in.path = append(in.path[:0], b.from...)
 		for range substeps {
-			c.takeExactStep()
-			f.path = append(f.path, b.from...)
+			in.takeExactStep()
+			in.path = append(in.path, b.from...)
 		}
 		for lane, r := range b.runs {
 			for j := range r.change {
@@ -33,21 +33,21 @@ func (c *Checker) takeExactSteps(runs []run) {
 			}
 			r.outcome, r.culprit = finished, slices.IndexFunc(r.change, func(v float64) bool { return !num.Finite(v) })
 			if r.culprit >= 0 {
-				c.giveUp(r, undefined)
+				in.giveUp(r, undefined)
 			} else if between {
-				c.fitPath(r.Node, lane, substeps)
-				c.checkPiece()
+				in.fitPath(r.Node, lane, substeps)
+				in.visit(&in.piece)
 			}
 		}
 	}
 }
 
 // takeExactStep moves each lane of the batch on by its length.
-func (c *Checker) takeExactStep() {
-	p, b := c.instance, &c.flow.batch
+func (in *integrator) takeExactStep() {
+	p, b := in.instance, &in.batch
 	b.slopes(0, b.from, b.to)
 	if p.Integrator == ocp.Discrete {
-		c.applyMap()
+		in.applyMap()
 	}
 	b.combine(b.from, b.from, []float64{1}, [][]expr.Lanes{b.to})
 	for lane := range b.runs {
@@ -58,12 +58,12 @@ func (c *Checker) takeExactStep() {
 // applyMap writes the change of each state by discrete dynamics, which have just been evaluated.
 // On a coarse grid the map is stretched to the time at hand. One that mentions dt says how, and
 // any other is interpolated.
-func (c *Checker) applyMap() {
-	p, b := c.instance, &c.flow.batch
+func (in *integrator) applyMap() {
+	p, b := in.instance, &in.batch
 	change := func(usesDt bool) {
 		for j := range p.NX {
 			for lane := 0; lane < len(b.runs) && b.phase.usesDt[j] == usesDt; lane++ {
-				b.to[j][lane] = b.rates.machine.Out(j)[lane] - c.z[p.Mesh.Index(b.runs[lane].Node, j)] - b.from[j][lane]
+				b.to[j][lane] = b.rates.machine.Out(j)[lane] - in.z[p.Mesh.Index(b.runs[lane].Node, j)] - b.from[j][lane]
 				if p.Coarse() && !usesDt {
 					b.to[j][lane] *= b.length[lane] * b.dt[lane] / p.Step
 				}
@@ -79,12 +79,12 @@ func (c *Checker) applyMap() {
 	change(true)
 }
 
-// fitPath makes c.piece the step from node k, as the polynomial through five even points of the
+// fitPath makes the piece the step from node k, as the polynomial through five even points of the
 // straight substeps in a lane. For one substep that is exact.
-func (c *Checker) fitPath(k, lane, substeps int) {
-	piece, entries := c.layOut(k, whole), c.instance.NX+1
-	for j := range c.instance.NX {
-		curve, path := &piece.curves[j], c.flow.path[j:]
+func (in *integrator) fitPath(k, lane, substeps int) {
+	piece, entries := in.layOut(k, whole), in.instance.NX+1
+	for j := range in.instance.NX {
+		curve, path := &piece.curves[j], in.path[j:]
 		if substeps == 1 {
 			curve[1] = path[entries][lane]
 			continue

@@ -31,7 +31,7 @@ var (
 
 func (d *dormandPrince) order() float64 { return 5 }
 
-func (d *dormandPrince) try(b *batch, _ *flow) {
+func (d *dormandPrince) try(b *batch, _ *integrator) {
 	resizeStages(d.stages[:], len(b.to))
 	d.sixth = num.Resize(d.sixth, len(b.to))
 	for s, row := range dormandRows {
@@ -57,11 +57,11 @@ func (d *dormandPrince) curve(b *batch, j, lane int) curve {
 // unstable estimates the piece's length times the largest eigenvalue, from the last two stages
 // (Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.2). Stability ends
 // at about 3.3, while accuracy alone keeps it well below one.
-func (d *dormandPrince) unstable(b *batch, f *flow, lane int) bool {
+func (d *dormandPrince) unstable(b *batch, in *integrator, lane int) bool {
 	var slopes, states float64
 	for _, i := range b.moving[:b.states] {
 		j := b.rates.inputs[i]
-		slope, state := (d.stages[6][j][lane]-d.stages[5][j][lane])/f.tolerances[j], (b.to[j][lane]-d.sixth[j][lane])/f.tolerances[j]
+		slope, state := (d.stages[6][j][lane]-d.stages[5][j][lane])/in.tolerances[j], (b.to[j][lane]-d.sixth[j][lane])/in.tolerances[j]
 		slopes, states = slopes+slope*slope, states+state*state
 	}
 	return slopes > states

@@ -55,19 +55,19 @@ const longestChain = 4
 // carryFloors carries sizes back through the dynamics. A small variable that drives a state is
 // not allowed a floor that, kept up for the whole duration, would move that state beyond its own
 // share. So a speed is small if the distance is, or if the time is long.
-func (c *Checker) carryFloors() {
-	p := c.instance
+func carryFloors(s *subject, allowances []Allowance) {
+	p := s.instance
 	for pass, lowered := 0, true; lowered && pass < longestChain; pass++ {
 		lowered = false
 		for phase := range p.Phases {
-			for input, j := range c.program.phases[phase].rates.inputs {
-				if j >= p.NZ || c.hidden(j) {
+			for input, j := range s.program.phases[phase].rates.inputs {
+				if j >= p.NZ || s.hidden(j) || s.timer.stop() {
 					continue
 				}
-				if a := &c.allowances[j]; a.floor > AtNodes*a.Size {
+				if a := &allowances[j]; a.floor > AtNodes*a.Size {
 					// A fall by less than half is not worth another pass.
-					if floor := a.floor / c.effectOfFloor(phase, input); floor < a.floor/2 {
-						a.setFloor(floor)
+					if floor := a.floor / effectOfFloor(s, allowances, phase, input); floor < a.floor/2 {
+						a.apply(Loose, floor)
 						lowered = true
 					}
 				}
@@ -78,21 +78,21 @@ func (c *Checker) carryFloors() {
 
 // effectOfFloor returns how far the floor of one input of a phase's dynamics moves another state
 // over the phase, as a multiple of that state's share. It looks at a few nodes.
-func (c *Checker) effectOfFloor(phase, input int) (effect float64) {
+func effectOfFloor(s *subject, allowances []Allowance, phase, input int) (effect float64) {
 	const nodes = expr.Width / 2
-	p, grid, e := c.instance, &c.instance.Mesh.Phases[phase], c.evaluator(c.program.phases[phase].rates)
-	j, time := e.inputs[input], p.Mesh.Length(c.z, phase)
+	p, grid, e := s.instance, &s.instance.Mesh.Phases[phase], s.evaluator(s.program.phases[phase].rates)
+	j, time := e.inputs[input], p.Mesh.Length(s.z, phase)
 	if p.Integrator == ocp.Discrete {
 		time = float64(grid.Steps)
 	}
 	for lane := range nodes {
-		point := c.point(grid.First + lane*grid.Steps/nodes)
+		point := s.point(grid.First + lane*grid.Steps/nodes)
 		e.load(lane, point)
 		e.load(nodes+lane, point)
-		e.in[input][nodes+lane] += c.allowances[j].floor
+		e.in[input][nodes+lane] += allowances[j].floor
 	}
 	e.machine.Run(expr.Width)
-	for i, a := range c.allowances[:p.NX-p.Integrals] {
+	for i, a := range allowances[:p.NX-p.Integrals] {
 		if rate := e.machine.Out(i); i != j && BetweenNodes*a.Size > a.floor { // it moves by far more than noise
 			change := 0.0
 			for lane := range nodes {

@@ -38,7 +38,7 @@ func TestOscillatorAgainstItsClosedForm(t *testing.T) {
 }
 
 func trials(c *Checker) (total int) {
-	for _, r := range c.flow.runs {
+	for _, r := range c.integrator.runs {
 		total += r.trials
 	}
 	return total

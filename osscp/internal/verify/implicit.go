@@ -58,9 +58,9 @@ var (
 
 func (r *rosenbrock) order() float64 { return 4 }
 
-func (r *rosenbrock) unstable(*batch, *flow, int) bool { return false }
+func (r *rosenbrock) unstable(*batch, *integrator, int) bool { return false }
 
-func (r *rosenbrock) try(b *batch, f *flow) {
+func (r *rosenbrock) try(b *batch, in *integrator) {
 	n := len(b.to)
 	resizeStages(r.stages[:], n)
 	r.byTime, r.at, r.slopes = num.Resize(r.byTime, n), num.Resize(r.at, n), num.Resize(r.slopes, n)
@@ -68,7 +68,10 @@ func (r *rosenbrock) try(b *batch, f *flow) {
 
 	b.slopes(0, b.from, r.stages[0])
 	r.differentiateByTime(b)
-	r.factor(b, f)
+	r.factor(b, in)
+	if in.timer.expired {
+		return
+	}
 	for s, stage := range r.stages {
 		if s > 0 {
 			b.combine(r.at, b.from, rodasRows[s], r.stages[:])
@@ -106,16 +109,19 @@ func (r *rosenbrock) matrix(lane int) (blas64.General, []int) {
 }
 
 // factor forms I/γ − J in each lane, and factors it. A singular one leads to a piece that is rejected.
-func (r *rosenbrock) factor(b *batch, f *flow) {
+func (r *rosenbrock) factor(b *batch, in *integrator) {
 	const epsilon = 0x1p-52
 	n := len(r.column)
 	copy(r.at, b.from)
 	for _, i := range b.moving[:b.states] {
 		j := b.rates.inputs[i]
+		if in.timer.stop() {
+			break
+		}
 		var moved expr.Lanes
 		for lane := range b.runs {
 			origin, change := b.origin[i][lane], b.from[j][lane]
-			size := max(f.sizes[j], math.Abs(change))
+			size := max(in.sizes[j], math.Abs(change))
 			r.at[j][lane] += math.Sqrt(epsilon * size * max(size, math.Abs(origin)))
 			moved[lane] = (origin + r.at[j][lane]) - (origin + change)
 		}
@@ -132,7 +138,9 @@ func (r *rosenbrock) factor(b *batch, f *flow) {
 		for j := range n {
 			matrix.Data[j*n+j] += 1 / rodasGamma
 		}
-		lapack64.Getrf(matrix, pivots)
+		if !in.timer.stop() {
+			lapack64.Getrf(matrix, pivots)
+		}
 	}
 }
 

@@ -6,140 +6,144 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/model/expr"
-	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
-// obstacles gathers the findings about the obstacles that the vehicle comes near.
-type obstacles struct {
+const (
+	// smallZone is the share of its own size by which a zone may be entered, at most. A node
+	// may enter it by smallZoneAtNodes.
+	smallZone, smallZoneAtNodes = 1e-2, 5e-4
+	// extentShare is the share of a path's extent that counts, since its ends may reach further than
+	// any point that is judged between them.
+	extentShare = 0.9
+)
+
+// obstacleCheck judges the obstacles that the vehicle comes near.
+type obstacleCheck struct {
+	judge
 	tallies map[int]*tally
+	// poses holds the pose of each part at each node, part by part.
+	poses []geom.Pose
 	// extents holds the diagonal of the box round each part's path.
 	extents []float64
 	// floor is added to every allowance.
 	floor float64
-
-	// blocker is the obstacle that Hopeless found at the node blockedAt, or −1.
-	blocker, blockedAt int
-
-	// These are scratch memory.
-	near     []int
-	poses    []geom.Pose
-	halvings int
+	near  []int
 }
 
-// BlockedEnd reports whether an obstacle is what makes a problem Hopeless, and at which node.
-func (c *Checker) BlockedEnd(t ocp.Trajectory) (node, obstacle int, blocked bool) {
-	blocked = c.Hopeless(t) && c.obstacles.blocker >= 0
-	return c.obstacles.blockedAt, c.obstacles.blocker, blocked
-}
-
-// extentShare is the share of a path's extent that counts, since its ends may reach further than
-// any point that is judged between them.
-const extentShare = 0.9
-
-// beginObstacles works out the pose of each part at each node, part by part.
-func (c *Checker) beginObstacles() {
-	p, all, nodes := c.instance, &c.obstacles, c.instance.Mesh.Last+1
-	if clear(all.tallies); len(p.World.Obstacles) == 0 {
+func (c *obstacleCheck) begin() {
+	p := c.instance
+	clear(c.tallies)
+	c.poses, c.extents = c.poses[:0], c.extents[:0]
+	if len(p.World.Obstacles) == 0 {
 		return
 	}
-	if all.tallies == nil {
-		all.tallies = map[int]*tally{}
+	if c.tallies == nil {
+		c.tallies = map[int]*tally{}
 	}
-	all.poses, all.extents = num.Zeroed(all.poses, len(p.Parts)*nodes), all.extents[:0]
 	magnitude := 0.0
-	for part, f := range c.program.parts {
-		poses := all.poses[part*nodes:][:nodes]
-		c.eachBatch(f, 0, nodes-1, func(m *expr.Machine, first, n int) {
-			c.readPoses(part, m, poses[first:][:n])
-		})
-		bounds := geom.Around(poses[0].Center)
-		for k := range poses {
-			poses[k].Time = p.Mesh.Time(c.z, k)
-			bounds.Include(poses[k].Center)
+	for part := range p.Parts {
+		first := len(c.poses)
+		c.poses = c.appendNodePoses(c.poses, part)
+		bounds := geom.Around(c.poses[first].Center)
+		for k := first; k < len(c.poses); k++ {
+			bounds.Include(c.poses[k].Center)
 		}
-		all.extents = append(all.extents, extentShare*num.OrZero(bounds.High.Sub(bounds.Low).Norm()))
+		c.extents = append(c.extents, extentShare*num.OrZero(bounds.High.Sub(bounds.Low).Norm()))
 		magnitude = max(magnitude, num.MaxAbs(bounds.Low[:]), num.MaxAbs(bounds.High[:]))
 	}
-	all.floor = sharedFloor(p, c.z) + rounding*num.OrZero(magnitude)
+	c.floor = sharesOf[c.allowances.rule].floor*sharedFloor(p, c.z) + rounding*num.OrZero(magnitude)
 }
 
-// readPoses reads a part's poses from the first lanes of a machine, but for their times.
-func (c *Checker) readPoses(part int, m *expr.Machine, poses []geom.Pose) {
-	dim := c.instance.World.Dim
-	for axis := range dim {
-		for lane, v := range m.Out(axis)[:len(poses)] {
-			poses[lane].Center[axis] = v
-		}
-		for i := range c.instance.Parts[part].Axes {
-			for lane, v := range m.Out((i+1)*dim + axis)[:len(poses)] {
-				poses[lane].Axes[i][axis] = v
-			}
-		}
-	}
-}
-
-// obstacleAllowance returns how deep a part may be in an obstacle: a share of the thickness of
-// both. The obstacle's counts only up to the extent of the part's path, and limits the whole, so
-// that neither a huge obstacle nor a small one can be entered far.
-func (c *Checker) obstacleAllowance(part, obstacle int, share float64) float64 {
-	p, all := c.instance, &c.obstacles
+// allowed returns how deep a part may be in an obstacle, at node k or in its step.
+func (c *obstacleCheck) allowed(part, obstacle, k int, w where) float64 {
+	p := c.instance
 	if p.WorldTolerance > 0 {
 		return p.WorldTolerance
 	}
-	thickness := p.World.Obstacles[obstacle].Thickness(p.World.Dim)
-	allowed := share*(p.World.Parts[part].Thickness(p.World.Dim)+min(thickness, all.extents[part])) + all.floor
-	if thickness > 0 && share == AtNodes {
-		return min(allowed, smallZoneAtNodes*thickness)
-	} else if thickness > 0 {
+	if c.allowances.rule == Strict && c.endsOn(part, obstacle, k) {
+		w = atEnd
+	}
+	return c.defaultAllowed(part, obstacle, w)
+}
+
+// defaultAllowed is a share of the thickness of both. The obstacle's counts only up to the extent of the
+// part's path, and limits the whole, so that neither a huge obstacle nor a small one can be entered far.
+func (c *obstacleCheck) defaultAllowed(part, obstacle int, w where) float64 {
+	world := &c.instance.World
+	thickness := world.Obstacles[obstacle].Thickness(world.Dim)
+	size := world.Parts[part].Thickness(world.Dim) + min(thickness, c.extents[part])
+	allowed := sharesOf[c.allowances.rule].at[w]*size + c.floor
+	switch {
+	case thickness == 0:
+		return allowed
+	case w == inStep:
 		return min(allowed, smallZone*thickness)
 	}
-	return allowed
+	return min(allowed, smallZoneAtNodes*thickness)
+}
+
+// endsOn reports whether node k or its step is at an end of the trajectory, where the problem places a part
+// against an obstacle.
+func (c *obstacleCheck) endsOn(part, obstacle, k int) bool {
+	p := c.instance
+	end := p.Mesh.Last
+	if k == 0 {
+		end = 0
+	} else if k < end-1 {
+		return false
+	}
+	given := func(j int) bool { return j < p.NZ && !math.IsNaN(p.Given(end, j)) }
+	return slices.ContainsFunc(c.program.parts[part].inputs, given) &&
+		p.World.Distance(part, c.pose(part, end), obstacle) <= c.defaultAllowed(part, obstacle, atEnd)
+}
+
+func (c *obstacleCheck) pose(part, k int) *geom.Pose {
+	return &c.poses[part*(c.instance.Mesh.Last+1)+k]
 }
 
 // nearDistance returns the room within which a part has a margin from an obstacle of the given
 // thickness. A point has no thickness, nor has a polygon, so a share of the path stands in.
-func (c *Checker) nearDistance(part int, thickness float64) float64 {
-	w, extent := &c.instance.World, c.obstacles.extents[part]
+func (c *obstacleCheck) nearDistance(part int, thickness float64) float64 {
+	w, extent := &c.instance.World, c.extents[part]
 	return nearby * BetweenNodes * max(w.Parts[part].Thickness(w.Dim)+min(thickness, extent), extent/nearby)
 }
 
-func (c *Checker) obstacleTally(part, obstacle int) *tally {
-	t := c.obstacles.tallies[obstacle]
-	if w := &c.instance.World; t == nil {
+func (c *obstacleCheck) tally(part, obstacle int) *tally {
+	t, w := c.tallies[obstacle], &c.instance.World
+	if t == nil {
 		t = new(newTally(Obstacle, obstacle, c.nearDistance(part, w.Obstacles[obstacle].Thickness(w.Dim))))
-		c.obstacles.tallies[obstacle] = t
+		c.tallies[obstacle] = t
 	}
 	return t
 }
 
 // obstaclesNear lists the obstacles that matter to a part whose center is within the bounds, from
 // one time to another. The list lasts until the next call.
-func (c *Checker) obstaclesNear(part int, bounds geom.Bounds, from, to float64) []int {
-	w, all := &c.instance.World, &c.obstacles
-	all.near = w.NearDuring(bounds, from, to, w.Parts[part].Reach()+c.nearDistance(part, math.Inf(1)), all.near[:0])
-	return all.near
+func (c *obstacleCheck) obstaclesNear(part int, bounds geom.Bounds, from, to float64) []int {
+	w := &c.instance.World
+	c.near = w.NearDuring(bounds, from, to, w.Parts[part].Reach()+c.nearDistance(part, math.Inf(1)), c.near[:0])
+	return c.near
 }
 
-// checkObstacles judges the obstacles at the nodes.
-func (c *Checker) checkObstacles() {
-	for part := 0; part < len(c.instance.Parts) && len(c.instance.World.Obstacles) > 0; part++ {
-		for k := range c.instance.Mesh.Last + 1 {
-			c.checkPose(part, k)
+func (c *obstacleCheck) checkNodes() {
+	for part := range c.extents {
+		for k := 0; k <= c.instance.Mesh.Last && !c.timer.stop(); k++ {
+			c.checkNode(part, k)
 		}
 	}
 }
 
-func (c *Checker) checkPose(part, k int) {
-	w, pose := &c.instance.World, &c.obstacles.poses[part*(c.instance.Mesh.Last+1)+k]
+func (c *obstacleCheck) checkNode(part, k int) {
+	w, pose, at := &c.instance.World, c.pose(part, k), Place{Node: k}
 	if !defined(pose) {
-		c.obstacleTally(part, 0).see(finding{Place: Place{Node: k}, amount: math.Inf(1), part: part}, false)
+		c.tally(part, 0).see(finding{Place: at, amount: math.Inf(1), part: part}, false)
 		return
 	}
 	for _, o := range c.obstaclesNear(part, geom.Around(pose.Center), pose.Time, pose.Time) {
-		if t, depth := c.obstacleTally(part, o), -w.Distance(part, pose, o); !(depth <= t.cutoff()) {
-			t.see(finding{Place: Place{Node: k}, amount: depth, allowed: c.obstacleAllowance(part, o, AtNodes), part: part}, false)
+		t, depth := c.tally(part, o), -w.Distance(part, pose, o)
+		if !(depth <= t.cutoff()) {
+			t.see(finding{Place: at, amount: depth, allowed: c.allowed(part, o, k, atNode), part: part}, false)
 		}
 	}
 }
@@ -152,137 +156,54 @@ func defined(pose *geom.Pose) bool {
 	return num.Finite(sum)
 }
 
-// sweep is a part's poses over a span of c.piece. Between two of them it is taken to move
-// straight, and bulge bounds how far any of its points strays from that.
-type sweep struct {
-	span
-	poses [expr.Width]geom.Pose
-	bulge float64
-}
-
-// mostHalvings limits the search for one pair along one piece. Each brings the bulge down to a
-// quarter, and only a path that slides along a curved surface needs them all over.
-const mostHalvings = 500
-
-func (c *Checker) sweep(part int, over span, s *sweep) {
-	w, e := &c.instance.World, c.evaluator(c.program.parts[part])
-	c.readPoses(part, e.sample(&c.piece, over), s.poses[:])
-	for lane := range s.poses {
-		s.poses[lane].Time = c.piece.curves[c.instance.NZ+atTime].at(over.sample(float64(lane)))
-	}
-	smooth := e.polynomial || e.external
-	if !smooth {
-		e.enclose(&c.piece, over)
-	}
-	// A parabola strays from its chord by an eighth of its second difference.
-	bend := func(output int) (most float64) {
-		v := e.machine.Out(output)
-		for lane := 1; lane < lastSample; lane++ {
-			most = max(most, math.Abs(v[lane-1]-2*v[lane]+v[lane+1]))
-		}
-		if smooth {
-			return most / 6
-		}
-		return most/6 + num.OrZero(e.intervals.Out(output).Rough)
-	}
-	var center, axes geom.Vec
-	for axis := range w.Dim {
-		center[axis] = bend(axis)
-		for i := range c.instance.Parts[part].Axes {
-			axes[axis] = max(axes[axis], bend((i+1)*w.Dim+axis))
-		}
-	}
-	s.span, s.bulge = over, center.Norm()+w.Parts[part].Reach()*axes.Norm()
-}
-
-// searchObstacles judges the obstacles along c.piece.
-func (c *Checker) searchObstacles() {
-	p := c.instance
-	for part := 0; part < len(p.Parts) && len(p.World.Obstacles) > 0; part++ {
+func (c *obstacleCheck) checkPiece(along *piece) {
+	time := &along.curves[c.instance.NZ+atTime]
+	for part := range c.extents {
 		var s sweep
-		var bounds geom.Bounds
-		m, bounded := c.evaluator(c.program.parts[part]).enclose(&c.piece, whole), true
-		for axis := range p.World.Dim {
-			bounds.Low[axis], bounds.High[axis] = m.Out(axis).Low, m.Out(axis).High
-			bounded = bounded && num.Finite(bounds.High[axis]-bounds.Low[axis])
-		}
+		bounds, bounded := c.enclose(part, along)
 		if !bounded { // as for a Go function
-			c.sweep(part, whole, &s)
-			bounds = geom.Around(s.poses[0].Center)
-			for i := range s.poses {
-				bounds.Include(s.poses[i].Center)
-			}
-			if bounds = bounds.Grown(s.bulge); !num.Finite(s.bulge) {
-				c.seeBetween(c.obstacleTally(part, 0), finding{Place: c.piece.place(0.5), amount: math.Inf(1), part: part})
+			s.take(c.subject, along, part, whole)
+			bounds = s.bounds()
+		}
+		if !num.Finite(s.bulge) {
+			c.report.seeBetween(c.tally(part, 0), finding{Place: along.place(0.5), amount: math.Inf(1), part: part})
+			continue
+		}
+		for _, o := range c.obstaclesNear(part, bounds, time.at(0), time.at(1)) {
+			t := c.tally(part, o)
+			if keepsRoom(&c.instance.World, part, o, bounds, -t.cutoff()) {
 				continue
 			}
-		}
-		time := &c.piece.curves[p.NZ+atTime]
-		for _, o := range c.obstaclesNear(part, bounds, time.at(0), time.at(1)) {
-			if t := c.obstacleTally(part, o); !c.clear(part, o, bounds, -t.cutoff()) {
-				if s.span != whole {
-					c.sweep(part, whole, &s)
-				}
-				c.obstacles.halvings = 0
-				c.searchObstacle(t, part, &s)
+			if s.span != whole {
+				s.take(c.subject, along, part, whole)
 			}
+			search := depthSearch{check: c, along: along, tally: t, part: part}
+			search.allowed = c.allowances.leniency * c.allowed(part, o, along.node, inStep)
+			search.run(&s)
 		}
 	}
 }
 
-// clear reports whether a part keeps the given room from a still obstacle, however it turns,
+// enclose returns a box that holds a part's center along a piece, and whether that is finite.
+func (c *obstacleCheck) enclose(part int, along *piece) (bounds geom.Bounds, finite bool) {
+	m := c.evaluator(c.program.parts[part]).enclose(along, whole)
+	for axis := range c.instance.World.Dim {
+		bounds.Low[axis], bounds.High[axis] = m.Out(axis).Low, m.Out(axis).High
+	}
+	return bounds, num.Finite(bounds.High.Sub(bounds.Low).Norm())
+}
+
+// keepsRoom reports whether a part keeps the given room from a still obstacle, however it turns,
 // wherever its center is within the bounds.
-func (c *Checker) clear(part, obstacle int, bounds geom.Bounds, room float64) bool {
-	w, diagonal := &c.instance.World, bounds.High.Sub(bounds.Low)
+func keepsRoom(w *geom.World, part, obstacle int, bounds geom.Bounds, room float64) bool {
+	diagonal := bounds.High.Sub(bounds.Low)
 	needed := room + w.Parts[part].Reach() + diagonal.Norm()/2
-	return w.Obstacles[obstacle].Motion == nil && w.ClearanceAt(bounds.Low.Add(0.5, diagonal), 0, obstacle, needed) >= needed
+	return w.Obstacles[obstacle].Motion == nil &&
+		w.ClearanceAt(bounds.Low.Add(0.5, diagonal), 0, obstacle, needed) >= needed
 }
 
-// searchObstacle halves a sweep until its bulge no longer matters to the depth in one obstacle.
-func (c *Checker) searchObstacle(t *tally, part int, s *sweep) {
-	// Deepest is exact only inside an obstacle, so the margin grows to take in all that matters.
-	bulge := s.bulge + c.obstacleBulge(t.index, s)
-	w, grown := c.instance.World, bulge-t.cutoff()
-	w.Margin += grown
-	at, distance := w.Deepest(part, s.poses[:], t.index)
-	if distance >= 0 {
-		return
-	}
-	f := finding{Place: c.piece.place(s.sample(at)), amount: -distance - grown, part: part,
-		allowed: c.leniency * c.obstacleAllowance(part, t.index, BetweenNodes)}
-	if f.settled(f.amount+bulge) && (!f.fails() || f.amount-bulge > f.allowed) || c.obstacles.halvings >= mostHalvings || !num.Finite(f.amount) {
-		c.seeBetween(t, f)
-		return
-	}
-	var half sweep
-	for _, over := range s.halves() {
-		c.obstacles.halvings++
-		c.sweep(part, over, &half)
-		c.searchObstacle(t, part, &half)
-	}
-}
-
-// obstacleBulge bounds how far a point of a moving obstacle strays from a straight move between
-// the times of a sweep. At a corner of its track, that is up to half of the second difference.
-func (c *Checker) obstacleBulge(obstacle int, s *sweep) (bulge float64) {
-	o := &c.instance.World.Obstacles[obstacle]
-	if o.Motion == nil {
-		return 0
-	}
-	before, here := o.At(s.poses[0].Time), o.At(s.poses[1].Time)
-	for i := 2; i < len(s.poses); i++ {
-		after := o.At(s.poses[i].Time)
-		turn, bend := after.Angle-here.Angle, after.Center.Add(-2, here.Center).Add(1, before.Center).Norm()
-		if turn != 0 || here.Angle != before.Angle {
-			bend += o.Reach() * (turn*turn + math.Abs(turn-(here.Angle-before.Angle)))
-		}
-		bulge, before, here = max(bulge, bend/2), here, after
-	}
-	return bulge
-}
-
-func (c *Checker) reportObstacles() {
-	for _, o := range slices.Sorted(maps.Keys(c.obstacles.tallies)) {
-		c.reportWithMargin(c.obstacles.tallies[o], "obstacle ", c.instance.World.Obstacles[o].Name)
+func (c *obstacleCheck) finish() {
+	for _, o := range slices.Sorted(maps.Keys(c.tallies)) {
+		c.report.addWithMargin(c.tallies[o], "obstacle ", c.instance.World.Obstacles[o].Name)
 	}
 }

@@ -70,21 +70,3 @@ func (p *piece) pointAt(x float64, point []float64) []float64 {
 	}
 	return point
 }
-
-// layOut makes c.piece a part of the step from node k, with the states still at that node.
-func (c *Checker) layOut(k int, fractions span) *piece {
-	p, to := c.instance, &c.piece
-	to.node, to.fractions = k, fractions
-	for i, v := range c.point(k) {
-		to.curves[i] = curve{v}
-	}
-	move := func(i int, change float64) {
-		to.curves[i][0] += fractions.from * change
-		to.curves[i][1] = fractions.length() * change
-	}
-	move(p.NZ+atTime, p.Mesh.Dt(c.z, k))
-	for j := p.NX; j < p.NZ && p.LinearHold; j++ {
-		move(j, c.z[p.Mesh.Index(k+1, j)]-c.node[j])
-	}
-	return to
-}

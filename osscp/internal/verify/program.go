@@ -14,14 +14,14 @@ const (
 	atDuration
 	atLength
 	atDt
-	atNode
+	atNodeNumber
 	atUnknowns
 )
 
 // function is a list of expressions, compiled.
 type function struct {
 	program *expr.Program
-	// id is its place among a Checker's evaluators.
+	// id is its place among a subject's evaluators.
 	id int
 	// inputs lists the places in a point that it reads.
 	inputs []int
@@ -40,8 +40,11 @@ type constraint struct {
 	// inputs lists the places in a point that the constraint depends on.
 	inputs   []int
 	external bool
-	// varies says that it must be searched between nodes.
-	varies bool
+	// varies says that it is an inequality that must be searched between nodes, and ofStates that it is an
+	// equality that could be.
+	varies, ofStates bool
+	// jumps says that its value may jump.
+	jumps bool
 	// bound says that it compares a variable with an expression of no variable.
 	bound bool
 }
@@ -166,6 +169,8 @@ func (c *Program) describe(from *ocp.Constraint) constraint {
 	moves := slices.ContainsFunc(row.inputs, func(i int) bool { return i < p.NX || i == p.NZ+atTime })
 	bends := p.LinearHold && max(g.Degree(from.Left, controls), g.Degree(from.Right, controls)) > 1
 	row.varies = !from.Equality && len(from.At) == 0 && (moves || bends)
+	row.ofStates = from.Equality && len(from.At) == 0 && moves && !g.Uses(from.Left, controls...) && !g.Uses(from.Right, controls...)
+	row.jumps = row.external || slices.ContainsFunc(g.Switches(from.Left, from.Right), func(s expr.Switch) bool { return s.Jumps })
 	row.bound = slices.Contains(variables, from.Left) && !g.Uses(from.Right, variables...) ||
 		slices.Contains(variables, from.Right) && !g.Uses(from.Left, variables...)
 	return row

@@ -1,8 +1,6 @@
 package verify
 
 import (
-	"strings"
-
 	"math"
 
 	"github.com/osscp/osscp-go/internal/num"
@@ -69,80 +67,4 @@ const precision = 0.03
 // that of a finding and top: it must be known closely, and on which side of its allowance.
 func (f *finding) settled(top float64) bool {
 	return top-f.amount <= precision*max(f.allowed, math.Abs(f.amount)) && (top <= f.allowed || f.fails())
-}
-
-// inStep names one thing within one step.
-type inStep struct {
-	kind                    Kind
-	index, part, side, node int
-}
-
-// seeBetween takes in a finding between nodes, and keeps each step's worst failure for the solver.
-func (c *Checker) seeBetween(t *tally, f finding) {
-	if t.see(f, true); !f.fails() {
-		return
-	}
-	key, v := inStep{t.kind, t.index, f.part, f.side, f.Node}, c.violation(t, f)
-	v.Between = true
-	if i, ok := c.inSteps[key]; !ok {
-		c.inSteps[key], c.verdict.InSteps = len(c.verdict.InSteps), append(c.verdict.InSteps, v)
-	} else if v.Amount > c.verdict.InSteps[i].Amount {
-		c.verdict.InSteps[i] = v
-	}
-}
-
-func (c *Checker) timeOf(at Place) float64 {
-	return c.instance.Mesh.Time(c.z, at.Node) + at.Fraction*c.instance.Mesh.Dt(c.z, at.Node)
-}
-
-func (c *Checker) violation(t *tally, f finding) Violation {
-	if math.IsNaN(f.amount) {
-		f.amount = math.Inf(1)
-	}
-	return Violation{Kind: t.kind, Index: t.index, Part: f.part, Side: f.side, Place: f.Place, Time: c.timeOf(f.Place),
-		Amount: f.amount, Allowed: f.allowed, Excess: f.excess()}
-}
-
-// report adds a thing's violation, if it has one, to the verdict. It returns whether it has.
-func (c *Checker) report(t *tally, prefix, name string) bool {
-	// A point between nodes stands for the thing only where it is clearly the worse.
-	const clearly = 1.01
-	worst := t.atNodes
-	if t.between.amount > clearly*worst.amount {
-		worst = t.between
-	}
-	if !worst.fails() {
-		return false
-	}
-	v := c.violation(t, worst)
-	if v.Name, v.Between = prefix+name+c.inPhase(v.Node), !t.atNodes.fails(); !v.Between {
-		v.Excess = max(v.Excess, t.atNodes.excess())
-	}
-	c.verdict.Violations = append(c.verdict.Violations, v)
-	return true
-}
-
-// inPhase ends the name of what happens at a node, where the problem has phases.
-func (c *Checker) inPhase(node int) string {
-	if name := c.instance.Phases[c.instance.Mesh.PhaseOf(node)].Name; name != "" {
-		return " in phase " + strings.TrimPrefix(name, "phase ")
-	}
-	return ""
-}
-
-// reportWithMargin is report for a thing that may have a margin.
-func (c *Checker) reportWithMargin(t *tally, prefix, name string) {
-	c.report(t, prefix, name)
-	if f := &t.tightest; f.amount >= -t.near {
-		c.verdict.Margins = append(c.verdict.Margins, Margin{prefix + name + c.inPhase(f.Node), 0 - f.amount, c.timeOf(f.Place), f.allowed})
-	}
-}
-
-// require reports a thing that is judged once, at a node.
-func (c *Checker) require(kind Kind, index int, prefix, name string, f finding) {
-	if f.fails() {
-		t := newTally(kind, index, 0)
-		t.see(f, false)
-		c.report(&t, prefix, name)
-	}
 }

@@ -4,9 +4,14 @@
 // its own integration with its own error estimate, so that a fault in the solver cannot
 // become a false success.
 //
-// Each step is integrated from its node in adaptive pieces (flow.go), and each piece is a
+// Each step is integrated from its node in adaptive pieces (integrator.go), and each piece is a
 // polynomial in time. Bounds, constraints and obstacles are then searched along the pieces.
 // Interval arithmetic passes over what cannot fail, and shows where samples cannot be trusted.
+// The strict rule first replaces the states by a replay of the controls (replay.go).
+//
+// A Checker (check.go) only calls its parts in order. The subject evaluates the problem along the
+// trajectory, allowances says what each variable may be off by, and the integrator gives the pieces.
+// Each kind of requirement has a check of its own, which adds its findings to the report.
 package verify
 
 import (
@@ -75,7 +80,11 @@ type Margin struct {
 
 // Verdict is the outcome of a check. The zero Verdict is that of no check, and is not feasible.
 type Verdict struct {
-	Cost float64
+	// Rule is the one that was applied.
+	Rule Rule
+	// Stepwise says that the dynamics are too unstable for the strict rule to replay them in one run.
+	Stepwise bool
+	Cost     float64
 	// Violations holds the worst point of each thing that fails, by falling Amount.
 	Violations []Violation
 	// InSteps holds, for each step, the worst point inside it of each thing that fails there.

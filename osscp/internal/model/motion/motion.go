@@ -71,3 +71,13 @@ func (f *formula) Bounds(from, to float64) (b geom.Bounds) {
 	}
 	return b
 }
+
+// Unresolved implements geom.Motion.
+func (f *formula) Unresolved(from, to float64) (shift, turn float64) {
+	lent := f.machines.Get().(*machines)
+	defer f.machines.Put(lent)
+	m := lent.bounds
+	m.In(1)[0] = expr.Interval{Low: from, High: to}
+	m.Run()
+	return geom.Vec{m.Out(0).Rough, m.Out(1).Rough, m.Out(2).Rough}.Norm(), m.Out(3).Rough
+}

@@ -5,6 +5,9 @@ type Motion interface {
 	At(time float64) Placement
 	// Bounds returns a box that holds the center from one time to another.
 	Bounds(from, to float64) Bounds
+	// Unresolved returns how far the center may move from one time to another, and the obstacle turn, in ways
+	// that a few samples of that time would not show.
+	Unresolved(from, to float64) (shift, turn float64)
 }
 
 // Placement is where an obstacle is, how it is turned about the third axis, and the rates of both.
@@ -24,6 +27,9 @@ func (s *Steady) At(time float64) (p Placement) {
 	}
 	return p
 }
+
+// Unresolved implements Motion.
+func (*Steady) Unresolved(_, _ float64) (shift, turn float64) { return 0, 0 }
 
 // Bounds implements Motion.
 func (s *Steady) Bounds(from, to float64) (b Bounds) {

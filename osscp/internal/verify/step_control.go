@@ -17,10 +17,6 @@ const (
 	mostShrink, roughShrink, mostGrowth = 0.11, 0.45, 5
 	// leastShare is the least share of a step's tolerance that a piece gets, however short.
 	leastShare = 1.0 / 64
-	// No error need be below finestShare of an entry, which matters where that blows up.
-	finestShare = 1e-11
-	// noisyQuadrature is the error that an integral may have if its integrand is mostly rounding.
-	noisyQuadrature = 1e-9
 	// longestBlind limits a piece where there are no intervals: for a Go function, and after
 	// mostRoughTrials, by which they are taken to be too loose to be of use.
 	longestBlind, longestAfterRough = 0.25, 1.0 / 32
@@ -44,7 +40,8 @@ const (
 func (r *run) shortest() float64 { return 1e-13*r.reached + 1e-18 }
 
 func (r *run) chooseLength(external bool) {
-	if r.trials++; r.trials > mostRoughTrials {
+	r.trials++
+	if r.trials > mostRoughTrials {
 		r.length = min(r.length, longestAfterRough)
 	} else if external {
 		r.length = min(r.length, longestBlind)
@@ -55,32 +52,12 @@ func (r *run) chooseLength(external bool) {
 	}
 }
 
-// tolerance returns the error that entry j may have in the piece that a run has tried in a lane.
-func (c *Checker) tolerance(r *run, j, lane int) float64 {
-	f := &c.flow
-	// Nothing is known better than to what it moves by in the rounding of the time.
-	noise := math.Abs(f.batch.to[j][lane]-r.change[j]) * rounding * r.reached / r.length
-	tolerance := f.tolerances[j] + finestShare*math.Abs(r.change[j])
-	if j >= c.instance.NX-c.instance.Integrals {
-		if f.sizes[j] == 0 { // the nodes told nothing of this integral
-			tolerance += quadratureShare * math.Abs(r.change[j])
-		}
-		if r.trials > mostRoughTrials { // its integrand is noise
-			tolerance += noisyQuadrature / float64(len(f.runs))
-		}
-	}
-	if f.failing {
-		tolerance *= grossDefect
-	}
-	return tolerance*max(r.length, leastShare) + noise
-}
-
 // control accepts or rejects the piece that a run has tried in a lane, and chooses the next.
-func (c *Checker) control(r *run, lane int, by method) {
-	f, b := &c.flow, &c.flow.batch
+func (in *integrator) control(r *run, lane int, by method) {
+	b := &in.batch
 	worst := 0.0
 	for j := range r.change {
-		ratio := math.Abs(b.errors[j][lane]) / c.tolerance(r, j, lane)
+		ratio := math.Abs(b.errors[j][lane]) / in.tolerance(r, j, lane)
 		if !num.Finite(ratio + b.to[j][lane]) {
 			ratio = math.Inf(1)
 		}
@@ -89,21 +66,21 @@ func (c *Checker) control(r *run, lane int, by method) {
 		}
 	}
 	// The shortest piece is taken with the error that it has, as at a jump, if it holds no pole.
-	enclosed, last := r.trials <= mostRoughTrials && !f.failing, r.length <= 2*r.shortest()
+	enclosed, last := r.trials <= mostRoughTrials && !in.failing, r.length <= 2*r.shortest()
 	factor, accepted := float64(mostGrowth), worst <= 1 || last && enclosed && num.Finite(worst) && !b.phase.externalRate[r.culprit]
 	if worst > 1 || r.length < r.Fraction-r.reached {
 		factor = num.Clamp(safety*math.Pow(worst, -1/by.order()), mostShrink, mostGrowth)
 	}
 	enclosed = enclosed && !b.phase.rates.polynomial
-	judged := f.judging && !c.instance.NodesOnly && (!c.timer.late() || !f.failing)
+	judged := in.visit != nil && !in.instance.NodesOnly && (!in.timer.late() || !in.failing)
 	if accepted && (enclosed || judged) {
-		piece := c.layOut(r.Node, span{r.reached, r.reached + r.length})
-		for j := range c.instance.NX {
+		piece := in.layOut(r.Node, span{r.reached, r.reached + r.length})
+		for j := range in.instance.NX {
 			origin := piece.curves[j][0]
 			piece.curves[j] = by.curve(b, j, lane)
 			piece.curves[j][0] += origin
 		}
-		if enclosed && c.rough(r, lane, last) {
+		if enclosed && in.rough(r, lane, last) {
 			factor, accepted = roughShrink, false
 		}
 	}
@@ -111,32 +88,32 @@ func (c *Checker) control(r *run, lane int, by method) {
 	switch {
 	case accepted:
 		if judged {
-			c.checkPiece()
+			in.visit(&in.piece)
 		}
 		if r.rejected {
 			factor = min(factor, 1)
 		}
-		c.accept(r, lane, by)
+		in.accept(r, lane, by)
 	case last:
-		c.giveUp(r, undefined)
+		in.giveUp(r, undefined)
 	}
 	r.length, r.rejected = r.length*factor, !accepted
 	if r.outcome <= stiff {
-		c.limitTrials(r)
+		in.limitTrials(r)
 	}
 }
 
-// rough reports whether the rates may do something along c.piece that its samples did not show.
-func (c *Checker) rough(r *run, lane int, shortest bool) bool {
-	b := &c.flow.batch
-	rates, time := b.rates.enclose(&c.piece, whole), r.length*b.dt[lane]
+// rough reports whether the rates may do something along the piece that its samples did not show.
+func (in *integrator) rough(r *run, lane int, shortest bool) bool {
+	b := &in.batch
+	rates, time := b.rates.enclose(&in.piece, whole), r.length*b.dt[lane]
 	for j := range r.change {
-		if b.phase.externalRate[j] || time == 0 || rates.Out(j).Rough == 0 || time*rates.Out(j).Rough <= c.tolerance(r, j, lane) {
+		if b.phase.externalRate[j] || time == 0 || rates.Out(j).Rough == 0 || time*rates.Out(j).Rough <= in.tolerance(r, j, lane) {
 			continue
 		}
 		// What is still unbounded over the shortest piece is a pole, or the likes of x/|x|.
 		moved := math.Abs(b.to[j][lane]-r.change[j]) + math.Abs(b.errors[j][lane])
-		if !shortest || math.IsInf(rates.Out(j).Rough, 1) && moved > poleShare*(c.flow.sizes[j]+math.Abs(r.change[j])) {
+		if !shortest || math.IsInf(rates.Out(j).Rough, 1) && moved > poleShare*(in.sizes[j]+math.Abs(r.change[j])) {
 			r.culprit = j
 			return true
 		}
@@ -144,16 +121,16 @@ func (c *Checker) rough(r *run, lane int, shortest bool) bool {
 	return false
 }
 
-func (c *Checker) accept(r *run, lane int, by method) {
-	f, b := &c.flow, &c.flow.batch
+func (in *integrator) accept(r *run, lane int, by method) {
+	b := &in.batch
 	for j := range r.change {
 		r.change[j], r.errors[j] = b.to[j][lane], r.errors[j]+math.Abs(b.errors[j][lane])
 	}
 	if r.length >= r.Fraction-r.reached {
-		r.outcome, f.failing = finished, f.failing || f.judging && c.gross(r)
+		r.outcome, in.failing = finished, in.failing || in.visit != nil && in.gross(r)
 		return
 	}
-	if r.reached += r.length; r.Fraction-r.reached > stiffRemainder*r.length && by.unstable(b, f, lane) {
+	if r.reached += r.length; r.Fraction-r.reached > stiffRemainder*r.length && by.unstable(b, in, lane) {
 		if r.unstable++; r.unstable >= stiffPieces {
 			r.outcome = stiff
 		}
@@ -161,45 +138,45 @@ func (c *Checker) accept(r *run, lane int, by method) {
 }
 
 // gross reports whether a whole step ends far from the next node.
-func (c *Checker) gross(r *run) bool {
-	p := c.instance
-	from, to, limit := p.Mesh.Node(c.z, r.Node), p.Mesh.Node(c.z, r.Node+1), float64(grossDefect)
-	if c.timer.late() {
+func (in *integrator) gross(r *run) bool {
+	p := in.instance
+	from, to, limit := p.Mesh.Node(in.z, r.Node), p.Mesh.Node(in.z, r.Node+1), float64(grossDefect)
+	if in.timer.late() {
 		limit = clearDefect
 	}
 	for j := range p.NX - p.Integrals {
-		if math.Abs(r.change[j]-(to[j]-from[j])) > limit*c.allowances[j].Node {
+		if math.Abs(r.change[j]-(to[j]-from[j])) > limit*in.allowances.loose[j].Node {
 			return true
 		}
 	}
 	return false
 }
 
-func (c *Checker) limitTrials(r *run) {
-	switch f := &c.flow; {
-	case f.judging && f.lost && r.trials > lostTrials:
-		c.giveUp(r, abandoned)
-	case r.trials > mostTrials || f.failing && r.trials > failingTrials:
-		c.giveUp(r, undefined)
+func (in *integrator) limitTrials(r *run) {
+	switch {
+	case in.visit != nil && in.lost && r.trials > lostTrials:
+		in.giveUp(r, abandoned)
+	case r.trials > mostTrials || in.failing && r.trials > failingTrials:
+		in.giveUp(r, undefined)
 	}
 }
 
-func (c *Checker) giveUp(r *run, why outcome) {
-	r.outcome, c.flow.lost = why, true
+func (in *integrator) giveUp(r *run, why outcome) {
+	r.outcome, in.lost = why, in.lost || !r.perturbed
 	for j := range r.change {
 		r.change[j] = math.NaN()
 	}
 }
 
-// coarseSubsteps returns the number of Euler or discrete steps from one node to the next.
-func (c *Checker) coarseSubsteps() int {
+// substeps returns the number of Euler or discrete steps from one node to the next.
+func (in *integrator) substeps() int {
 	const stretch, most = 1.3, 16 // each may be a little longer than the fixed step
-	switch p := c.instance; {
+	switch p := in.instance; {
 	case !p.Coarse() || p.Integrator == ocp.Continuous:
 		return 1
-	case c.options.CoarseSubsteps > 0:
-		return c.options.CoarseSubsteps
+	case in.coarseSubsteps > 0:
+		return in.coarseSubsteps
 	default:
-		return int(num.Clamp(num.OrZero(math.Ceil(p.Mesh.Dt(c.z, 0)/p.Step/stretch)), 1, most))
+		return int(num.Clamp(num.OrZero(math.Ceil(p.Mesh.Dt(in.z, 0)/p.Step/stretch)), 1, most))
 	}
 }

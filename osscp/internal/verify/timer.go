@@ -1,0 +1,52 @@
+package verify
+
+import (
+	"context"
+	"time"
+)
+
+// timer tells a check when to stop.
+type timer struct {
+	done     <-chan struct{}
+	overtime time.Duration
+	// The overtime runs from ended: the context's deadline, or when it was first seen to be canceled,
+	// but not before the timer was made. It is zero until then.
+	made, deadline, ended time.Time
+	expired               bool
+}
+
+func newTimer() timer { return timer{made: time.Now()} }
+
+// start turns to a check. Checks under one context share its overtime.
+func (t *timer) start(ctx context.Context, overtime time.Duration) {
+	if t.done != ctx.Done() {
+		t.ended = time.Time{}
+	}
+	t.done, t.overtime, t.expired = ctx.Done(), overtime, false
+	t.deadline, _ = ctx.Deadline()
+	t.stop()
+}
+
+// late reports whether the context has been seen to end.
+func (t *timer) late() bool { return !t.ended.IsZero() }
+
+// stop reports whether the check must be given up. Once it has said so, it always does.
+func (t *timer) stop() bool {
+	if t.expired {
+		return true
+	}
+	select {
+	case <-t.done:
+	default:
+		return false
+	}
+	now := time.Now()
+	if !t.late() {
+		t.ended = now
+		if !t.deadline.IsZero() && t.deadline.Before(now) {
+			t.ended = t.made.Add(max(t.deadline.Sub(t.made), 0))
+		}
+	}
+	t.expired = now.Sub(t.ended) >= t.overtime
+	return t.expired
+}
