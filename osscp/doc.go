@@ -12,5 +12,7 @@
 //     No solution, a deadline and cancellation each give a [Result], with the best
 //     trajectory so far.
 //   - Without a deadline, one seed gives the same bits for any number of workers.
-//   - Nothing here changes a Problem, prints or exits, and no goroutine outlives a call.
+//   - Nothing here changes a Problem, prints or exits.
+//   - No goroutine outlives a call, but for two that hold a [Planner]'s unfinished searches. Those
+//     do no work between calls, and [Planner.Close] ends them.
 package osscp

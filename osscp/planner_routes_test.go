@@ -25,9 +25,9 @@ func countedFerry(t *testing.T, calls *int) *osscp.Problem {
 	return p
 }
 
-func scoutGoroutines() int {
+func backgroundJobs() int {
 	stacks := make([]byte, 1<<20)
-	return strings.Count(string(stacks[:runtime.Stack(stacks, true)]), "search.(*Sliced).run(")
+	return strings.Count(string(stacks[:runtime.Stack(stacks, true)]), "created by github.com/osscp/osscp-go/internal/work.NewJob")
 }
 
 // The plan's only route is open at first. Then a wall that hid a far better one is taken away.
@@ -57,9 +57,9 @@ func TestANewRouteIsFoundInBoundedSlices(t *testing.T) {
 	p.World.Obstacles = p.World.Obstacles[:1]
 	assert.InEpsilon(t, converge(t, p, options).Cost, plan.Cost, 1e-3)
 
-	require.Positive(t, scoutGoroutines(), "a search is under way")
+	require.Positive(t, backgroundJobs(), "a search is under way")
 	planner.Close()
-	assert.Eventually(t, func() bool { return scoutGoroutines() == 0 }, time.Minute, time.Millisecond)
+	assert.Eventually(t, func() bool { return backgroundJobs() == 0 }, time.Minute, time.Millisecond)
 }
 
 func TestAPanicInASliceIsAnError(t *testing.T) {
@@ -70,7 +70,7 @@ func TestAPanicInASliceIsAnError(t *testing.T) {
 	p := countedFerry(t, new(int))
 	counted := p.Functions[0].Eval
 	p.Functions[0].Eval = func(at osscp.Point, out []float64) {
-		if stack := make([]byte, 1<<13); broken && strings.Contains(string(stack[:runtime.Stack(stack, false)]), "Sliced") {
+		if stack := make([]byte, 1<<13); broken && strings.Contains(string(stack[:runtime.Stack(stack, false)]), "work.NewJob") {
 			panic("in a slice")
 		}
 		counted(at, out)
@@ -96,6 +96,6 @@ func TestALoopThatFollowsItsPlanHasNotStrayed(t *testing.T) {
 		follow(t, planner, p, plan, 0.04, gaussian(1, 0))
 		plan = replan(t, planner)
 		require.True(t, plan.Feasible)
-		require.Zero(t, scoutGoroutines())
+		require.Zero(t, backgroundJobs())
 	}
 }

@@ -3,12 +3,16 @@ package osscp
 import (
 	"context"
 	"errors"
+	"math"
+	"slices"
 	"time"
 
 	"github.com/osscp/osscp-go/internal/ablation"
 	"github.com/osscp/osscp-go/internal/pool"
+	"github.com/osscp/osscp-go/internal/work"
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
 	"github.com/osscp/osscp-go/osscp/internal/model/spec"
+	"github.com/osscp/osscp-go/osscp/internal/plan/guess"
 	"github.com/osscp/osscp-go/osscp/internal/plan/search"
 	"github.com/osscp/osscp-go/osscp/internal/plan/setup"
 )
@@ -22,101 +26,101 @@ func Solve(ctx context.Context, p *Problem, options Options) (_ *Result, err err
 	if p.isFleet() {
 		return solveFleet(ctx, start, p.toSpec(), options)
 	}
-	s, err := newSolver(p.toSpec(), options)
+	compiled, options, err := prepare(p.toSpec(), options)
 	if err != nil {
 		return nil, err
 	}
-	defer s.search.Close()
-	return s.solve(ctx, start, s.fromGuesses)
+	workers := search.New(compiled.Model, options.searchConfig())
+	defer workers.Close()
+	return solve(ctx, start, compiled, &options, func(ctx context.Context, o search.Options) (search.Result, error) {
+		return workers.Solve(ctx, compiled.Instance, o)
+	})
 }
 
-// solver is a compiled problem, with the workers that solve it.
-type solver struct {
-	*setup.Problem
-	options Options
-	shared  []bool
-	search  *search.Search
-}
-
-func newSolver(p *spec.Problem, options Options) (*solver, error) {
-	c, err := setup.ForSolving(p)
+// prepare compiles a problem, and checks and completes its options.
+func prepare(p *spec.Problem, options Options) (*setup.Problem, Options, error) {
+	compiled, err := setup.ForSolving(p)
 	if err != nil {
-		return nil, err
+		return nil, options, err
 	}
-	s := &solver{Problem: c}
-	if s.options, err = options.complete(); err != nil {
-		return nil, err
+	if options, err = options.complete(); err != nil {
+		return nil, options, err
 	}
-	if s.shared, err = s.options.shared(c.Instance.Names); err != nil {
-		return nil, err
+	if _, err := options.searchOptions(compiled); err != nil {
+		return nil, options, err
 	}
 	if options.Weights != nil && len(p.Guesses) == 0 {
-		return nil, spec.Path{"guesses"}.Errorf("there are no guesses, and the paper's fixed weights need at least one")
+		err = spec.Path{"guesses"}.Errorf("there are no guesses, and the paper's fixed weights need at least one")
 	}
-	o := &s.options
-	s.search = search.New(c.Model, search.Config{NewSolver: o.newSolver, InteriorPoint: o.Backend == Builtin, Workers: o.Workers, MaxIterations: o.MaxIterations, Seed: o.Seed, Effort: o.Effort,
-		Without: ablation.Off()})
-	return s, nil
+	return compiled, options, err
 }
 
-// solve runs a method under the deadline, and gathers its result.
-func (s *solver) solve(ctx context.Context, start time.Time, method func(context.Context) error) (result *Result, err error) {
+func (o *Options) searchConfig() search.Config {
+	return search.Config{
+		NewSolver: o.newSolver, InteriorPoint: o.Backend == Builtin, Workers: o.Workers,
+		MaxIterations: o.MaxIterations, Seed: o.Seed, Effort: o.Effort, Without: ablation.Off(),
+	}
+}
+
+func (o *Options) searchOptions(compiled *setup.Problem) (search.Options, error) {
+	shared, err := o.shared(compiled.Instance.Names)
+	options := search.Options{
+		Weights: o.weights(), FixedWeights: o.Weights != nil, Shared: shared,
+		Guesses: func(madeUp guess.Sketch) ([]guess.Sketch, error) { return compiled.Sketches(madeUp, o.Guesses) },
+	}
+	switch o.Method {
+	case SCP:
+		options.Method = search.MultiStart
+	case OSSCP:
+		options.Method = search.Consensus
+	}
+	return options, err
+}
+
+// searcher is a search from nothing, or a Planner's from its last plan.
+type searcher func(context.Context, search.Options) (search.Result, error)
+
+// solve runs a search under the deadline, and gathers its result.
+func solve(ctx context.Context, start time.Time, c *setup.Problem, o *Options, run searcher) (_ *Result, err error) {
 	defer pool.Recover(&err)
-	defer s.search.Rest()
-	ctx = withDeadline(ctx, start, s.options.Deadline)
-	j := &journal{options: &s.options, start: start}
-	_, s.search.HasDeadline = ctx.Deadline()
-	s.search.Begin(s.Instance, j.observer())
-	setupTime := time.Since(start)
-	if err := method(ctx); err != nil {
+	options, err := o.searchOptions(c)
+	if err != nil {
 		return nil, err
 	}
-	stopped := ctx.Err()
-	outcomes := s.search.Result()
-	if best := &outcomes[0]; best.Status == agent.Failed && best.Iterations == 0 {
-		if err := s.Blame(best.Instance, best.Z, best.Name); err != nil {
+	ctx, meter, stop := work.WithDeadline(ctx, start, o.Deadline)
+	defer stop()
+	options.Meter = meter
+	_, options.Patient = ctx.Deadline()
+	j := &journal{options: o, start: start, bestCost: math.Inf(1)}
+	if o.Progress != nil || o.Record {
+		options.Watch, options.Found = j.watch, j.found
+	}
+	setupTime := time.Since(start)
+	found, err := run(ctx, options)
+	if err != nil {
+		return nil, err
+	}
+	best, stopped := &found.Outcomes[0], work.Ended(ctx)
+	result := &Result{
+		Status: status(best.Status, stopped), Cause: found.Cause, Verdict: exportVerdict(best.Verdict),
+		Method: o.Method, Backend: o.Backend, Iterations: found.Iterations, QPSolves: found.Solves,
+		Setup: setupTime, History: slices.Concat(j.agents...),
+	}
+	if best.Status == agent.Failed && best.Iterations == 0 {
+		if err := c.Blame(best.Instance, best.Z, best.Name); err != nil {
 			return nil, err
 		}
 	}
-	result = &Result{Status: status(outcomes[0].Status, stopped), Verdict: exportVerdict(outcomes[0].Verdict),
-		Method: s.options.Method, Backend: s.options.Backend, Setup: setupTime, History: j.history()}
-	if residual := outcomes[0].Stationarity; residual != nil && stopped == nil {
-		result.Stationarity = Num(*residual)
+	if best.Stationarity != nil && stopped == nil {
+		result.Stationarity = Num(*best.Stationarity)
 	}
-	result.Extrapolations = extrapolations(s.Problem, outcomes[0].Instance, outcomes[0].Z)
-	if !result.Feasible {
-		result.Cause = s.search.Cause()
-	}
-	result.Iterations, result.QPSolves = s.search.Work()
-	for _, o := range outcomes {
-		result.Candidates = append(result.Candidates, Candidate{o.Name, o.Cost, o.Feasible(), o.Iterations, export(o.Instance, o.Z)})
+	result.Extrapolations = extrapolations(c, best.Instance, best.Z)
+	for _, o := range found.Outcomes {
+		candidate := Candidate{o.Name, o.Cost, o.Feasible(), o.Iterations, export(o.Instance, o.Z)}
+		result.Candidates = append(result.Candidates, candidate)
 	}
 	result.Trajectory, result.Elapsed = result.Candidates[0].Trajectory, time.Since(start)
 	return result, nil
-}
-
-// fromGuesses runs the chosen method from the Problem's guesses.
-func (s *solver) fromGuesses(ctx context.Context) error {
-	o := &s.options
-	madeUp, err := s.search.MadeUp()
-	if err != nil {
-		return err
-	}
-	sketches, err := s.Sketches(madeUp, o.Guesses)
-	if err != nil {
-		return err
-	}
-	switch fixed := o.Weights != nil; {
-	case len(sketches) == 0 && s.search.HasDeadline && !s.Instance.FixedStep && ctx.Err() != nil:
-		return s.search.GiveUp(ctx, madeUp)
-	case o.Method == Explore:
-		return s.search.Explore(ctx, sketches)
-	case o.Method == OSSCP:
-		return s.search.Consensus(ctx, sketches, ConsensusAgent, o.weights(), s.shared, !fixed)
-	case fixed:
-		return s.search.MultiStartFixed(ctx, sketches, o.weights())
-	}
-	return s.search.MultiStart(ctx, sketches)
 }
 
 func status(best agent.Status, stopped error) Status {

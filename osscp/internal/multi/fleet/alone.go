@@ -9,8 +9,6 @@ import (
 
 	"github.com/osscp/osscp-go/internal/ablation"
 	"github.com/osscp/osscp-go/internal/num"
-	"github.com/osscp/osscp-go/osscp/internal/local/agent"
-	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
 	"github.com/osscp/osscp-go/osscp/internal/plan/search"
 )
@@ -57,64 +55,32 @@ func (f *fleet) delayArrivals() (delayed []*vehicle) {
 }
 
 func (f *fleet) planEach(ctx context.Context, vehicles []*vehicle, hopeless bool) error {
+	isQuick := func(part string) bool { return slices.Contains(quickParts, part) }
 	return f.each(vehicles, func(v *vehicle) error {
-		v.search.Config.Without = slices.Concat(f.Search.Without, slices.DeleteFunc(slices.Clone(ablation.Parts), func(part string) bool { return slices.Contains(quickParts, part) }))
-		outcomes, err := v.solveAlone(ctx, nil, !hopeless)
-		if err == nil && !outcomes[0].Feasible() && !hopeless && ctx.Err() == nil {
-			hurried, stop := context.WithCancel(ctx)
-			defer stop()
-			first := firstRoute{stop: stop}
-			v.search.Config.Without, v.search.HasDeadline = f.Search.Without, f.patient
-			if outcomes, err = v.solveAlone(hurried, &first, true); first.found != nil {
-				outcomes = []agent.Outcome{*first.found}
-			}
+		options := search.Options{Without: slices.DeleteFunc(slices.Clone(ablation.Parts), isQuick)}
+		if hopeless {
+			options.Method = search.MultiStart
 		}
+		found, err := v.solveAlone(ctx, options)
+		if err == nil && !found.Outcomes[0].Feasible() && !hopeless && ctx.Err() == nil {
+			found, err = v.solveAlone(ctx, search.Options{Patient: f.patient, FirstFeasible: true})
+		}
+		outcomes := found.Outcomes
 		for i, o := range outcomes {
 			if i == 0 || o.Feasible() && i < mostRoutes {
 				v.alone = append(v.alone, &leg{Outcome: o, unrounded: o.Cost})
 			}
 		}
-		v.scale = slices.Clone(v.search.Scale())
+		v.scale, v.cause = slices.Clone(found.Scale), found.Cause
 		return err
 	})
 }
 
-// firstRoute ends a search at its first feasible outcome. With one worker, that is repeatable.
-type firstRoute struct {
-	found *agent.Outcome
-	stop  func()
-}
-
-// Iterated implements search.Observer.
-func (*firstRoute) Iterated(int, string, *ocp.Instance, agent.Iterate) {}
-
-// Improved implements search.Observer.
-func (r *firstRoute) Improved(o *agent.Outcome) {
-	if r.found == nil {
-		r.found = new(*o)
-		r.stop()
-	}
-}
-
-func (v *vehicle) solveAlone(ctx context.Context, observer search.Observer, explore bool) ([]agent.Outcome, error) {
-	s := v.search
-	s.Begin(v.Instance, observer)
-	madeUp, err := s.MadeUp()
-	if err != nil {
-		return nil, err
-	}
-	sketches, err := v.Guesses(madeUp)
-	if err == nil && explore {
-		err = s.Explore(ctx, sketches)
-	} else if err == nil {
-		err = s.MultiStart(ctx, sketches)
-	}
-	if err != nil {
-		return nil, err
-	}
-	iterations, solves := s.Work()
-	v.iterations, v.solves = v.iterations+iterations, v.solves+solves
-	return s.Result(), nil
+func (v *vehicle) solveAlone(ctx context.Context, options search.Options) (search.Result, error) {
+	options.Guesses = v.Guesses
+	found, err := v.search.Solve(ctx, v.Instance, options)
+	v.iterations, v.solves = v.iterations+found.Iterations, v.solves+found.Solves
+	return found, err
 }
 
 const (
@@ -136,11 +102,11 @@ func (f *fleet) exploreAlone(ctx context.Context, without []string) error {
 			own, cancel = context.WithTimeout(ctx, time.Duration(each))
 			defer cancel()
 		}
-		if v.search.Config.Without, v.search.HasDeadline = slices.Concat(f.Search.Without, without), false; ctx.Err() != nil {
+		if ctx.Err() != nil {
 			return nil
 		}
-		outcomes, err := v.solveAlone(own, nil, true)
-		for _, o := range outcomes {
+		found, err := v.solveAlone(own, search.Options{Without: without})
+		for _, o := range found.Outcomes {
 			if known := slices.ContainsFunc(v.alone, func(l *leg) bool { return slices.Equal(l.Z, o.Z) }); o.Feasible() && !known && v.stand(&o) {
 				v.alone = append(v.alone, &leg{Outcome: o, unrounded: o.Cost, path: v.motion(f.tick)})
 			}

@@ -177,8 +177,8 @@ func (f *fleet) result(ctx context.Context, blocked []verify.Violation) (*Result
 			f.legs[i] = v.alone[0]
 		}
 		if !f.legs[i].Feasible() && len(blocked) == 0 {
-			if r.Status = f.legs[i].Status; r.Cause == "" && v.search.Cause() != "" {
-				r.Cause = "for " + v.Name + ", " + v.search.Cause()
+			if r.Status = f.legs[i].Status; r.Cause == "" && v.cause != "" {
+				r.Cause = "for " + v.Name + ", " + v.cause
 			}
 		}
 	}

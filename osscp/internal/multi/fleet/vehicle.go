@@ -21,6 +21,8 @@ type vehicle struct {
 	ends                 verify.Ends
 
 	search *search.Search
+	// cause says why the world leaves it no way, where that is certain.
+	cause  string
 	agent  *agent.Agent
 	solver sqp.Solver
 	fitter guess.Fitter

@@ -142,6 +142,9 @@ func appendEvenly(shares []float64, to float64, pieces int) []float64 {
 // mostSteps ends the refinement of a cost that never settles, as where the best control chatters.
 const mostSteps = 20_000
 
+// MostNodes limits a grid that the solver chooses.
+func MostNodes(p *ocp.Instance) int { return min(mostSteps, limits.Size/(p.NZ*p.NZ)) }
+
 // Split returns the problem with the step from each node k in pieces[k] equal parts, in the
 // phases whose grids are free. It reports false if that adds no step, or too many.
 func Split(p *ocp.Instance, pieces []int) (*ocp.Instance, bool) {
@@ -157,7 +160,7 @@ func Split(p *ocp.Instance, pieces []int) (*ocp.Instance, bool) {
 		}
 		nodes += grids[i].Steps + 1
 	}
-	if nodes == p.Mesh.Last+1 || nodes > min(mostSteps, limits.Size/(p.NZ*p.NZ)) {
+	if nodes == p.Mesh.Last+1 || nodes > MostNodes(p) {
 		return p, false
 	}
 	return p.OnMesh(grids...), true

@@ -11,41 +11,27 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/plan/guess"
+	"github.com/osscp/osscp-go/osscp/internal/plan/ladder"
 	"github.com/osscp/osscp-go/osscp/internal/plan/route"
 )
 
-// exploration is the state of one run of Explore.
+// exploration is the state of the method Explore. Its sources of guesses read it, and it follows their starts.
 type exploration struct {
-	search   *Search
-	problem  *ocp.Instance
+	run      *run
+	settings *settings
 	random   *rand.Rand
-	straight guess.Sketch
-	// scene is nil where there is no world to search.
-	scene *route.Scene
-	// direct is the outcome without the obstacles, if there was such a solve.
-	direct *agent.Outcome
-	// quickest is the least Pace of a route that has had an agent.
-	quickest float64
-	// routes holds the ways on the scene's grid, shortest first.
-	routes []route.Route
+	// problem is on the search's grid, and base is the made-up sketch there.
+	problem *ocp.Instance
+	base    guess.Sketch
+	// world is nil where there is none to search.
+	world *world
 
 	optima optima
-	// tried counts the agents that started on each route, or ended there.
-	tried map[route.Signature]int
-	// finished holds the outcomes on the true grid, where the search is on a coarse one.
-	finished []agent.Outcome
-	// On a provisional grid, promoted holds the costs that those had there, and gridLoss is how much the first changed.
-	promoted []float64
-	gridLoss float64
-
-	budget budget
-	// restarted says that the first solve needed a second duration.
-	restarted bool
-	// mostIterations is the most that a converged agent took.
-	mostIterations int
-	// amplitude sizes the perturbations. It grows while they keep leading to known optima.
-	amplitude float64
-	names     map[string]int
+	facts  facts
+	// amplitude sizes the perturbations.
+	amplitude amplitude
+	// names counts the agents of each kind.
+	names map[string]int
 }
 
 // start is an initial guess for an agent. With no Weights, it is complete already.
@@ -55,92 +41,147 @@ type start struct {
 	perturbed bool
 }
 
-// sources lists where initial guesses come from. Each is asked once in each round.
-var sources = []struct {
-	name string
-	// paths marks the searches for the vehicle's stand-in.
-	paths  bool
-	starts func(x *exploration, ctx context.Context, round int) ([]start, error)
-}{
-	{ablation.Timed, true, (*exploration).timed},
-	{ablation.Timed, true, (*exploration).timedAgain},
-	{ablation.Manoeuvres, true, (*exploration).manoeuvres},
-	{ablation.Roadmap, true, (*exploration).roadmap},
-	{ablation.Direct, false, (*exploration).pushedOut},
-	{ablation.Forward, false, (*exploration).forward},
-	{ablation.Flips, false, (*exploration).flips},
-	{ablation.Consensus, false, (*exploration).consensus},
-	{ablation.Perturbation, false, (*exploration).perturbations},
+// source is where initial guesses come from.
+type source struct {
+	// part is its name in package ablation.
+	part   string
+	runs   func(*settings, *facts) bool
+	starts func(context.Context, *exploration) ([]start, error)
 }
 
-// firstLocal is the index of the first source that looks around the best optimum.
-const firstLocal = 6
+// A round asks the sources that look at the whole world, then those that look around the best minimum for as long
+// as they improve it, and then the random one.
+var (
+	globalSources = []source{
+		{ablation.Timed, (*settings).runsTimed, timedStarts},
+		{ablation.Timed, (*settings).runsTimedAgain, timedStarts},
+		{ablation.Manoeuvres, (*settings).runsManoeuvres, manoeuvreStarts},
+		{ablation.Roadmap, (*settings).runsRoadmap, roadmapStarts},
+		{ablation.Direct, (*settings).runsDirect, directStarts},
+		{ablation.Forward, (*settings).runsForward, forwardStarts},
+	}
+	localSources = []source{
+		{ablation.Flips, (*settings).runsFlips, flipStarts},
+		{ablation.Consensus, (*settings).runsConsensus, consensusStarts},
+	}
+	randomSource = source{ablation.Perturbation, (*settings).runsPerturbations, perturbedStarts}
+)
 
-// Explore follows the given sketches as MultiStart does, and then looks for better
-// routes, round by round, until the rounds stop paying.
-func (s *Search) Explore(ctx context.Context, given []guess.Sketch) error {
-	x := &exploration{search: s, problem: s.problem, random: rand.New(rand.NewPCG(s.Config.Seed, 1)),
-		tried: map[route.Signature]int{}, names: map[string]int{}, amplitude: 1, quickest: math.Inf(1)}
-	first, err := x.open(ctx, given)
+// explore follows the first guesses, and then looks for better minima, round by round, until that stops paying.
+func (r *run) explore(ctx context.Context, madeUp guess.Sketch, given []guess.Sketch) ([]agent.Outcome, error) {
+	first, w, err := r.open(ctx, madeUp, given)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	rank(first)
-	undefined := first[0].Status == agent.Failed && first[0].Iterations == 0 && len(given) > 0 // every guess of the user's
-	if s.cutOff = !s.hopeless && !first[0].Feasible() && x.scene != nil && x.scene.CutOff(); s.cutOff {
-		s.outcomes = append(s.outcomes, first...)
-		return nil
+	best := &first.outcomes[0]
+	r.cutOff = !r.hopeless && !best.Feasible() && w != nil && w.scene.CutOff()
+	undefined := best.Status == agent.Failed && best.Iterations == 0 && len(given) > 0 // every guess of the user's
+	switch {
+	case r.cutOff:
+		return first.outcomes, nil
+	case r.hopeless || best.Global || undefined || ctx.Err() != nil:
+		return r.conclude(ctx, first.outcomes)
 	}
-	if s.hopeless || first[0].Global || ctx.Err() != nil || undefined {
-		return s.conclude(ctx, first)
+	x := &exploration{
+		run: r, settings: &r.settings, random: rand.New(rand.NewPCG(r.search.config.Seed, 1)),
+		problem: r.problem, base: first.base, world: w, amplitude: 1, names: map[string]int{},
 	}
-	x.restarted = first[0].Restarted
-	if first, err = x.coarsen(ctx, first); err != nil {
-		return err
+	x.facts.traits = w.traits(r.problem)
+	x.facts.freeTime, x.facts.restarted = r.problem.FreeTime(), best.Restarted
+	x.facts.turns = r.search.model.Scales.Turns(r.problem.Problem)
+	others, err := x.begin(ctx, first.outcomes)
+	for ; err == nil && ctx.Err() == nil && !x.settings.stops(&x.facts); x.facts.round++ {
+		err = x.round(ctx)
 	}
-	x.admit(first)
-	if err := x.finish(ctx, len(first)); err != nil {
-		return err
+	if err != nil {
+		return nil, err
 	}
-	for round := 0; ctx.Err() == nil && (round == 0 || x.worthAnotherRound(round) && !x.matchesPathEstimate()); round++ {
-		if err := x.round(ctx, round); err != nil {
-			return err
-		}
-	}
-	return x.report(ctx)
+	return x.conclude(ctx, others)
 }
 
-func (s *Search) uses(part string) bool { return !slices.Contains(s.Config.Without, part) }
-
-// batchSize is the number of agents between two looks at what is known.
-const batchSize = 8
-
-// round makes new agents from every source.
-func (x *exploration) round(ctx context.Context, round int) error {
-	for i := 0; i < len(sources); i++ {
-		source, improvements := sources[i], x.budget.improvements
-		if ctx.Err() != nil || !x.search.uses(source.name) || !source.paths && x.matchesPathEstimate() || x.affordable() <= 0 {
-			continue
-		}
-		starts, err := source.starts(x, ctx, round)
+// begin files the first outcomes. Most agents will end in a known minimum, so if the best outcome has its like on a
+// coarser grid, the search moves there. The outcomes are then returned, to be listed beside what it finds.
+func (x *exploration) begin(ctx context.Context, first []agent.Outcome) ([]agent.Outcome, error) {
+	r, best := x.run, &first[0]
+	coarse, exists := x.problem.Provisional()
+	if exists && !r.search.model.UsesNodes && x.world == nil && best.Feasible() {
+		task := r.task(best.Name, best.On(coarse))
+		task.Near, task.Refined, task.Observe = true, true, nil
+		task.MaxIterations = min(task.MaxIterations, x.settings.coarseningIterations)
+		like, err := r.solve(ctx, task)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		for len(starts) > 0 && x.affordable() > 0 {
-			var batch []start
-			batch, starts = x.nextBatch(starts)
-			if err := x.follow(ctx, batch); err != nil {
-				return err
-			}
-			if err := x.finish(ctx, 1); err != nil {
-				return err
-			}
-		}
-		if (source.name == ablation.Flips || source.name == ablation.Consensus) && x.budget.improvements > improvements {
-			i = firstLocal - 1 // they have a new best optimum to start from
+		if like.Feasible() {
+			x.base.Z, x.problem = x.problem.Resample(x.base.Z, coarse), coarse
+			x.admit(like)
+			x.optima[0].final, x.optima[0].climbed = best, true
+			return first, nil
 		}
 	}
-	return nil
+	for _, o := range first {
+		x.admit(o)
+	}
+	return nil, x.climbEarly(ctx)
+}
+
+func (x *exploration) round(ctx context.Context) error {
+	for _, s := range globalSources {
+		if _, err := x.ask(ctx, s); err != nil {
+			return err
+		}
+	}
+	for improved := true; improved; {
+		var err error
+		if improved, err = x.askUntilImproved(ctx, localSources); err != nil {
+			return err
+		}
+	}
+	_, err := x.ask(ctx, randomSource)
+	return err
+}
+
+func (x *exploration) askUntilImproved(ctx context.Context, sources []source) (bool, error) {
+	for _, s := range sources {
+		if improved, err := x.ask(ctx, s); improved || err != nil {
+			return improved, err
+		}
+	}
+	return false, nil
+}
+
+// ask follows the starts of a source, if it runs, and reports whether they have brought an improvement.
+func (x *exploration) ask(ctx context.Context, s source) (improved bool, err error) {
+	goesOn := func() bool { return ctx.Err() == nil && x.settings.affordable(&x.facts) > 0 }
+	if !x.run.uses(s.part) || !s.runs(x.settings, &x.facts) || !goesOn() {
+		return false, nil
+	}
+	before := x.facts.improvements
+	starts, err := s.starts(ctx, x)
+	for err == nil && len(starts) > 0 && goesOn() {
+		var batch []start
+		batch, starts = x.nextBatch(starts)
+		if err = x.follow(ctx, batch); err == nil {
+			err = x.climbEarly(ctx)
+		}
+	}
+	return x.facts.improvements > before, err
+}
+
+// nextBatch splits off the starts to follow next.
+func (x *exploration) nextBatch(starts []start) (batch, rest []start) {
+	f, size := &x.facts, x.settings.batchSize
+	if starts[0].Pace > 0 && f.quickestPath == 0 {
+		size = x.settings.firstPaths
+	}
+	size = min(size, len(starts))
+	batch = slices.DeleteFunc(starts[:size], func(s start) bool { return x.settings.pathIsTooSlow(f, s.Pace) })
+	for _, s := range batch {
+		if s.Pace > 0 && (f.quickestPath == 0 || s.Pace < f.quickestPath) {
+			f.quickestPath = s.Pace
+		}
+	}
+	return batch, starts[size:]
 }
 
 // name returns a name that no other agent has.
@@ -151,118 +192,105 @@ func (x *exploration) name(kind string) string {
 
 // follow runs an agent from each start.
 func (x *exploration) follow(ctx context.Context, starts []start) error {
-	if ctx.Err() != nil || len(starts) == 0 {
-		return nil
-	}
-	s := x.search
+	r := x.run
 	tasks, monitors := make([]agent.Task, len(starts)), make([]monitor, len(starts))
 	for i, from := range starts {
-		tasks[i] = s.task(from.Name, x.problem, from.Z)
-		monitors[i].attach(x, &tasks[i], s.uses(ablation.Pruning))
-	}
-	outcomes, err := s.batch(ctx, len(starts), func(w *worker, i int) (agent.Outcome, error) {
-		w.agent.NLP.Integrator.ExplicitOnly = x.optima.feasible() > 0 && !x.optima[0].Stiff
-		defer func() { w.agent.NLP.Integrator.ExplicitOnly = false }()
-		for from, retreats := starts[i], 0; ; retreats++ {
-			if from.Weights != nil {
-				tasks[i].Z = s.complete(ctx, w, x.problem, from.Sketch)
-			}
-			o, err := w.solver.Solve(ctx, tasks[i])
-			if err != nil || o.Iterations > 0 || !from.perturbed || retreats == mostRetreats || x.optima.feasible() == 0 || ctx.Err() != nil {
-				return o, err
-			}
-			from.Sketch = x.retreat(from.Sketch)
+		tasks[i] = r.task(from.Name, x.problem.At(from.Z))
+		if r.uses(ablation.Pruning) {
+			monitors[i].attach(x, &tasks[i])
 		}
+	}
+	outcomes, err := r.batch(ctx, len(starts), func(w *worker, i int) (agent.Outcome, error) {
+		return x.followOne(ctx, w, tasks[i], starts[i])
 	})
-	x.admit(outcomes)
-	for i, o := range outcomes {
-		// An agent that slipped off its route has not tried it well, so another source may.
-		if meant := starts[i].Signature; !starts[i].perturbed && x.tried[meant] == startTries && o.Feasible() && x.scene.Signature(o.Instance.At(o.Z)) != meant {
-			x.tried[meant]--
-		}
-		if starts[i].perturbed && ctx.Err() == nil {
-			x.adaptAmplitude(monitors[i].duplicate, o.Feasible())
-		}
-	}
-	return err
-}
-
-// admit files outcomes among the optima, and keeps count of what the agents have found.
-func (x *exploration) admit(outcomes []agent.Outcome) {
-	for _, o := range outcomes {
-		if x.budget.agents, x.budget.work = x.budget.agents+1, x.budget.work+o.Work; o.Status == agent.Abandoned {
-			continue
-		}
-		if o.Status == agent.Converged {
-			x.mostIterations = max(x.mostIterations, o.Iterations)
-		}
-		entry := optimum{Outcome: o}
-		if x.scene != nil {
-			if entry.signature = x.scene.Signature(o.Instance.At(o.Z)); o.Feasible() {
-				x.tried[entry.signature]++
-			}
-		}
-		if x.optima.improvedBy(&o) {
-			x.budget.improved()
-		}
-		x.optima = x.optima.with(entry, x.search.same)
-	}
-}
-
-// finish moves the best few optima to the true grid.
-func (x *exploration) finish(ctx context.Context, count int) error {
-	if x.promoted != nil && (x.search.HasDeadline || count > 1) {
-		return x.promote(ctx, count)
-	}
-	if x.refinesEarly() {
-		_, err := x.search.refined(ctx, x.optima[0].Outcome)
+	if err != nil {
 		return err
 	}
-	var coarse []agent.Outcome
-	for i := 0; i < min(count, x.optima.feasible()) && x.problem.FixedStep; i++ {
-		if o := &x.optima[i]; !o.done.finished {
-			o.done.finished, coarse = true, append(coarse, o.Outcome)
+	for _, o := range started(slices.Clone(outcomes)) {
+		x.admit(o)
+	}
+	for i, o := range outcomes {
+		if starts[i].perturbed {
+			x.amplitude = x.amplitude.after(monitors[i].duplicate, o.Feasible())
+		} else if o.Feasible() {
+			x.world.noteSlip(starts[i].Signature, o.Trajectory)
 		}
 	}
-	if len(coarse) == 0 || ctx.Err() != nil {
+	return nil
+}
+
+// followOne completes a start and solves from it. A random one whose dynamics blow up retreats toward the best minimum.
+func (x *exploration) followOne(ctx context.Context, w *worker, task agent.Task, from start) (agent.Outcome, error) {
+	w.agent.NLP.Integrator.ExplicitOnly = x.facts.feasible() && !x.optima[0].Stiff
+	defer func() { w.agent.NLP.Integrator.ExplicitOnly = false }()
+	for retreats := 0; ; retreats++ {
+		if from.Weights != nil {
+			task.Trajectory = x.run.complete(ctx, w, x.problem, from.Sketch)
+		}
+		o, err := x.run.solveOn(ctx, w, task)
+		mayRetreat := from.perturbed && retreats < mostRetreats && x.facts.feasible()
+		if err != nil || o.Iterations > 0 || !mayRetreat || ctx.Err() != nil {
+			return o, err
+		}
+		from.Z = retreat(x.problem.At(from.Z), x.optima[0].Trajectory)
+	}
+}
+
+// admit files an outcome among the optima, and brings the facts up to date.
+func (x *exploration) admit(o agent.Outcome) {
+	f := &x.facts
+	f.agents, f.idleAgents = f.agents+1, f.idleAgents+1
+	f.work, f.idleWork = f.work+o.Work, f.idleWork+o.Work
+	if o.Status == agent.Abandoned {
+		return
+	}
+	if o.Status == agent.Converged {
+		f.slowestSuccess = max(f.slowestSuccess, o.Iterations)
+	}
+	noticeable := x.settings.noticeable * o.CostSize()
+	if o.Feasible() && (!f.feasible() || o.Cost < f.costs[0]-noticeable) {
+		f.improvements, f.idleAgents, f.idleWork = f.improvements+1, 0, 0
+	}
+	x.optima = x.optima.with(optimum{Outcome: o, signature: x.world.noteEnd(&o)}, x.run.scale, noticeable)
+	f.costs = f.costs[:0]
+	for _, known := range x.optima.feasible() {
+		f.costs = append(f.costs, known.Cost)
+	}
+	f.failures, f.size, f.duration = len(x.optima)-len(f.costs), x.optima[0].CostSize(), x.optima[0].Duration()
+}
+
+// climbEarly takes the best minimum to the final grid while the search goes on: if it could not be listed otherwise,
+// if a deadline may leave no time later, or to learn whether the minima that it has beaten are effects of the grid.
+func (x *exploration) climbEarly(ctx context.Context) error {
+	r, f, best := x.run, &x.facts, &x.optima[0]
+	if !f.feasible() || ctx.Err() != nil {
 		return nil
 	}
-	hurried := x.search.HasDeadline && !slices.ContainsFunc(x.finished, func(o agent.Outcome) bool { return o.Feasible() })
-	whole, err := x.search.toWholeSteps(ctx, coarse, hurried)
-	x.finished = append(x.finished, whole...)
+	doubtful := r.problem.FreeGrid() && f.improvements > 1 && len(x.optima.climbs()) == 0 &&
+		!ladder.Resolves(best.Trajectory, r.scale)
+	if !r.problem.FixedStep && !r.Patient && !doubtful {
+		return nil
+	}
+	err := r.climb(ctx, x.optima, 1)
+	if best.final != nil && r.problem.FreeGrid() && math.Abs(best.Cost-best.final.Cost) > best.final.CostSize() {
+		f.gridMisleads = true
+	}
 	return err
 }
 
-const (
-	// mostAlternatives limits the candidates of a result.
-	mostAlternatives = 12
-	// finishedAlternatives is how many optima move to the true grid, which may change their order.
-	finishedAlternatives = 3
-)
-
-// report makes the feasible optima the result, or else the best failure.
-func (x *exploration) report(ctx context.Context) error {
-	if err := x.finish(ctx, finishedAlternatives); err != nil {
-		return err
+// conclude returns the feasible minima and the other outcomes given, or else the best failure.
+func (x *exploration) conclude(ctx context.Context, others []agent.Outcome) ([]agent.Outcome, error) {
+	r, feasible := x.run, x.optima.feasible()
+	if len(feasible) == 0 {
+		return r.conclude(ctx, []agent.Outcome{x.optima[0].Outcome})
 	}
-	s := x.search
-	var outcomes []agent.Outcome
-	if x.problem.FixedStep || x.promoted != nil {
-		rank(x.finished)
-		for _, o := range x.finished {
-			if o.Feasible() && !slices.ContainsFunc(outcomes, func(other agent.Outcome) bool { return s.same(&other, &o) }) {
-				outcomes = append(outcomes, o)
-			}
-		}
-	} else {
-		for _, o := range x.optima[:x.optima.feasible()] {
-			outcomes = append(outcomes, o.Outcome)
-		}
+	if err := r.climb(ctx, feasible, x.settings.climbing); err != nil {
+		return nil, err
 	}
-	if len(outcomes) == 0 {
-		return s.conclude(ctx, []agent.Outcome{x.optima[0].Outcome})
+	outcomes := slices.Concat(others, feasible.results())
+	Rank(outcomes)
+	if !outcomes[0].Feasible() {
+		return outcomes[:1], r.explainFailure(ctx, &outcomes[0])
 	}
-	outcomes, err := s.refineBest(ctx, outcomes[:min(len(outcomes), mostAlternatives)])
-	s.outcomes = append(s.outcomes, outcomes...)
-	return err
+	return r.distinct(outcomes), nil
 }

@@ -12,110 +12,94 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
-// Among obstacles, a solve from a straight line is slow and often lost: it may have to cross a maze. So
-// Explore first solves without them. That is quick, and shows where the vehicle is going and how fast. The
-// survey of the world starts from there, and the first real agents from its routes.
+// open runs the first agents of Explore, and surveys the world if there is one.
+func (r *run) open(ctx context.Context, madeUp guess.Sketch, given []guess.Sketch) (firstSolves, *world, error) {
+	if p := r.problem; len(given) == 0 && len(p.Position) > 0 && len(p.World.Obstacles) > 0 {
+		return r.openAmongObstacles(ctx, madeUp)
+	}
+	first, err := r.followGuesses(ctx, madeUp, given)
+	if err != nil || r.hopeless {
+		return first, nil, err
+	}
+	best := &first.outcomes[0]
+	w, err := r.survey(ctx, first.base, best, best.Feasible())
+	return first, w, err
+}
 
-// directIterations limits the solve without obstacles, of which only the outline is needed.
-const directIterations = 40
-
-// open runs the first agents, and surveys the world.
-func (x *exploration) open(ctx context.Context, given []guess.Sketch) ([]agent.Outcome, error) {
-	s, p := x.search, x.problem
-	if len(given) > 0 || len(p.Position) == 0 || len(p.World.Obstacles) == 0 {
-		first, err := s.followGuesses(ctx, given)
-		if x.straight = s.base; len(given) > 0 && err == nil {
-			x.straight, err = s.MadeUp()
-		}
-		if err != nil || s.hopeless {
-			return first, err
-		}
-		rank(first)
-		return first, x.survey(ctx, &first[0], first[0].Feasible())
+// openAmongObstacles first solves without them, since a solve from a straight line may have to cross a maze. That is
+// quick, and shows where the vehicle is going and how fast. The survey of the world starts from there.
+func (r *run) openAmongObstacles(ctx context.Context, straight guess.Sketch) (firstSolves, *world, error) {
+	if err := r.chooseScale(r.problem.At(straight.Z)); err != nil {
+		return firstSolves{}, nil, err
 	}
-	sketches, err := s.prepare(nil)
+	direct, solved, err := r.solveDirect(ctx, straight)
 	if err != nil {
-		return nil, err
+		return firstSolves{}, nil, err
 	}
-	x.straight = sketches[0]
-	direct, solved, err := x.solveDirect(ctx)
-	if err != nil {
-		return nil, err
-	}
-	first := []agent.Outcome{direct}
-	if !p.FreeTime() && !direct.Feasible() && !s.hopeless && s.uses(ablation.Direct) && ctx.Err() == nil {
-		if first, err = x.pushOutAtOnce(ctx, &direct); err != nil {
-			return nil, err
+	first := firstSolves{[]agent.Outcome{direct}, straight}
+	if !r.problem.FreeTime() && !direct.Feasible() && !r.hopeless && r.uses(ablation.Direct) && ctx.Err() == nil {
+		// With no duration to get wrong, a short run among the obstacles mostly gives a solution before a survey could.
+		task := r.task("direct", r.problem.At(slices.Clone(direct.Z)))
+		task.MaxIterations = min(task.MaxIterations, r.settings.directIterations)
+		if first.outcomes[0], err = r.solve(ctx, task); err != nil {
+			return first, nil, err
 		}
 	}
-	if err := x.survey(ctx, &direct, solved); err != nil || ctx.Err() != nil {
-		return first, err
+	w, err := r.survey(ctx, straight, &direct, solved)
+	switch {
+	case err != nil || ctx.Err() != nil:
+	case r.hopeless || w == nil:
+		first, err = r.followGuesses(ctx, straight, w.shortestRoute(ctx, straight))
+	case first.outcomes[0].Status != agent.Converged:
+		w.direct = &direct.Trajectory
 	}
-	if s.hopeless || x.scene == nil {
-		return x.followAlone(ctx)
-	}
-	if first[0].Status != agent.Converged {
-		x.direct = &direct
-	}
-	return first, nil
+	return first, w, err
 }
 
 // solveDirect solves without the obstacles, and reports whether it could. The outcome is judged with them.
-func (x *exploration) solveDirect(ctx context.Context) (direct agent.Outcome, solved bool, err error) {
-	s, p := x.search, x.problem
-	empty := *p
+func (r *run) solveDirect(ctx context.Context, straight guess.Sketch) (direct agent.Outcome, solved bool, err error) {
+	p, empty := r.problem, *r.problem
 	empty.World = geom.NewWorld(p.World.Dim, p.World.Parts, nil, 0)
-	sketch := s.bent(ctx, x.straight)
-	task := s.task(sketch.Name, &empty, nil)
-	task.MaxIterations, task.Relaxed, task.SaveWarmStart = min(task.MaxIterations, directIterations), false, false
-	err = s.each(1, func(w *worker, _ int) (err error) {
-		if task.Z = s.complete(ctx, w, &empty, sketch); ctx.Err() != nil {
+	sketch := r.bent(ctx, straight)
+	task := r.task(sketch.Name, empty.At(nil))
+	task.MaxIterations = min(task.MaxIterations, r.settings.directIterations)
+	task.Relaxed, task.SaveWarmStart = false, false
+	err = r.each(1, func(w *worker, _ int) (err error) {
+		task.Trajectory, w.continued = r.complete(ctx, w, &empty, sketch), false
+		if ctx.Err() != nil {
 			task.Instance = p
 			direct = w.agent.Unsolved(ctx, task)
 			return nil
 		}
-		if direct, err = w.solver.Solve(ctx, task); err == nil {
-			solved = direct.Feasible()
-			direct.Instance, direct.Verdict = p, w.agent.Checker.Check(ctx, p.At(direct.Z), agent.CheckOptions())
+		if direct, err = w.solver.Solve(ctx, task); err != nil {
+			return err
 		}
-		return err
+		solved, direct.Instance = direct.Feasible(), p
+		direct.Verdict = w.agent.Checker.Check(ctx, direct.Trajectory, agent.CheckOptions())
+		return nil
 	})
-	if s.iterations, s.solves = s.iterations+direct.Iterations, s.solves+direct.Solves; direct.Status == agent.Converged && !direct.Feasible() {
+	if direct.Status == agent.Converged && !direct.Feasible() {
 		direct.Status = agent.Infeasible
 	}
-	s.announce(&direct)
+	r.report(&direct)
 	return direct, solved, err
 }
 
-// pushOutAtOnce gives the direct way a short run among the obstacles. With a fixed duration there is no
-// duration to get wrong, and that mostly gives a solution long before a survey could.
-func (x *exploration) pushOutAtOnce(ctx context.Context, direct *agent.Outcome) ([]agent.Outcome, error) {
-	task := x.search.task("direct", x.problem, slices.Clone(direct.Z))
-	task.MaxIterations = min(task.MaxIterations, directIterations)
-	return x.search.batch(ctx, 1, func(w *worker, _ int) (agent.Outcome, error) { return w.solver.Solve(ctx, task) })
-}
-
-// followAlone runs one agent, along the shortest route if there is one.
-func (x *exploration) followAlone(ctx context.Context) ([]agent.Outcome, error) {
-	if x.scene != nil {
-		if routes := x.scene.Along(x.scene.Survey.Routes(ctx, 1), x.straight, false); len(routes) > 0 {
-			return x.search.followGuesses(ctx, []guess.Sketch{routes[0].Clone(x.name("route"))})
-		}
-	}
-	return x.search.followGuesses(ctx, nil)
-}
-
-// survey builds the scene, if there is a world with anything in it.
-func (x *exploration) survey(ctx context.Context, reference *agent.Outcome, solved bool) error {
-	s, p, z := x.search, x.problem, reference.Z
+// survey returns the world, or nil if there is nothing in it to search. If solved is set, the reference
+// obeys the dynamics.
+func (r *run) survey(ctx context.Context, straight guess.Sketch, reference *agent.Outcome, solved bool) (*world, error) {
+	p, z := r.problem, reference.Z
 	if len(p.Position) == 0 || len(p.World.Obstacles)+len(p.Landmarks) == 0 || ctx.Err() != nil {
-		return nil
+		return nil, nil
 	}
 	if !solved && !math.IsNaN(p.Ranges[p.Position[0]].Final) {
-		z = x.straight.Z
+		z = straight.Z
 	}
-	return s.each(1, func(w *worker, _ int) error {
-		x.scene = route.NewScene(ctx, nil, s.bound(w), s.model.Scales, p.At(z), solved)
-		return nil
+	var found *world
+	err := r.alone(func(w *worker) {
+		if scene := route.NewScene(ctx, r.Meter, w.bind(p, r.scale), r.search.model.Scales, p.At(z), solved); scene != nil {
+			found = &world{scene: scene, tried: map[route.Signature]int{}}
+		}
 	})
+	return found, err
 }

@@ -1,7 +1,6 @@
 package search
 
 import (
-	"math"
 	"slices"
 
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
@@ -12,46 +11,39 @@ import (
 type optimum struct {
 	agent.Outcome
 	signature route.Signature
-	// done is the work around it that need not be repeated.
-	done struct{ flipped, agreed, finished bool }
+	// These mark work that need not be repeated: side changes, a consensus, and the ladder of grids.
+	flipped, agreed, climbed bool
+	// final is what it became on the final grid. Unless climbed is set, that was before it last improved.
+	final *agent.Outcome
 }
 
 // optima holds distinct outcomes, best first.
 type optima []optimum
 
-const (
-	// noticeable is the share of the cost below which a gain is not an improvement.
-	noticeable = 1e-3
-	// followed is the number of alternatives that are worth following to their end.
-	followed = 4
-)
-
-// feasible returns how many of the optima are feasible. They come first.
-func (list optima) feasible() int {
+// feasible returns the optima that are feasible. They come first.
+func (list optima) feasible() optima {
 	if n := slices.IndexFunc(list, func(o optimum) bool { return !o.Feasible() }); n >= 0 {
-		return n
+		return list[:n]
 	}
-	return len(list)
+	return list
 }
 
-// improvedBy reports whether an outcome is feasible, and noticeably cheaper than any that is.
-func (list optima) improvedBy(o *agent.Outcome) bool {
-	return o.Feasible() && (list.feasible() == 0 || o.Cost < list[0].Cost-noticeable*math.Abs(o.Cost))
-}
-
-// with returns the list with one more entry. Of two that are the same, the better one stays.
-func (list optima) with(entry optimum, same func(a, b *agent.Outcome) bool) optima {
+// with returns the list with one more entry. Of two that are the same, the better one stays. Unless it gains more
+// than the noticeable amount, it takes over the name and the work of the other.
+func (list optima) with(entry optimum, scale []float64, noticeable float64) optima {
 	o := &entry.Outcome
 	twin := slices.IndexFunc(list, func(other optimum) bool {
-		return other.Feasible() == o.Feasible() && other.signature == entry.signature && same(&other.Outcome, o)
+		return other.Feasible() == o.Feasible() && other.signature == entry.signature &&
+			Same(other.Trajectory, o.Trajectory, scale)
 	})
 	if twin >= 0 {
 		old := list[twin]
 		if !o.Better(&old.Outcome) {
 			return list
 		}
-		if list = slices.Delete(list, twin, twin+1); old.Cost-o.Cost <= noticeable*math.Abs(o.Cost) {
-			entry.Name, entry.done = old.Name, old.done
+		list, entry.final = slices.Delete(list, twin, twin+1), old.final
+		if old.Cost-o.Cost <= noticeable {
+			entry.Name, entry.flipped, entry.agreed, entry.climbed = old.Name, old.flipped, old.agreed, old.climbed
 		}
 	}
 	at := slices.IndexFunc(list, func(other optimum) bool { return o.Better(&other.Outcome) })
@@ -61,17 +53,28 @@ func (list optima) with(entry optimum, same func(a, b *agent.Outcome) bool) opti
 	return slices.Insert(list, at, entry)
 }
 
-// oneCost reports whether the feasible optima, of which there must be one, cost the same.
-// Those are mirror images, or lie along a flat valley.
-func (list optima) oneCost() bool {
-	return list[list.feasible()-1].Cost-list[0].Cost <= noticeable*math.Abs(list[0].Cost)
+// climbs describes each optimum that has reached the final grid and is feasible there.
+func (list optima) climbs() (climbs []climb) {
+	for _, o := range list {
+		if f := o.final; f != nil && f.Feasible() {
+			climbs = append(climbs, climb{
+				coarse: o.Cost, final: f.Cost, size: f.CostSize(), converged: o.climbed && f.Status == agent.Converged,
+			})
+		}
+	}
+	return climbs
 }
 
-// lastFollowed returns the dearest of the optima that are worth following, or else the best failure.
-func (list optima) lastFollowed() *optimum { return &list[min(max(list.feasible(), 1), followed)-1] }
-
-// spread returns a difference in cost that is typical of distinct optima.
-func (list optima) spread() float64 {
-	const leastShare = 0.1 // of the cost, while few optima are known
-	return max(list.lastFollowed().Cost-list[0].Cost, leastShare*math.Abs(list[0].Cost), 1e-9)
+// results ranks the best form of each optimum that has one on a grid which the user may get.
+func (list optima) results() (outcomes []agent.Outcome) {
+	for _, o := range list {
+		switch {
+		case o.final != nil && (o.climbed || o.Instance.Coarse() || o.final.Better(&o.Outcome)):
+			outcomes = append(outcomes, *o.final)
+		case !o.Instance.Coarse():
+			outcomes = append(outcomes, o.Outcome)
+		}
+	}
+	Rank(outcomes)
+	return outcomes
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/plan/guess"
 	"github.com/osscp/osscp-go/osscp/internal/plan/route"
 )
@@ -19,94 +20,116 @@ const (
 	leastBend, bendRange = 0.2, 0.5
 	// gentle divides the bend where something else is being tried: another way round, or a route.
 	gentle = 4
-	// The amplitude changes by amplitudeStep for each agent, within limits.
-	amplitudeStep, leastAmplitude, mostAmplitude = 1.12, 0.5, 4
 )
 
-// perturbations start from smooth random variations: of the straight sketch or a way on the
-// grid, and of the best optima. They come in fours, of which the first turns the angles the
-// other way round, the second varies an optimum, and the third has random controls. All
-// vary the lengths of the phases and the unknowns.
-func (x *exploration) perturbations(_ context.Context, round int) (starts []start, _ error) {
-	p, count := x.problem, batchSize
-	if round == 0 {
-		count = x.scaled(firstPerturbations)
+// perturbedStarts are smooth random variations of the made-up sketch, the roadmap's ways and the best minima.
+func perturbedStarts(_ context.Context, x *exploration) (starts []start, _ error) {
+	count := x.settings.batchSize
+	if x.facts.round == 0 {
+		count = x.settings.scaled(firstPerturbations)
 	}
-	if x.scene == nil {
-		count = int(num.Clamp(x.agentsLeft(), 1, float64(count)))
+	if x.world == nil {
+		count = int(num.Clamp(x.settings.agentsLeft(&x.facts), 1, float64(count)))
 	}
 	for i := range count {
-		sketch, size := x.straight, (leastBend+bendRange*x.random.Float64())*x.amplitude
-		switch feasible := x.optima.feasible(); {
-		case feasible > 0 && (round > 0 || x.scene != nil) && (i%4 == 1 || i%4 == 3 && x.scene != nil):
-			o := x.optima[x.random.IntN(min(feasible, 1+round, followed))]
-			sketch = guess.Sketch{Z: o.Z, Weights: slices.Repeat([]float64{guess.Loose}, p.NZ)}
-		case len(x.routes) > 0:
-			sketch = x.routes[x.random.IntN(1+x.random.IntN(len(x.routes)))].Sketch
-		}
-		if sketch = sketch.Clone(x.name("random")); i%4 == 0 && round%2 == 0 && guess.Turn(p, sketch, round == 0, x.random) {
-			size /= gentle
-		}
-		scale := slices.Clone(x.search.scale)
-		for _, j := range p.Position {
-			if x.scene != nil {
-				scale[j] /= gentle
-			}
-		}
-		if i%4 == 2 && x.scene == nil {
-			sketch = guess.Drive(p, sketch, scale, x.random)
-		} else {
-			sketch = guess.Vary(p, sketch, scale, size, x.random)
-		}
-		if p.FreeTime() {
-			p.Mesh.SetDuration(sketch.Z, x.randomDuration())
-			guess.VaryLengths(p, sketch.Z, size, x.random)
-		}
-		guess.VaryUnknowns(p, sketch.Z, size, x.random)
-		starts = append(starts, start{Route: route.Route{Sketch: sketch}, perturbed: true})
+		starts = append(starts, start{Route: route.Route{Sketch: perturb(x, variation(i%variations))}, perturbed: true})
 	}
 	return starts, nil
 }
 
-// A perturbation whose dynamics blow up keeps retreatShare of its distance from the best optimum, up to
-// mostRetreats times.
-const retreatShare, mostRetreats = 0.4, 3
+// variation is a kind of perturbation. All of them vary the lengths of the phases and the unknowns.
+type variation int
 
-// retreat returns a sketch that is nearer to the best optimum.
-func (x *exploration) retreat(sketch guess.Sketch) guess.Sketch {
-	best := &x.optima[0]
-	z := best.Instance.Resample(best.Z, x.problem)
-	floats.Scale(1-retreatShare, z)
-	floats.AddScaled(z, retreatShare, sketch.Z)
-	x.problem.Normalise(z)
-	sketch.Z = z
+const (
+	// otherWayRound turns the angles the other way round, in every second round.
+	otherWayRound variation = iota
+	// nearMinimum varies a known minimum.
+	nearMinimum
+	// randomControls lets the states follow from random controls, where there is no world.
+	randomControls
+	// plain bends the made-up sketch or, in a world, a known minimum.
+	plain
+	variations = iota
+)
+
+func perturb(x *exploration, kind variation) guess.Sketch {
+	p, f := x.problem, &x.facts
+	size := (leastBend + bendRange*x.random.Float64()) * float64(x.amplitude)
+	sketch := sketchToPerturb(x, kind).Clone(x.name("random"))
+	if kind == otherWayRound && f.round%2 == 0 && guess.Turn(p, sketch, f.round == 0, x.random) {
+		size /= gentle
+	}
+	scale := slices.Clone(x.run.scale)
+	if f.world {
+		for _, j := range p.Position {
+			scale[j] /= gentle
+		}
+	}
+	if kind == randomControls && !f.world {
+		sketch = guess.Drive(p, sketch, scale, x.random)
+	} else {
+		sketch = guess.Vary(p, sketch, scale, size, x.random)
+	}
+	if f.freeTime {
+		p.Mesh.SetDuration(sketch.Z, randomDuration(x))
+		guess.VaryLengths(p, sketch.Z, size, x.random)
+	}
+	guess.VaryUnknowns(p, sketch.Z, size, x.random)
 	return sketch
 }
 
-// adaptAmplitude follows one perturbation: larger after one that came back to a known
-// optimum, and smaller after one that led nowhere.
-func (x *exploration) adaptAmplitude(duplicate, feasible bool) {
-	if duplicate {
-		x.amplitude = min(amplitudeStep*x.amplitude, mostAmplitude)
-	} else if !feasible {
-		x.amplitude = max(x.amplitude/amplitudeStep, leastAmplitude)
+func sketchToPerturb(x *exploration, kind variation) guess.Sketch {
+	f := &x.facts
+	switch {
+	case f.feasible() && (kind == nearMinimum && (f.round > 0 || f.world) || kind == plain && f.world):
+		o := x.optima[x.random.IntN(min(len(f.costs), 1+f.round, x.settings.followed))]
+		return guess.Sketch{Z: o.Z, Weights: slices.Repeat([]float64{guess.Loose}, x.problem.NZ)}
+	case f.world && len(x.world.roadmap) > 0: // the shorter ways more often
+		return x.world.roadmap[x.random.IntN(1+x.random.IntN(len(x.world.roadmap)))].Sketch
 	}
+	return x.base
 }
 
-// randomDuration draws a duration: mostly below that of the best optimum, since a solve lengthens more readily than
-// it finds a quicker way; but a little above it in a world, whose other routes are longer.
-// While nothing is feasible, it is from 0.6 to 2.7 times that of the shortest route, or up to 12 times that of the
-// straight sketch.
-func (x *exploration) randomDuration() float64 {
-	m := x.problem.Mesh
-	if x.optima.feasible() > 0 {
-		if x.scene == nil {
-			return x.optima[0].Duration() * math.Exp(-0.25+0.35*x.random.NormFloat64())
-		}
-		return x.optima[0].Duration() * math.Exp(0.1+0.25*x.random.NormFloat64())
+// randomDuration draws a duration: mostly below that of the best minimum, since a solve lengthens more readily than
+// it finds a quicker way; but a little above it in a world, whose other routes are longer. While nothing is feasible,
+// it is from 0.6 to 2.7 times that of the shortest route, or up to 12 times that of the made-up sketch.
+func randomDuration(x *exploration) float64 {
+	m, f := x.problem.Mesh, &x.facts
+	switch {
+	case f.feasible() && !f.world:
+		return f.duration * math.Exp(-0.25+0.35*x.random.NormFloat64())
+	case f.feasible():
+		return f.duration * math.Exp(0.1+0.25*x.random.NormFloat64())
+	case f.world && len(x.world.roadmap) > 0:
+		return m.Duration(x.world.roadmap[0].Z) * math.Exp(1.5*x.random.Float64()-0.5)
 	}
-	if len(x.routes) > 0 {
-		return m.Duration(x.routes[0].Z) * math.Exp(1.5*x.random.Float64()-0.5)
+	return m.Duration(x.base.Z) * math.Exp(2.5*x.random.Float64())
+}
+
+// A perturbation whose dynamics blow up keeps retreatShare of its distance from the best minimum, up to
+// mostRetreats times.
+const retreatShare, mostRetreats = 0.4, 3
+
+func retreat(from, best ocp.Trajectory) []float64 {
+	z := best.On(from.Instance).Z
+	floats.Scale(1-retreatShare, z)
+	floats.AddScaled(z, retreatShare, from.Z)
+	from.Instance.Normalise(z)
+	return z
+}
+
+// amplitude is a factor on the size of the perturbations.
+type amplitude float64
+
+// after returns a larger amplitude after an agent that came back to a known minimum, and a smaller one after an
+// agent that led nowhere.
+func (a amplitude) after(duplicate, feasible bool) amplitude {
+	const step, least, most = 1.12, 0.5, 4
+	switch {
+	case duplicate:
+		return min(a*step, most)
+	case !feasible:
+		return max(a/step, least)
 	}
-	return m.Duration(x.straight.Z) * math.Exp(2.5*x.random.Float64())
+	return a
 }

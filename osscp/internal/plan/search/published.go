@@ -11,117 +11,135 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/plan/guess"
 )
 
-// fixedTasks plans the agents of the paper's methods. Those work in the user's units,
-// or in the scales that the user gave.
-func (s *Search) fixedTasks(ctx context.Context, sketches []guess.Sketch) ([]agent.Task, error) {
-	tasks, scale := s.tasks(sketches), make([]float64, len(s.scale))
-	for j := range scale {
-		if scale[j] = 1; j < s.problem.NZ && !math.IsNaN(s.problem.Ranges[j].Scale) {
-			scale[j] = s.problem.Ranges[j].Scale
+// This file runs the paper's two algorithms.
+
+// fixedTasks plans their agents, which work in the user's units, or in the scales that the user gave.
+func (r *run) fixedTasks(ctx context.Context, sketches []guess.Sketch) ([]agent.Task, error) {
+	tasks, scale := r.tasks(sketches), slices.Repeat([]float64{1}, len(r.scale))
+	for j, limits := range r.problem.Ranges {
+		if !math.IsNaN(limits.Scale) {
+			scale[j] = limits.Scale
 		}
 	}
-	return tasks, s.each(len(tasks), func(w *worker, i int) error {
-		tasks[i].Z, tasks[i].Scale, tasks[i].Relaxed = s.complete(ctx, w, s.problem, sketches[i]), scale, false
+	return tasks, r.each(len(tasks), func(w *worker, i int) error {
+		tasks[i].Trajectory = r.complete(ctx, w, r.problem, sketches[i])
+		tasks[i].Scale, tasks[i].Relaxed = scale, false
 		return nil
 	})
 }
 
 // nearScale reports whether the given units are near enough to the problem's own scale
 // that a back end need not equilibrate, which would take most of its time.
-func (s *Search) nearScale(units []float64) bool {
+func nearScale(own, units []float64) bool {
 	const near = 30
-	return slices.EqualFunc(s.scale, units, func(scale, unit float64) bool { return scale < near*unit && unit < near*scale })
+	return slices.EqualFunc(own, units, func(scale, unit float64) bool { return scale < near*unit && unit < near*scale })
 }
 
-// MultiStartFixed is the paper's Algorithm 1.
-func (s *Search) MultiStartFixed(ctx context.Context, sketches []guess.Sketch, weights consensus.Weights) error {
-	if _, err := s.prepare(sketches); err != nil {
-		return err
+// newAgent returns an agent apart from the workers', which the caller must Close.
+func (r *run) newAgent(prescaled bool) (*agent.Agent, error) {
+	a, err := r.search.newAgent(r.problem, prescaled)
+	if err == nil {
+		a.QP.ChargeTo(r.Meter)
 	}
-	tasks, err := s.fixedTasks(ctx, sketches)
+	return a, err
+}
+
+// algorithm1 is SCP with fixed weights, from each guess.
+func (r *run) algorithm1(ctx context.Context, given []guess.Sketch) ([]agent.Outcome, error) {
+	if err := r.chooseScale(r.problem.At(given[0].Z)); err != nil {
+		return nil, err
+	}
+	tasks, err := r.fixedTasks(ctx, given)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	s.outcomes, err = s.batch(ctx, len(tasks), func(_ *worker, i int) (agent.Outcome, error) {
-		a, err := s.newAgent(s.nearScale(tasks[i].Scale))
+	outcomes, err := r.batch(ctx, len(tasks), func(_ *worker, i int) (agent.Outcome, error) {
+		a, err := r.newAgent(nearScale(r.scale, tasks[i].Scale))
 		if err != nil {
 			return agent.Outcome{}, err
 		}
 		defer a.Close()
-		return consensus.SCP(ctx, a, tasks[i], weights)
+		o, err := consensus.SCP(ctx, a, tasks[i], r.Weights)
+		r.report(&o)
+		return o, err
 	})
-	if err == nil && s.problem.FixedStep {
-		s.outcomes, err = s.toWholeSteps(ctx, s.outcomes, false)
-	} else if err == nil {
-		s.outcomes, err = s.refineBest(ctx, s.outcomes)
+	if err != nil {
+		return nil, err
 	}
-	return err
+	return r.toFinalGrid(ctx, started(outcomes))
 }
 
-// consensusRounds limits OS-SCP where SCP takes over from it.
-const consensusRounds = 100
+const (
+	// consensusRounds limits OS-SCP where the adaptive method takes over from it.
+	consensusRounds = 100
+	// lostConsensus is a distance from the first guess, in scaled units, that only a consensus has whose
+	// fixed weights do not suit the problem's units. The guess is then the better start.
+	lostConsensus = 100
+)
 
-// Consensus is the paper's Algorithm 2. Where refine is set, SCP with adaptive weights
-// continues from the consensus.
-func (s *Search) Consensus(ctx context.Context, given []guess.Sketch, name string, weights consensus.Weights, shared []bool, refine bool) error {
-	sketches, err := s.prepare(given)
+// algorithm2 is OS-SCP, from the user's guesses or the paper's three.
+func (r *run) algorithm2(ctx context.Context, madeUp guess.Sketch, given []guess.Sketch) ([]agent.Outcome, error) {
+	sketches, err := r.consensusSketches(ctx, madeUp, given)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if len(given) == 0 {
-		if sketches, err = s.arcs(ctx, sketches[0]); err != nil {
-			return err
-		}
-	}
-	tasks, err := s.fixedTasks(ctx, sketches)
+	tasks, err := r.fixedTasks(ctx, sketches)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	whole := s.task(name, s.problem, nil)
-	if whole.Scale, whole.Relaxed = tasks[0].Scale, false; refine {
+	whole := r.task(ConsensusName, r.problem.At(nil))
+	whole.Scale, whole.Relaxed = tasks[0].Scale, false
+	if !r.FixedWeights {
 		whole.MaxIterations = min(whole.MaxIterations, consensusRounds)
 	}
-	outcome, err := s.agree(ctx, &consensus.OSSCP{Pool: s.pool, Weights: weights, Shared: shared, CostScale: 1}, whole, tasks)
+	c := &consensus.OSSCP{Pool: r.search.pool, Weights: r.Weights, Shared: r.Shared, CostScale: 1}
+	agreed, err := r.agree(ctx, c, whole, tasks)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	s.announce(&outcome)
-	if !refine && !s.problem.FixedStep {
-		s.outcomes, err = s.refineBest(ctx, []agent.Outcome{outcome})
-		return err
+	r.report(&agreed)
+	if r.FixedWeights && !r.problem.FixedStep {
+		return r.toFinalGrid(ctx, []agent.Outcome{agreed})
 	}
-	from := outcome.Z
-	if !(s.departure(tasks[0].Z, from) < lostConsensus) {
-		from = tasks[0].Z
+	from := agreed.Trajectory
+	if !(r.departure(tasks[0].Z, from.Z) < lostConsensus) {
+		from = tasks[0].Trajectory
 	}
-	refined, err := s.solve(ctx, s.task(name+", refined", s.problem, from))
+	refined, err := r.solve(ctx, r.task(ConsensusName+", refined", from))
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if refined.Iterations += outcome.Iterations; outcome.Feasible() && !refined.Feasible() {
-		refined = outcome
+	refined.Name, refined.Iterations = ConsensusName, refined.Iterations+agreed.Iterations
+	if agreed.Feasible() && !refined.Feasible() {
+		refined = agreed
 	}
-	refined.Name = name
-	return s.conclude(ctx, []agent.Outcome{refined})
+	return r.conclude(ctx, []agent.Outcome{refined})
 }
 
-// lostConsensus is a distance from the first guess, in scaled units, that only a consensus has whose
-// fixed weights do not suit the problem's units. The guess is then the better start.
-const lostConsensus = 100
+// consensusSketches chooses the scale, and returns the sketches of the agents.
+func (r *run) consensusSketches(ctx context.Context, madeUp guess.Sketch, given []guess.Sketch) ([]guess.Sketch, error) {
+	if len(given) > 0 {
+		return given, r.chooseScale(r.problem.At(given[0].Z))
+	}
+	if err := r.chooseScale(r.problem.At(madeUp.Z)); err != nil {
+		return nil, err
+	}
+	return r.arcs(ctx, madeUp)
+}
 
 // departure returns the largest scaled difference of two trajectories on the problem's mesh.
-func (s *Search) departure(a, b []float64) (distance float64) {
+func (r *run) departure(a, b []float64) (distance float64) {
 	for i := range a {
-		distance = max(distance, math.Abs(a[i]-b[i])/s.scale[s.problem.Mesh.Quantity(i)])
+		distance = max(distance, math.Abs(a[i]-b[i])/r.scale[r.problem.Mesh.Quantity(i)])
 	}
 	return distance
 }
 
 // agree runs a consensus with an agent of its own for each task.
-func (s *Search) agree(ctx context.Context, c *consensus.OSSCP, whole agent.Task, tasks []agent.Task) (agent.Outcome, error) {
+func (r *run) agree(ctx context.Context, c *consensus.OSSCP, whole agent.Task, tasks []agent.Task) (agent.Outcome, error) {
 	agents := make([]*agent.Agent, len(tasks)+1)
 	for i := range agents {
-		a, err := s.newAgent(c.Scaled || s.nearScale(whole.Scale))
+		a, err := r.newAgent(c.Scaled || nearScale(r.scale, whole.Scale))
 		if err != nil {
 			return agent.Outcome{}, err
 		}
@@ -129,9 +147,7 @@ func (s *Search) agree(ctx context.Context, c *consensus.OSSCP, whole agent.Task
 		agents[i] = a
 	}
 	c.Projector, c.Agents = agents[0], agents[1:]
-	outcome, err := c.Solve(ctx, whole, tasks)
-	s.iterations, s.solves = s.iterations+outcome.Iterations, s.solves+outcome.Solves
-	return outcome, err
+	return c.Solve(ctx, whole, tasks)
 }
 
 // arcHeight is the height of a made-up arc, as a share of the path's length.
@@ -139,22 +155,22 @@ const arcHeight = 0.3
 
 // arcs returns the paper's three guesses: the direct way, and an arc on each side of it.
 // The direct way is the best one with no obstacles, since the cost may hold the goal.
-func (s *Search) arcs(ctx context.Context, straight guess.Sketch) ([]guess.Sketch, error) {
-	p := s.problem
-	open := *p
+func (r *run) arcs(ctx context.Context, straight guess.Sketch) ([]guess.Sketch, error) {
+	p, open := r.problem, *r.problem
 	open.World.Obstacles = nil
-	task := s.task("straight", &open, nil)
+	task := r.task("straight", open.At(nil))
 	task.Observe = nil
 	var direct agent.Outcome
-	if err := s.each(1, func(w *worker, _ int) (err error) {
-		task.Z = s.complete(ctx, w, &open, straight)
+	err := r.each(1, func(w *worker, _ int) (err error) {
+		task.Trajectory, w.continued = r.complete(ctx, w, &open, straight), false
 		direct, err = w.solver.Solve(ctx, task)
 		return err
-	}); err != nil {
+	})
+	if err != nil {
 		return nil, err
 	}
-	s.solves += direct.Solves
-	moved, by := []int{0}, []float64{s.scale[0]}
+	r.solves.Add(int64(direct.Solves))
+	moved, by := []int{0}, []float64{r.scale[0]}
 	if len(p.Position) > 0 {
 		last := p.Mesh.Node(direct.Z, p.Mesh.Last)
 		for _, j := range p.Position {

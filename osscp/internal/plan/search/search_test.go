@@ -13,37 +13,37 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/model/ocptest"
 )
 
-// tally counts the agents that have run on each number of steps.
-type tally map[int]int
+// census counts the agents that have run on each number of steps.
+type census map[int]int
 
-func (c tally) Iterated(_ int, _ string, p *ocp.Instance, it agent.Iterate) {
-	if it.Iteration == 0 {
-		c[p.Mesh.Steps]++
+func (c census) watch(string) func(*ocp.Instance, agent.Iterate) {
+	return func(p *ocp.Instance, it agent.Iterate) {
+		if it.Iteration == 0 {
+			c[p.Mesh.Steps]++
+		}
 	}
 }
 
-func (tally) Improved(*agent.Outcome) {}
-
 // explore searches for the way from 0 back to 0 that gathers the least of an integrand.
-func explore(t *testing.T, integrand string, steps int) (agent.Outcome, tally) {
+func explore(t *testing.T, integrand string, steps int) (agent.Outcome, census) {
 	f := ocptest.Simple(t, "x", "u", "u", 10, steps)
 	f.Join("x", 0, 0)
 	f.Range("u").Min, f.Range("u").Max, f.Phases[0].Integral = -1, 1, f.Parse(integrand)
 	m, err := agent.Compile(f.Problem)
 	require.NoError(t, err)
 	s, agents := New(m, Config{Workers: 1, MaxIterations: 100, Effort: 1, InteriorPoint: true,
-		NewSolver: func(bool) (cvx.Solver, error) { return builtin.New(cvx.Settings{}), nil }}), tally{}
+		NewSolver: func(bool) (cvx.Solver, error) { return builtin.New(cvx.Settings{}), nil }}), census{}
 	defer s.Close()
-	s.Begin(f.Instance, agents)
-	require.NoError(t, s.Explore(t.Context(), nil))
-	best := s.Result()[0]
+	result, err := s.Solve(t.Context(), f.Instance, Options{Watch: agents.watch})
+	require.NoError(t, err)
+	best := result.Outcomes[0]
 	require.True(t, best.Feasible())
 	return best, agents
 }
 
 func TestOneMinimumGetsFewAgents(t *testing.T) {
 	_, agents := explore(t, "(x - 1)^2 + u^2", 10)
-	assert.Equal(t, tally{10: 1 + plainPatience}, agents)
+	assert.Equal(t, census{10: 1 + int(defaults.plainPatience)}, agents)
 }
 
 // The start lies in a shallow well, and a deep one is 2 away.
@@ -53,14 +53,6 @@ func TestASecondMinimumIsFoundOnACoarseGridAndSolvedOnTheTrueOne(t *testing.T) {
 	best, agents := explore(t, twoWells, 60)
 	assert.Equal(t, 60, best.Instance.Mesh.Steps)
 	assert.InDelta(t, 2, best.Instance.Mesh.Node(best.Z, 30)[0], 0.01)
-	assert.LessOrEqual(t, agents[60], 1+finishedAlternatives)
-	assert.Greater(t, agents[20], blindPatience)
-}
-
-func TestCostlyAgentsEndASearchSooner(t *testing.T) {
-	left := func(work float64, patient bool) float64 {
-		x := exploration{search: &Search{Config: Config{Effort: 1}, HasDeadline: patient}, budget: budget{agents: 2, work: 2 * work}}
-		return x.affordable()
-	}
-	assert.IsDecreasing(t, []float64{left(mostWork, true), left(mostWork/100, false), left(mostWork, false), 0.5, left(10*mostWork, false)})
+	assert.LessOrEqual(t, agents[60], 1+defaults.climbing)
+	assert.Greater(t, agents[20], int(defaults.blindPatience))
 }

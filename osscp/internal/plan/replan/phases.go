@@ -1,4 +1,4 @@
-package osscp
+package replan
 
 import (
 	"fmt"
@@ -7,6 +7,7 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/model/compile"
 	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 	"github.com/osscp/osscp-go/osscp/internal/plan/search"
+	"github.com/osscp/osscp-go/osscp/internal/plan/setup"
 )
 
 // spentTime is the time that has gone by in the current phase, and in all phases.
@@ -18,26 +19,28 @@ func (p *Planner) advance() (spentTime, error) {
 	spent, passed, rest := p.spent, 0, p.problem
 	if len(p.problem.Phases) > 0 && p.plan != nil && p.elapsed > 0 {
 		m, z, share := p.plan.Instance.Mesh, p.plan.Z, 0.0
-		if passed, share = search.Locate(p.plan, p.elapsed); passed > 0 {
+		passed, share = locate(p.plan.Trajectory, p.elapsed)
+		if passed > 0 {
 			spent.inPhase = 0
 		}
 		spent.inPhase += share * m.Length(z, passed)
 		spent.total += m.Start(z, passed) + share*m.Length(z, passed)
 		rest = underWay(p.problem, passed)
-		p.stale = p.stale || passed > 0 || hasStart(&p.problem.Phases[0]) || followsUnknowns(p.solver.Resolved)
+		p.stale = p.stale || passed > 0 || hasStart(&p.problem.Phases[0]) || followsUnknowns(p.compiled.Resolved)
 	}
 	if !p.stale {
 		return spent, nil
 	}
-	s, err := newSolver(after(rest, spent), p.solver.options)
+	compiled, err := setup.ForSolving(after(rest, spent))
 	if err != nil {
 		return spent, err
 	}
-	s.search.Config.SaveWarmStart = true
-	p.solver.search.Close()
-	p.problem, p.solver, p.stale = rest, s, false
-	if p.last.strayed, p.last.recompiled = make([]float64, s.Instance.NZ), true; p.last.instance != nil {
-		p.last.instance = s.Instance
+	p.search.Close()
+	p.Editor = Editor{problem: rest, compiled: compiled}
+	p.search, p.scale = search.New(compiled.Model, p.config), nil
+	p.last.strayed, p.last.recompiled = make([]float64, compiled.Instance.NZ), true
+	if p.last.instance != nil {
+		p.last.instance = compiled.Instance
 	}
 	if p.plan != nil {
 		p.carryPlan(passed)
@@ -47,13 +50,13 @@ func (p *Planner) advance() (spentTime, error) {
 
 // carryPlan makes the plan one of the problem as it is now compiled, without the phases that have passed.
 func (p *Planner) carryPlan(passed int) {
-	t, plan := compile.Export(p.plan.Instance, p.plan.Z), *p.plan
+	t := compile.Export(p.plan.Instance, p.plan.Z)
 	if passed > 0 {
 		start := t.Time[t.Phases[passed].First]
 		t, p.elapsed, p.spent = fromPhase(t, passed), max(p.elapsed-start, 0), spentTime{total: p.spent.total + start}
 	}
-	if p.plan = nil; p.solver.adopt(&plan, t) {
-		p.plan = &plan
+	if !adopt(p.compiled, p.plan, t) {
+		p.plan = nil
 	}
 }
 
@@ -84,7 +87,9 @@ func underWay(p *spec.Problem, phase int) *spec.Problem {
 		}
 	}
 	isStart := func(k int) bool { return k == 0 }
-	current.Constraints = slices.DeleteFunc(slices.Clone(current.Constraints), func(c spec.Constraint) bool { return len(c.At) > 0 && slices.Min(c.At) == 0 && slices.Max(c.At) == 0 })
+	current.Constraints = slices.DeleteFunc(slices.Clone(current.Constraints), func(c spec.Constraint) bool {
+		return len(c.At) > 0 && slices.Min(c.At) == 0 && slices.Max(c.At) == 0
+	})
 	for i := range current.Constraints {
 		current.Constraints[i].At = slices.DeleteFunc(slices.Clone(current.Constraints[i].At), isStart)
 	}
@@ -121,7 +126,9 @@ func less(t spec.Time, spent float64) spec.Time {
 
 // followsUnknowns reports whether any limit on a duration of a resolved Problem does.
 func followsUnknowns(p *spec.Problem) bool {
-	return slices.ContainsFunc(p.Blocks(), func(b spec.Block) bool { return b.Time.Duration.Free() || b.Time.Min.Free() || b.Time.Max.Free() })
+	return slices.ContainsFunc(p.Blocks(), func(b spec.Block) bool {
+		return b.Time.Duration.Free() || b.Time.Min.Free() || b.Time.Max.Free()
+	})
 }
 
 // fromPhase returns t without the phases before the given one, and with its times from there.
