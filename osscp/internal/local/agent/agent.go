@@ -3,6 +3,7 @@
 package agent
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -62,7 +63,9 @@ type Agent struct {
 	optimality optimality.Checker
 	// stationarity is the residual of the last check of optimality.
 	stationarity float64
-	integration  integration
+	// costChange is the size of the cost that it found, or zero.
+	costChange  float64
+	integration integration
 	// verdict is that on the trajectory checked, and on no other.
 	checked []float64
 	verdict verify.Verdict
@@ -102,7 +105,7 @@ func (a *Agent) Begin(task Task) {
 	a.Scales.FindSeeds(a.Point.Z)
 	copy(a.NLP.Scale, task.Scale)
 	a.markOrigin()
-	a.stationarity = math.NaN()
+	a.stationarity, a.costChange = math.NaN(), 0
 	a.QP.Reset(task.KeepSolver)
 	a.integration.share = finalShare
 	a.RowOptions = nlp.RowOptions{}
@@ -115,7 +118,7 @@ func (a *Agent) Convex() bool { return a.convexity.Holds(a.NLP.Batch, a.Point.Z)
 // CheckOptimality judges the current point by the multipliers of the last step.
 func (a *Agent) CheckOptimality() optimality.Report {
 	report := a.optimality.Check(a.NLP, &a.Point)
-	a.stationarity = report.Residual
+	a.stationarity, a.costChange = report.Residual, report.CostSize
 	return report
 }
 
@@ -304,6 +307,7 @@ func (a *Agent) Outcome(ctx context.Context, status Status) Outcome {
 	nv := a.NLP.Model.Frame.NV
 	o := Outcome{Name: a.Task.Name, Status: status, Trajectory: a.Task.Instance.At(slices.Clone(a.Point.Z)), Iterations: a.Last.Iteration, Solves: a.QP.Solves,
 		Stiff: a.NLP.Integrator.Stiff(), Work: float64(a.QP.Solves * (a.NLP.Mesh.Last + 1) * nv * nv)}
+	o.CostChange = cmp.Or(a.costChange, a.QP.CostScale)
 	if o.Stiff {
 		o.Work *= stiffWork
 	}

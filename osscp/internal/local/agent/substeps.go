@@ -34,7 +34,8 @@ func (a *Agent) accuracy() integrate.Accuracy {
 	i, p := &a.integration, a.Task.Instance
 	i.allowances = verify.Allowances(p, a.Point.Z, i.allowances)
 	i.accuracy = integrate.Accuracy{Step: num.Resize(i.accuracy.Step, p.NX), Sum: num.Resize(i.accuracy.Sum, p.NX),
-		Cost: min(i.share*costAllowance, mostCostError), MostSubsteps: mostSubsteps, BoundaryLayers: i.share < finalShare, Relative: a.Scales.Seeded}
+		Cost: min(i.share*costAllowance, mostCostError), MostSubsteps: mostSubsteps, BoundaryLayers: i.share < finalShare, Relative: a.Scales.Seeded,
+		ExplicitOnly: a.Task.ExplicitOnly}
 	for j, allowed := range i.allowances[:p.NX] {
 		if i.share > finalShare { // a guess may not yet move as far as the solution will
 			allowed.Node, allowed.Drift = max(allowed.Node, verify.AtNodes*a.NLP.Scale[j]), math.Inf(1)

@@ -29,6 +29,8 @@ type Task struct {
 	// KeepSolver says that the agent's last task was the solve before this one, whose QP
 	// solver may stay set up.
 	KeepSolver bool
+	// ExplicitOnly leaves a stiff step as it is, for a problem in which only a wild guess has one.
+	ExplicitOnly bool
 	// SaveWarmStart asks for a WarmStart in the outcome.
 	SaveWarmStart bool
 	// Observe, if not nil, sees the guess and each iterate, and returns false to
@@ -96,6 +98,8 @@ type Outcome struct {
 	Iterations, Solves int
 	// Work stands for the time that the solve took, but is the same in every run: its QPs times their size.
 	Work float64
+	// CostChange is the cost's change over the ranges of the variables, to first order.
+	CostChange float64
 	// Restarted says that the first duration that was tried led to nothing.
 	Restarted bool
 	// Stiff says that the solve ended with an implicit scheme.

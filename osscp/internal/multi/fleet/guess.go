@@ -106,5 +106,6 @@ func (v *vehicle) guessAlong(ctx context.Context, route *leg, o *outline) agent.
 		}
 	}
 	copy(v.agent.NLP.Scale, v.scale)
-	return agent.Outcome{Trajectory: p.At(v.fitter.Complete(ctx, nil, v.agent.NLP, p, sketch))}
+	v.agent.NLP.Bind(p)
+	return agent.Outcome{Trajectory: v.fitter.Complete(ctx, v.agent.NLP, sketch, guess.Options{})}
 }

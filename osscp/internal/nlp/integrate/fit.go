@@ -26,6 +26,8 @@ type Accuracy struct {
 	// BoundaryLayers resolves the transient at the start of each stiff step, which the error estimate
 	// cannot see from a substep that is far longer.
 	BoundaryLayers bool
+	// ExplicitOnly leaves a stiff step as it is, for a problem in which only a wild guess has one.
+	ExplicitOnly bool
 }
 
 type fitMemory struct {

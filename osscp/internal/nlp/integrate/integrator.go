@@ -26,9 +26,6 @@ type Integrator struct {
 	// State holds the end of the last flow: the states, and then the integral cost.
 	// Sensitivity holds its derivatives, NV for each.
 	State, Sensitivity []expr.Lanes
-	// ExplicitOnly leaves a stiff step as it is, for a problem in which only a wild guess has one. It
-	// outlasts a Reset.
-	ExplicitOnly bool
 	// Err is set once the derivatives that a schedule needs prove too large to compile.
 	Err error
 
@@ -56,7 +53,7 @@ func New(b *eval.Batch, phases []*Dynamics, scale []float64) *Integrator {
 
 // Adopt makes in what New returns for its Batch, and reuses its memory.
 func (in *Integrator) Adopt(phases []*Dynamics, scale []float64) {
-	in.phases, in.nx, in.nv, in.ExplicitOnly, in.Err = phases, in.batch.Mesh.NX, in.batch.Frame.NV, false, nil
+	in.phases, in.nx, in.nv, in.Err = phases, in.batch.Mesh.NX, in.batch.Frame.NV, nil
 	in.State, in.Sensitivity = num.Zeroed(in.State, in.nx+1), num.Zeroed(in.Sensitivity, (in.nx+1)*in.nv)
 	in.explicit.in, in.exact.in, in.implicit.in, in.implicit.scale = in, in, in, scale
 	in.Reset()

@@ -50,7 +50,7 @@ func (in *Integrator) subdivide(z []float64, r eval.Range, accuracy Accuracy, an
 	var rate, decay expr.Lanes
 	for attempt := 0; slices.ContainsFunc(f.pending[:r.N], func(ends []float64) bool { return len(ends) > 0 }); attempt++ {
 		if attempt%stiffnessInterval == 0 {
-			if rate, decay = in.fastestRates(r); !stiff && !in.ExplicitOnly && in.provesStiff(r, decay[:r.N]) {
+			if rate, decay = in.fastestRates(r); !stiff && !accuracy.ExplicitOnly && in.provesStiff(r, decay[:r.N]) {
 				return false
 			}
 		}

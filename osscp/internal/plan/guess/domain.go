@@ -1,6 +1,7 @@
 package guess
 
 import (
+	"context"
 	"slices"
 
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
@@ -38,10 +39,10 @@ func drawIntoDomain(n *nlp.NLP, p *ocp.Instance, s Sketch) []float64 {
 }
 
 // inDomain returns a sketch, or a nearby one, at which every function of the problem is
-// finite. It reports whether it found one, and leaves n laid out and the point evaluated for it. A guess that the solver made up often sits on a
-// bound or at zero, just where a logarithm or a quotient is not defined.
-func inDomain(n *nlp.NLP, p *ocp.Instance, s Sketch, point *nlp.Point) (Sketch, bool) {
-	n.Bind(p)
+// finite. It reports whether it found one, and leaves n laid out and the point evaluated for it. A guess that the
+// solver made up often sits on a bound or at zero, just where a logarithm or a quotient is not defined.
+func inDomain(ctx context.Context, n *nlp.NLP, s Sketch, point *nlp.Point, options Options) (Sketch, bool) {
+	p := n.Instance
 	s.Z = drawIntoDomain(n, p, s)
 	point.Z = append(point.Z[:0], s.Z...)
 	for _, shift := range domainShifts {
@@ -57,15 +58,15 @@ func inDomain(n *nlp.NLP, p *ocp.Instance, s Sketch, point *nlp.Point) (Sketch, 
 				}
 			}
 		}
-		if p.Project(point.Z, true); defined(n, p, point) {
+		p.Project(point.Z, true)
+		n.Reset(p, point.Z)
+		n.Integrator.Fit(point.Z, roughAccuracy(n, options))
+		if n.Evaluate(point) {
 			return Sketch{s.Name, slices.Clone(point.Z), s.Weights}, true
+		}
+		if options.interrupted(ctx) {
+			break
 		}
 	}
 	return s, false
-}
-
-func defined(n *nlp.NLP, p *ocp.Instance, point *nlp.Point) bool {
-	n.Reset(p, point.Z)
-	n.Integrator.Fit(point.Z, roughAccuracy(n))
-	return n.Evaluate(point)
 }

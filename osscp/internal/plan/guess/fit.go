@@ -19,6 +19,20 @@ const (
 	constraintWeight = 3
 )
 
+// Options are those of one call that integrates the dynamics.
+type Options struct {
+	// Meter is charged with the work. It may be nil.
+	Meter *work.Meter
+	// ExplicitOnly is that of integrate.Accuracy.
+	ExplicitOnly bool
+}
+
+// interrupted charges a unit of work, and reports whether the context has ended.
+func (o Options) interrupted(ctx context.Context) bool {
+	o.Meter.Charge()
+	return ctx.Err() != nil
+}
+
 // Fitter completes sketches. It is one goroutine's memory.
 type Fitter struct {
 	normal skyline.Matrix
@@ -29,21 +43,26 @@ type Fitter struct {
 	point, trial                nlp.Point
 }
 
-// Complete returns the trajectory that best fits the sketch, the dynamics and the constraints at
-// nodes, by Gauss–Newton steps within the bounds. It uses n, whose Scale must be set. A sketch at and
-// near which the problem is not defined comes back as it is.
-func (f *Fitter) Complete(ctx context.Context, meter *work.Meter, n *nlp.NLP, p *ocp.Instance, s Sketch) []float64 {
-	if s = s.Clone(s.Name); !slices.ContainsFunc(n.Model.TiedAngles, func(pair [2]int) bool { return s.Weights[pair[1]] == Exact }) {
+// Complete returns the trajectory that best fits the sketch, the dynamics and the constraints at nodes, by
+// Gauss–Newton steps within the bounds. It uses n, which must be bound to the sketch's instance and have its Scale
+// set. A sketch at and near which the problem is not defined comes back as it is, and so does one with no time left.
+func (f *Fitter) Complete(ctx context.Context, n *nlp.NLP, s Sketch, options Options) ocp.Trajectory {
+	p := n.Instance
+	s = s.Clone(s.Name)
+	if ctx.Err() != nil {
+		return p.At(s.Z)
+	}
+	if !slices.ContainsFunc(n.Model.TiedAngles, func(pair [2]int) bool { return s.Weights[pair[1]] == Exact }) {
 		p.TurnTogether(s.Z, n.Model.TiedAngles)
 	}
-	s, defined := inDomain(n, p, s, &f.point)
+	s, defined := inDomain(ctx, n, s, &f.point, options)
 	if !defined {
-		return s.Z
+		return p.At(s.Z)
 	}
 	f.prepare(n, s)
-	for i := 0; i < mostFitIterations && ctx.Err() == nil && f.findStep(n); i++ {
-		meter.Charge()
-		if before := f.misfit(&f.point); f.descend(n, before) > (1-settledShare)*before {
+	for i := 0; i < mostFitIterations && !options.interrupted(ctx) && f.findStep(n); i++ {
+		before := f.misfit(&f.point)
+		if f.descend(n, before) > (1-settledShare)*before {
 			break
 		}
 	}
@@ -56,7 +75,7 @@ func (f *Fitter) Complete(ctx context.Context, meter *work.Meter, n *nlp.NLP, p 
 		}
 	}
 	p.Normalise(z)
-	return z
+	return p.At(z)
 }
 
 func (f *Fitter) prepare(n *nlp.NLP, s Sketch) {
@@ -165,7 +184,8 @@ func (f *Fitter) descend(n *nlp.NLP, misfit float64) float64 {
 				f.trial.Z[i] += length * d * f.scale[i]
 			}
 		}
-		if n.Instance.Project(f.trial.Z, true); n.Evaluate(&f.trial) {
+		n.Instance.Project(f.trial.Z, true)
+		if n.Evaluate(&f.trial) {
 			if lower := f.misfit(&f.trial); lower < misfit {
 				f.point, f.trial = f.trial, f.point
 				return lower

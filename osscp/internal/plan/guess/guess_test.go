@@ -31,7 +31,7 @@ func TestAFitFindsWhatTheSketchLeavesOpen(t *testing.T) {
 	f.Join("x", 0, 2)
 	f.Constrain("same", "copy == 3*u")
 	var fitter guess.Fitter
-	z := fitter.Complete(t.Context(), nil, program(f), f.Instance, guess.Straight(f.Instance, 4))
+	z := fitter.Complete(t.Context(), program(f), guess.Straight(f.Instance, 4), guess.Options{}).Z
 	assert.InDeltaSlice(t, []float64{1, 0.5, 1.5}, f.Mesh.Node(z, 4), 0.01)
 }
 
@@ -39,7 +39,7 @@ func TestAFlightFollowsTheDynamicsAndKnowsAnExplosion(t *testing.T) {
 	for dynamics, want := range map[string]float64{"-x": math.Exp(-2), "1e9*(3 - x)": 3, "20*x": math.NaN()} {
 		f := ocptest.Simple(t, "x", "", dynamics, 2, 10)
 		f.Range("x").Initial = 1
-		flight, sound := guess.Fly(program(f), f.Instance, guess.Straight(f.Instance, 2))
+		flight, sound := guess.Fly(t.Context(), program(f), guess.Straight(f.Instance, 2), guess.Options{})
 		if require.Equal(t, !math.IsNaN(want), sound, dynamics); sound {
 			assert.InDelta(t, want, f.Mesh.Node(flight.Z, 10)[0], 1e-3)
 		}
@@ -59,6 +59,6 @@ func TestAGuessMovesOffAPole(t *testing.T) {
 	f := ocptest.Simple(t, "x", "speed", "1/speed", 1, 4)
 	var fitter guess.Fitter
 	n := program(f)
-	point := nlp.Point{Z: fitter.Complete(t.Context(), nil, n, f.Instance, guess.Straight(f.Instance, 1))}
+	point := nlp.Point{Z: fitter.Complete(t.Context(), n, guess.Straight(f.Instance, 1), guess.Options{}).Z}
 	assert.True(t, n.Evaluate(&point))
 }

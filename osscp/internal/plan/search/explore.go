@@ -196,6 +196,7 @@ func (x *exploration) follow(ctx context.Context, starts []start) error {
 	tasks, monitors := make([]agent.Task, len(starts)), make([]monitor, len(starts))
 	for i, from := range starts {
 		tasks[i] = r.task(from.Name, x.problem.At(from.Z))
+		tasks[i].ExplicitOnly = x.facts.feasible() && !x.optima[0].Stiff
 		if r.uses(ablation.Pruning) {
 			monitors[i].attach(x, &tasks[i])
 		}
@@ -221,11 +222,9 @@ func (x *exploration) follow(ctx context.Context, starts []start) error {
 
 // followOne completes a start and solves from it. A random one whose dynamics blow up retreats toward the best minimum.
 func (x *exploration) followOne(ctx context.Context, w *worker, task agent.Task, from start) (agent.Outcome, error) {
-	w.agent.NLP.Integrator.ExplicitOnly = x.facts.feasible() && !x.optima[0].Stiff
-	defer func() { w.agent.NLP.Integrator.ExplicitOnly = false }()
 	for retreats := 0; ; retreats++ {
 		if from.Weights != nil {
-			task.Trajectory = x.run.complete(ctx, w, x.problem, from.Sketch)
+			x.run.complete(ctx, w, &task, from.Sketch)
 		}
 		o, err := x.run.solveOn(ctx, w, task)
 		mayRetreat := from.perturbed && retreats < mostRetreats && x.facts.feasible()

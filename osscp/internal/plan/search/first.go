@@ -87,14 +87,14 @@ func (r *run) tasks(sketches []guess.Sketch) []agent.Task {
 
 // madeUpSketches returns the straight sketch and a forward simulation, in the order in which to try them. With no
 // final conditions, a simulation that does not blow up comes first.
-func (r *run) madeUpSketches(straight guess.Sketch) (sketches []guess.Sketch, err error) {
+func (r *run) madeUpSketches(ctx context.Context, straight guess.Sketch) (sketches []guess.Sketch, err error) {
 	p := r.problem
 	sketches = []guess.Sketch{straight}
 	if len(p.World.Obstacles) > 0 {
 		return sketches, nil
 	}
 	err = r.alone(func(w *worker) {
-		flight, sound := guess.Fly(w.bind(p, r.scale), p, straight)
+		flight, sound := guess.Fly(ctx, w.bind(p, r.scale), straight, guess.Options{Meter: r.Meter})
 		switch {
 		case slices.Equal(flight.Z, straight.Z):
 		case sound && slices.Max(straight.Weights[:p.NX]) == guess.Free && len(p.Position) == 0:
@@ -111,7 +111,7 @@ func (r *run) followMadeUp(ctx context.Context, straight guess.Sketch) (best fir
 	if err := r.chooseScale(r.problem.At(straight.Z)); err != nil {
 		return best, err
 	}
-	sketches, err := r.madeUpSketches(straight)
+	sketches, err := r.madeUpSketches(ctx, straight)
 	if err != nil {
 		return best, err
 	}
@@ -142,7 +142,7 @@ func (r *run) solveOrLengthen(ctx context.Context, w *worker, task agent.Task, s
 	p, iterations := r.problem, 0
 	sketch = sketch.Clone(sketch.Name)
 	for attempt := 0; ; attempt++ {
-		task.Trajectory = r.complete(ctx, w, p, sketch)
+		r.complete(ctx, w, &task, sketch)
 		o, err := r.solveOn(ctx, w, task)
 		if err != nil {
 			return o, err

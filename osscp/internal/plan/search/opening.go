@@ -65,7 +65,8 @@ func (r *run) solveDirect(ctx context.Context, straight guess.Sketch) (direct ag
 	task.MaxIterations = min(task.MaxIterations, r.settings.directIterations)
 	task.Relaxed, task.SaveWarmStart = false, false
 	err = r.each(1, func(w *worker, _ int) (err error) {
-		task.Trajectory, w.continued = r.complete(ctx, w, &empty, sketch), false
+		r.complete(ctx, w, &task, sketch)
+		w.continued = false
 		if ctx.Err() != nil {
 			task.Instance = p
 			direct = w.agent.Unsolved(ctx, task)

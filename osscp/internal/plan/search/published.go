@@ -22,7 +22,7 @@ func (r *run) fixedTasks(ctx context.Context, sketches []guess.Sketch) ([]agent.
 		}
 	}
 	return tasks, r.each(len(tasks), func(w *worker, i int) error {
-		tasks[i].Trajectory = r.complete(ctx, w, r.problem, sketches[i])
+		r.complete(ctx, w, &tasks[i], sketches[i])
 		tasks[i].Scale, tasks[i].Relaxed = scale, false
 		return nil
 	})
@@ -162,7 +162,8 @@ func (r *run) arcs(ctx context.Context, straight guess.Sketch) ([]guess.Sketch, 
 	task.Observe = nil
 	var direct agent.Outcome
 	err := r.each(1, func(w *worker, _ int) (err error) {
-		task.Trajectory, w.continued = r.complete(ctx, w, &open, straight), false
+		r.complete(ctx, w, &task, straight)
+		w.continued = false
 		direct, err = w.solver.Solve(ctx, task)
 		return err
 	})

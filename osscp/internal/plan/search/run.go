@@ -134,12 +134,10 @@ func (r *run) count(o *agent.Outcome) {
 	r.solves.Add(int64(o.Solves))
 }
 
-// complete turns a sketch into a guess for every variable.
-func (r *run) complete(ctx context.Context, w *worker, p *ocp.Instance, sketch guess.Sketch) ocp.Trajectory {
-	if ctx.Err() != nil {
-		return p.At(slices.Clone(sketch.Z))
-	}
-	return p.At(w.fitter.Complete(ctx, r.Meter, w.bind(p, r.scale), p, sketch))
+// complete gives a task its guess for every variable, from a sketch.
+func (r *run) complete(ctx context.Context, w *worker, task *agent.Task, sketch guess.Sketch) {
+	options := guess.Options{Meter: r.Meter, ExplicitOnly: task.ExplicitOnly}
+	task.Trajectory = w.fitter.Complete(ctx, w.bind(task.Instance, r.scale), sketch, options)
 }
 
 // result ranks the outcomes. Once the cost has drawn an agent away, one that has not converged may only be on

@@ -41,13 +41,23 @@ func explore(t *testing.T, integrand string, steps int) (agent.Outcome, census) 
 	return best, agents
 }
 
-func TestOneMinimumGetsFewAgents(t *testing.T) {
+func TestAConvexProblemGetsOneAgent(t *testing.T) {
 	_, agents := explore(t, "(x - 1)^2 + u^2", 10)
+	assert.Equal(t, census{10: 1}, agents)
+}
+
+func TestOneMinimumGetsFewAgents(t *testing.T) {
+	_, agents := explore(t, "(x - 1)^2 + u^2 + 0.1*x^2*u^2", 10)
 	assert.Equal(t, census{10: 1 + int(defaults.plainPatience)}, agents)
 }
 
 // The start lies in a shallow well, and a deep one is 2 away.
 const twoWells = "0.1*u^2 - exp(-4*x^2) - 5*exp(-4*(x - 2)^2)"
+
+func TestAConstantInTheCostDoesNotHideASecondMinimum(t *testing.T) {
+	best, _ := explore(t, twoWells+" + 1e6", 30)
+	assert.InDelta(t, 2, best.Instance.Mesh.Node(best.Z, 15)[0], 0.01)
+}
 
 func TestASecondMinimumIsFoundOnACoarseGridAndSolvedOnTheTrueOne(t *testing.T) {
 	best, agents := explore(t, twoWells, 60)
