@@ -11,13 +11,14 @@ import (
 
 const (
 	// A quantity's limits give its scale while they are at most wideLimits times the change that the dynamics need.
-	// Beyond farLimits times that change they are not meant to bind, and tell nothing.
-	wideLimits, farLimits = 30, 1e4
+	wideLimits = 30
+	// FarLimits is the multiple of that change beyond which a limit is not meant to bind, and tells nothing.
+	FarLimits = 1e4
 	// noiseShare is the share of the largest range, or of one, below which a range tells no
 	// size: a measured start can differ from its goal by mere noise.
 	noiseShare = 1e-5
 	// leastShare is the least scale as a share of a value, which keeps steps well above its rounding.
-	leastShare = 1e-6
+	leastShare = 1e-8
 )
 
 // sizing is the state of Choose.
@@ -84,7 +85,7 @@ func newSizing(p *ocp.Instance, z, size []float64, ranges []ocp.Range) *sizing {
 	for _, place := range p.Mesh.Border {
 		r := ocp.Range{Min: math.Inf(-1), Max: math.Inf(1), Scale: timeScale(p, z, place)}
 		if i := place - p.Mesh.Unknown(0); i >= 0 {
-			limits := p.UnknownLimits[i]
+			limits := p.UnknownRanges()[i]
 			r.Scale = limits.Scale
 			// The distance of a made-up value from its one limit tells nothing.
 			if !math.IsNaN(limits.Guess) || num.Finite(limits.Max-limits.Min) {
@@ -259,10 +260,10 @@ func withinLimits(needed float64, r *ocp.Range, v float64) float64 {
 		return room(r, v)
 	}
 	near := *r
-	if v-r.Min > farLimits*needed {
+	if v-r.Min > FarLimits*needed {
 		near.Min = math.Inf(-1)
 	}
-	if r.Max-v > farLimits*needed {
+	if r.Max-v > FarLimits*needed {
 		near.Max = math.Inf(1)
 	}
 	if num.Finite(near.Max - near.Min) {

@@ -20,6 +20,7 @@ func (e *Estimator) TimeToReach(z []float64) float64 {
 		}
 	}
 	c, limits := e.coupling(z, reach), e.limits(z)
+	growth := e.growthOfSeeds(z)
 	enough := func(time float64) bool {
 		clear(reach)
 		for j := p.NX; j < p.NZ; j++ {
@@ -27,7 +28,11 @@ func (e *Estimator) TimeToReach(z []float64) float64 {
 		}
 		for range min(p.NX, longestChain) {
 			for i := range p.NX {
-				reach[i] = min(c.driven(i, reach, time/2), p.Ranges[i].Max-p.Ranges[i].Min, max(e.Radian[i], span[i]))
+				moved := c.driven(i, reach, time/2)
+				if growth[i] > 0 {
+					moved = max(moved, min(z[i]*math.Expm1(growth[i]*time/2), math.MaxFloat64))
+				}
+				reach[i] = min(moved, p.Ranges[i].Max-p.Ranges[i].Min, max(e.Radian[i], span[i]))
 			}
 		}
 		for i := range p.NX {
@@ -49,4 +54,15 @@ func (e *Estimator) TimeToReach(z []float64) float64 {
 		}
 	}
 	return high
+}
+
+// growthOfSeeds returns, for each population that starts above zero, the rate at which it can multiply along z.
+func (e *Estimator) growthOfSeeds(z []float64) []float64 {
+	rates := make([]float64, e.batch.Instance.NX)
+	for _, j := range e.model.populations {
+		if z[j] > 0 {
+			rates[j] = e.growthRate(z, j)
+		}
+	}
+	return rates
 }

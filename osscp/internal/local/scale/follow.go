@@ -60,7 +60,7 @@ func (e *Estimator) Grow(step, scale []float64) {
 		}
 	}
 	for i, moved := range p.Mesh.Unknowns(step) {
-		if moved = math.Abs(moved); moved > tooSmall && !(p.UnknownLimits[i].Scale > 0) {
+		if moved = math.Abs(moved); moved > tooSmall && !(p.UnknownRanges()[i].Scale > 0) {
 			scale[len(scale)-p.NP+i] *= min(moved, mostGrowth)
 		}
 	}

@@ -110,6 +110,10 @@ func (s *Subproblem) FillRows() {
 	}
 }
 
+// outOfReach is the scaled distance from which a bound cannot bind in one step. The back ends lose digits to such
+// a bound, so they do not get it.
+const outOfReach = 1e6
+
 // FillVectors sets the linear cost, and the bounds for rows that start from the values c.
 func (s *Subproblem) FillVectors(c []float64) {
 	n, inverses, perCost := s.nlp, s.inverses[:len(c)], 1/s.CostScale
@@ -120,6 +124,12 @@ func (s *Subproblem) FillVectors(c []float64) {
 	lower, upper, least, most := s.qp.Lower[:len(c)], s.qp.Upper[:len(c)], n.Lower[:len(c)], n.Upper[:len(c)]
 	for i, v := range c {
 		lower[i], upper[i] = (least[i]-v)*inverses[i], (most[i]-v)*inverses[i]
+		if lower[i] < -outOfReach && upper[i] > lower[i] {
+			lower[i] = math.Inf(-1)
+		}
+		if upper[i] > outOfReach && lower[i] < upper[i] {
+			upper[i] = math.Inf(1)
+		}
 	}
 	if s.augmented {
 		s.residuals = num.Zeroed(s.residuals, len(c))

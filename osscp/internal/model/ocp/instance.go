@@ -37,7 +37,8 @@ type Data struct {
 	// Uniforms holds the parameters, and whatever else the Problem's graph shares.
 	Uniforms []float64
 	// Ranges describes each variable over the whole trajectory: Initial is that of the first
-	// phase, Final that of the last, and the bounds are the widest of any.
+	// phase, Final that of the last, and the bounds are the widest of any. Guesses and scales go by these, and a
+	// search leaves out the bounds that are far away. What must hold is in the Limits.
 	Ranges []Range
 	// Limits has an entry for each phase.
 	Limits   []Limits
@@ -67,6 +68,23 @@ type Instance struct {
 	Mesh *mesh.Mesh
 	// provisional says that the grid is coarser than the one that the user has asked for.
 	provisional bool
+	// unknownRanges, unless it is nil, takes the place of UnknownLimits in UnknownRanges.
+	unknownRanges []Interval
+}
+
+// WithRanges returns the same problem, with other ranges for the guesses and the scales to go by.
+func (p *Instance) WithRanges(variables []Range, unknowns []Interval) *Instance {
+	other := *p
+	other.Ranges, other.unknownRanges = variables, unknowns
+	return &other
+}
+
+// UnknownRanges is to the UnknownLimits what the Ranges are to the Limits.
+func (p *Instance) UnknownRanges() []Interval {
+	if p.unknownRanges != nil {
+		return p.unknownRanges
+	}
+	return p.UnknownLimits
 }
 
 // OnMesh returns the same problem with other grids.

@@ -62,7 +62,7 @@ func VaryLengths(p *ocp.Instance, z []float64, size float64, random *rand.Rand) 
 // another order, so its distance from its limit, or from zero, changes by a factor.
 func VaryUnknowns(p *ocp.Instance, z []float64, size float64, random *rand.Rand) {
 	const orders = 4 // the power of e in a typical factor, for a size of one
-	for i, limits := range p.UnknownLimits[:p.UserUnknowns()] {
+	for i, limits := range p.UnknownRanges()[:p.UserUnknowns()] {
 		v, change := &p.Mesh.Unknowns(z)[i], size*random.NormFloat64()
 		origin := num.OrZero(limits.Min) + num.OrZero(limits.Max)
 		switch width := limits.Max - limits.Min; {

@@ -2,6 +2,7 @@
 package guess
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -55,7 +56,7 @@ func (s Sketch) SetLine(p *ocp.Instance, j int, hold, from, to float64) {
 func Straight(p *ocp.Instance, duration float64) Sketch {
 	s := Sketch{"straight", make([]float64, p.Mesh.Size), make([]float64, p.NZ)}
 	ShareDuration(p, s.Z, duration)
-	for i, limits := range p.UnknownLimits {
+	for i, limits := range p.UnknownRanges() {
 		p.Mesh.Unknowns(s.Z)[i] = firstOf(limits.Guess, inside(limits))
 	}
 	for j := range p.NZ {
@@ -145,7 +146,7 @@ func Duration(p *ocp.Instance, e *scale.Estimator) float64 {
 			duration = 0
 		}
 	}
-	switch bounded := num.Finite(most); {
+	switch bounded := most < largeBound || least >= most/scale.FarLimits; {
 	case duration > 0:
 	case bounded && least > 0:
 		duration = math.Sqrt(least * most)
@@ -154,7 +155,7 @@ func Duration(p *ocp.Instance, e *scale.Estimator) float64 {
 	case p.FixedStep:
 		duration = max(2*least, float64(p.Mesh.Steps)*p.Step)
 	default:
-		duration = max(2*least, 1)
+		duration = cmp.Or(2*least, 1)
 	}
 	return num.Clamp(duration, least, most)
 }

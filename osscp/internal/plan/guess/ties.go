@@ -33,7 +33,7 @@ func Tie(n *nlp.NLP, p *ocp.Instance, s Sketch) (moved bool) {
 	for j, r := range p.Ranges[:p.NX] {
 		t.known[j] = !math.IsNaN(r.Initial) || s.Weights[j] > Free
 	}
-	for i, limits := range p.UnknownLimits {
+	for i, limits := range p.UnknownRanges() {
 		t.known[m.Quantity(m.Unknown(i))] = !math.IsNaN(limits.Guess)
 	}
 	n.Reset(p, s.Z)

@@ -50,7 +50,7 @@ func calmUnknowns(n *nlp.NLP, z, size []float64) {
 		return sum
 	}
 	n.Reset(p, z)
-	for i, limits := range p.UnknownLimits[:p.UserUnknowns()] {
+	for i, limits := range p.UnknownRanges()[:p.UserUnknowns()] {
 		v, before := &p.Mesh.Unknowns(z)[i], misfit()
 		if before < wildMisfit*float64(p.NX) {
 			return

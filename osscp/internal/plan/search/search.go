@@ -121,6 +121,11 @@ func (s *Search) Solve(ctx context.Context, p *ocp.Instance, options Options) (R
 }
 
 func (r *run) byMethod(ctx context.Context) ([]agent.Outcome, error) {
+	if err := r.alone(func(w *worker) {
+		r.problem = guess.WithoutFarBounds(r.problem, w.bind(r.problem, nil), w.agent.Scales)
+	}); err != nil {
+		return nil, err
+	}
 	madeUp, err := r.madeUp(r.problem)
 	if err != nil {
 		return nil, err
