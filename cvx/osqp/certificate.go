@@ -19,20 +19,24 @@ type drift struct {
 }
 
 func (d *drift) mark(f *form) {
-	d.x, d.y = append(d.x[:0], f.x...), append(d.y[:0], f.y...)
-	d.perX, d.perY = num.Resize(d.perX, len(f.x)), num.Resize(d.perY, len(f.y))
+	d.x, d.y = append(d.x[:0], f.x...), num.Resize(d.y, len(f.rows))
+	for i := range f.rows {
+		d.y[i] = f.rows[i].y
+	}
+	d.perX, d.perY = num.Resize(d.perX, len(d.x)), num.Resize(d.perY, len(d.y))
 }
 
-// infeasible looks for Farkas's certificate in δy: every feasible x has
+// infeasible looks for Farkas's certificate in δy: every x that meets the hard rows has
 // δyᵀAx ≤ support, which no x of plausible size does if Aᵀδy is small enough.
 func (d *drift) infeasible(f *form) bool {
 	support, size := 0.0, 0.0
-	for i, y := range f.y {
-		change, bound := y-d.y[i], f.upper[i]
+	for i := range f.rows {
+		r := &f.rows[i]
+		change, bound := r.y-d.y[i], r.upper
 		if change < 0 {
-			bound = f.lower[i]
+			bound = r.lower
 		}
-		if math.IsInf(bound, 0) {
+		if math.IsInf(bound, 0) || !math.IsInf(r.weight, 1) {
 			change, bound = 0, 0
 		}
 		d.y[i] = change
@@ -46,8 +50,8 @@ func (d *drift) infeasible(f *form) bool {
 	return num.MaxAbs(d.perX)*certainty*(1+num.MaxAbs(f.x)) < -support
 }
 
-// unbounded looks for a ray in δx, along which the cost falls, has no curvature
-// and meets no bound.
+// unbounded looks for a ray in δx, along which the cost with its penalties falls,
+// has no curvature and meets no hard row.
 func (d *drift) unbounded(f *form) bool {
 	slope := 0.0
 	for j, x := range f.x {
@@ -65,9 +69,10 @@ func (d *drift) unbounded(f *form) bool {
 	}
 	multiply(d.perY, &f.a, d.x)
 	for i, change := range d.perY {
-		if (change > allowed && !math.IsInf(f.upper[i], 1)) || (change < -allowed && !math.IsInf(f.lower[i], -1)) {
-			return false
+		r := &f.rows[i]
+		if (change > allowed && !math.IsInf(r.upper, 1)) || (change < -allowed && !math.IsInf(r.lower, -1)) {
+			slope += r.weight * math.Abs(change)
 		}
 	}
-	return true
+	return slope < -certainty*allowed
 }

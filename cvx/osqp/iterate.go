@@ -7,53 +7,75 @@ import (
 	"math"
 
 	"github.com/osscp/osscp-go/cvx"
-	"github.com/osscp/osscp-go/internal/num"
+)
+
+const (
+	// hopefulRounds settle most QPs, and say little about the others. Only the rounds after them are
+	// tested for certificates, and for being the best so far.
+	hopefulRounds = 6
+	// After mostRounds, ADMM starts again from the central path. If that has led to a solution, it has
+	// polishRounds to find one whose rows lie exactly on their bounds.
+	mostRounds, polishRounds = 20, 3
+	// The step sizes stay, and with them the factor, while each round cuts the residual to fastFall of itself.
+	fastFall = 0.03
 )
 
 // progress is the state of one solve.
 type progress struct {
-	rounds, breakdowns int
-	// best is the smallest residual so far.
-	best float64
+	tolerance float64
+	// changes counts those of the step sizes.
+	rounds, changes, breakdowns int
+	// best is the smallest residual so far, and last that of the last round.
+	best, last float64
 	// ceiling is the largest step size allowed.
 	ceiling float64
 }
 
-// iterate runs OSQP in rounds, and leaves the outcome in s.solution.
-func (s *solver) iterate(ctx context.Context, tolerance float64) error {
-	s.progress = progress{best: math.Inf(1), ceiling: stiffest}
+// begin starts a solve.
+func (s *solver) begin(tolerance float64) {
+	s.progress = progress{tolerance: tolerance, best: math.Inf(1), last: math.Inf(1), ceiling: stiffest}
 	s.solution.Status, s.solution.Iterations = "", 0
-	newRows := s.layout.fitRows(s.qp, s.y)
-	newCost := s.changed == cvx.Everything && s.layout.fitCost(s.qp)
+	s.solution.X, s.solution.Y = append(s.solution.X[:0], s.x...), append(s.solution.Y[:0], s.y...)
+	newRows := s.form.fitRows(s.qp)
+	newCost := s.changed == cvx.Everything && s.form.fitCost(s.qp)
 	if newRows || newCost {
 		s.work.close()
 	}
 	s.load()
-	s.form.extract(s.x, s.y)
-	s.keep()
+}
+
+// iterate runs OSQP in rounds, and leaves the outcome in s.solution.
+func (s *solver) iterate(ctx context.Context, tolerance float64) error {
+	s.begin(tolerance)
 	for s.solution.Status == "" {
-		s.meter.Charge()
-		if err := ctx.Err(); err != nil {
+		if err := s.charge(ctx); err != nil {
 			return err
 		}
-		s.solution.Status = s.round(tolerance)
-		if s.solution.Status == "" && s.solution.Iterations >= s.settings.MaxIterations {
-			s.solution.Status = cvx.IterationLimit
+		s.solution.Status = s.round()
+		if s.solution.Status == "" && s.rounds == mostRounds && s.breakdowns == 0 {
+			if err := s.followPath(ctx); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
-// load brings the form up to date with the QP and the current point, and, if the
-// workspace is closed, with the layout. New vectors alone keep the step sizes,
-// and so the factor.
+// charge comes before each run of OSQP, and returns the context's error.
+func (s *solver) charge(ctx context.Context) error {
+	s.meter.Charge()
+	return ctx.Err()
+}
+
+// load brings the form up to date with the QP and the starting point. New vectors
+// alone keep the step sizes, and so the factor.
 func (s *solver) load() {
 	f, fresh := &s.form, s.work.closed()
 	if s.changed == cvx.Everything {
 		f.choose(s.qp, s.settings.Prescaled)
 	}
 	if fresh {
-		f.arrange(s.qp, &s.layout)
+		f.arrange(s.qp)
 	}
 	if fresh || s.changed == cvx.Everything {
 		f.fillMatrices(s.qp)
@@ -68,75 +90,78 @@ func (s *solver) load() {
 	s.changed = 0
 }
 
+// iterationsLeft returns how many the settings still allow.
+func (s *solver) iterationsLeft() int { return s.settings.MaxIterations - s.solution.Iterations }
+
 // round runs OSQP once and judges the result. Its status is empty unless the
 // solve is over.
-func (s *solver) round(tolerance float64) cvx.Status {
-	f := &s.form
-	iterations := min(roundLength(s.rounds), s.settings.MaxIterations-s.solution.Iterations)
-	s.drift.mark(f)
-	if !s.work.run(f, iterations) || num.FirstNotFinite(f.x) >= 0 || num.FirstNotFinite(f.y) >= 0 {
+func (s *solver) round() cvx.Status {
+	f, suspect := &s.form, s.rounds >= hopefulRounds
+	if suspect {
+		s.drift.mark(f)
+	}
+	iterations := min(roundLength(s.changes), s.iterationsLeft())
+	if !s.work.run(f, (*row).piece, iterations) {
 		return s.restart()
 	}
 	s.solution.Iterations += iterations
 	s.rounds++
 
-	f.evaluate()
-	f.project()
-	f.extract(s.x, s.y)
-	if s.layout.release(s.qp, s.y) {
-		s.work.close()
+	f.evaluate(s.qp)
+	moved := f.project()
+	violation, slackness := f.rowResiduals()
+	residual := max(violation, slackness)
+	if residual <= s.tolerance || suspect || s.iterationsLeft() == 0 {
+		residual = s.offer(residual)
 	}
-	f.saturate(s.qp, s.y)
-	residual := s.judge.residual(s.qp, f, s.x, s.y)
-	if residual < s.best {
-		s.best = residual
-		s.keep()
-	}
-	if residual <= tolerance {
+	switch {
+	case residual <= s.tolerance:
 		return cvx.Solved
-	}
-	return s.prepare()
-}
-
-// prepare readies the next round, unless the last proves that there is no solution.
-func (s *solver) prepare() cvx.Status {
-	// The first rounds settle most QPs, and say little about the others.
-	suspect := s.rounds > 2
-	switch f := &s.form; {
-	case s.work.closed():
-		s.load()
+	case s.best <= s.tolerance && (s.rounds >= mostRounds+polishRounds || s.iterationsLeft() == 0):
+		return cvx.Solved
 	case suspect && s.drift.infeasible(f):
-		if !s.layout.releaseAll(s.qp) {
-			return cvx.Infeasible
-		}
-		s.work.close()
-		s.load()
+		return cvx.Infeasible
 	case suspect && s.drift.unbounded(f):
 		return cvx.Unbounded
-	default:
-		f.adaptStepSizes(s.rounds, s.ceiling)
-		s.work.staleRows = true
+	case s.iterationsLeft() == 0:
+		return cvx.IterationLimit
 	}
+	if moved > 0 || residual >= fastFall*s.last {
+		f.adaptStepSizes(s.changes, s.ceiling)
+		s.work.staleRows = true
+		s.changes++
+	}
+	s.last = residual
 	return ""
+}
+
+// offer makes the iterate the solution if it is the best so far, or within the tolerance. It takes the
+// residual of the rows, and adds the dual one where that can matter.
+func (s *solver) offer(residual float64) float64 {
+	if residual < max(s.best, s.tolerance) {
+		residual = max(residual, s.form.dualResidual())
+	}
+	if residual < s.best || residual <= s.tolerance {
+		s.best = residual
+		s.form.extract(s.qp, s.solution.X, s.solution.Y)
+	}
+	return residual
 }
 
 // restart answers a breakdown of OSQP with a new workspace and milder step sizes,
 // and a second one with a cold start as well.
 func (s *solver) restart() cvx.Status {
 	s.work.close()
-	switch s.breakdowns++; s.breakdowns {
-	case 2:
+	s.breakdowns++
+	switch {
+	case s.best <= s.tolerance:
+		return cvx.Solved
+	case s.breakdowns == 2:
 		s.forget()
-	case 3:
+	case s.breakdowns == 3:
 		return cvx.NumericalFailure
 	}
 	s.ceiling /= 1000
 	s.load()
 	return ""
-}
-
-// keep makes the current point the solution.
-func (s *solver) keep() {
-	s.solution.X = append(s.solution.X[:0], s.x...)
-	s.solution.Y = append(s.solution.Y[:0], s.y...)
 }

@@ -5,56 +5,10 @@ package osqp
 import (
 	"math"
 
-	"github.com/osscp/osscp-go/cvx"
+	"github.com/osscp/osscp-go/internal/num"
 )
 
-// judge measures how far a point is from the KKT conditions of a QP.
-type judge struct {
-	aty []float64 // scratch
-}
-
-// residual returns the largest of the primal residual, the dual residual and the
-// duality gap, each divided by one plus the size of its terms. The point x, y is
-// the form's iterate in the QP's terms. It makes y admissible first.
-func (j *judge) residual(qp *cvx.QP, f *form, x, y []float64) float64 {
-	primal, gap := j.measureRows(qp, f.rows, x, y)
-	var dual, size, cost, sum float64
-	for v, q := range qp.Q {
-		px := f.px[v] / (f.cost * f.variable[v])
-		slope := px + q + j.aty[v]
-		dual, sum = larger(dual, math.Abs(slope)), sum+slope
-		size = larger(size, larger(math.Abs(q), math.Abs(px)))
-		cost += x[v] * (q + px/2)
-	}
-	if math.IsNaN(sum + gap + cost) { // an overflow, which the norms would pass over
-		return math.Inf(1)
-	}
-	return max(primal, dual/(1+size), gap/(1+math.Abs(cost)))
-}
-
-// measureRows returns the primal residual and the gap, and leaves Aᵀy in j.aty.
-func (j *judge) measureRows(qp *cvx.QP, rows []int, x, y []float64) (primal, gap float64) {
-	j.aty = filled(j.aty, len(x), 0)
-	for _, i := range rows {
-		y[i] = admissible(qp, i, y[i])
-		variables, values := qp.A.Column(i)
-		ax, size, yi := 0.0, 0.0, y[i]
-		for k, v := range variables {
-			term := values[k] * x[v]
-			ax += term
-			size += math.Abs(term)
-			j.aty[v] += values[k] * yi
-		}
-		off := rowResidual(qp, i, ax, yi)
-		primal = larger(primal, off/(1+larger(math.Abs(ax), cancelled*size)))
-		price := math.Abs(yi)
-		if (ax < qp.Lower[i] || ax > qp.Upper[i]) && !math.IsInf(qp.Weight[i], 1) {
-			price = qp.Weight[i]
-		}
-		gap += price * larger(off-rounding*size, 0)
-	}
-	return primal, gap
-}
+// The residuals below are those of the QP in its own units, each divided by one plus the size of its terms.
 
 const (
 	// cancelled is the share of a row's terms that counts as its size even where they cancel.
@@ -63,20 +17,74 @@ const (
 	rounding = 1e-14
 )
 
-// rowResidual is the distance from ax to the values at which row i has the
+// rowResiduals measures the iterate's rows. violation is the larger of the hard rows' violation and the duality gap.
+// slackness is the furthest that a row lies from the values that go with its multiplier, which the gap weighs by that.
+func (f *form) rowResiduals() (violation, slackness float64) {
+	var gap, cost float64
+	for k := range f.rows {
+		r := &f.rows[k]
+		off := r.residual()
+		if off == 0 {
+			continue
+		}
+		size := f.row[r.index] + larger(math.Abs(r.ax), cancelled*r.size)
+		if off > slackness*size {
+			slackness = off / size
+		}
+		price := math.Abs(r.y)
+		switch beyond := larger(r.ax-r.upper, r.lower-r.ax); {
+		case beyond <= 0:
+		case r.weight > math.MaxFloat64:
+			violation = larger(violation, beyond/size)
+		case (r.ax > r.upper) == (r.y > 0) && price > r.weight/2:
+			price = r.weight - price
+		default:
+			price = r.weight
+		}
+		gap += price * larger(off-rounding*r.size, 0)
+	}
+	for j, x := range f.x {
+		cost += x * (f.q[j] + f.px[j]/2)
+	}
+	if !num.Finite(gap + cost) { // an overflow, which the norms would pass over
+		return math.Inf(1), math.Inf(1)
+	}
+	return max(violation, gap/(f.cost+math.Abs(cost))), slackness
+}
+
+// dualResidual returns the largest entry of Px + q + Aᵀy.
+func (f *form) dualResidual() float64 {
+	var dual, size, sum float64
+	for j, q := range f.q {
+		slope := q + f.px[j]
+		rows, values := f.a.Column(j)
+		for k, i := range rows {
+			slope += values[k] * f.rows[i].y
+		}
+		unit := 1 / f.variable[j]
+		sum += slope
+		dual = larger(dual, math.Abs(slope)*unit)
+		size = larger(size, larger(math.Abs(q), math.Abs(f.px[j]))*unit)
+	}
+	if !num.Finite(sum) {
+		return math.Inf(1)
+	}
+	return dual / (f.cost + size)
+}
+
+// residual is the distance from Ax to the values at which the row has the
 // multiplier y: a bound if y is not zero, and beyond it too if y is the weight.
-func rowResidual(qp *cvx.QP, i int, ax, y float64) float64 {
-	lower, upper := qp.Lower[i], qp.Upper[i]
+func (r *row) residual() float64 {
 	switch {
-	case y >= qp.Weight[i]:
-		return larger(0, upper-ax)
-	case y <= -qp.Weight[i]:
-		return larger(0, ax-lower)
-	case y > 0:
-		return math.Abs(ax - upper)
-	case y < 0:
-		return math.Abs(ax - lower)
+	case r.y >= r.weight:
+		return larger(0, r.upper-r.ax)
+	case r.y <= -r.weight:
+		return larger(0, r.ax-r.lower)
+	case r.y > 0:
+		return math.Abs(r.ax - r.upper)
+	case r.y < 0:
+		return math.Abs(r.ax - r.lower)
 	default:
-		return larger(0, larger(ax-upper, lower-ax))
+		return larger(0, larger(r.ax-r.upper, r.lower-r.ax))
 	}
 }

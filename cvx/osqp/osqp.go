@@ -6,12 +6,16 @@
 // OSQP does every factorisation and every ADMM iteration. This package decides
 // what it is given and when it has finished:
 //
-//   - Idle rows are left out, as are entries of P that have only been zero. A
-//     penalised row is a hard row until its multiplier passes its weight, and only
-//     then gets a slack. The workspace is kept until it needs a part that it lacks.
+//   - Idle rows are left out, as are entries of P that have only been zero. The
+//     workspace is kept until it needs a part that it lacks.
+//   - There are no slack variables. A penalty is linear on each side of its bound,
+//     so OSQP gets the side that the row is on, as a hard row with a linear cost.
 //   - OSQP runs in short rounds. Between them the rows are rescaled, which gives
 //     each its own ADMM step size: large where it binds, small where it does not.
 //     A row that is all but certain to bind is an equality for the round.
+//   - Where twenty rounds do not settle, as on a degenerate linear program, ADMM
+//     starts again from a point and step sizes on the central path. Interior-point
+//     steps lead there, and OSQP solves their linear systems.
 //   - Convergence is judged in Go, on the caller's QP and in its units.
 //
 // At the iteration limit, the solution is the iterate with the smallest residual.

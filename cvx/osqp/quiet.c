@@ -14,6 +14,15 @@ __thread int osscp_quiet;
 #include <stdarg.h>
 #include <stdio.h>
 
+// wrapped is set once a call of printf has come here.
+static __thread int wrapped;
+
+int osscp_can_silence(void) {
+  int (*volatile print)(const char *, ...) = printf;  // or the compiler would drop the call
+  if (!wrapped) print("");
+  return wrapped;
+}
+
 int __wrap_puts(const char *text) {
   if (osscp_quiet) return 0;
   flockfile(stdout);
@@ -25,6 +34,7 @@ int __wrap_puts(const char *text) {
 int __wrap_putchar(int c) { return osscp_quiet ? c : putc(c, stdout); }
 
 int __wrap_printf(const char *format, ...) {
+  wrapped = 1;
   if (osscp_quiet) return 0;
   va_list args;
   va_start(args, format);
@@ -46,5 +56,9 @@ int __wrap___printf_chk(int flag, const char *format, ...) {
   return written;
 }
 #endif
+
+#else
+
+int osscp_can_silence(void) { return 0; }
 
 #endif

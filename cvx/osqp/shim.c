@@ -2,7 +2,7 @@
 
 #include "shim.h"
 
-#include <string.h>
+#include <stddef.h>
 
 #include "quiet.h"
 
@@ -10,7 +10,11 @@
 // global and so lose it when two solves overlap.
 void osqp_start_interrupt_listener(void) {}
 void osqp_end_interrupt_listener(void) {}
-int osqp_is_interrupted(void) { return 0; }
+
+// OSQP asks after each iteration whether it is interrupted. A solve that ends so
+// skips OSQP's residuals, which cost as much as two iterations and are not used.
+static __thread int interrupting;
+int osqp_is_interrupted(void) { return interrupting; }
 
 // The library's defaults must be where the headers expect them, up to the last field.
 int shim_check_layout(void) {
@@ -21,7 +25,7 @@ int shim_check_layout(void) {
 }
 
 // The caller scales the rows and judges convergence. So OSQP's step size is one
-// for every row, and its own test, made once at the end of a run, passes any
+// for every row, and its own test, where it is made, passes any
 // iterate that has not blown up.
 static void choose_settings(OSQPSettings *settings, double sigma) {
   osqp_set_default_settings(settings);
@@ -37,6 +41,8 @@ static void choose_settings(OSQPSettings *settings, double sigma) {
   settings->eps_abs = OSQP_INFTY;
   settings->eps_rel = 0;
   settings->check_dualgap = 0;
+  settings->max_iter = 1;
+  settings->check_termination = 1;
 }
 
 OSQPInt shim_setup(OSQPSolver **solver, OSQPInt n, OSQPInt m, double sigma,
@@ -60,40 +66,30 @@ OSQPInt shim_setup(OSQPSolver **solver, OSQPInt n, OSQPInt m, double sigma,
   return fault;
 }
 
-// iterate updates the vectors first even if they are unchanged, since nothing
-// else resets the status.
-static OSQPInt iterate(OSQPSolver *solver, double *q, double *lower, double *upper, OSQPInt iterations) {
-  OSQPSettings settings = *solver->settings;
-  settings.max_iter = settings.check_termination = iterations;
-  return osqp_update_settings(solver, &settings) ||
-         osqp_update_data_vec(solver, q, lower, upper) ||
-         osqp_solve(solver) ||
-         solver->info->status_val != OSQP_SOLVED;
-}
-
-// start_from sets y and z, with x near zero. OSQP's warm start takes z to be Ax,
-// which is far off on a stiff row, so z is set by one iteration with both bounds
-// at z.
-static OSQPInt start_from(OSQPSolver *solver, double *q, double *y, double *z) {
-  osqp_cold_start(solver);
-  return osqp_warm_start(solver, NULL, y) ||
-         iterate(solver, q, z, z, 1) ||
-         osqp_warm_start(solver, NULL, y);
+// iterate runs one iteration. OSQP announces an interrupt, so that ends it only
+// where OSQP can be silenced. Elsewhere the iteration limit does.
+static OSQPInt iterate(OSQPSolver *solver) {
+  interrupting = osscp_can_silence();
+  OSQPInt fault = osqp_solve(solver);
+  interrupting = 0;
+  return fault && solver->info->status_val != OSQP_SIGINT;
 }
 
 OSQPInt shim_run(OSQPSolver *solver, double *p, double *a,
-                 double *q, double *lower, double *upper,
-                 double *x, double *y, double *z, OSQPInt iterations) {
+                 double *first_q, double *q, double *lower, double *upper,
+                 double *x, double *y, OSQPInt iterations) {
+  OSQPSolution solution = *solver->solution;
+  solution.x = x;
+  solution.y = y;
   osscp_quiet = 1;
+  osqp_cold_start(solver);
   OSQPInt fault = ((p || a) && osqp_update_data_mat(solver, p, NULL, 0, a, NULL, 0)) ||
-                  start_from(solver, q, y, z) ||
-                  iterate(solver, q, lower, upper, iterations);
+                  osqp_warm_start(solver, NULL, y) ||
+                  osqp_update_data_vec(solver, first_q, lower, upper) ||
+                  iterate(solver) ||
+                  osqp_update_data_vec(solver, q, NULL, NULL);
+  for (OSQPInt done = 1; done < iterations && !fault; done++) fault = iterate(solver);
+  fault = fault || osqp_get_solution(solver, &solution);
   osscp_quiet = 0;
-  if (fault) return fault;
-
-  OSQPInt m, n;
-  osqp_get_dimensions(solver, &m, &n);
-  memcpy(x, solver->solution->x, n * sizeof *x);
-  if (m > 0) memcpy(y, solver->solution->y, m * sizeof *y);
-  return 0;
+  return fault;
 }

@@ -30,9 +30,9 @@ OSQPInt shim_setup(OSQPSolver **solver, OSQPInt n, OSQPInt m, double sigma,
 
 // shim_run takes in the data, runs a number of iterations, and writes the
 // iterate to x and y. A matrix that is NULL is unchanged. The run starts from
-// x = 0, y and z.
+// x = 0, z = 0 and y, and its first iteration has the linear cost first_q.
 OSQPInt shim_run(OSQPSolver *solver, double *p, double *a,
-                 double *q, double *lower, double *upper,
-                 double *x, double *y, double *z, OSQPInt iterations);
+                 double *first_q, double *q, double *lower, double *upper,
+                 double *x, double *y, OSQPInt iterations);
 
 #endif

@@ -33,14 +33,13 @@ type solver struct {
 	changed cvx.Change
 	fault   error
 
-	layout layout
-	form   form
-	work   *workspace
-	judge  judge
-	drift  drift
+	form  form
+	work  *workspace
+	drift drift
+	path  centralPath
 	progress
 
-	// The current point, in the QP's terms.
+	// The point that a solve starts from, in the QP's terms.
 	x, y     []float64
 	solution cvx.Solution
 }
@@ -65,7 +64,7 @@ func newSolver(settings cvx.Settings) (cvx.Solver, error) {
 }
 
 // Setup implements [cvx.Solver]. The workspace is made by the first solve, whose
-// starting point tells which slacks it needs.
+// starting point gives the step sizes to factor with.
 // ChargeTo implements work.Metered.
 func (s *solver) ChargeTo(m *work.Meter) { s.meter = m }
 
@@ -75,7 +74,7 @@ func (s *solver) Setup(qp *cvx.QP) error {
 		return fmt.Errorf("osqp: %w", err)
 	}
 	s.qp, s.shape, s.changed, s.fault = qp, shapeOf(qp), cvx.Everything, nil
-	s.layout.reset(qp)
+	s.form.reset(qp)
 	s.forget()
 	return nil
 }

@@ -112,21 +112,28 @@ func TestRowChangesKind(t *testing.T) {
 	}
 }
 
-func TestSlacksOnlyWhereNeeded(t *testing.T) {
-	c := qptest.Staged(1, 20, 3, 1)
-	s := setUp(t, cvx.Settings{Prescaled: true}, c.QP)
-	solve(t, s, cvx.Solved)
-	assert.Empty(t, s.form.slacks)
-
+func TestAPenaltyThatGivesKeepsTheWorkspace(t *testing.T) {
 	qp := pulled(t)
-	qp.Weight[0], qp.Weight[1] = 0.5, 0.5
-	s = setUp(t, cvx.Settings{}, qp)
+	s := setUp(t, cvx.Settings{}, qp)
 	solve(t, s, cvx.Solved)
-	assert.Len(t, s.form.slacks, 1)
-	setups := s.work.setups
+	qp.Weight[0] = 0.5
 	require.NoError(t, s.Update(cvx.Everything))
-	solve(t, s, cvx.Solved)
-	assert.Equal(t, setups, s.work.setups, "the slack is remembered")
+	assert.InDelta(t, 2.5, solve(t, s, cvx.Solved).X[0], 1e-7)
+	assert.Equal(t, 1, s.work.setups)
+}
+
+// The central path is a last resort, so this test takes it at once.
+func TestTheCentralPathLeadsToASolution(t *testing.T) {
+	for _, family := range qptest.Families {
+		for seed := range uint64(30) {
+			c := family.Make(seed)
+			s := setUp(t, cvx.Settings{}, c.QP)
+			s.begin(1e-7)
+			require.NoError(t, s.followPath(t.Context()))
+			require.LessOrEqual(t, s.best, 1e-7, "%s, seed %d", family.Name, seed)
+			assert.Less(t, qptest.KKTError(c.QP, s.solution.X, s.solution.Y), 1e-5, "%s, seed %d", family.Name, seed)
+		}
+	}
 }
 
 // Staged QPs of one size share the pattern, so one solver can take them in turn.

@@ -18,9 +18,9 @@ const (
 	sigma = 1e-6
 
 	softest, stiffest = 1e-6, 1e8
-	// neutralRow suits a row that may go either way, and neutralSlack the bound of
-	// a slack, whose multiplier is of the size of a weight.
-	neutralRow, neutralSlack = 1.0, 300.0
+	// neutralRow suits a row that may go either way, and neutralPenalty one whose
+	// multiplier is of the size of its weight.
+	neutralRow, neutralPenalty = 0.1, 3000.0
 	// certain is the step size from which a row is held at its bound for a round.
 	certain = 1e5
 
@@ -28,17 +28,17 @@ const (
 	growth = 100
 	// lean is how far past neutral ρ goes when a row meets or leaves its bound.
 	lean = 10
-	// patience is the number of rounds after which both have fallen to their roots.
+	// patience is the number of changes after which both have fallen to their roots.
 	patience = 10
 )
 
-// roundLength returns the number of iterations that follow so many rounds.
-// Rounds lengthen as the changes to ρ fade, so a hard QP ends in plain ADMM.
-func roundLength(rounds int) int { return min(3+rounds/2, 100) }
+// roundLength returns the number of iterations that follow so many changes of the step sizes.
+// Rounds lengthen as those changes fade, so a hard QP ends in plain ADMM.
+func roundLength(changes int) int { return min(2+changes/4, 100) }
 
-func (f *form) neutral(i int) float64 {
-	if i >= len(f.rows) {
-		return neutralSlack
+func (r *row) neutral() float64 {
+	if math.Abs(r.y) > r.weight/2 || r.lower == r.upper {
+		return neutralPenalty
 	}
 	return neutralRow
 }
@@ -46,47 +46,42 @@ func (f *form) neutral(i int) float64 {
 // startStepSizes trusts the iterate: a row is the stiffer the larger its
 // multiplier, and the softer the further it is from its bounds.
 func (f *form) startStepSizes(ceiling float64) {
-	for i, y := range f.y {
-		neutral, room := f.neutral(i), min(f.ax[i]-f.lower[i], f.upper[i]-f.ax[i])
-		var rho float64
+	for k := range f.rows {
+		r := &f.rows[k]
+		room, y := smaller(r.ax-r.lower, r.upper-r.ax), math.Abs(r.y)
+		r.wasOnBound = true
 		switch {
-		case f.lower[i] == f.upper[i]:
-			rho = ceiling / growth
+		case room >= 0 && y == 0 && r.lower < r.upper || room < 0 && y >= saturated*r.weight:
+			r.rho, r.wasOnBound = 1e-4*r.neutral()/(math.Abs(room)+1e-3), false
+		case r.lower == r.upper:
+			r.rho = ceiling / growth
 		case y != 0:
-			rho = 300 * math.Sqrt(neutral*math.Abs(y))
-		case room < 0:
-			rho = neutral * growth
+			r.rho = 300 * math.Sqrt(y)
 		default:
-			rho = neutral * 1e-4 / (room + 1e-3)
+			r.rho = neutralRow * growth
 		}
-		f.rho[i], f.binding[i] = num.Clamp(rho, softest, ceiling), y != 0 || room < 0
+		r.rho = num.Clamp(r.rho, softest, ceiling)
 	}
 }
 
 // adaptStepSizes stiffens the rows that are at a bound, and softens the others.
-func (f *form) adaptStepSizes(rounds int, ceiling float64) {
-	age := float64(rounds-1) / patience
+func (f *form) adaptStepSizes(changes int, ceiling float64) {
+	age := float64(changes) / patience
 	factor, past := math.Pow(growth, 1/(1+age)), math.Pow(lean, 1/(1+age))
 	reach := math.Pow(stiffest/softest, 1/(1+age*age/10))
-	for i, z := range f.z {
-		rho, binding := f.rho[i], z == f.lower[i] || z == f.upper[i]
+	for k := range f.rows {
+		r := &f.rows[k]
+		rho, onBound := r.rho, r.place.onBound()
 		switch {
-		case f.lower[i] == f.upper[i]:
-			rho = larger(rho*factor, ceiling/growth)
-		case binding && f.binding[i]:
+		case onBound && r.wasOnBound:
 			rho *= factor
-		case binding:
-			rho = num.Clamp(f.neutral(i)*past, rho, rho*reach)
-		case f.binding[i]:
-			rho = num.Clamp(f.neutral(i)/past, rho/reach, rho)
+		case onBound:
+			rho = num.Clamp(r.neutral()*past, rho, rho*reach)
+		case r.wasOnBound:
+			rho = num.Clamp(r.neutral()/past, rho/reach, rho)
 		default:
 			rho /= factor
 		}
-		f.rho[i], f.binding[i] = num.Clamp(rho, softest, ceiling), binding
+		r.rho, r.wasOnBound = num.Clamp(rho, softest, ceiling), onBound
 	}
-}
-
-// holds reports whether row i is taken to stay at its bound for the next round.
-func (f *form) holds(i int) bool {
-	return f.lower[i] == f.upper[i] || (f.y[i] != 0 && f.rho[i] >= certain)
 }

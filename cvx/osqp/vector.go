@@ -23,6 +23,13 @@ func larger(a, b float64) float64 {
 	return a
 }
 
+func smaller(a, b float64) float64 {
+	if b < a {
+		return b
+	}
+	return a
+}
+
 // multiply sets out to Mx.
 func multiply(out []float64, m *sparse.CSC, x []float64) {
 	clear(out)
@@ -48,15 +55,15 @@ func multiplyTransposed(out []float64, m *sparse.CSC, y []float64) {
 
 // multiplySymmetric sets out to Px, given the upper triangle of P.
 func multiplySymmetric(out []float64, p *sparse.CSC, x []float64) {
-	for j, xj := range x {
-		rows, values := p.Column(j)
-		sum := 0.0
-		for k, i := range rows {
+	rows, values, k := p.RowIndex, p.Values[:len(p.RowIndex)], 0
+	out = out[:len(x)]
+	for j, end := range p.ColStart[1:][:len(x)] {
+		sum, xj := 0.0, x[j]
+		for ; k < end; k++ {
+			i := rows[k]
 			sum += values[k] * x[i]
-			if i != j {
-				out[i] += values[k] * xj
-			}
+			out[i] += values[k] * xj
 		}
-		out[j] = sum
+		out[j] = sum // which also undoes the second count of the diagonal
 	}
 }

@@ -16,6 +16,8 @@ import (
 	"math"
 	"unsafe"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/osscp/osscp-go/internal/num"
 )
 
@@ -30,9 +32,9 @@ const infinity = float64(C.OSQP_INFTY)
 type workspace struct {
 	solver *C.OSQPSolver
 
-	scale, held                 []float64
-	a, q, lower, upper, x, y, z []float64
-	patterns                    [4][]C.OSQPInt
+	rows                             []shift
+	a, firstQ, q, lower, upper, x, y []float64
+	patterns                         [4][]C.OSQPInt
 
 	// What has changed in the form since OSQP last factored it.
 	staleCost, staleRows bool
@@ -40,12 +42,26 @@ type workspace struct {
 	setups, factorisations int
 }
 
+// shift relates a row of the form to OSQP's.
+type shift struct {
+	scale float64
+	// offset is the part of the multiplier that is moved into the linear cost.
+	offset float64
+	// firstOffset is that of the first iteration. OSQP cannot be told where z starts, and
+	// has it at Ax. Only its first linear system reads that, so the cost makes up for it.
+	firstOffset float64
+}
+
+// pieceOf returns the hard bounds of a row for one run, and the linear cost on its value.
+type pieceOf func(*row) (lower, upper, slope float64)
+
 // run does a number of iterations from the form's iterate, and writes the new x
 // and y back. If OSQP breaks down, run closes the workspace and returns false.
-func (w *workspace) run(f *form, iterations int) bool {
+func (w *workspace) run(f *form, piece pieceOf, iterations int) bool {
+	w.centreRows(f, piece)
+	w.centreCost(f)
 	var p, a []float64
 	if w.staleCost || w.staleRows {
-		w.scaleRows(f)
 		w.factorisations++
 		a = w.a
 	}
@@ -53,25 +69,22 @@ func (w *workspace) run(f *form, iterations int) bool {
 		p = f.p.Values
 	}
 	w.staleCost, w.staleRows = false, false
-	w.centre(f)
 	if w.closed() {
 		if !w.open(f) {
 			return false
 		}
 		p, a = nil, nil
 	}
-	if C.shim_run(w.solver, doubles(p), doubles(a), doubles(w.q), doubles(w.lower), doubles(w.upper),
-		doubles(w.x), doubles(w.y), doubles(w.z), C.OSQPInt(iterations)) != 0 {
+	if C.shim_run(w.solver, doubles(p), doubles(a), doubles(w.firstQ), doubles(w.q), doubles(w.lower), doubles(w.upper),
+		doubles(w.x), doubles(w.y), C.OSQPInt(iterations)) != 0 {
 		w.close()
 		return false
 	}
-	for j, change := range w.x {
-		f.x[j] += change
+	floats.Add(f.x, w.x)
+	for i, shift := range w.rows {
+		f.rows[i].y = shift.offset + w.y[i]*shift.scale
 	}
-	for i, scale := range w.scale {
-		f.y[i] = w.held[i] + w.y[i]*scale
-	}
-	return true
+	return num.Finite(floats.Sum(f.x) + floats.Sum(w.y))
 }
 
 func (w *workspace) open(f *form) bool {
@@ -94,35 +107,38 @@ func (w *workspace) close() {
 	}
 }
 
-func (w *workspace) scaleRows(f *form) {
-	w.scale, w.a = num.Resize(w.scale, f.a.Rows), num.Resize(w.a, len(f.a.Values))
-	for i, rho := range f.rho {
-		w.scale[i] = math.Sqrt(rho)
-	}
-	for k, i := range f.a.RowIndex {
-		w.a[k] = f.a.Values[k] * w.scale[i]
+// centreRows states the rows' bounds and multipliers about the form's iterate.
+func (w *workspace) centreRows(f *form, piece pieceOf) {
+	m := len(f.rows)
+	w.rows, w.y = num.Resize(w.rows, m), num.Resize(w.y, m)
+	w.lower, w.upper = num.Resize(w.lower, m), num.Resize(w.upper, m)
+	for i := range f.rows {
+		r := &f.rows[i]
+		lower, upper, offset := piece(r)
+		scale := math.Sqrt(r.rho)
+		w.rows[i] = shift{scale, offset, offset + r.rho*(r.ax-r.z)}
+		w.lower[i] = num.Clamp((lower-r.ax)*scale, -infinity, infinity)
+		w.upper[i] = num.Clamp((upper-r.ax)*scale, -infinity, infinity)
+		w.y[i] = (r.y - offset) / scale
 	}
 }
 
-// centre states the form's vectors about its iterate. A row that is held at its
-// bound is an equality for this run, and its multiplier moves into the cost.
-func (w *workspace) centre(f *form) {
-	n, m := f.a.Cols, f.a.Rows
-	w.q, w.x, w.held = num.Resize(w.q, n), num.Resize(w.x, n), num.Resize(w.held, m)
-	w.lower, w.upper, w.y, w.z = num.Resize(w.lower, m), num.Resize(w.upper, m), num.Resize(w.y, m), num.Resize(w.z, m)
-	for i, scale := range w.scale {
-		w.z[i] = (f.z[i] - f.ax[i]) * scale
-		if f.holds(i) {
-			w.lower[i], w.upper[i], w.y[i], w.held[i] = w.z[i], w.z[i], 0, f.y[i]
-			continue
+// centreCost follows centreRows. It finds the linear costs, and scales A in the same pass.
+func (w *workspace) centreCost(f *form) {
+	n := len(f.q)
+	w.q, w.firstQ, w.x = num.Resize(w.q, n), num.Resize(w.firstQ, n), num.Resize(w.x, n)
+	w.a = num.Resize(w.a, len(f.a.Values))
+	shifts, indices, values, scaled, k := w.rows, f.a.RowIndex[:len(w.a)], f.a.Values[:len(w.a)], w.a, 0
+	for j, end := range f.a.ColStart[1:] {
+		q := f.q[j] + f.px[j]
+		first := q
+		for ; k < end; k++ {
+			v, shift := values[k], &shifts[indices[k]]
+			scaled[k] = v * shift.scale
+			q += v * shift.offset
+			first += v * shift.firstOffset
 		}
-		w.lower[i] = num.Clamp((f.lower[i]-f.ax[i])*scale, -infinity, infinity)
-		w.upper[i] = num.Clamp((f.upper[i]-f.ax[i])*scale, -infinity, infinity)
-		w.y[i], w.held[i] = f.y[i]/scale, 0
-	}
-	multiplyTransposed(w.q, &f.a, w.held)
-	for j, q := range f.q {
-		w.q[j] += q + f.px[j]
+		w.q[j], w.firstQ[j] = q, first
 	}
 }
 

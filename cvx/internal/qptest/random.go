@@ -29,6 +29,7 @@ var Families = []Family{
 	{"degenerate", Degenerate},
 	{"badly scaled", BadlyScaled},
 	{"staged", func(seed uint64) Case { return Staged(seed, 20, 3, 1) }},
+	{"singular arc", SingularArc},
 }
 
 // draft is a QP being built around its solution x, y.
@@ -142,6 +143,31 @@ func Staged(seed uint64, stages, states, controls int) Case {
 			d.row(100, math.Inf(1), 0, d.size(), terms...)
 		} else {
 			d.row(100, math.Inf(1), d.size(), 0, terms...)
+		}
+	}
+	return d.finish()
+}
+
+// SingularArc returns a linear program over a chain of integrators with a bounded control. Its multipliers on the
+// bounds range from one down to nothing, and on some stages the cost does not decide the control.
+func SingularArc(seed uint64) Case {
+	const stages, states, width, step = 40, 3, 4, 0.1
+	d := newDraft(seed, (stages+1)*width)
+	for j := range states {
+		d.row(math.Inf(1), 0, 0, d.random.NormFloat64(), cvx.Var(j).Times(1))
+	}
+	for from := cvx.Var(0); from < stages*width; from += width {
+		for j := from; j < from+states; j++ {
+			d.row(1e3, 0, 0, d.random.NormFloat64(), j.Times(1), (j + 1).Times(step), (j + width).Times(-1))
+		}
+		control, y := (from + states).Times(1), math.Pow(10, -8*d.random.Float64())
+		switch d.random.IntN(3) {
+		case 0:
+			d.row(math.Inf(1), 0, 2, -y, control)
+		case 1:
+			d.row(math.Inf(1), 2, 0, y, control)
+		default:
+			d.row(math.Inf(1), d.size(), d.size(), 0, control)
 		}
 	}
 	return d.finish()
