@@ -14,7 +14,7 @@ import (
 // that end in one cell the cheapest goes on, and of the cells the best few. A move that loses its cell to one on
 // another route is kept as another way into that cell, so the search finds many routes at the price of one.
 type Beam[S any] struct {
-	Survey *Survey
+	Leg *Leg
 	// Width limits the nodes in a layer, and Layers the layers.
 	Width, Layers int
 	// Lateness is how much later than the first a way may arrive, as a share of its time.
@@ -86,7 +86,7 @@ func (b *Beam[S]) Search(ctx context.Context, moves Moves[S], roots []Node[S]) i
 		b.fresh, b.losers = b.fresh[:0], b.losers[:0]
 		b.cells.clear()
 		moves.Expand(ctx, layer-1, b.layers[layer-1])
-		if b.Survey.Interrupted(ctx) {
+		if b.Leg.Interrupted(ctx) {
 			return func(func(Way[S]) bool) {}
 		}
 		moves.Rank(layer, b.fresh)
@@ -117,7 +117,7 @@ func (b *Beam[S]) Offer(cell uint64, n *Node[S]) {
 	}
 	holder := &b.fresh[index]
 	wins := n.Cost < holder.Cost ||
-		n.Cost == holder.Cost && b.Survey.Remaining(n.Position) < b.Survey.Remaining(holder.Position)
+		n.Cost == holder.Cost && b.Leg.Remaining(n.Position) < b.Leg.Remaining(holder.Position)
 	loser := n
 	if wins {
 		loser = holder
@@ -132,7 +132,7 @@ func (b *Beam[S]) Offer(cell uint64, n *Node[S]) {
 
 // keepBest makes a layer of the best fresh nodes, with the merges into them that come by other routes.
 func (b *Beam[S]) keepBest() {
-	parents, marks := b.layers[len(b.layers)-1], b.Survey.marks
+	parents, marks := b.layers[len(b.layers)-1], b.Leg.marks
 	limit, ties := b.rankLimit()
 	nodes := make([]Node[S], 0, min(b.Width, len(b.fresh)))
 	b.kept = b.kept[:0]
@@ -233,7 +233,7 @@ func (b *Beam[S]) endings() (endings []ending) {
 			a := arrivals[len(arrivals)-1]
 			n := &nodes[a.node]
 			e := ending{arrival: a, cost: a.total}
-			e.signature = n.Signature + b.Survey.Crossed(&n.Position, &b.Survey.Goal.Position)
+			e.signature = n.Signature + b.Leg.Crossed(&n.Position, &b.Leg.Goal.Position)
 			endings = append(endings, e)
 			keepCheaper(best, a.node, e)
 		}

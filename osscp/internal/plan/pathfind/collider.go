@@ -152,8 +152,8 @@ func (c *Collider) Hits(part int, pose *geom.Pose) bool {
 	return false
 }
 
-// blocks is Hits for the stand-in's ball, all along a straight move that takes the whole stretch of time. A ball that
-// starts too deep in an obstacle, as a measured start may, can still leave it.
+// blocks is Hits for the stand-in's ball, all along a straight move that takes the whole stretch of time. Its center
+// keeps out of the zones too. A ball that starts too deep in an obstacle, as a measured start may, can still leave it.
 func (c *Collider) blocks(from, to geom.Vec) bool {
 	v := &c.trip.Vehicle
 	for _, o := range c.near {
@@ -165,7 +165,10 @@ func (c *Collider) blocks(from, to geom.Vec) bool {
 			return true
 		}
 	}
-	return false
+	zones, length := c.trip.Zones, distance(from, to)
+	return zones != nil && penetrates(length, length/sweepSamples, func(share float64) float64 {
+		return zones.clearanceAt(between(from, to, share))
+	})
 }
 
 // sweepHits reports whether a ball touches an obstacle on its way, more deeply than at its start.
@@ -177,13 +180,18 @@ func (c *Collider) sweepHits(o *obstacle, from, to geom.Vec, radius float64) boo
 		share := num.Clamp(-offset.Dot(chord)/(chord.Dot(chord)+math.SmallestNonzeroFloat64), 0, 1)
 		return share > 0 && offset.Add(share, chord).Norm() < radius+shape.Radius+w.Margin
 	}
-	// Advance by the clearance, which is safe. Even a point gets a ball so large that it skips no wall that stands still.
 	sweep := chord.Norm() + shape.Reach()*math.Abs(shape.At(c.start+c.span).Angle-shape.At(c.start).Angle)
 	shortest := max(sweep/sweepSamples, radius/2)
+	// Even a point gets a ball so large that it skips no wall that stands still.
 	radius = max(radius, distance(from, to)/sweepSamples/2-w.Margin)
-	clearanceAt := func(share float64) float64 {
+	return penetrates(sweep, shortest, func(share float64) float64 {
 		return w.ClearanceAt(between(from, to, share), c.start+share*c.span, o.index, radius+sweep) - radius
-	}
+	})
+}
+
+// penetrates reports whether a clearance falls below zero along a move, and below what it is at the start. It can change
+// by at most sweep over the move. The test advances by the clearance, which is safe, and by at least shortest.
+func penetrates(sweep, shortest float64, clearanceAt func(share float64) float64) bool {
 	clearance := clearanceAt(0)
 	least := min(clearance, 0)
 	for share := 0.0; share < 1 && sweep > 0; {

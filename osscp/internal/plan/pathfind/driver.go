@@ -8,8 +8,8 @@ import (
 
 // driver moves a steered vehicle's body among the obstacles that stand still.
 type driver struct {
-	survey *Survey
-	body   *geom.Rigid
+	leg  *Leg
+	body *geom.Rigid
 	// visited is the pose about which the body knows the obstacles.
 	visited pose
 	// radius is that of the tightest arc that is driven, and step the length of one move.
@@ -20,13 +20,14 @@ type driver struct {
 
 // clearance returns the body's clearance at a pose, up to a step.
 func (d *driver) clearance(s pose) float64 {
-	if r := &d.survey.Region; s.x < r.Low[0] || s.x > r.High[0] || s.y < r.Low[1] || s.y > r.High[1] {
+	if r := &d.leg.Region; s.x < r.Low[0] || s.x > r.High[0] || s.y < r.Low[1] || s.y > r.High[1] {
 		return math.Inf(-1)
 	}
 	if x, y := s.x-d.visited.x, s.y-d.visited.y; !(x*x+y*y <= 1.01*d.step*d.step) {
 		d.visit(s)
 	}
-	return d.body.Room(s.position(), s.heading, d.step)
+	zones := d.leg.Zones
+	return d.body.Room(s.position(), s.heading, min(d.step, zones.clearanceAt(s.position())+zones.uncertainty()))
 }
 
 // visit looks up the obstacles for the poses within a step of one.
@@ -37,14 +38,14 @@ func (d *driver) visit(s pose) {
 
 // sweep returns the most that a point of the body moves along an arc.
 func (d *driver) sweep(a arc) float64 {
-	return math.Abs(a.length) + d.survey.Vehicle.Outer*math.Abs(a.turn)
+	return math.Abs(a.length) + d.leg.Vehicle.Outer*math.Abs(a.turn)
 }
 
 // drive returns the share of an arc that is free, to within one test, and the clearance there. It
 // advances by the clearance that it has, which is safe, and starts with the given clearance.
 func (d *driver) drive(from pose, clearance float64, a arc) (share, there float64) {
 	sweep := d.sweep(a)
-	shortest := samplingShare * min(d.step, max(d.survey.Vehicle.Inner, d.step/4))
+	shortest := samplingShare * min(d.step, max(d.leg.Vehicle.Inner, d.step/4))
 	for share < 1 {
 		next := min(share+max(clearance-d.least, shortest)/sweep, 1)
 		reached := d.clearance(from.after(a.scaled(next)))
@@ -93,7 +94,7 @@ func (d *driver) clears(from pose, clearance float64, s *connection) bool {
 // cost estimates the time for an arc after another, which is the zero arc at an end. Where
 // backwards is set the search runs against time, so the gears swap.
 func (d *driver) cost(before, a arc, backwards bool) float64 {
-	v := &d.survey.Vehicle
+	v := &d.leg.Vehicle
 	speed := v.Forward
 	if a.length < 0 != backwards {
 		speed = v.Reverse

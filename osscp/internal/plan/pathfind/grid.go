@@ -22,11 +22,14 @@ type grid struct {
 type cell struct {
 	sample
 	coordinates [3]int32
-	// cost is that of a unit of length, and zero if the cell is blocked.
-	cost float32
+	// cost is that of a unit of length, and zero if the cell is blocked. slowness is the factor in it for a slow zone.
+	cost, slowness float32
 	// labels holds the cell's place in the tree of ways to the goal, and in that to the start.
 	labels [2]label
 }
+
+// costThrough returns the cost of the cheapest way between the ends that leads through the cell.
+func (c *cell) costThrough() float64 { return c.labels[toGoal].cost + c.labels[toStart].cost }
 
 // move is the way to a nearby cell.
 type move [3]int32
@@ -92,11 +95,12 @@ func (g *grid) add(coordinates [3]int32, p sample) int32 {
 	unreached := label{cost: math.Inf(1), next: -1}
 	c := cell{sample: p, coordinates: coordinates, labels: [2]label{unreached, unreached}}
 	if g.free(p) {
-		cost := narrowness(p.clearance, g.overhang())
+		slowness := g.trip.slowness(p.at)
+		cost := slowness * narrowness(p.clearance, g.overhang())
 		if running := g.trip.RunningCost; running != nil {
 			cost *= lengthCost(running.At(p.at), g.leastCost, g.mostCost)
 		}
-		c.cost = float32(cost)
+		c.cost, c.slowness = float32(cost), float32(slowness)
 	}
 	g.index.put(keyOf(coordinates), int32(len(g.cells)))
 	g.cells = append(g.cells, c)

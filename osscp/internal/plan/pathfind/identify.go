@@ -1,6 +1,7 @@
 package pathfind
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -35,6 +36,15 @@ func (c HeadingState) Heading(value float64) float64 { return c.Offset + c.Gain*
 // Value returns the state for a heading.
 func (c HeadingState) Value(heading float64) float64 { return (heading - c.Offset) / c.Gain }
 
+// StandIn is what Identify finds out about a model.
+type StandIn struct {
+	Vehicle Vehicle
+	// Heading has a meaning only if the vehicle is steered.
+	Heading HeadingState
+	// Slowest and Fastest are two points of the model, between which it has every speed.
+	Slowest, Fastest []float64
+}
+
 // probe is a point of the model, and its rates.
 type probe struct {
 	point, rates []float64
@@ -50,7 +60,7 @@ type identifier struct {
 // Identify finds the stand-in for a model, by evaluating it all over its ranges. The vehicle is steered
 // if one state turns the velocity and changes nothing else about it, and the velocity keeps near one axis.
 // It reports false if the position does not move.
-func Identify(m *Model) (Vehicle, HeadingState, bool) {
+func Identify(m *Model) (StandIn, bool) {
 	id := identifier{Model: m}
 	id.sample()
 	inf := math.Inf(1)
@@ -65,7 +75,39 @@ func Identify(m *Model) (Vehicle, HeadingState, bool) {
 	if !(v.Acceleration > 0) {
 		v.Acceleration = inf
 	}
-	return v, id.steered, v.Forward > 0 && v.Forward < inf
+	if !(v.Forward > 0 && v.Forward < inf) {
+		return StandIn{}, false
+	}
+	slowest, fastest := id.speedRange(&v)
+	return StandIn{v, id.steered, slowest, fastest}, true
+}
+
+// speedRange returns the point at which the vehicle goes forward fastest, and one at which it is slowest. They differ
+// only in the variables that set the speed.
+func (id *identifier) speedRange(v *Vehicle) (slowest, fastest []float64) {
+	speed := func(p probe) float64 { return p.velocity.Norm() }
+	forward := speed
+	if v.Steered {
+		forward = func(p probe) float64 { return id.speed(&p) }
+	}
+	fast := slices.MaxFunc(id.probes, func(a, b probe) int { return cmp.Compare(forward(a), forward(b)) })
+	zero := make([]float64, len(id.Low))
+	for j := range zero {
+		zero[j] = num.Clamp(0, id.Low[j], id.High[j])
+	}
+	slow := slices.MinFunc(id.probes, func(a, b probe) int { return cmp.Compare(speed(a), speed(b)) })
+	for _, point := range [][]float64{id.Rest, zero} {
+		if p, _ := id.at(point); speed(p) < speed(slow) {
+			slow = p
+		}
+	}
+	slowest = slices.Clone(fast.point)
+	for j, value := range slow.point {
+		if math.Abs(speed(id.changed(&fast, j, value-fast.point[j]))-speed(fast)) > 1e-6*speed(fast) {
+			slowest[j] = value
+		}
+	}
+	return slowest, fast.point
 }
 
 func (id *identifier) at(point []float64) (p probe, allowed bool) {

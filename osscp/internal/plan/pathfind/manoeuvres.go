@@ -24,6 +24,9 @@ type vertex struct {
 	parent          int32
 	clearance, cost float64
 	key             uint64
+	// signature is that of the way here, and gears holds its last few gears, in two bits each.
+	signature Signature
+	gears     uint16
 }
 
 // arcTree grows from one end. That from the goal drives against time.
@@ -35,6 +38,8 @@ type arcTree struct {
 	open     num.Heap
 	// best holds the cheapest vertex in each cell.
 	best table
+	// connected holds the least cost of each roughKind of way that has reached the other end.
+	connected map[uint64]float64
 }
 
 type hybridSearch struct {
@@ -47,26 +52,25 @@ type hybridSearch struct {
 	cheapest float64
 }
 
-// Manoeuvres returns the quickest few ways for a steered vehicle that differ in their route, their
-// changes of gear or their whole turns, best first.
-func (s *Survey) Manoeuvres(ctx context.Context, count int, effort float64, random *rand.Rand) []Path {
-	v := &s.Vehicle
-	if !v.Steered || s.CutOff {
+// manoeuvres is Survey.Manoeuvres for one leg.
+func (l *Leg) manoeuvres(ctx context.Context, count int, effort float64, random *rand.Rand) []Path {
+	v := &l.Vehicle
+	if !v.Steered || l.CutOff {
 		return nil
 	}
 	m := hybridSearch{found: map[uint64]Path{}, cheapest: math.Inf(1)}
-	m.driver = driver{survey: s, body: s.World.NewRigid(v.Body), visited: pose{x: math.Inf(1)}, radius: 1 / v.Curvature}
+	m.driver = driver{leg: l, body: l.World.NewRigid(v.Body), visited: pose{x: math.Inf(1)}, radius: 1 / v.Curvature}
 	if m.spins() { // then its arcs are as wide as it can take at half speed
-		m.radius = max(v.Forward/v.TurnRate/2, v.Outer, s.grid.size)
+		m.radius = max(v.Forward/v.TurnRate/2, v.Outer, l.grid.size)
 	}
 	m.step = stepTurn * m.radius * (0.8 + 0.4*random.Float64())
-	corner := s.Start.Position.Add(m.step, geom.Vec{random.Float64(), random.Float64()})
+	corner := l.Start.Position.Add(m.step, geom.Vec{random.Float64(), random.Float64()})
 	m.offset = pose{corner[0], corner[1], random.Float64()}
-	m.plant(&m.trees[0], toGoal, s.Start, s.Goal)
-	m.plant(&m.trees[1], toStart, s.Goal, s.Start)
+	m.plant(&m.trees[0], toGoal, l.Start, l.Goal)
+	m.plant(&m.trees[1], toStart, l.Goal, l.Start)
 
 	most := int(mostExpansions * max(effort, 1))
-	for n := 0; n < most && len(m.trees[0].open)+len(m.trees[1].open) > 0 && !s.Interrupted(ctx); n++ {
+	for n := 0; n < most && len(m.trees[0].open)+len(m.trees[1].open) > 0 && !l.Interrupted(ctx); n++ {
 		t, other := &m.trees[n%2], &m.trees[1-n%2]
 		if len(t.open) == 0 {
 			t, other = other, t
@@ -77,24 +81,24 @@ func (s *Survey) Manoeuvres(ctx context.Context, count int, effort float64, rand
 		}
 	}
 	paths := slices.SortedFunc(maps.Values(m.found), func(a, b Path) int {
-		return cmp.Or(byDuration(a, b), cmp.Compare(a.Signature, b.Signature), cmp.Compare(kindOf(&a), kindOf(&b)))
+		return cmp.Or(byCost(a, b), cmp.Compare(a.Signature, b.Signature), cmp.Compare(kindOf(&a), kindOf(&b)))
 	})
 	return paths[:min(count, len(paths))]
 }
 
 // spins reports whether the vehicle turns on the spot, or in a circle too small to matter.
 func (m *hybridSearch) spins() bool {
-	return m.survey.Vehicle.Curvature*max(m.survey.Vehicle.Outer, m.survey.grid.size) > spinRatio
+	return m.leg.Vehicle.Curvature*max(m.leg.Vehicle.Outer, m.leg.grid.size) > spinRatio
 }
 
 // plant gives a tree its roots.
 func (m *hybridSearch) plant(t *arcTree, side int, root, target End) {
-	*t = arcTree{side: side, target: target}
+	*t = arcTree{side: side, target: target, connected: map[uint64]float64{}}
 	for _, heading := range headingsAt(&root, freeHeadings) {
 		p := vertex{pose: pose{root.Position[0], root.Position[1], heading}, parent: -1}
 		p.clearance = m.clearance(p.pose)
 		// An end that is only just inside an obstacle, as a measured one may be, can be left.
-		if p.clearance > -samplingShare*m.survey.Vehicle.Inner && !math.IsNaN(root.Heading) {
+		if p.clearance > -samplingShare*m.leg.Vehicle.Inner && !math.IsNaN(root.Heading) {
 			m.least = min(m.least, 1.01*p.clearance)
 		}
 		if p.clearance >= m.least {
@@ -120,8 +124,8 @@ func (m *hybridSearch) offer(t *arcTree, p vertex, level int) {
 	if i := t.best.get(p.key); i >= 0 && t.vertices[i].cost <= p.cost {
 		return
 	}
-	v := &m.survey.Vehicle
-	left := m.survey.lengthTo(t.side, p.position()) / v.topSpeed()
+	v := &m.leg.Vehicle
+	left := m.leg.lengthTo(t.side, p.position()) / v.topSpeed()
 	if !math.IsNaN(t.target.Heading) {
 		left = max(left, v.turnTime(wrapped(t.target.Heading-p.heading)))
 	}
@@ -134,7 +138,7 @@ func (m *hybridSearch) offer(t *arcTree, p vertex, level int) {
 func (m *hybridSearch) moves(t *arcTree, moves []arc) []arc {
 	turn := m.step / m.radius
 	for _, gear := range [2]float64{1, -1} {
-		if gear < 0 == (t.side == toStart) || m.survey.Vehicle.Reverse > 0 {
+		if gear < 0 == (t.side == toStart) || m.leg.Vehicle.Reverse > 0 {
 			moves = append(moves, arc{gear * m.step, 0}, arc{gear * m.step, turn}, arc{gear * m.step, -turn})
 		}
 	}
@@ -157,7 +161,9 @@ func (m *hybridSearch) expand(t, other *arcTree) {
 	var whole [len(memory)]bool
 	moves, count := m.moves(t, memory[:0]), 0
 	child := func(a arc) vertex {
-		return vertex{pose: p.after(a), move: a, parent: i, cost: p.cost + m.cost(p.move, a, t.side == toStart)}
+		c := m.child(t, &p, a)
+		c.parent = i
+		return c
 	}
 	m.visit(p.pose)
 	for j, a := range moves {
@@ -196,11 +202,12 @@ func (m *hybridSearch) expand(t, other *arcTree) {
 func (m *hybridSearch) connect(t *arcTree, i int32) {
 	p, backwards := &t.vertices[i], t.side == toStart
 	target := pose{t.target.Position[0], t.target.Position[1], t.target.Heading}
-	if m.survey.lengthTo(t.side, p.position()) > costBound*distance(p.position(), target.position())+m.step {
+	straight, shortest := distance(p.position(), target.position()), m.leg.lengthTo(t.side, p.position())
+	if shortest > costBound*straight+m.step && m.leg.slowness(p.position()) == 1 {
 		return // there is a wall between
 	}
 	from, flip := p.pose, 0.0
-	if backwards && m.survey.Vehicle.Reverse <= 0 {
+	if backwards && m.leg.Vehicle.Reverse <= 0 {
 		// Against time it only reverses, which is the same as going forwards when turned about.
 		flip = math.Pi
 	}
@@ -214,7 +221,7 @@ func (m *hybridSearch) connect(t *arcTree, i int32) {
 	target.heading += flip
 	var best connection
 	least := costBound*m.cheapest - p.cost
-	for s := range connections(from, target, m.radius, m.survey.Vehicle.Reverse > 0) {
+	for s := range connections(from, target, m.radius, m.leg.Vehicle.Reverse > 0) {
 		cost, before := 0.0, p.move
 		for j := range s {
 			s[j].length *= math.Cos(flip)
@@ -224,17 +231,57 @@ func (m *hybridSearch) connect(t *arcTree, i int32) {
 			best, least = s, cost
 		}
 	}
-	if best == (connection{}) || !m.clears(p.pose, p.clearance, &best) {
+	if best == (connection{}) {
+		return
+	}
+	// Most connections repeat a known way from a little further on, and are not worth testing and timing.
+	kind, cost := m.roughKind(t, p, &best), p.cost+least
+	if known, ok := t.connected[kind]; ok && cost > (1-leastGain)*known || !m.clears(p.pose, p.clearance, &best) {
 		return
 	}
 	points, at := m.way(t, i), p.pose
+	first := len(points)
 	for _, a := range best {
 		points, at = m.along(points, at, a), at.after(a)
+	}
+	delay := 0.0 // by slow zones, as a length
+	for j := first; j < len(points); j++ {
+		from, to := points[j-1].Position, points[j].Position
+		delay += m.leg.slowedLength(from, to) - distance(from, to)
+	}
+	if delay > max(shortest-straight, 0)+m.step {
+		return // the survey knows a quicker way round them
 	}
 	if backwards {
 		points = reversed(points)
 	}
-	m.keep(points, p.cost+least)
+	t.connected[kind] = cost + delay/m.leg.Vehicle.Forward
+	m.keep(points, t.connected[kind])
+}
+
+// roughKind is like kindOf for the way through a vertex and on along a connection, and takes no time to find.
+func (m *hybridSearch) roughKind(t *arcTree, p *vertex, c *connection) uint64 {
+	end := *p
+	for _, a := range c {
+		end = m.child(t, &end, a)
+	}
+	return Hash(Hash(uint64(end.signature), int(end.gears)), int(math.Round(end.heading/math.Pi)))
+}
+
+// child returns the vertex that an arc leads to, but for its parent and its clearance.
+func (m *hybridSearch) child(t *arcTree, p *vertex, a arc) vertex {
+	c := vertex{pose: p.after(a), move: a, gears: p.gears}
+	from, to := p.position(), c.position()
+	c.cost = p.cost + m.leg.slowness(from)*m.cost(p.move, a, t.side == toStart)
+	c.signature = p.signature + m.leg.Crossed(&from, &to)
+	gear := uint16(1)
+	if a.length < 0 {
+		gear = 2
+	}
+	if a.length != 0 && gear != c.gears&3 {
+		c.gears = c.gears<<2 | gear
+	}
+	return c
 }
 
 // meet joins a vertex to one of the other tree in the same cell, in the same gear. The optimizer closes the gap.
@@ -295,7 +342,7 @@ func (m *hybridSearch) keep(points []Point, cost float64) {
 	if len(points) < 2 {
 		return
 	}
-	path := m.survey.timedPath(points)
+	path := m.leg.timedPath(points)
 	if old, ok := m.found[kindOf(&path)]; !ok || path.Duration() < old.Duration() {
 		m.found[kindOf(&path)] = path
 	}

@@ -3,6 +3,7 @@ package pathfind
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
@@ -21,12 +22,41 @@ type Point struct {
 type Path struct {
 	Points    []Point
 	Signature Signature
+	// Waypoints holds the time at which it reaches each waypoint.
+	Waypoints []float64
+	// cost ranks it among the paths of one search. It is the duration, unless there is a running cost.
+	cost float64
 }
 
 // Duration returns the time of the last point.
 func (p *Path) Duration() float64 { return p.Points[len(p.Points)-1].Time }
 
-func byDuration(a, b Path) int { return cmp.Compare(a.Duration(), b.Duration()) }
+func byCost(a, b Path) int { return cmp.Compare(a.cost, b.cost) }
+
+// then returns the path that goes on from a waypoint along another.
+func (p *Path) then(next *Path) Path {
+	end, start := p.Points[len(p.Points)-1], next.Points[0]
+	turns := end.Heading + wrapped(start.Heading-end.Heading) - start.Heading
+	points := slices.Concat(p.Points, next.Points)
+	for i := len(p.Points); i < len(points); i++ {
+		points[i].Heading += turns
+		points[i].Time += end.Time
+	}
+	waypoints := append(slices.Clone(p.Waypoints), end.Time)
+	return Path{points, p.Signature.Then(next.Signature), waypoints, p.cost + next.cost}
+}
+
+// During returns the part of the path that lies between two times, by whole segments.
+func (p *Path) During(from, to float64) *Path {
+	first, last := 0, len(p.Points)-1
+	for first < last && p.Points[first+1].Time <= from {
+		first++
+	}
+	for last > first && p.Points[last-1].Time >= to {
+		last--
+	}
+	return &Path{Points: p.Points[first : last+1]}
+}
 
 // Length returns the distance that is travelled.
 func (p *Path) Length() (length float64) {

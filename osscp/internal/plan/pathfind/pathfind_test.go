@@ -80,7 +80,7 @@ func TestAGapIsFoundIfItFitsAndProvedShutIfItDoesNot(t *testing.T) {
 			continue
 		}
 		s := NewSurvey(t.Context(), trip)
-		assert.Equal(t, width < 1, s.CutOff)
+		assert.Equal(t, width < 1, s.Legs[0].CutOff)
 		assert.Equal(t, width < 1, len(s.Routes(t.Context(), 1)) == 0)
 	}
 }
@@ -102,7 +102,7 @@ func TestAPointDoesNotCrossAThinWall(t *testing.T) {
 func TestObstaclesOffTheRouteAddNoCells(t *testing.T) {
 	obstacles := []geom.Obstacle{{Shape: geom.Shape{Radius: 1}}}
 	cells := func() int {
-		return len(NewSurvey(t.Context(), trip(ball(0.3), geom.Vec{-4}, geom.Vec{4}, obstacles...)).grid.cells)
+		return len(NewSurvey(t.Context(), trip(ball(0.3), geom.Vec{-4}, geom.Vec{4}, obstacles...)).Legs[0].grid.cells)
 	}
 	few := cells()
 	for i := range 1000 {
@@ -186,7 +186,7 @@ func TestTimedWaitsForADoorAndPassesAheadOrBehind(t *testing.T) {
 func TestIdentifyFindsTheLimitsOfAModel(t *testing.T) {
 	w := geom.NewWorld(2, []geom.Shape{{Box: true, Half: geom.Vec{2, 1}}, {Radius: 3}}, nil, 0)
 	// A car whose bearing is in degrees, clockwise from north, with a trailer that swings.
-	v, heading, ok := Identify(&Model{World: &w, Position: []int{0, 1}, States: 6,
+	standIn, ok := Identify(&Model{World: &w, Position: []int{0, 1}, States: 6,
 		Low: []float64{-9, -9, -180, -1, -0.5, -1, -2, -0.3}, High: []float64{9, 9, 180, 3, 0.5, 1, 2, 0.3}, Rest: make([]float64, 8),
 		Rates: func(z, rates []float64) bool {
 			sin, cos := math.Sincos(z[2] * math.Pi / 180)
@@ -197,18 +197,20 @@ func TestIdentifyFindsTheLimitsOfAModel(t *testing.T) {
 			axes, position := geom.Turned(math.Pi/2-z[2]*math.Pi/180), geom.Vec{z[0], z[1]}
 			poses[0], poses[1] = geom.Pose{Center: position.Add(1.5, axes[0]), Axes: axes}, geom.Pose{Center: position.Add(z[5], axes[1])}
 		}})
+	v := standIn.Vehicle
 	require.True(t, ok && v.Steered)
 	assert.InDeltaSlice(t, []float64{3, 1, 2, 0.75, 0.25, 0.15, 0.5}, []float64{v.Forward, v.Reverse, v.Acceleration, v.TurnRate, v.Curvature, v.CurvatureRate, v.Inner}, 1e-3)
-	assert.InDelta(t, 0, wrapped(heading.Heading(90)), 1e-6)
+	assert.InDelta(t, 0, wrapped(standIn.Heading.Heading(90)), 1e-6)
 	require.Len(t, v.Body, 1)
 	assert.InDelta(t, 1.5, v.Body[0].Pose.Center[0], 1e-6)
 
 	// A double integrator, whose speed has a norm bound.
 	w.Parts = w.Parts[1:]
-	v, _, ok = Identify(&Model{World: &w, Position: []int{0, 1}, States: 4,
+	standIn, ok = Identify(&Model{World: &w, Position: []int{0, 1}, States: 4,
 		Low: []float64{-9, -9, -5, -5, -1, -1}, High: []float64{9, 9, 5, 5, 1, 1}, Rest: make([]float64, 6),
 		Rates: func(z, rates []float64) bool { copy(rates, z[2:]); return math.Hypot(z[2], z[3]) <= 2 },
 		Poses: func(z []float64, poses []geom.Pose) { poses[0].Center = geom.Vec{z[0], z[1]} }})
+	v = standIn.Vehicle
 	require.True(t, ok && !v.Steered)
 	assert.InDelta(t, 2, v.Forward, 0.2)
 	assert.InDelta(t, 1, v.Acceleration, 0.3)

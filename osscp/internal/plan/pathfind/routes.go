@@ -10,58 +10,59 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
-// Routes returns the cheapest way for each of the best few signatures, best first. It finds them
+// routes returns the cheapest way for each of the best few signatures, best first. It finds them
 // by passing through each cell in turn, by the cheapest way there and on.
-func (s *Survey) Routes(ctx context.Context, count int) []Path {
-	if len(s.trees) == 0 {
+func (l *Leg) routes(ctx context.Context, count int) []Path {
+	if len(l.trees) == 0 {
 		return nil
 	}
 	var paths []Path
-	ranked := s.viaCells()
+	ranked := l.viaCells()
 	for _, i := range ranked[:min(count, len(ranked))] {
-		if len(paths) > 0 && s.Interrupted(ctx) {
+		if len(paths) > 0 && l.Interrupted(ctx) {
 			break
 		}
-		way := s.follow(i, toStart, s.Start.Position)
+		way := l.follow(i, toStart, l.Start.Position)
 		slices.Reverse(way)
-		way = append(way, s.follow(i, toGoal, s.Goal.Position)[1:]...)
-		paths = append(paths, s.pathAlong(s.smooth(way)))
+		way = append(way, l.follow(i, toGoal, l.Goal.Position)[1:]...)
+		path := l.pathAlong(l.smooth(way))
+		if l.RunningCost != nil { // only the grid knows it
+			path.cost = l.grid.cells[i].costThrough()
+		}
+		paths = append(paths, path)
 	}
-	if s.RunningCost == nil { // the durations are free of the grid's error
-		slices.SortStableFunc(paths, byDuration)
-	}
+	slices.SortStableFunc(paths, byCost)
 	return paths
 }
 
 // viaCells returns, for each signature, a cell of its cheapest way. The cheapest come first.
-func (s *Survey) viaCells() []int32 {
-	cells := s.grid.cells
-	cost := func(i int32) float64 { return cells[i].labels[toGoal].cost + cells[i].labels[toStart].cost }
+func (l *Leg) viaCells() []int32 {
+	cells := l.grid.cells
 	// A cell of the smaller tree has its whole way to the goal in that tree too.
 	signatures := [2][]Signature{make([]Signature, len(cells)), make([]Signature, len(cells))}
-	for side, t := range s.trees {
+	for side, t := range l.trees {
 		for _, i := range t.settled {
 			if next := cells[i].labels[side].next; next >= 0 && cells[i].labels[toStart].settled {
-				signatures[side][i] = s.marks.crossed(&cells[i].at, &cells[next].at) + signatures[side][next]
+				signatures[side][i] = l.marks.crossed(&cells[i].at, &cells[next].at) + signatures[side][next]
 			}
 		}
 	}
 	via := map[Signature]int32{}
-	for _, i := range s.trees[toStart].settled {
+	for _, i := range l.trees[toStart].settled {
 		signature := signatures[toGoal][i] - signatures[toStart][i]
-		if best, ok := via[signature]; !ok || cost(i) < cost(best) {
+		if best, ok := via[signature]; !ok || cells[i].costThrough() < cells[best].costThrough() {
 			via[signature] = i
 		}
 	}
 	return slices.SortedFunc(maps.Values(via), func(a, b int32) int {
-		return cmp.Or(cmp.Compare(cost(a), cost(b)), cmp.Compare(a, b))
+		return cmp.Or(cmp.Compare(cells[a].costThrough(), cells[b].costThrough()), cmp.Compare(a, b))
 	})
 }
 
 // follow returns the way from a cell to an end.
-func (s *Survey) follow(i int32, side int, end geom.Vec) (way []geom.Vec) {
-	for ; i >= 0; i = s.grid.cells[i].labels[side].next {
-		way = append(way, s.grid.cells[i].at)
+func (l *Leg) follow(i int32, side int, end geom.Vec) (way []geom.Vec) {
+	for ; i >= 0; i = l.grid.cells[i].labels[side].next {
+		way = append(way, l.grid.cells[i].at)
 	}
 	if way[len(way)-1] != end {
 		way = append(way, end)
@@ -70,23 +71,24 @@ func (s *Survey) follow(i int32, side int, end geom.Vec) (way []geom.Vec) {
 }
 
 // smooth straightens a way on the same route, and rounds its corners. One that a running cost has bent is only rounded.
-func (s *Survey) smooth(way []geom.Vec) []geom.Vec {
-	g := s.grid
+func (l *Leg) smooth(way []geom.Vec) []geom.Vec {
+	g := l.grid
 	wanted := g.preferred + g.overhang()
 	way = evenly(way, g.size)
 	samples := make([]sample, len(way))
 	for i, p := range way {
 		samples[i] = g.sample(p)
 	}
-	for chord := 2; chord <= longestChord && s.RunningCost == nil; chord *= 2 {
+	for chord := 2; chord <= longestChord && l.RunningCost == nil; chord *= 2 {
 		for first := 0; first+2 < len(samples); first += chord / 2 {
-			s.straighten(samples[first:min(first+chord+1, len(samples))], wanted)
+			l.straighten(samples[first:min(first+chord+1, len(samples))], wanted)
 		}
 	}
 	for range smoothingPasses {
 		for i := 1; i < len(samples)-1; i++ {
 			middle := between(samples[i].at, between(samples[i-1].at, samples[i+1].at, 0.5), 0.5)
-			if p := g.pushOut(middle, g.size/4, wanted); p.clearance >= min(samples[i].clearance, g.preferred/2) {
+			p := g.pushOut(middle, g.size/4, wanted)
+			if p.clearance >= min(samples[i].clearance, g.preferred/2) && l.slowness(p.at) <= l.slowness(samples[i].at) {
 				samples[i] = p
 			}
 		}
@@ -97,14 +99,14 @@ func (s *Survey) smooth(way []geom.Vec) []geom.Vec {
 	return way
 }
 
-// straighten moves samples onto the chord between the first and the last, if that is on the same route
+// straighten moves samples onto the chord between the first and the last, if that is on the same route, is no slower,
 // and has the wanted clearance, or as much as they had.
-func (s *Survey) straighten(samples []sample, wanted float64) {
-	g, last := s.grid, len(samples)-1
-	loop := s.marks.crossed(&samples[last].at, &samples[0].at)
+func (l *Leg) straighten(samples []sample, wanted float64) {
+	g, last := l.grid, len(samples)-1
+	loop := l.marks.crossed(&samples[last].at, &samples[0].at)
 	for i := range samples {
 		wanted = min(wanted, samples[i].clearance)
-		loop += s.marks.crossed(&samples[max(i-1, 0)].at, &samples[i].at)
+		loop += l.marks.crossed(&samples[max(i-1, 0)].at, &samples[i].at)
 	}
 	if loop != 0 {
 		return
@@ -119,7 +121,16 @@ func (s *Survey) straighten(samples []sample, wanted float64) {
 			return
 		}
 	}
-	copy(samples, chord[:last])
+	if l.Zones == nil || l.slowedLengthOf(chord[:last+1]) <= l.slowedLengthOf(samples) {
+		copy(samples, chord[:last])
+	}
+}
+
+func (l *Leg) slowedLengthOf(samples []sample) (length float64) {
+	for i := 1; i < len(samples); i++ {
+		length += l.slowedLength(samples[i-1].at, samples[i].at)
+	}
+	return length
 }
 
 // evenly returns points along a way that are evenly spaced, at most step apart.
@@ -141,20 +152,20 @@ func evenly(way []geom.Vec, step float64) []geom.Vec {
 
 // pathAlong gives a way its headings and its times. A steered vehicle faces along it, forwards or
 // backwards, whichever is quicker, and turns on the spot at its ends.
-func (s *Survey) pathAlong(way []geom.Vec) Path {
+func (l *Leg) pathAlong(way []geom.Vec) Path {
 	inGear := func(gear float64) Path {
 		points := make([]Point, len(way), len(way)+2)
 		for i, p := range way {
 			points[i] = Point{Position: p, Reverse: gear < 0}
-			if s.Vehicle.Steered {
+			if l.Vehicle.Steered {
 				along := way[min(i+1, len(way)-1)].Sub(way[max(i-1, 0)]).Scale(gear)
 				points[i].Heading = math.Atan2(along[1], along[0])
 			}
 		}
-		return s.timedPath(points)
+		return l.timedPath(points)
 	}
 	best := inGear(1)
-	if s.Vehicle.Steered && s.Vehicle.Reverse > 0 {
+	if l.Vehicle.Steered && l.Vehicle.Reverse > 0 {
 		if backwards := inGear(-1); backwards.Duration() < best.Duration() {
 			return backwards
 		}

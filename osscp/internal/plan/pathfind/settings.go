@@ -40,6 +40,18 @@ const (
 	mostPushes = 5
 )
 
+// Zones.
+const (
+	// The zones are sampled at so many places, in two and in three dimensions.
+	zoneSamplesPlane, zoneSamplesSpace = 60_000, 120_000
+	// edgeHalvings is the number of bisections that find the edge of a keep-out zone between two samples.
+	edgeHalvings = 4
+	// A place is in a slow zone if its speed limit is below slowShare of the top speed.
+	slowShare = 0.9
+	// slowestShare is the least speed limit, as a share of the top speed.
+	slowestShare = 0.01
+)
+
 // The smoothing and the timing of a path.
 const (
 	// longestChord is the most points that are straightened at once.
@@ -93,6 +105,8 @@ const (
 	heuristicWeight = 1.3
 	// costBound is the cost, as a multiple of the least so far, above which a way is ignored.
 	costBound = 1.3
+	// leastGain is the share of its cost by which a way must seem to beat one of its kind, to be tested.
+	leastGain = 0.005
 	// After the first way the search makes leastExpansions more, or half as many as that took, at an effort of one.
 	leastExpansions, mostExpansions = 1200, 100_000
 	// mostCusps is the number of changes of gear up to which ways are told apart by them.

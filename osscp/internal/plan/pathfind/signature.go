@@ -15,6 +15,10 @@ import (
 // In three dimensions it does so in the view along each axis.
 type Signature uint64
 
+// Then returns the signature of a way that goes on from a waypoint by another route. The order counts, so a way out on
+// the left and back on the right differs from its mirror image.
+func (s Signature) Then(next Signature) Signature { return Signature(Hash(uint64(s), 1)) + next }
+
 // marks holds the rays of the things that stand still, for each view.
 type marks []view
 
@@ -111,21 +115,21 @@ func (m marks) passed(obstacle int, a, b geom.Vec) (sum Signature) {
 }
 
 // Crossed returns the signature of a straight move, among the things that stand still.
-func (s *Survey) Crossed(a, b *geom.Vec) Signature { return s.marks.crossed(a, b) }
+func (l *Leg) Crossed(a, b *geom.Vec) Signature { return l.marks.crossed(a, b) }
 
 // Signature returns the route through the positions of the points at their times, continued
 // straight to the goal.
-func (s *Survey) Signature(points []Point) Signature {
-	sum := s.marks.crossed(&points[len(points)-1].Position, &s.Goal.Position)
+func (l *Leg) Signature(points []Point) Signature {
+	sum := l.marks.crossed(&points[len(points)-1].Position, &l.Goal.Position)
 	for i := 1; i < len(points); i++ {
-		sum += s.marks.crossed(&points[i-1].Position, &points[i].Position)
+		sum += l.marks.crossed(&points[i-1].Position, &points[i].Position)
 	}
-	for _, index := range s.World.Moving() {
-		o := &s.World.Obstacles[index]
-		before := points[0].Position.Sub(o.At(points[0].Time).Center)
+	for _, index := range l.World.Moving() {
+		o := &l.World.Obstacles[index]
+		before := points[0].Position.Sub(o.At(l.departure + points[0].Time).Center)
 		for _, p := range points[1:] {
-			here := p.Position.Sub(o.At(p.Time).Center)
-			sum += s.marks.passed(index, before, here)
+			here := p.Position.Sub(o.At(l.departure + p.Time).Center)
+			sum += l.marks.passed(index, before, here)
 			before = here
 		}
 	}

@@ -7,7 +7,8 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
-// space measures the clearance of the vehicle's inner ball from the obstacles that stand still, for a grid.
+// space measures the clearance of the vehicle's inner ball from the obstacles that stand still, and of its center from
+// the keep-out zones, for a grid.
 type space struct {
 	trip *Trip
 	// size is the side of the grid's cells.
@@ -36,10 +37,16 @@ type sample struct {
 	clearance float64
 }
 
+// keepOutZones stands for those zones, in place of the index of an obstacle.
+const keepOutZones = math.MaxInt
+
 // measure returns the sample at a position, and the nearest obstacle, or −1 if none is within the horizon.
 func (s *space) measure(at geom.Vec) (p sample, nearest int) {
 	radius := s.trip.Vehicle.Inner
 	nearest, clearance := s.trip.World.Nearest(at, radius+s.horizon)
+	if zones := s.trip.Zones.clearanceAt(at); zones < clearance-radius {
+		return sample{at, zones}, keepOutZones
+	}
 	return sample{at, clearance - radius}, nearest
 }
 
@@ -54,7 +61,12 @@ func (s *space) free(p sample) bool { return p.clearance >= -s.overlap }
 func (s *space) gradient(p sample, obstacle int) (direction geom.Vec) {
 	w, step, here := s.trip.World, s.size/1024, p.clearance+s.trip.Vehicle.Inner
 	for axis := range w.Dim {
-		direction[axis] = w.ClearanceAt(p.at.Add(step, geom.Upright[axis]), 0, obstacle, here+2*step) - here
+		moved := p.at.Add(step, geom.Upright[axis])
+		if obstacle == keepOutZones {
+			direction[axis] = s.trip.Zones.clearance.At(moved) - p.clearance
+		} else {
+			direction[axis] = w.ClearanceAt(moved, 0, obstacle, here+2*step) - here
+		}
 	}
 	return direction.Unit()
 }

@@ -8,10 +8,10 @@ import (
 )
 
 // timedPath returns the path through points, as quick as the vehicle's limits allow.
-func (s *Survey) timedPath(points []Point) Path {
-	points = s.withPauses(s.withEnds(points))
-	s.SetTimes(points)
-	return Path{points, s.Signature(points)}
+func (l *Leg) timedPath(points []Point) Path {
+	points = l.withPauses(l.withEnds(points))
+	duration := l.SetTimes(points)
+	return Path{Points: points, Signature: l.Signature(points), cost: duration}
 }
 
 // withEnds adds the turns on the spot that give points the trip's headings at their ends, and takes
@@ -93,6 +93,7 @@ func (t *Trip) segments(points []Point) []segment {
 		if to.Reverse {
 			s.reverse, s.top = true, v.Reverse
 		}
+		s.top = min(s.top, t.Zones.speedAt(between(from.Position, to.Position, 0.5)))
 		if s.turn != 0 {
 			s.top = min(s.top, v.TurnRate*s.length/math.Abs(s.turn))
 		}

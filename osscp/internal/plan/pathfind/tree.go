@@ -75,7 +75,7 @@ func (t *tree) settle(i int32) {
 		}
 		cost := before.cost + length*float64(from.cost+to.cost)/2
 		if cost < own.cost && g.passable(from.sample, to.sample, bends) {
-			*own = label{cost: cost, length: before.length + length, next: i}
+			*own = label{cost: cost, length: before.length + length*float64(from.slowness+to.slowness)/2, next: i}
 			t.open.Push(num.Queued{Cost: cost + t.estimate(to), Index: j})
 		}
 	}

@@ -7,6 +7,8 @@
 //   - Manoeuvres: hybrid A* for a steered vehicle, with its body, reversing and many-point turns;
 //   - Timed: a beam search in space and time, among obstacles that move.
 //
+// All three pass any waypoints, and see the Zones.
+//
 // The Beam and the Collider behind Timed also serve searches over other dynamics. A Path is a guess, for an
 // optimizer to make feasible. The one thing that is proved is CutOff. All settings are in settings.go.
 package pathfind
@@ -52,7 +54,7 @@ type End struct {
 	Velocity geom.Vec
 }
 
-// Trip is what to search for.
+// Trip is what to search for: the way from one end to another, with no waypoint between.
 type Trip struct {
 	World   *geom.World
 	Vehicle Vehicle
@@ -63,6 +65,8 @@ type Trip struct {
 	Stay float64
 	// RunningCost, if not nil, says how the cost of being at a place varies. Only its differences count.
 	RunningCost *Field
+	// Zones may be nil.
+	Zones *Zones
 	// Landmarks holds points besides the obstacles, the passing of which tells routes apart.
 	Landmarks []geom.Vec
 	// Meter is charged with the work of the searches. It may be nil.

@@ -65,7 +65,7 @@ func (s *Scene) flippable(o *geom.Obstacle, path geom.Bounds) (geom.Obstacle, bo
 	if o.Motion != nil || o.Outline == nil && o.Angle == 0 {
 		return *o, o.Motion == nil
 	}
-	b := o.Bounds(s.Survey.World.Dim)
+	b := o.Bounds(s.reference.Instance.World.Dim)
 	b.Low[2], b.High[2] = max(b.Low[2], path.Low[2]), min(b.High[2], path.High[2])
 	box := geom.Obstacle{Center: b.Low.Add(1, b.High).Scale(0.5), Shape: geom.Shape{Half: b.High.Sub(b.Low).Scale(0.5)}}
 	return box, box.Reach() < s.extent/2
@@ -73,7 +73,7 @@ func (s *Scene) flippable(o *geom.Obstacle, path geom.Bounds) (geom.Obstacle, bo
 
 // flipsAt returns the flips to each other side of an obstacle at which there is room.
 func (s *Scene) flipsAt(path []geom.Vec, o *geom.Obstacle) (flips []flip) {
-	w, nearest, least := s.Survey.World, 0, math.Inf(1)
+	w, nearest, least := &s.reference.Instance.World, 0, math.Inf(1)
 	for k, p := range path {
 		if distance := p.Sub(o.Center).Norm(); distance < least {
 			nearest, least = k, distance

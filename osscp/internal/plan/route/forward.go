@@ -44,6 +44,7 @@ type node = pathfind.Node[state]
 type forward struct {
 	*lattice
 	scene   *Scene
+	leg     *pathfind.Leg
 	price   float64
 	beam    pathfind.Beam[state]
 	rollout rollout
@@ -55,11 +56,14 @@ type forward struct {
 	visited map[uint64]float64
 }
 
-// Search returns the best route of each of the best few signatures, best first.
+// Search returns the best route of each of the best few signatures, best first. It finds none if there are waypoints.
 func (s *Scene) Search(ctx context.Context, n *nlp.NLP, options Forward) (routes []Route) {
-	p, r := s.reference.Instance, newRollout(n, s.reference)
+	if len(s.Survey.Legs) > 1 {
+		return nil
+	}
+	p, r, leg := s.reference.Instance, newRollout(n, s.reference), s.Survey.Legs[0]
 	l := s.newLattice(r, &options)
-	quickest := s.remaining(s.Survey.Start.Position) / l.speed / float64(p.Mesh.Steps) // as a share of the duration
+	quickest := remaining(leg, leg.Start.Position) / l.speed / float64(p.Mesh.Steps) // as a share of the duration
 	if p.FreeTime() && options.Unsure && quickest > 0.05 && quickest < 20 {
 		options.Duration *= 1.5 * quickest
 		l = s.newLattice(r, &options)
@@ -67,8 +71,8 @@ func (s *Scene) Search(ctx context.Context, n *nlp.NLP, options Forward) (routes
 	if !(l.speed > 0) || math.IsInf(l.speed, 1) {
 		return nil
 	}
-	f := &forward{lattice: l, scene: s, price: options.Price, rollout: r, free: p.FreeTime(), lastStep: p.Mesh.Steps}
-	f.trail = newTrail(s.Survey, l)
+	f := &forward{lattice: l, scene: s, leg: leg, price: options.Price, rollout: r, free: p.FreeTime(), lastStep: p.Mesh.Steps}
+	f.trail = newTrail(leg, l)
 	if f.free {
 		f.lastStep = int(min(longestSearch, p.Duration.Max/l.duration) * float64(p.Mesh.Steps))
 	}
@@ -76,8 +80,8 @@ func (s *Scene) Search(ctx context.Context, n *nlp.NLP, options Forward) (routes
 		f.visited = map[uint64]float64{}
 	}
 	layers := (f.lastStep + l.stride - 1) / l.stride
-	f.beam = pathfind.Beam[state]{Survey: s.Survey, Width: options.Width, Layers: layers, Lateness: forwardLateness}
-	root := node{Position: s.Survey.Start.Position}
+	f.beam = pathfind.Beam[state]{Leg: leg, Width: options.Width, Layers: layers, Lateness: forwardLateness}
+	root := node{Position: leg.Start.Position}
 	copy(root.State[:], s.reference.Z[:p.NX])
 	for way := range f.beam.Search(ctx, f, []node{root}) {
 		routes = append(routes, f.route(way))
@@ -113,7 +117,7 @@ func (f *forward) Expand(ctx context.Context, layer int, nodes []node) {
 			}
 		}
 		if unchecked >= stepsPerCheck {
-			if f.scene.Survey.Interrupted(ctx) {
+			if f.leg.Interrupted(ctx) {
 				return
 			}
 			unchecked = 0
@@ -138,12 +142,14 @@ func (f *forward) try(nodes []node, batch []move, first, end int) {
 		}
 		cost[lane] = parent.Cost
 	}
-	for step := first; step < end; step++ {
-		r.step(n, step, 1, &cost)
-		f.trail.record(r, n, step-first)
-	}
 	var broken [expr.Width]bool
-	r.markViolations(n, forwardSlack, &broken)
+	for step := first; step < end; step++ {
+		r.step(0, n, step, 1, &cost)
+		f.trail.record(r, n, step-first)
+		if step == end-1 || f.leg.Zones != nil { // a move could jump a zone
+			r.markViolations(n, forwardSlack, &broken)
+		}
+	}
 	f.trail.markCollisions(batch, &broken)
 	for lane, m := range batch {
 		if broken[lane] || math.IsNaN(cost[lane]) {
@@ -162,7 +168,7 @@ func (f *forward) try(nodes []node, batch []move, first, end int) {
 func (f *forward) offer(parent, child *node) {
 	key := f.key(&child.State)
 	if f.visited != nil {
-		key += uint64(parent.Signature + f.scene.Survey.Crossed(&parent.Position, &child.Position))
+		key += uint64(parent.Signature + f.leg.Crossed(&parent.Position, &child.Position))
 		if cost, ok := f.visited[key]; ok && cost <= child.Cost {
 			return
 		}
@@ -172,8 +178,8 @@ func (f *forward) offer(parent, child *node) {
 
 // remaining estimates the length of the shortest way from a point to the goal. It leans
 // to the short side of the survey's error.
-func (s *Scene) remaining(p geom.Vec) float64 {
-	return max(p.Sub(s.Survey.Goal.Position).Norm(), 0.95*s.Survey.Remaining(p)-s.Survey.Cell())
+func remaining(leg *pathfind.Leg, p geom.Vec) float64 {
+	return max(p.Sub(leg.Goal.Position).Norm(), 0.95*leg.Remaining(p)-leg.Cell())
 }
 
 // Rank implements pathfind.Moves. Each node is taken to go on at full speed by the shortest way, and is charged the
@@ -201,7 +207,7 @@ func (f *forward) Rank(layer int, nodes []node) {
 
 // extrapolate returns where and when the way through a node at a step ends, and its cost but for the terminal one.
 func (f *forward) extrapolate(n *node, step int) (end geom.Vec, duration, cost float64) {
-	p, goal, left := f.problem, f.scene.Survey.Goal.Position, f.scene.remaining(n.Position)
+	p, goal, left := f.problem, f.leg.Goal.Position, remaining(f.leg, n.Position)
 	if f.free { // at the mean running cost so far
 		steps := left / f.speed
 		return goal, f.dt() * (float64(step) + steps), n.Cost + max(n.Cost, 0)/float64(step)*steps
@@ -225,7 +231,7 @@ func (f *forward) Arrival(layer int, n *node) (float64, bool) {
 	if !f.free && f.stepOf(layer) < f.lastStep {
 		return 0, false
 	}
-	miss, away := f.miss(&n.State), n.Position.Sub(f.scene.Survey.Goal.Position).Norm()
+	miss, away := f.miss(&n.State), n.Position.Sub(f.leg.Goal.Position).Norm()
 	near := miss <= arrivalCells && away <= 2*arrivalCells*f.cell[f.problem.Position[0]]
 	return n.Rank + f.price*miss, near || !f.free
 }

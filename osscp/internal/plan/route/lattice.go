@@ -107,7 +107,7 @@ func (l *lattice) tryMoves(r rollout, starts []expr.Lanes) (lowest, highest []ex
 			r.point[p.NX+j].Fill(u)
 		}
 		for range l.stride {
-			r.step(expr.Width, 0, 0, &expr.Lanes{})
+			r.step(0, expr.Width, 0, 0, &expr.Lanes{})
 		}
 		for lane := range expr.Width {
 			var change state

@@ -9,7 +9,7 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
-// rollout evaluates the first phase of a problem at a batch of points, one in each lane. It works in an NLP's memory.
+// rollout evaluates a problem at a batch of points, one in each lane. It works in an NLP's memory.
 type rollout struct {
 	nlp *nlp.NLP
 	// point holds the states and the controls of each lane, for the caller to fill.
@@ -49,18 +49,18 @@ func (r rollout) seek(node int) {
 
 // step moves n lanes on from a node with their controls held, in one substep, which is accurate enough for a guess.
 // It adds to their cost the integral over the step, and the stage cost at the node the given number of times.
-func (r rollout) step(n, node, stages int, cost *expr.Lanes) {
+func (r rollout) step(phase, n, node, stages int, cost *expr.Lanes) {
 	b, m := r.nlp.Batch, r.nlp.Mesh
 	r.seek(node)
 	if m.LinearHold {
 		copy(b.In[m.NZ:], b.In[m.NX:m.NZ])
 	}
-	if stage := r.nlp.Model.Phases[0].Stage; stages > 0 && stage.Roots[0] != expr.Zero {
+	if stage := r.nlp.Model.Phases[phase].Stage; stages > 0 && stage.Roots[0] != expr.Zero {
 		for lane, v := range b.Run(stage.Value, n).Out(0) {
 			cost[lane] += float64(stages) * v
 		}
 	}
-	r.nlp.Integrator.FlowIn(0, n, 1)
+	r.nlp.Integrator.FlowIn(phase, n, 1)
 	cost.Add(&r.nlp.Integrator.State[m.NX])
 	*b.From() = expr.Lanes{}
 }
@@ -86,7 +86,7 @@ func (r rollout) terminalCost(n int, durations *expr.Lanes) expr.Lanes {
 }
 
 // markViolations marks the lanes that are outside a bound on a state by more than the share slack
-// of its scale, or break an inequality by more than that share of its sides.
+// of its scale, or break an inequality of the first phase by more than that share of its sides.
 func (r rollout) markViolations(n int, slack float64, broken *[expr.Width]bool) {
 	p := r.nlp.Instance
 	for i := range p.NX {

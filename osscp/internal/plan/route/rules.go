@@ -3,7 +3,9 @@ package route
 import (
 	"math"
 
+	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
 // This file holds the package's rules, as pure functions of the settings.
@@ -16,9 +18,9 @@ type span struct {
 }
 
 // spanOf returns the span of a variable that starts at a value, and is known to move about as far as reach. That is its
-// bounds if it has both. A bound that is too far off to bind says nothing, and counts as none.
+// bounds if it has both.
 func spanOf(r ocp.Range, start, reach float64) span {
-	if max(r.Max-start, start-r.Min) <= looseBound*reach {
+	if num.Finite(r.Max - r.Min) {
 		return span{r.Min, r.Max, true}
 	}
 	return span{max(start-reach, r.Min), min(start+reach, r.Max), false}
@@ -35,6 +37,39 @@ func slowdown(duration, standInTime float64, freeTime bool) float64 {
 		return factor
 	}
 	return 1
+}
+
+// shortestLeg returns the distance within which two waypoints count as one, for a body of the given reach.
+func shortestLeg(extent, reach float64) float64 {
+	return max(leastLegShare*extent, leastLegReach*reach)
+}
+
+// carriesMomentum reports whether a vehicle that starts a leg at a speed needs much of its length to change course.
+func carriesMomentum(speed, acceleration, length float64) bool {
+	return speed*speed/(2*acceleration) > momentumShare*length
+}
+
+// waits reports whether a phase that covers a part of a whole way, in length or in time, as good as stands still.
+func waits(part, whole float64) bool { return part <= waitingShare*whole }
+
+// zoneBox returns the box in which zones are sampled: about a path, and hardly beyond the bounds on the position.
+func zoneBox(path, region geom.Bounds, extent float64, dim int) geom.Bounds {
+	box, region := path.Grown(zoneMargins[dim]*extent), region.Grown(leastLegShare*extent)
+	for axis := range dim {
+		box.Low[axis], box.High[axis] = max(box.Low[axis], region.Low[axis]), min(box.High[axis], region.High[axis])
+	}
+	return box
+}
+
+// speedLimit returns the highest speed that a constraint allows, from its excesses at rising speeds. It is infinite if
+// the highest of them is allowed, and also if none is: then something other than the speed breaks the constraint.
+func speedLimit(speeds, excesses []float64) float64 {
+	for i := len(speeds) - 1; i > 0 && excesses[i] > 0; i-- {
+		if below := excesses[i-1]; below <= 0 {
+			return speeds[i-1] + (speeds[i]-speeds[i-1])*num.OrZero(below/(below-excesses[i]))
+		}
+	}
+	return math.Inf(1)
 }
 
 // stepsFor returns how many even steps can follow a path of the given turning and length, for a body of the given reach.

@@ -5,13 +5,11 @@ package route
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/internal/work"
 	"github.com/osscp/osscp-go/osscp/internal/local/scale"
-	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
 	"github.com/osscp/osscp-go/osscp/internal/plan/guess"
@@ -36,6 +34,8 @@ type Scene struct {
 
 	// reference shows how the vehicle moves, and where it ends. Its instance is the scene's.
 	reference ocp.Trajectory
+	// ends holds the end of each of the survey's legs.
+	ends []waypoint
 	// extent is a length that is typical of the trip.
 	extent float64
 	// spans has an entry for each variable.
@@ -45,54 +45,81 @@ type Scene struct {
 	followers []int
 }
 
+// Needed reports whether a problem may have a choice of routes, and so is worth a Scene: it has obstacles, terrain or a
+// path constraint on its position.
+func Needed(m *nlp.Model, p *ocp.Instance) bool {
+	zones := slices.ContainsFunc(m.PositionUses, func(u ocp.PositionUse) bool { return len(u.Alone)+len(u.Mixed) > 0 })
+	return len(p.Position) > 0 && (zones || len(p.World.Obstacles)+len(p.Landmarks) > 0)
+}
+
 // NewScene surveys the world of the reference's instance, to which n must be bound. If solved is set, the reference
-// obeys the dynamics, though it may run through obstacles. It returns nil where the position cannot move.
+// obeys the dynamics, though it may run through obstacles. It returns nil where the position cannot move, or
+// there is nothing to go round.
 func NewScene(
 	ctx context.Context, meter *work.Meter, n *nlp.NLP, scales *scale.Model, reference ocp.Trajectory, solved bool,
 ) *Scene {
 	p := reference.Instance
 	s := &Scene{reference: reference, spans: findSpans(reference, n.Scale)}
-	bounds := boundsOf(positions(reference))
+	b := builder{Scene: s, meter: meter, rollout: newRollout(n, reference), path: positions(reference), solved: solved}
+	bounds := boundsOf(b.path)
+	b.lengths = arcLengths(b.path)
 	s.extent = max(bounds.High.Sub(bounds.Low).Norm(), scale.Extent(p, reference.Z, n.Scale))
-	r := newRollout(n, reference)
-	model := s.model(r, scales.Rates(0))
-	vehicle, heading, moves := pathfind.Identify(model)
+	b.model = s.model(b.rollout, scales.Rates(0))
+	standIn, moves := pathfind.Identify(b.model)
 	if !moves || !num.Finite(s.extent) {
 		return nil
 	}
-	s.heading = heading
-	if vehicle.Steered {
-		s.followers = s.findFollowers(model)
+	b.standIn, s.heading = standIn, standIn.Heading
+	if standIn.Vehicle.Steered {
+		s.followers = s.findFollowers(b.model)
 	}
+	s.ends = findWaypoints(reference, n.Model.PositionUses, solved, shortestLeg(s.extent, standIn.Vehicle.Outer))
 
-	trip := pathfind.Trip{World: &p.World, Vehicle: vehicle, Region: geom.Everywhere, Landmarks: p.Landmarks, Meter: meter}
-	for axis, j := range p.Position {
-		trip.Region.Low[axis], trip.Region.High[axis] = p.Ranges[j].Min, p.Ranges[j].Max
+	trips := make([]pathfind.Trip, len(s.ends))
+	matters := len(p.World.Obstacles)+len(p.Landmarks) > 0
+	for leg := range trips {
+		trips[leg] = b.trip(ctx, leg)
+		matters = matters || trips[leg].ZonesMatter()
 	}
-	trip.Start, trip.Goal = s.end(model, &vehicle, 0), s.end(model, &vehicle, p.Mesh.Last)
-	trip.Goal.Position = s.findGoal(r)
-	bounds.Include(trip.Goal.Position)
-	trip.RunningCost = s.sampleCost(ctx, r, bounds)
-	if solved {
-		s.calibrate(&trip)
+	if !matters {
+		return nil
 	}
-	if !p.FreeTime() {
-		trip.Stay = reference.Duration()
-	}
-	s.Survey = pathfind.NewSurvey(ctx, trip)
+	s.Survey = pathfind.NewSurvey(ctx, trips...)
 	return s
 }
 
 // CostVaries reports whether the running cost depends on the position, so that the quickest way need not be the best.
-func (s *Scene) CostVaries() bool { return s.Survey.RunningCost != nil }
+func (s *Scene) CostVaries() bool {
+	return slices.ContainsFunc(s.Survey.Legs, func(leg *pathfind.Leg) bool { return leg.RunningCost != nil })
+}
 
-// CutOff reports whether the obstacles are proved to leave no way to a goal that is given. That takes a
-// path with no jumps, all of which must keep clear.
+// CarriesMomentum reports whether the vehicle passes a waypoint so fast that it swings wide of the stand-in's paths,
+// which may turn there at will.
+func (s *Scene) CarriesMomentum() bool {
+	return slices.ContainsFunc(s.Survey.Legs[1:], func(leg *pathfind.Leg) bool {
+		return carriesMomentum(leg.Start.Speed, leg.Vehicle.Acceleration, leg.Remaining(leg.Start.Position))
+	})
+}
+
+// CutOff reports whether the obstacles are proved to leave no way between two positions that are given: the start, the
+// waypoints and the goal. That takes a path with no jumps, all of which must keep clear.
 func (s *Scene) CutOff() bool {
 	p := s.reference.Instance
-	free := slices.ContainsFunc(p.Position, func(j int) bool { return math.IsNaN(p.Ranges[j].Initial + p.Ranges[j].Final) })
-	unbroken := len(p.Phases) == 1 && !p.NodesOnly && p.Integrator != ocp.Discrete
-	return s.Survey.CutOff && !free && unbroken && p.WorldTolerance == 0
+	if p.NodesOnly || p.Integrator == ocp.Discrete || p.WorldTolerance != 0 {
+		return false
+	}
+	for i, leg := range s.Survey.Legs {
+		nodes := s.legNodes(p.Mesh, i)
+		proved := leg.CutOff && p.Mesh.PhaseOf(nodes.first) == p.Mesh.PhaseOf(nodes.last)
+		for axis, j := range p.Position {
+			proved = proved && givenAt(p, nodes.first, j) == leg.Start.Position[axis]
+			proved = proved && givenAt(p, nodes.last, j) == leg.Goal.Position[axis]
+		}
+		if proved {
+			return true
+		}
+	}
+	return false
 }
 
 // On returns the scene for the same problem on another mesh.
@@ -103,13 +130,21 @@ func (s *Scene) On(p *ocp.Instance) *Scene {
 }
 
 // Signature returns the route that a trajectory takes.
-func (s *Scene) Signature(t ocp.Trajectory) Signature {
+func (s *Scene) Signature(t ocp.Trajectory) (signature Signature) {
 	var memory [128]pathfind.Point
-	p, points := t.Instance, memory[:0]
-	for k := range p.Mesh.Last + 1 {
-		points = append(points, pathfind.Point{Position: p.Place(t.Z, k), Time: p.Mesh.Time(t.Z, k)})
+	p := t.Instance
+	for i, leg := range s.Survey.Legs {
+		nodes, points := s.legNodes(p.Mesh, i), memory[:0]
+		for k := nodes.first; k <= nodes.last; k++ {
+			points = append(points, pathfind.Point{Position: p.Place(t.Z, k), Time: p.Mesh.Time(t.Z, k)})
+		}
+		if i == 0 {
+			signature = leg.Signature(points)
+		} else {
+			signature = signature.Then(leg.Signature(points))
+		}
 	}
-	return s.Survey.Signature(points)
+	return signature
 }
 
 // positions returns the position at each node.
@@ -127,59 +162,4 @@ func boundsOf(path []geom.Vec) geom.Bounds {
 		bounds.Include(p)
 	}
 	return bounds
-}
-
-// findGoal starts from the reference's end, and moves it down the terminal cost along
-// the axes that have no final value.
-func (s *Scene) findGoal(r rollout) geom.Vec {
-	p := s.reference.Instance
-	var durations expr.Lanes
-	durations.Fill(s.reference.Duration())
-	goal := p.Place(s.reference.Z, p.Mesh.Last)
-	for stride := s.extent / 8; stride > 1e-3*s.extent; stride /= 4 {
-		for axis, j := range p.Position {
-			limits := &p.Ranges[j]
-			if !math.IsNaN(limits.Final) {
-				goal[axis] = limits.Final
-				continue
-			}
-			r.fill(p.Mesh.Node(s.reference.Z, p.Mesh.Last))
-			for lane := range expr.Width { // 0, 1, −1, 2, … strides away; lane 0 wins a tie
-				r.setPosition(lane, goal)
-				r.point[j][lane] = num.Clamp(goal[axis]+stride*float64((lane+1)/2*(lane%2*2-1)), limits.Min, limits.Max)
-			}
-			costs, best := r.terminalCost(expr.Width, &durations), 0
-			for lane, cost := range costs {
-				if cost < costs[best] {
-					best = lane
-				}
-			}
-			goal[axis] = r.point[j][best]
-		}
-	}
-	return goal
-}
-
-// sampleCost returns the running cost about a path, or nil if that is the same everywhere. The other variables are as
-// in the middle of the reference.
-func (s *Scene) sampleCost(ctx context.Context, r rollout, path geom.Bounds) *pathfind.Field {
-	p := s.reference.Instance
-	if !r.nlp.Model.PositionUses[0].Cost {
-		return nil
-	}
-	field := pathfind.NewField(path.Grown(costMargin*s.extent), p.World.Dim, costSamples)
-	for first := 0; first < len(field.Values) && ctx.Err() == nil; first += expr.Width {
-		values := field.Values[first:min(first+expr.Width, len(field.Values))]
-		r.fill(p.Mesh.Node(s.reference.Z, p.Mesh.Last/2))
-		for lane := range values {
-			r.setPosition(lane, field.Place(first+lane))
-		}
-		var cost expr.Lanes
-		r.step(len(values), p.Mesh.Steps/2, 1, &cost)
-		copy(values, cost[:])
-	}
-	if least, most := field.Extremes(); !(least < most) {
-		return nil
-	}
-	return field
 }

@@ -4,8 +4,6 @@ package route
 
 // The scene and the stand-in.
 const (
-	// looseBound is how many times further than a variable moves its bounds may lie, and still say how far it can move.
-	looseBound = 30
 	// timeToGiveWay is how much faster than its reference a vehicle may go in a fixed duration.
 	timeToGiveWay = 1.4
 	// costSamples is the number of places at which the running cost is sampled, and costMargin how far about the
@@ -14,6 +12,23 @@ const (
 	// probeSlack is the share by which a point that the stand-in is read from may break a limit.
 	probeSlack = 1e-6
 )
+
+// Waypoints and zones.
+const (
+	// A leg is longer than leastLegShare of the trip's extent, and than leastLegReach of the body's reach.
+	leastLegShare, leastLegReach = 1e-3, 0.125
+	// A phase waits if it covers at most waitingShare of a way.
+	waitingShare = 1e-3
+	// momentumShare is the braking distance at a waypoint, as a share of the leg that follows, above which the
+	// vehicle's momentum shapes that leg.
+	momentumShare = 0.1
+	// speedLevels is the number of speeds that are tried at each place, from the slowest to the fastest.
+	speedLevels = 9
+)
+
+// zoneMargins is how far about a leg the zones are sampled, as a share of the trip's extent, in two and in three
+// dimensions.
+var zoneMargins = [...]float64{2: 0.75, 3: 0.4}
 
 // The sketch along a path.
 const (

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
@@ -85,44 +84,4 @@ func (s *Scene) findFollowers(m *pathfind.Model) (followers []int) {
 		}
 	}
 	return followers
-}
-
-// end returns the end of a trip at node k of the reference.
-func (s *Scene) end(m *pathfind.Model, v *pathfind.Vehicle, k int) pathfind.End {
-	p, z := s.reference.Instance, s.reference.Z
-	e := pathfind.End{Position: p.Place(z, k), Heading: math.NaN()}
-	node, rates := p.Mesh.Node(z, k), make([]float64, p.NX)
-	m.Rates(node, rates)
-	for axis, j := range p.Position {
-		e.Velocity[axis] = num.OrZero(rates[j])
-	}
-	e.Speed = e.Velocity.Norm()
-	if v.Steered {
-		e.Heading = s.heading.Heading(p.Given(k, s.heading.State))
-		e.Speed = e.Velocity.Dot(geom.Turned(s.heading.Heading(node[s.heading.State]))[0])
-	}
-	return e
-}
-
-// calibrate slows the stand-in until it takes as long as the reference does along the same way. That covers
-// what it leaves out: a cost of effort, a fixed duration, and dynamics of a higher order.
-func (s *Scene) calibrate(trip *pathfind.Trip) {
-	p, v, path := s.reference.Instance, &trip.Vehicle, positions(s.reference)
-	if v.Reverse < 0 { // it cannot go slowly
-		return
-	}
-	points := make([]pathfind.Point, len(path))
-	for k, node := range p.Mesh.Nodes(s.reference.Z) {
-		points[k].Position = path[k]
-		if v.Steered {
-			points[k].Heading = s.heading.Heading(node[s.heading.State])
-			points[k].Reverse = v.Reverse > 0 && path[k].Sub(path[max(k-1, 0)]).Dot(geom.Turned(points[k].Heading)[0]) < 0
-		}
-	}
-	factor := slowdown(s.reference.Duration(), trip.SetTimes(points), p.FreeTime())
-	v.Forward = max(v.Forward/factor, math.Abs(trip.Start.Speed))
-	v.Reverse /= factor
-	v.Acceleration /= factor * factor
-	v.TurnRate /= factor
-	v.CurvatureRate /= factor
 }

@@ -90,7 +90,7 @@ func (r *run) solveDirect(ctx context.Context, straight guess.Sketch) (direct ag
 // obeys the dynamics.
 func (r *run) survey(ctx context.Context, straight guess.Sketch, reference *agent.Outcome, solved bool) (*world, error) {
 	p, z := r.problem, reference.Z
-	if len(p.Position) == 0 || len(p.World.Obstacles)+len(p.Landmarks) == 0 || ctx.Err() != nil {
+	if !route.Needed(r.search.model.NLP, p) || ctx.Err() != nil {
 		return nil, nil
 	}
 	if !solved && !math.IsNaN(p.Ranges[p.Position[0]].Final) {

@@ -36,7 +36,8 @@ type traits struct {
 	clutter       int
 	// terrain says that the running cost depends on the place.
 	terrain bool
-	// simpleVehicle says that the states are no more than a place, a velocity and a steering angle.
+	// simpleVehicle says that the states are no more than a place, a velocity and a steering angle, and that no
+	// waypoint is passed so fast that the vehicle swings wide.
 	simpleVehicle bool
 	// steersBody says that the vehicle has a turning circle or a long body, and turningCircle the first of those.
 	steersBody, turningCircle bool

@@ -34,7 +34,7 @@ func (w *world) traits(p *ocp.Instance) traits {
 	turningCircle := !math.IsInf(v.Curvature, 1)
 	return traits{
 		world: true, moving: len(p.World.Moving()) > 0, clutter: survey.Clutter(), terrain: w.scene.CostVaries(),
-		simpleVehicle: p.NX <= 2*len(p.Position)+1,
+		simpleVehicle: p.NX <= 2*len(p.Position)+1 && !w.scene.CarriesMomentum(),
 		steersBody:    v.Steered && (turningCircle || v.Outer > v.Inner), turningCircle: turningCircle,
 		searchable: route.CanSearchForward(p),
 	}
