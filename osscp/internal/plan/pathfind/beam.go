@@ -49,8 +49,8 @@ type Node[S any] struct {
 type Moves[S any] interface {
 	// Expand gives the beam's Offer each free move from the nodes of a layer. It returns early if the context ends.
 	Expand(ctx context.Context, layer int, nodes []Node[S])
-	// Rank sets the Rank of the candidates for a layer.
-	Rank(layer int, nodes []Node[S])
+	// Rank sets the Rank of the candidates for a layer. It too may return early.
+	Rank(ctx context.Context, layer int, nodes []Node[S])
 	// Arrival reports whether a way may end at a node of a layer, and its whole cost if so.
 	Arrival(layer int, node *Node[S]) (total float64, ok bool)
 }
@@ -83,19 +83,11 @@ type Way[S any] struct {
 func (b *Beam[S]) Search(ctx context.Context, moves Moves[S], roots []Node[S]) iter.Seq[Way[S]] {
 	b.layers, b.merges = [][]Node[S]{roots}, [][]merge{nil}
 	for layer, last := 1, b.Layers; layer <= last && len(b.layers[layer-1]) > 0; layer++ {
-		b.fresh, b.losers = b.fresh[:0], b.losers[:0]
-		b.cells.clear()
-		moves.Expand(ctx, layer-1, b.layers[layer-1])
-		if b.Leg.Interrupted(ctx) {
+		if !b.addLayer(ctx, moves) {
 			return func(func(Way[S]) bool) {}
 		}
-		moves.Rank(layer, b.fresh)
-		b.keepBest()
-		for i := range b.layers[layer] {
-			if total, ok := moves.Arrival(layer, &b.layers[layer][i]); ok {
-				b.arrivals = append(b.arrivals, arrival{layer, int32(i), total})
-				last = min(last, layersAfterArrival(layer, b.Lateness))
-			}
+		if len(b.arrivals) > 0 {
+			last = min(last, layersAfterArrival(layer, b.Lateness))
 		}
 	}
 	return func(yield func(Way[S]) bool) {
@@ -105,6 +97,25 @@ func (b *Beam[S]) Search(ctx context.Context, moves Moves[S], roots []Node[S]) i
 			}
 		}
 	}
+}
+
+// addLayer makes the next layer, and notes its arrivals. It reports false once the context has ended.
+func (b *Beam[S]) addLayer(ctx context.Context, moves Moves[S]) bool {
+	layer := len(b.layers)
+	b.fresh, b.losers = b.fresh[:0], b.losers[:0]
+	b.cells.clear()
+	moves.Expand(ctx, layer-1, b.layers[layer-1])
+	moves.Rank(ctx, layer, b.fresh)
+	if b.Leg.Interrupted(ctx) {
+		return false
+	}
+	b.keepBest()
+	for i := 0; i < len(b.layers[layer]) && ctx.Err() == nil; i++ {
+		if total, ok := moves.Arrival(layer, &b.layers[layer][i]); ok {
+			b.arrivals = append(b.arrivals, arrival{layer, int32(i), total})
+		}
+	}
+	return ctx.Err() == nil
 }
 
 // Offer gives a node the cell with the given key, if it is the cheapest there. Of equals, that nearer the goal wins.

@@ -42,6 +42,10 @@ func newLeg(ctx context.Context, trip Trip) *Leg {
 		}
 		size, more = nextCellSize(size, first, exhausted)
 	}
+	if ctx.Err() != nil {
+		l.trees, l.marks = nil, newMarks(nil, l.World.Dim)
+		return l
+	}
 	for i := range l.grid.cells {
 		around.Include(l.grid.cells[i].at)
 	}

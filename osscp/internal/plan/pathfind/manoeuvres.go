@@ -298,7 +298,9 @@ func (m *hybridSearch) meet(t *arcTree, i int32, other *arcTree) {
 		return
 	}
 	points := m.way(t, i)
-	points = append(points[:len(points)-1], reversed(m.way(other, j))...)
+	rest := reversed(m.way(other, j))
+	rest[0].Reverse = p.move.length < 0
+	points = append(points[:len(points)-1], rest...)
 	if t.side == toStart {
 		points = reversed(points)
 	}

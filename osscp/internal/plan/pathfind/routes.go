@@ -17,15 +17,16 @@ func (l *Leg) routes(ctx context.Context, count int) []Path {
 		return nil
 	}
 	var paths []Path
-	ranked := l.viaCells()
+	ranked := l.viaCells(ctx)
 	for _, i := range ranked[:min(count, len(ranked))] {
-		if len(paths) > 0 && l.Interrupted(ctx) {
-			break
-		}
 		way := l.follow(i, toStart, l.Start.Position)
 		slices.Reverse(way)
 		way = append(way, l.follow(i, toGoal, l.Goal.Position)[1:]...)
-		path := l.pathAlong(l.smooth(way))
+		way = l.smooth(ctx, way)
+		if l.Interrupted(ctx) {
+			break
+		}
+		path := l.pathAlong(way)
 		if l.RunningCost != nil { // only the grid knows it
 			path.cost = l.grid.cells[i].costThrough()
 		}
@@ -35,13 +36,17 @@ func (l *Leg) routes(ctx context.Context, count int) []Path {
 	return paths
 }
 
-// viaCells returns, for each signature, a cell of its cheapest way. The cheapest come first.
-func (l *Leg) viaCells() []int32 {
+// viaCells returns, for each signature, a cell of its cheapest way. The cheapest come first. It returns
+// none once the context has ended.
+func (l *Leg) viaCells(ctx context.Context) []int32 {
 	cells := l.grid.cells
 	// A cell of the smaller tree has its whole way to the goal in that tree too.
 	signatures := [2][]Signature{make([]Signature, len(cells)), make([]Signature, len(cells))}
 	for side, t := range l.trees {
 		for _, i := range t.settled {
+			if ctx.Err() != nil {
+				return nil
+			}
 			if next := cells[i].labels[side].next; next >= 0 && cells[i].labels[toStart].settled {
 				signatures[side][i] = l.marks.crossed(&cells[i].at, &cells[next].at) + signatures[side][next]
 			}
@@ -71,7 +76,7 @@ func (l *Leg) follow(i int32, side int, end geom.Vec) (way []geom.Vec) {
 }
 
 // smooth straightens a way on the same route, and rounds its corners. One that a running cost has bent is only rounded.
-func (l *Leg) smooth(way []geom.Vec) []geom.Vec {
+func (l *Leg) smooth(ctx context.Context, way []geom.Vec) []geom.Vec {
 	g := l.grid
 	wanted := g.preferred + g.overhang()
 	way = evenly(way, g.size)
@@ -80,12 +85,12 @@ func (l *Leg) smooth(way []geom.Vec) []geom.Vec {
 		samples[i] = g.sample(p)
 	}
 	for chord := 2; chord <= longestChord && l.RunningCost == nil; chord *= 2 {
-		for first := 0; first+2 < len(samples); first += chord / 2 {
+		for first := 0; first+2 < len(samples) && ctx.Err() == nil; first += chord / 2 {
 			l.straighten(samples[first:min(first+chord+1, len(samples))], wanted)
 		}
 	}
 	for range smoothingPasses {
-		for i := 1; i < len(samples)-1; i++ {
+		for i := 1; i < len(samples)-1 && ctx.Err() == nil; i++ {
 			middle := between(samples[i].at, between(samples[i-1].at, samples[i+1].at, 0.5), 0.5)
 			p := g.pushOut(middle, g.size/4, wanted)
 			if p.clearance >= min(samples[i].clearance, g.preferred/2) && l.slowness(p.at) <= l.slowness(samples[i].at) {

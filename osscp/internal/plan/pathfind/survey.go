@@ -1,6 +1,7 @@
 package pathfind
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -65,14 +66,22 @@ func (s *Survey) chain(count int, search func(*Leg) []Path) []Path {
 		if leg.Vehicle.Steered && math.IsNaN(leg.Start.Heading) {
 			leg.Start.Heading = arrival.Heading
 		}
-		var joined []Path
-		for _, next := range search(&leg) {
-			for j := range paths {
-				joined = append(joined, paths[j].then(&next))
-			}
-		}
-		slices.SortStableFunc(joined, byCost)
-		paths = joined[:min(count, len(joined))]
+		paths = joinBest(paths, search(&leg), count)
 	}
 	return paths
+}
+
+// joinBest returns the cheapest few ways to follow one of the first paths with one of the second.
+func joinBest(first, second []Path, count int) (joined []Path) {
+	var pairs [][2]*Path
+	for i := range first {
+		for j := range second {
+			pairs = append(pairs, [2]*Path{&first[i], &second[j]})
+		}
+	}
+	slices.SortStableFunc(pairs, func(a, b [2]*Path) int { return cmp.Compare(a[0].cost+a[1].cost, b[0].cost+b[1].cost) })
+	for _, pair := range pairs[:min(count, len(pairs))] {
+		joined = append(joined, pair[0].then(pair[1]))
+	}
+	return joined
 }

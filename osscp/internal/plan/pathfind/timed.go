@@ -208,7 +208,10 @@ func (t *timedMoves) timeLeft(n *Node[motion]) float64 {
 }
 
 // Rank implements Moves. It adds to the cost a penalty for each better node at the same position.
-func (t *timedMoves) Rank(_ int, nodes []Node[motion]) {
+func (t *timedMoves) Rank(ctx context.Context, _ int, nodes []Node[motion]) {
+	if ctx.Err() != nil {
+		return
+	}
 	t.order = t.order[:0]
 	for i := range nodes {
 		t.order = append(t.order, num.Queued{Cost: nodes[i].Cost, Index: int32(i)})

@@ -1,6 +1,7 @@
 package route
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -12,9 +13,9 @@ import (
 
 // Along returns the routes that follow paths. straight supplies the variables that those do not tell. If
 // the paths are timed, their times are kept where they can be, and a fixed duration ends with a wait.
-func (s *Scene) Along(paths []pathfind.Path, straight guess.Sketch, timed bool) (routes []Route) {
+func (s *Scene) Along(ctx context.Context, paths []pathfind.Path, straight guess.Sketch, timed bool) (routes []Route) {
 	p := s.reference.Instance
-	for i := range paths {
+	for i := 0; i < len(paths) && ctx.Err() == nil; i++ {
 		path, sketch := &paths[i], straight.Clone("")
 		stretches := s.stretches(path)
 		s.setLengths(sketch.Z, stretches, timed)

@@ -184,10 +184,13 @@ func remaining(leg *pathfind.Leg, p geom.Vec) float64 {
 
 // Rank implements pathfind.Moves. Each node is taken to go on at full speed by the shortest way, and is charged the
 // terminal cost of where and when that ends.
-func (f *forward) Rank(layer int, nodes []node) {
+func (f *forward) Rank(ctx context.Context, layer int, nodes []node) {
 	p, r, step := f.problem, f.rollout, f.stepOf(layer)
 	r.fill(p.Mesh.Node(f.scene.reference.Z, p.Mesh.Last))
 	for batch := range slices.Chunk(nodes, expr.Width) {
+		if ctx.Err() != nil {
+			return
+		}
 		var durations expr.Lanes
 		for lane := range batch {
 			n := &batch[lane]

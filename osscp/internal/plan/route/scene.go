@@ -54,7 +54,7 @@ func Needed(m *nlp.Model, p *ocp.Instance) bool {
 
 // NewScene surveys the world of the reference's instance, to which n must be bound. If solved is set, the reference
 // obeys the dynamics, though it may run through obstacles. It returns nil where the position cannot move, or
-// there is nothing to go round.
+// there is nothing to go round, or the context ends before the survey.
 func NewScene(
 	ctx context.Context, meter *work.Meter, n *nlp.NLP, scales *scale.Model, reference ocp.Trajectory, solved bool,
 ) *Scene {
@@ -64,9 +64,9 @@ func NewScene(
 	bounds := boundsOf(b.path)
 	b.lengths = arcLengths(b.path)
 	s.extent = max(bounds.High.Sub(bounds.Low).Norm(), scale.Extent(p, reference.Z, n.Scale))
-	b.model = s.model(b.rollout, scales.Rates(0))
+	b.model = s.model(ctx, b.rollout, scales.Rates(0))
 	standIn, moves := pathfind.Identify(b.model)
-	if !moves || !num.Finite(s.extent) {
+	if !moves || !num.Finite(s.extent) || ctx.Err() != nil {
 		return nil
 	}
 	b.standIn, s.heading = standIn, standIn.Heading
@@ -81,7 +81,7 @@ func NewScene(
 		trips[leg] = b.trip(ctx, leg)
 		matters = matters || trips[leg].ZonesMatter()
 	}
-	if !matters {
+	if !matters || ctx.Err() != nil {
 		return nil
 	}
 	s.Survey = pathfind.NewSurvey(ctx, trips...)

@@ -1,6 +1,7 @@
 package route
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -29,8 +30,9 @@ func findSpans(reference ocp.Trajectory, scale []float64) []span {
 	return spans
 }
 
-// model returns the problem's dynamics and body, over the spans of its variables.
-func (s *Scene) model(r rollout, dynamics *eval.Function) *pathfind.Model {
+// model returns the problem's dynamics and body, over the spans of its variables. Once the context has ended, it
+// allows no point.
+func (s *Scene) model(ctx context.Context, r rollout, dynamics *eval.Function) *pathfind.Model {
 	p := s.reference.Instance
 	m := &pathfind.Model{World: &p.World, Position: p.Position, States: p.NX, Rest: p.Mesh.Node(s.reference.Z, 0)}
 	for _, span := range s.spans {
@@ -48,6 +50,9 @@ func (s *Scene) model(r rollout, dynamics *eval.Function) *pathfind.Model {
 		}
 	}
 	m.Rates = func(point, rates []float64) bool {
+		if ctx.Err() != nil {
+			return false
+		}
 		var broken [expr.Width]bool
 		load(point)
 		r.rates(dynamics, rates)

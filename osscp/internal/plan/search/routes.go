@@ -31,7 +31,7 @@ func widening(round int) int { return min(1+round, 3) }
 type pathSearch func(i int, effort float64, random *rand.Rand) []pathfind.Path
 
 // onTwoLattices runs a search twice at once, with different seeds, and returns the routes of both, quickest first.
-func onTwoLattices(x *exploration, timed bool, search pathSearch) ([]route.Route, error) {
+func onTwoLattices(ctx context.Context, x *exploration, timed bool, search pathSearch) ([]route.Route, error) {
 	var found [2][]pathfind.Path
 	seed, effort := x.random.Uint64(), float64(x.settings.scaled(widening(x.facts.round)))
 	err := x.run.search.pool.Each(len(found), func(_, i int) error {
@@ -43,12 +43,12 @@ func onTwoLattices(x *exploration, timed bool, search pathSearch) ([]route.Route
 	}
 	paths := slices.Concat(found[:]...)
 	slices.SortStableFunc(paths, func(a, b pathfind.Path) int { return cmp.Compare(a.Duration(), b.Duration()) })
-	return along(x, paths, timed)
+	return along(ctx, x, paths, timed)
 }
 
 // along returns the routes that follow paths. Until something is feasible, the search's grid first grows to suit
 // the quickest path, if that calls for clearly more steps.
-func along(x *exploration, paths []pathfind.Path, timed bool) (_ []route.Route, err error) {
+func along(ctx context.Context, x *exploration, paths []pathfind.Path, timed bool) (_ []route.Route, err error) {
 	const clearly = 1.2
 	w := x.world
 	if len(paths) > 0 && !x.facts.feasible() {
@@ -60,7 +60,7 @@ func along(x *exploration, paths []pathfind.Path, timed bool) (_ []route.Route, 
 			}
 		}
 	}
-	return w.scene.Along(paths, x.base, timed), nil
+	return w.scene.Along(ctx, paths, x.base, timed), nil
 }
 
 // cuts holds how deep each search in time may cut an obstacle, as a share of the distance at which they touch. The
@@ -70,7 +70,7 @@ var cuts = [2]float64{0.04, 0.15}
 // timedStarts follow the quickest ways among the obstacles that move.
 func timedStarts(ctx context.Context, x *exploration) ([]start, error) {
 	count := x.settings.scaled(timedRoutes)
-	routes, err := onTwoLattices(x, true, func(i int, effort float64, random *rand.Rand) []pathfind.Path {
+	routes, err := onTwoLattices(ctx, x, true, func(i int, effort float64, random *rand.Rand) []pathfind.Path {
 		return x.world.scene.Survey.Timed(ctx, 2*count, effort, cuts[i], random)
 	})
 	return untried(x, routes, "timed", count, neverStarted), err
@@ -79,7 +79,7 @@ func timedStarts(ctx context.Context, x *exploration) ([]start, error) {
 // manoeuvreStarts follow the quickest ways for a vehicle that has to steer its body through.
 func manoeuvreStarts(ctx context.Context, x *exploration) ([]start, error) {
 	count := x.settings.scaled(manoeuvreRoutes)
-	routes, err := onTwoLattices(x, false, func(_ int, effort float64, random *rand.Rand) []pathfind.Path {
+	routes, err := onTwoLattices(ctx, x, false, func(_ int, effort float64, random *rand.Rand) []pathfind.Path {
 		return x.world.scene.Survey.Manoeuvres(ctx, count, effort, random)
 	})
 	return untried(x, routes, "manoeuvre", count, math.MaxInt), err
@@ -88,7 +88,7 @@ func manoeuvreStarts(ctx context.Context, x *exploration) ([]start, error) {
 // roadmapStarts follow the shortest distinct ways on a grid.
 func roadmapStarts(ctx context.Context, x *exploration) ([]start, error) {
 	count := x.settings.scaled(roadmapRoutes)
-	routes, err := along(x, x.world.scene.Survey.Routes(ctx, count+2), false)
+	routes, err := along(ctx, x, x.world.scene.Survey.Routes(ctx, count+2), false)
 	x.world.roadmap = routes
 	if x.facts.guided() && x.facts.turningCircle { // a search that knows more of the vehicle has been through
 		return nil, err

@@ -68,7 +68,7 @@ func (w *world) shortestRoute(ctx context.Context, straight guess.Sketch) []gues
 	if w == nil {
 		return nil
 	}
-	routes := w.scene.Along(w.scene.Survey.Routes(ctx, 1), straight, false)
+	routes := w.scene.Along(ctx, w.scene.Survey.Routes(ctx, 1), straight, false)
 	if len(routes) == 0 {
 		return nil
 	}
