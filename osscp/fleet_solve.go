@@ -2,17 +2,21 @@ package osscp
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"slices"
 	"time"
 
 	"github.com/osscp/osscp-go/internal/ablation"
+	"github.com/osscp/osscp-go/internal/limits"
 	"github.com/osscp/osscp-go/internal/pool"
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
 	"github.com/osscp/osscp-go/osscp/internal/model/compile"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/model/spec"
+	"github.com/osscp/osscp-go/osscp/internal/multi"
 	"github.com/osscp/osscp-go/osscp/internal/multi/fleet"
 	"github.com/osscp/osscp-go/osscp/internal/plan/guess"
-	"github.com/osscp/osscp-go/osscp/internal/plan/search"
 	"github.com/osscp/osscp-go/osscp/internal/plan/setup"
 )
 
@@ -29,19 +33,6 @@ type fleetSolver struct {
 func solveFleet(ctx context.Context, start time.Time, p *spec.Problem, options Options) (_ *Result, err error) {
 	defer pool.Recover(&err)
 	s := &fleetSolver{problem: p, start: start}
-	var vehicles []fleet.Vehicle
-	if err := compile.EachVehicle(p, func(_ int, v *spec.Problem) error {
-		c, err := setup.ForSolving(v)
-		if err != nil {
-			return err
-		}
-		s.vehicles = append(s.vehicles, c)
-		vehicles = append(vehicles, fleet.Vehicle{Name: v.Name, Model: c.Model, Instance: c.Instance,
-			Guesses: func(madeUp guess.Sketch) ([]guess.Sketch, error) { return c.Sketches(madeUp, nil) }})
-		return c.CheckGuesses(nil)
-	}); err != nil {
-		return nil, err
-	}
 	if s.options, err = options.forFleet(); err != nil {
 		return nil, err
 	}
@@ -50,12 +41,64 @@ func solveFleet(ctx context.Context, start time.Time, p *spec.Problem, options O
 		ctx, cancel = context.WithDeadline(ctx, start.Add(s.options.Deadline))
 		defer cancel()
 	}
+	members, err := s.compile(ctx)
 	setupTime := time.Since(start)
-	solved, err := fleet.Solve(ctx, vehicles, s.config())
+	if errors.Is(err, errNoTimeToCompile) {
+		return &Result{
+			Status: status(agent.Interrupted, ctx.Err()), Method: s.options.Method, Backend: s.options.Backend,
+			Cause: fmt.Sprintf("only %d of the %d vehicles were set up in time", len(members), len(p.Vehicles)),
+			Setup: setupTime, Elapsed: setupTime,
+		}, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	solved, err := fleet.Solve(ctx, members, s.config())
 	if err != nil {
 		return nil, err
 	}
 	return s.result(solved, ctx.Err(), setupTime)
+}
+
+// compileOvertime is how long a fleet may still be compiled after its context has ended, so that a small one always
+// has trajectories to show.
+const compileOvertime = 200 * time.Millisecond
+
+var errNoTimeToCompile = errors.New("no time is left to compile the fleet")
+
+// compile returns a member for each vehicle.
+func (s *fleetSolver) compile(ctx context.Context) (members []multi.Problem, err error) {
+	inTime, size := time.Now(), 0.0
+	err = compile.EachVehicle(s.problem, func(_ int, v *spec.Problem) error {
+		if ctx.Err() == nil {
+			inTime = time.Now()
+		} else if time.Since(inTime) > compileOvertime {
+			return errNoTimeToCompile
+		}
+		c, err := setup.ForSolving(v)
+		if err != nil {
+			return err
+		}
+		size += sizeOf(c.Instance)
+		if size > limits.FleetSize {
+			return spec.Path{"time"}.Errorf("with this vehicle, the fleet's sum of steps × (states + controls)² "+
+				"is beyond the limit of %d; use fewer steps or fewer vehicles", limits.FleetSize)
+		}
+		guesses := func(madeUp guess.Sketch) ([]guess.Sketch, error) { return c.Sketches(madeUp, nil) }
+		s.vehicles = append(s.vehicles, c)
+		members = append(members, multi.Problem{Name: v.Name, Model: c.Model, Instance: c.Instance, Guesses: guesses})
+		return c.CheckGuesses(nil)
+	})
+	return members, err
+}
+
+// sizeOf returns steps × (states + controls)², for the fewest steps that a solution can have.
+func sizeOf(p *ocp.Instance) float64 {
+	steps := float64(p.Mesh.Steps)
+	if p.FixedStep {
+		steps = max(steps, p.Duration.Min/p.Step)
+	}
+	return steps * float64(p.NZ*p.NZ)
 }
 
 // forFleet is complete for a fleet, which some options make no sense for.
@@ -64,7 +107,8 @@ func (o Options) forFleet() (Options, error) {
 	case o.Weights != nil:
 		return o, at.Key("weight").Errorf("a fleet adapts its weights, and takes no fixed ones")
 	case len(o.Consensus) > 0:
-		return o, at.Key("consensus").Errorf("the vehicles of a fleet agree on the positions of their bodies, and on nothing else")
+		return o, at.Key("consensus").Errorf(
+			"the vehicles of a fleet agree on the positions of their bodies, and on nothing else")
 	case len(o.Guesses) > 0:
 		return o, at.Key("guess").Errorf("each vehicle of a fleet follows all of its guesses")
 	}
@@ -73,23 +117,30 @@ func (o Options) forFleet() (Options, error) {
 
 func (s *fleetSolver) config() fleet.Config {
 	o := &s.options
-	config := fleet.Config{Explore: o.Method == Explore, InTurn: o.Method == SCP || slices.Contains(ablation.Off(), ablation.FleetConsensus),
-		Search: search.Config{NewSolver: o.newSolver, InteriorPoint: o.Backend == Builtin, Workers: o.Workers, MaxIterations: o.MaxIterations,
-			Seed: o.Seed, Effort: o.Effort, Without: ablation.Off()}}
+	config := fleet.Config{Search: o.searchConfig(), Explore: o.Method == Explore}
+	config.InTurn = o.Method == SCP || slices.Contains(config.Search.Without, ablation.FleetConsensus)
 	if o.Progress != nil || o.Record {
 		config.Iterated = s.iterated
 	}
 	if o.Progress != nil {
-		config.Improved = func(plan *fleet.Plan) {
-			o.Progress(Iterate{Agent: plan.Name, Iteration: plan.Rounds, Cost: plan.Cost, Improved: true, Elapsed: time.Since(s.start), Trajectory: s.export(plan)})
-		}
+		config.Improved = s.improved
 	}
 	return config
 }
 
+func (s *fleetSolver) improved(plan *fleet.Plan) {
+	s.options.Progress(Iterate{
+		Agent: plan.Name, Iteration: plan.Rounds, Cost: plan.Cost, Improved: true,
+		Elapsed: time.Since(s.start), Trajectory: s.export(plan),
+	})
+}
+
 func (s *fleetSolver) iterated(round agent.Iterate) {
-	it := Iterate{Agent: ConsensusAgent, Iteration: round.Iteration, Cost: round.Cost, Violation: round.Violation, Step: round.Step,
-		ProximalWeight: round.Proximal, PrimalResidual: round.Primal, DualResidual: round.Dual, Elapsed: time.Since(s.start)}
+	it := Iterate{
+		Agent: ConsensusAgent, Iteration: round.Iteration, Cost: round.Cost, Violation: round.Violation,
+		Step: round.Step, ProximalWeight: round.Proximal, PrimalResidual: round.Primal, DualResidual: round.Dual,
+		Elapsed: time.Since(s.start),
+	}
 	if s.options.Record {
 		s.history = append(s.history, it)
 	}
@@ -108,8 +159,11 @@ func (s *fleetSolver) export(plan *fleet.Plan) (t Trajectory) {
 
 func (s *fleetSolver) result(solved *fleet.Result, stopped error, setupTime time.Duration) (*Result, error) {
 	best := solved.Plans[0]
-	r := &Result{Status: status(solved.Status, stopped), Verdict: exportVerdict(best.Verdict), Method: s.options.Method, Backend: s.options.Backend,
-		Iterations: solved.Iterations, QPSolves: solved.Solves, Cause: solved.Cause, Setup: setupTime, History: s.history}
+	r := &Result{
+		Status: status(solved.Status, stopped), Cause: solved.Cause, Verdict: exportVerdict(best.Verdict),
+		Method: s.options.Method, Backend: s.options.Backend, Iterations: solved.Iterations, QPSolves: solved.Solves,
+		Setup: setupTime, History: s.history,
+	}
 	for i, o := range best.Vehicles {
 		if o.Status == agent.Failed && o.Iterations == 0 {
 			if err := s.vehicles[i].Blame(o.Instance, o.Z, o.Name); err != nil {
@@ -119,7 +173,8 @@ func (s *fleetSolver) result(solved *fleet.Result, stopped error, setupTime time
 		r.addExtrapolations(s.problem.VehicleName(i), extrapolations(s.vehicles[i], o.Instance, o.Z))
 	}
 	for _, plan := range solved.Plans {
-		r.Candidates = append(r.Candidates, Candidate{plan.Name, plan.Cost, plan.Feasible(), plan.Rounds, s.export(plan)})
+		candidate := Candidate{plan.Name, plan.Cost, plan.Feasible(), plan.Rounds, s.export(plan)}
+		r.Candidates = append(r.Candidates, candidate)
 	}
 	r.Trajectory, r.Elapsed = r.Candidates[0].Trajectory, time.Since(s.start)
 	return r, nil

@@ -17,10 +17,15 @@ const (
 	Pruning      = "early dropping"
 )
 
-// FleetConsensus is the consensus of a fleet. Without it, the search plans one vehicle after another.
-const FleetConsensus = "consensus of a fleet"
+// The parts of a fleet's solve.
+const (
+	// FleetConsensus is its consensus. Without it, the search plans one vehicle after another.
+	FleetConsensus = "consensus of a fleet"
+	// FleetRoundabout is the guess in which vehicles that would all meet in one place go round it.
+	FleetRoundabout = "roundabout"
+)
 
-// Parts lists them all.
+// Parts lists those of explore.
 var Parts = []string{Timed, Manoeuvres, Roadmap, Direct, Forward, Perturbation, Flips, Consensus, Pruning}
 
 // Agents holds the first word in the names of a part's agents, for the parts that start any.

@@ -5,242 +5,292 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
-	"github.com/osscp/osscp-go/osscp/internal/world/traffic"
+	"github.com/osscp/osscp-go/osscp/internal/local/optimality"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/multi"
+	"github.com/osscp/osscp-go/osscp/internal/multi/separation"
 )
 
-// consensus is one run of the paper's Algorithm 2, with an agent for each vehicle that takes part:
-//
-//	zᵢ ← argmin Θᵢ(z) + ρ/2 ‖z − z̄ᵢ + ξᵢ‖²   one SCP step of each vehicle, in parallel (member.go)
-//	z̄  ← Π(z + ξ)                            the nearest positions at which the bodies are apart
-//	ξ  ← ξ + z − z̄                           the price of giving way (link.go)
-//
-// The consensus is on the positions of two bodies along their normal, at each moment at which they
-// are near. So a pair that stays apart costs nothing, and the projection has a closed form.
+// consensus runs rounds of ADMM until the vehicles are apart. It is their coupling too: that of package separation,
+// which releases a fixed vehicle once another runs into it.
 type consensus struct {
-	*fleet
-	terms
-	members []*member
-	// links holds those of each member with the later ones, by the later one's index.
-	links [][]*link
-	// active holds the links that have encounters in this round.
-	active []*link
-	// unused is the price of room that is paid for but not needed.
-	unused float64
-	// changes holds, for each of the last rounds, how much more the agents cost than in the plan.
-	changes []float64
-	// age counts the rounds on these grids. closing says that the cost is good enough, and all that is
-	// left is to get the bodies apart.
-	age     int
-	closing bool
+	*separation.Coupling
+	fleet *fleet
+	allowance
+	// plan is what the outcome is compared with, and fixed holds the legs of the vehicles that keep to theirs.
+	plan, fixed legs
+	members     []*multi.Member
+	states      []memberState
+
+	progress progress
+	// converged says that the members agreed at about the cost of a round that met the first-order conditions.
+	converged bool
 }
 
-// terms are what the search asks of a consensus.
-type terms struct {
-	// accuracy is the share of the agents' costs that is not worth a few more rounds, and clearance the
-	// share of its size that each pair aims to keep, so that it is apart before it has quite converged.
-	accuracy, clearance float64
-	// patience is the number of rounds after which the cost must do as it is.
-	patience int
-	// recruits is how many resting vehicles may join in, once they are run into.
-	recruits int
-	// repairs is how often a pair that is stuck may get new timetables. After that, as many vehicles
+// allowance is what the search allows a consensus.
+type allowance struct {
+	goal
+	// releases is how many fixed vehicles may join in, once they are run into.
+	releases int
+	// repairs is how often a vehicle that is stuck may get a new timetable. After that, as many vehicles
 	// as drops may drop out before the consensus fails.
 	repairs, drops int
 	// ceiling ends a consensus that is unlikely to change the cost of the plan by less.
 	ceiling float64
-	// thrifty tries the whole number of fixed steps below each duration, before that above.
-	thrifty bool
-	// varied draws the costs of the timetables at random.
-	varied bool
-	// leans holds the share of its size by which a pair leans to the right, if not usualLean.
-	leans map[[2]int]float64
+	// checksOptimality asks whether it converges.
+	checksOptimality bool
 }
 
-// newConsensus starts with every vehicle that has a leg resting on it.
-func (f *fleet) newConsensus(legs []*leg, t terms) *consensus {
-	c := &consensus{fleet: f, terms: t, links: make([][]*link, len(legs))}
-	for i, l := range legs {
-		m := &member{vehicle: f.vehicles[i], leg: l}
-		if c.members = append(c.members, m); l != nil {
-			m.role, m.path = resting, l.path
+// memberState is what a consensus knows of a vehicle that takes steps.
+type memberState struct {
+	// climbed says that it has left the coarse grid, on which it had the cost unrounded.
+	climbed   bool
+	unrounded float64
+	// refused says that the check has refused its trajectory.
+	refused bool
+}
+
+// newConsensus starts with every vehicle that has one of the fixed legs keeping to it.
+func (f *fleet) newConsensus(plan, fixed legs, a allowance) *consensus {
+	c := &consensus{fleet: f, allowance: a, plan: plan, fixed: slices.Clone(fixed), states: make([]memberState, len(plan))}
+	var bodies []separation.Body
+	for _, v := range f.vehicles {
+		bodies, c.members = append(bodies, v.Body), append(c.members, v.Member)
+	}
+	c.Coupling = separation.New(bodies, separation.Options{
+		Pool: f.pool, Tick: f.tick, Clearance: a.clearance, Deadlocks: f.deadlocks,
+		IdleGain: a.accuracy / float64(2*defaults.consensus.window),
+	})
+	for i, l := range fixed {
+		if l != nil {
+			c.Fix(i, l.path)
 		}
 	}
 	return c
 }
 
-func (c *consensus) agents() []*member {
-	return slices.DeleteFunc(slices.Clone(c.members), func(m *member) bool { return m.role != agreeing })
+// join makes a vehicle take steps, from a guess.
+func (c *consensus) join(v *vehicle, from ocp.Trajectory) {
+	v.Member.Start(from, v.scale)
+	c.states[v.index] = memberState{}
+	c.Release(v.index)
 }
 
-// eachMember runs a job for each of some members, in parallel.
-func (c *consensus) eachMember(members []*member, job func(m *member)) error {
-	return c.pool.Each(len(members), func(_, i int) error {
-		job(members[i])
-		return members[i].agent.NLP.Integrator.Err
+// free returns the vehicles that take steps.
+func (c *consensus) free() []*vehicle {
+	return slices.DeleteFunc(slices.Clone(c.fleet.vehicles), func(v *vehicle) bool {
+		return c.Role(v.index) != separation.Free
 	})
+}
+
+// cost returns a vehicle's own cost, before any rounding of its duration if it is fixed.
+func (c *consensus) cost(v *vehicle) (cost, unrounded float64) {
+	switch c.Role(v.index) {
+	case separation.Fixed:
+		return c.fixed[v.index].Cost, c.fixed[v.index].unrounded
+	case separation.Free:
+		return v.Member.Cost(), v.Member.Cost()
+	}
+	return v.alone[0].Cost, v.alone[0].Cost
+}
+
+func (c *consensus) rung(v *vehicle) rung {
+	n, _ := v.Member.Point()
+	return rungOf(n.Instance, v.Member.Duration(), c.states[v.index].climbed)
 }
 
 // solve runs until the bodies are apart and each trajectory is on its true grid. It returns a leg for
 // each vehicle that has not dropped out, or nil if it fails.
-func (c *consensus) solve(ctx context.Context) ([]*leg, error) {
-	for range mostGrids {
+func (c *consensus) solve(ctx context.Context) (legs, error) {
+	for range defaults.consensus.mostGrids {
 		if agreed, err := c.converge(ctx); !agreed || err != nil {
 			return nil, err
 		}
-		if moved, err := c.nextGrids(); err != nil {
+		if c.progress.highest <= coarseGrid {
+			c.converged = defaults.consensus.converged(&c.progress)
+		}
+		climbing := c.climbing()
+		if len(climbing) == 0 {
+			return c.legs(ctx)
+		}
+		if err := c.fleet.each(climbing, c.climb); err != nil {
 			return nil, err
-		} else if !moved {
-			legs := make([]*leg, len(c.members))
-			return legs, c.eachMember(c.members, func(m *member) { legs[m.index] = m.finish(ctx) })
 		}
 	}
 	return nil, nil
 }
 
-// converge runs rounds on the agents' current grids, and reports whether they came to agree.
+// converge runs rounds on the members' current grids, and reports whether they came to agree.
 func (c *consensus) converge(ctx context.Context) (bool, error) {
-	for c.reopen(); ctx.Err() == nil; c.age++ {
-		if err := c.measure(); err != nil {
+	s, p := &defaults.consensus, &c.progress
+	for c.reopen(); ; p.age++ {
+		residuals, err := multi.Round(ctx, c.fleet.pool, c.members, c)
+		if err != nil || ctx.Err() != nil {
 			return false, err
 		}
-		c.updateDuals()
 		if failures := c.failures(); len(failures) > 0 {
 			if recovered, err := c.recover(ctx, failures); !recovered || err != nil {
 				return false, err
 			}
 			continue
 		}
-		if c.observe(); c.hopeless() {
+		c.observe(residuals.Primal, residuals.Dual)
+		if s.hopeless(p, c.ceiling) {
 			return false, nil
 		}
-		c.closing = c.closing || c.settled()
+		if c.checksOptimality && !c.Closing() && s.mayBeStationary(p) {
+			if err := c.checkOptimality(); err != nil {
+				return false, err
+			}
+		}
+		if s.settled(p, c.goal) || p.age >= c.rounds {
+			c.Close()
+		}
 		if agreed, err := c.agreed(ctx); agreed || err != nil {
 			return agreed, err
 		}
-		if err := c.updatePrimals(ctx); err != nil {
-			return false, err
-		}
+		c.fleet.rounds++
 	}
-	return false, nil
 }
 
 // reopen follows a change from outside, after which the cost has to settle anew.
-func (c *consensus) reopen() {
-	c.changes, c.age, c.closing = c.changes[:0], 0, false
-	for _, l := range c.allLinks() {
-		l.soften()
-	}
+func (c *consensus) reopen(afresh ...int) {
+	c.progress = progress{}
+	c.Reopen(afresh...)
 }
 
-// allLinks returns the links of the vehicles that are there.
-func (c *consensus) allLinks() (all []*link) {
-	for _, links := range c.links {
-		for _, l := range links {
-			if l != nil && l.first.role != absent && l.second.role != absent {
-				all = append(all, l)
-			}
-		}
-	}
-	return all
-}
-
-// updatePrimals takes one step of each agent.
-func (c *consensus) updatePrimals(ctx context.Context) error {
-	c.rounds++
-	for _, m := range c.members {
-		m.links = m.links[:0]
-	}
-	for _, l := range c.allLinks() {
-		l.first.links, l.second.links = append(l.first.links, l), append(l.second.links, l)
-	}
-	// An agent rests while its steps gain next to nothing. The others read all paths before any changes.
-	stepping := slices.DeleteFunc(c.agents(), func(m *member) bool {
-		return m.idle && !slices.ContainsFunc(m.links, func(l *link) bool { return !l.calm })
-	})
-	if err := c.eachMember(stepping, func(m *member) { m.gatherSprings(c.tick) }); err != nil {
-		return err
-	}
-	return c.eachMember(stepping, func(m *member) { m.step(ctx, c.tick, c.accuracy) })
-}
-
-// updateDuals projects, and updates the prices and the penalty, of every pair that is near.
-func (c *consensus) updateDuals() {
-	c.unused = 0
-	for _, l := range c.active {
-		l.updateRho(c.closing)
-		c.unused += l.updateDuals()
-	}
-}
-
-// measure finds the encounters of each agent with every other vehicle, and recruits those that it runs into.
-func (c *consensus) measure() error {
+// Project implements multi.Coupling.
+func (c *consensus) Project(ctx context.Context) (agent.Decision, error) {
 	for {
-		if err := c.eachMember(c.members, c.measureFrom); err != nil {
-			return err
+		if decision, err := c.Coupling.Project(ctx); err != nil || decision != agent.Continue {
+			return decision, err
 		}
-		var recruited []*member
-		c.active = slices.DeleteFunc(c.allLinks(), func(l *link) bool { return len(l.encounters) == 0 })
-		for _, l := range c.active {
-			for _, m := range [2]*member{l.first, l.second} {
-				if m.role == resting && l.overlap > 0 && m.movable(l.worst) && c.recruits > 0 && !slices.Contains(recruited, m) {
-					recruited, c.recruits = append(recruited, m), c.recruits-1
-				}
+		struck := c.struck()
+		if len(struck) == 0 {
+			return agent.Continue, nil
+		}
+		c.progress.changes = nil
+		c.releases -= len(struck)
+		err := c.fleet.each(struck, func(v *vehicle) error {
+			from := c.fixed[v.index].Trajectory
+			c.join(v, onGrid(from, v.firstGrid(from)))
+			return nil
+		})
+		if err != nil {
+			return agent.Stall, err
+		}
+	}
+}
+
+// struck returns the fixed vehicles that are run into while they could give way, as far as they may be released.
+func (c *consensus) struck() (list []*vehicle) {
+	for _, o := range c.Overlaps() {
+		for _, i := range o.Pair {
+			v := c.fleet.vehicles[i]
+			if len(list) < c.releases && c.Role(i) == separation.Fixed && c.Movable(i, o.Time) && !slices.Contains(list, v) {
+				list = append(list, v)
 			}
 		}
-		if len(recruited) == 0 {
-			return nil
+	}
+	return list
+}
+
+// observe notes the progress of a round with the given residuals, and shows it to the observer.
+func (c *consensus) observe(primal, dual float64) {
+	p, it := &c.progress, agent.Iterate{Iteration: c.fleet.rounds, Primal: primal, Dual: dual}
+	change := 0.0
+	for i, v := range c.fleet.vehicles {
+		cost, unrounded := c.cost(v)
+		it.Cost += cost
+		if c.Role(i) != separation.Absent {
+			change += unrounded
+			if old := c.plan[i]; old != nil {
+				change -= old.unrounded
+			}
 		}
-		c.changes = c.changes[:0]
-		if err := c.eachMember(recruited, func(m *member) { m.join(m.coarsened(&m.leg.Outcome), c.tick) }); err != nil {
-			return err
-		}
+	}
+	p.changes, p.depth, p.slack = append(p.changes, change), primal, c.Slack()
+	p.costSize, p.lowest, p.highest = 0, wholeGrid, ownGrid
+	free := c.free()
+	for _, v := range free {
+		last := v.Member.Last()
+		it.Violation, it.Step = max(it.Violation, last.Violation), max(it.Step, last.Step)
+		it.Proximal = max(it.Proximal, last.Proximal)
+		p.costSize += v.CostSize
+		p.lowest, p.highest = min(p.lowest, c.rung(v)), max(p.highest, c.rung(v))
+	}
+	if c.fleet.Iterated != nil && len(free) > 0 {
+		c.fleet.Iterated(it)
 	}
 }
 
-// measureFrom measures the links of a member with the later ones.
-func (c *consensus) measureFrom(a *member) {
-	var slots []int
-	for _, b := range c.members[a.index+1:] {
-		if slots = slots[:0]; min(a.role, b.role) > absent && max(a.role, b.role) == agreeing && a.thickness+b.thickness > 0 {
-			slots = traffic.Encounters(a.path, b.path, nearShare*(a.thickness+b.thickness)+a.Instance.World.Margin, slots)
-		}
-		if len(slots) > 0 && c.links[a.index] == nil {
-			c.links[a.index] = make([]*link, len(c.members))
-		}
-		if c.links[a.index] == nil {
-			continue
-		}
-		if len(slots) > 0 && c.links[a.index][b.index] == nil {
-			c.links[a.index][b.index] = c.newLink(a, b)
-		}
-		if l := c.links[a.index][b.index]; l != nil {
-			l.measure(slots)
-		}
+// checkOptimality notes a round in which the whole fleet meets the first-order conditions, as a single problem would
+// have to: with the prices of the room as the multipliers of the coupling.
+func (c *consensus) checkOptimality() error {
+	p, gains := &c.progress, make([]float64, len(c.members))
+	err := c.fleet.each(c.free(), func(v *vehicle) error {
+		gains[v.index] = v.Member.CheckOptimality()
+		return nil
+	})
+	if slices.Max(gains) <= optimality.Tolerance*c.fleet.costSize() {
+		p.stationary = new(p.change())
 	}
+	return err
 }
 
-// observe notes the change in the plan's cost, and shows the round to the observer.
-func (c *consensus) observe() {
-	it, change := agent.Iterate{Iteration: c.rounds}, 0.0
-	for _, m := range c.members {
-		if it.Cost += m.cost(); m.role != agreeing {
-			continue
+// agreed reports whether the cost has settled, the bodies are apart, and each member meets its own problem.
+func (c *consensus) agreed(ctx context.Context) (bool, error) {
+	free := c.free()
+	anyCoarse := slices.ContainsFunc(free, func(v *vehicle) bool { return c.rung(v) == coarseGrid })
+	infeasible := slices.ContainsFunc(free, func(v *vehicle) bool { return !v.Member.NearlyFeasible() })
+	if !c.Closing() || infeasible || !defaults.consensus.apart(c.progress.depth, anyCoarse) {
+		return false, nil
+	}
+	err := c.fleet.each(free, func(v *vehicle) error {
+		onTrueGrid := c.rung(v) == ownGrid || c.rung(v) == wholeGrid
+		c.states[v.index].refused = onTrueGrid && !v.Member.Check(ctx)
+		return nil
+	})
+	return !slices.ContainsFunc(free, func(v *vehicle) bool { return c.states[v.index].refused }), err
+}
+
+// climbing returns the members that move up the ladder after an agreement: all those on the lowest rung that has any.
+func (c *consensus) climbing() []*vehicle {
+	for r := coarseGrid; r < wholeGrid; r++ {
+		if list := slices.DeleteFunc(c.free(), func(v *vehicle) bool { return c.rung(v) != r }); len(list) > 0 {
+			return list
 		}
-		last := &m.agent.Last
-		it.Violation, it.Step, it.Proximal = max(it.Violation, last.Violation), max(it.Step, last.Step), max(it.Proximal, last.Proximal)
-		if change += m.cost(); c.legs[m.index] != nil {
-			change -= c.legs[m.index].unrounded
+	}
+	return nil
+}
+
+func (c *consensus) climb(v *vehicle) error {
+	m, from := v.Member, c.rung(v)
+	if from == coarseGrid {
+		c.states[v.index] = memberState{climbed: true, unrounded: m.Cost()}
+	}
+	m.MoveTo(onGrid(m.Trajectory(), nextGrid(v.Instance, from, m.Duration())))
+	return nil
+}
+
+// legs returns the outcome of an agreement.
+func (c *consensus) legs(ctx context.Context) (legs, error) {
+	all := make(legs, len(c.fixed))
+	for i, l := range c.fixed {
+		if c.Role(i) == separation.Fixed {
+			all[i] = l
 		}
 	}
-	for _, m := range c.members {
-		if old := c.legs[m.index]; m.role == resting && old != nil {
-			change += m.leg.unrounded - old.unrounded
+	return all, c.fleet.each(c.free(), func(v *vehicle) error {
+		l := &leg{Outcome: v.Member.Outcome(ctx), path: c.Path(v.index), unrounded: c.states[v.index].unrounded}
+		if !v.Instance.FixedStep {
+			l.unrounded = l.Cost
 		}
-	}
-	for _, l := range c.active {
-		it.Primal, it.Dual = max(it.Primal, l.overlap/l.pair.Size), max(it.Dual, l.repriced)
-	}
-	if c.changes = append(c.changes, change); c.Iterated != nil && len(c.agents()) > 0 {
-		c.Iterated(it)
-	}
+		l.Status = agent.Stalled
+		if c.converged {
+			l.Status = agent.Converged
+		}
+		all[v.index] = l
+		return nil
+	})
 }

@@ -3,205 +3,191 @@ package fleet
 import (
 	"cmp"
 	"context"
-	"maps"
 	"math"
 	"slices"
 
-	"github.com/osscp/osscp-go/osscp/internal/world/geom"
+	"github.com/osscp/osscp-go/osscp/internal/local/agent"
+	"github.com/osscp/osscp-go/osscp/internal/multi/separation"
+	"github.com/osscp/osscp-go/osscp/internal/multi/timetable"
 	"github.com/osscp/osscp-go/osscp/internal/world/traffic"
 )
 
-// negotiation settles who waits and who steps aside, in outline, before a consensus is spent on it.
+// negotiation settles roughly who waits and who steps aside, before a consensus is spent on it.
 // While two vehicles are in a conflict that a consensus is unlikely to resolve, they get new timetables
 // in turn, and the price of running into each other rises (McMurchie and Ebeling's PathFinder).
 type negotiation struct {
-	*consensus
-	bookings  []booking
-	conflicts map[[2]int]conflict
-	// disputes counts the timetables that each pair's conflicts have called for.
-	disputes map[[2]int]int
-	costs    moveCosts
+	consensus    *consensus
+	fleet        *fleet
+	reservations []reservation
+	// made counts the reservations.
+	made      int
+	conflicts map[separation.Pair]conflict
+	// timetables counts those that each pair's conflicts have called for.
+	timetables map[separation.Pair]int
+	costs      timetable.Costs
 	// price is that of a first collision.
 	price float64
 }
 
-// booking is what a vehicle means to do: follow a route, by an outline if it has one. An absent one has no route.
-type booking struct {
-	route   *leg
-	outline *outline
-	path    *traffic.Path
-	// serial is larger for a later booking, and zero for a leg of the plan.
+// reservation is what a vehicle means to do: follow a route, by a timetable if it has one. An absent one has no route.
+type reservation struct {
+	route     *leg
+	timetable *timetable.Timetable
+	path      *traffic.Path
+	// serial is larger for a later reservation, and zero for what the vehicle does already.
 	serial int
 }
 
-// conflict is the worst moment of two vehicles that run into each other.
-type conflict struct {
-	// depth is a share of their size.
-	depth, time float64
-	place       geom.Vec
-}
-
-func pairOf(a, b *vehicle) [2]int { return [2]int{min(a.index, b.index), max(a.index, b.index)} }
-
-// conflict returns that of two vehicles along their paths. Its depth is zero if they stay apart.
-func (f *fleet) conflict(a, b *vehicle, pathA, pathB *traffic.Path) (worst conflict) {
-	slots := traffic.Encounters(pathA, pathB, a.Instance.World.Margin+2*pathShare*a.leastSize, nil)
-	if len(slots) == 0 {
-		return worst
+// newNegotiation starts from where the vehicles are. If asked, it draws the costs of the timetables at random.
+func (c *consensus) newNegotiation(randomise bool) *negotiation {
+	f, s := c.fleet, &defaults.negotiation
+	n := &negotiation{
+		consensus: c, fleet: f, reservations: make([]reservation, len(f.vehicles)),
+		conflicts: map[separation.Pair]conflict{}, timetables: map[separation.Pair]int{},
+		costs: timetable.Usual(), price: s.firstPrice,
 	}
-	pair := traffic.NewPair(&a.Instance.World, &b.Instance.World)
-	for parts := range pair.AllParts {
-		for i := 0; i < len(slots) && pair.Size > 0; i++ {
-			// Both paths may be off, so a gap that is within their errors counts.
-			time, distance := pair.Closest(parts, pathA, pathB, slots[i], 2*pathShare*pair.Size, pathShare*pair.Size)
-			if depth := 2*pathShare - distance/pair.Size; depth > worst.depth+1e-9 {
-				worst = conflict{depth, time, pathA.At(parts.First, time).Center.Scale(0.5).Add(0.5, pathB.At(parts.Second, time).Center)}
-			}
+	for i, v := range f.vehicles {
+		switch path := c.Path(i); c.Role(i) {
+		case separation.Fixed:
+			n.reservations[i] = reservation{route: c.fixed[i], path: path}
+		case separation.Free:
+			current := agent.Outcome{Trajectory: v.Member.Trajectory()}
+			n.reservations[i] = reservation{route: &leg{Outcome: current, path: path}, path: path}
 		}
 	}
-	return worst
-}
-
-// usualCosts make a shift cost about what it does a vehicle that steers, on cells of half a pair's size.
-var usualCosts = moveCosts{shift: 0.5, sidestep: 1.5, side: 0.05, cell: 0.5}
-
-const (
-	// firstPrice is that of a tick deep in another vehicle. It rises by priceRise with each dispute, and twice with
-	// each jam, up to mostRises times. Where vehicles are planned in turn, none gives way, and it is firmPrice.
-	firstPrice, priceRise, mostRises, firmPrice = 4, 2.5, 7, 60
-	// berth is the share of its size that a pair keeps clear besides, for each of its first two jams.
-	berth = 0.1
-)
-
-// newNegotiation starts from where the members are.
-func (c *consensus) newNegotiation() *negotiation {
-	f := c.fleet
-	n := &negotiation{consensus: c, bookings: make([]booking, len(c.members)), conflicts: map[[2]int]conflict{}, disputes: map[[2]int]int{}, costs: usualCosts, price: firstPrice}
-	for i, m := range c.members {
-		switch m.role {
-		case resting:
-			n.bookings[i] = booking{route: m.leg, path: m.path}
-		case agreeing:
-			n.bookings[i] = booking{route: &leg{Outcome: m.current(), path: m.path}, path: m.path}
-		}
-	}
-	if c.varied {
-		vary := func(spread float64) float64 { return math.Exp(spread * f.random.NormFloat64()) }
-		n.costs.shift, n.costs.sidestep, n.costs.cell, n.price = n.costs.shift*vary(0.7), n.costs.sidestep*vary(0.7), n.costs.cell*vary(0.3), n.price*vary(1.2)
-		n.costs.side = n.costs.shift * (f.random.Float64() - 0.5)
+	if randomise {
+		factor := func(spread float64) float64 { return math.Exp(spread * f.random.NormFloat64()) }
+		n.costs.Shift *= factor(s.shiftSpread)
+		n.costs.Sidestep *= factor(s.shiftSpread)
+		n.costs.Cell *= factor(s.cellSpread)
+		n.price *= factor(s.priceSpread)
+		n.costs.Left = n.costs.Shift * (f.random.Float64() - 0.5)
 	}
 	if f.InTurn {
-		n.price = firmPrice
+		n.price = s.firmPrice
 	}
 	return n
 }
 
-// book notes what a vehicle means to do, and its conflicts with the others.
-func (n *negotiation) book(v *vehicle, route *leg, o *outline) {
-	b := booking{route: route, outline: o, path: route.path}
-	if o != nil {
-		b.path = o.path(route.path, n.tick)
+func (n *negotiation) drawRoute(v *vehicle) *leg {
+	return v.drawRoute(n.consensus.plan[v.index], n.fleet.random)
+}
+
+// reserve notes what a vehicle means to do, and its conflicts with the others. The timetable may be nil.
+func (n *negotiation) reserve(v *vehicle, route *leg, t *timetable.Timetable) {
+	n.made++
+	own := reservation{route: route, timetable: t, path: route.path, serial: n.made}
+	if t != nil {
+		own.path = t.Path(route.path, n.fleet.tick)
 	}
-	for i, other := range n.bookings {
-		b.serial = max(b.serial, other.serial+1)
-		if delete(n.conflicts, pairOf(v, n.vehicles[i])); other.route != nil && i != v.index {
-			if c := n.conflict(v, n.vehicles[i], b.path, other.path); c.depth > 0 {
-				n.conflicts[pairOf(v, n.vehicles[i])] = c
-			}
+	n.reservations[v.index] = own
+	for i, other := range n.reservations {
+		if other.route == nil || i == v.index {
+			continue
+		}
+		pair := separation.PairOf(v.index, i)
+		delete(n.conflicts, pair)
+		if c := findConflict(v, n.fleet.vehicles[i], own.path, other.path); c.depth > 0 {
+			n.conflicts[pair] = c
 		}
 	}
-	n.bookings[v.index] = b
 }
 
-func (n *negotiation) collides(v *vehicle) bool {
-	return slices.ContainsFunc(n.vehicles, func(other *vehicle) bool { return n.conflicts[pairOf(v, other)].depth > 0 })
+// neighbours returns the vehicles that one runs into.
+func (n *negotiation) neighbours(v *vehicle) (met []neighbour) {
+	for i, other := range n.fleet.vehicles {
+		if c := n.conflicts[separation.PairOf(v.index, i)]; c.depth > 0 {
+			met = append(met, neighbour{c, 2 * other.reach()})
+		}
+	}
+	return met
 }
 
-// mostWariness limits the factor on a vehicle's shifts, which grows with its jams. One that has been stuck
-// may be unable to shift as its outline says, but can always wait.
-const mostWariness = 5
-
-// schedule books a vehicle on a route, by a timetable that minds the others.
+// schedule reserves a route for a vehicle, by a timetable that minds the others.
 func (n *negotiation) schedule(v *vehicle, route *leg) {
-	var rivals []rival
-	wary := 1.0
-	for i, b := range n.bookings {
-		if other := n.vehicles[i]; b.route != nil && other != v {
-			jams := n.jams[pairOf(v, other)]
-			price := n.price * math.Pow(priceRise, float64(min(n.disputes[pairOf(v, other)]+2*jams, mostRises)))
-			rivals, wary = append(rivals, rival{other, b.path, price, berth * float64(min(jams, 2))}), min(wary+float64(jams), mostWariness)
+	s, deadlocks := &defaults.negotiation, 0
+	request := timetable.Request{Size: v.LeastSize, Speed: v.Speed, Costs: n.costs}
+	request.Instance, request.Path = v.Instance, route.path
+	for i, r := range n.reservations {
+		if r.route == nil || i == v.index {
+			continue
+		}
+		pair := separation.PairOf(v.index, i)
+		factor, padding := s.avoidance(n.timetables[pair], n.fleet.deadlocks[pair])
+		other := timetable.Vehicle{Instance: n.fleet.vehicles[i].Instance, Path: r.path}
+		request.Others = append(request.Others, timetable.Other{Vehicle: other, Price: factor * n.price, Padding: padding})
+		deadlocks += n.fleet.deadlocks[pair]
+	}
+	shiftFactor := min(float64(1+deadlocks), s.mostShiftFactor)
+	request.Costs.Shift *= shiftFactor
+	request.Costs.Sidestep *= shiftFactor
+	var t *timetable.Timetable
+	if len(request.Others) > 0 && !math.IsInf(v.LeastSize, 1) {
+		t = n.fleet.timetables.Plan(request)
+	}
+	n.reserve(v, route, t)
+}
+
+// meeting describes the conflict of a pair.
+func (n *negotiation) meeting(pair separation.Pair) meeting {
+	c, a, b := n.conflicts[pair], n.fleet.vehicles[pair[0]], n.fleet.vehicles[pair[1]]
+	room := defaults.negotiation.roomToPass * (a.reach() + b.reach())
+	_, clearance := a.World.Nearest(c.place, room)
+	arrival := min(n.reservations[a.index].path.Arrival(), n.reservations[b.index].path.Arrival())
+	return meeting{c.depth, clearance < room, c.time >= arrival, n.timetables[pair], n.fleet.deadlocks[pair]}
+}
+
+// earliestOpen returns the pair with the earliest conflict that needs a timetable.
+func (n *negotiation) earliestOpen() (earliest separation.Pair, found bool) {
+	for pair, c := range n.conflicts {
+		order := cmp.Or(cmp.Compare(c.time, n.conflicts[earliest].time), slices.Compare(pair[:], earliest[:]))
+		if (!found || order < 0) && defaults.negotiation.needsTimetable(n.meeting(pair)) {
+			earliest, found = pair, true
 		}
 	}
-	var o *outline
-	costs := n.costs
-	costs.shift, costs.sidestep = wary*costs.shift, wary*costs.sidestep
-	if t := &n.timetable; len(rivals) > 0 && !math.IsInf(v.leastSize, 1) {
-		t.reset(v, route.path, rivals, costs)
-		way := t.search()
-		o = t.outline(way)
-	}
-	n.book(v, route, o)
+	return earliest, found
 }
 
-const (
-	// A consensus is trusted with an overlap up to shallow, as a share of a pair's size, or up to
-	// grazing once it has failed on that pair.
-	shallow, grazing = 0.4, 0.05
-	// roomToPass is the multiple of a pair's reach that must be free around a conflict, for one to go round the other.
-	roomToPass = 1.2
-)
-
-// disputed reports whether a conflict needs a timetable. Two vehicles that meet in the open find their
-// way round each other, but one that has arrived cannot be pushed aside.
-func (n *negotiation) disputed(pair [2]int) bool {
-	c, a, b := n.conflicts[pair], n.vehicles[pair[0]], n.vehicles[pair[1]]
-	if n.jams[pair] > 0 {
-		return c.depth > grazing
-	}
-	room := roomToPass * (a.reach() + b.reach())
-	_, clearance := a.Instance.World.Nearest(c.place, room)
-	return c.depth > shallow && (clearance < room || c.time >= min(n.bookings[a.index].path.Arrival(), n.bookings[b.index].path.Arrival()))
-}
-
-// mostDisputes limits those of one pair, and turnsEach the timetables of a negotiation, for each vehicle.
-const mostDisputes, turnsEach = 6, 3
-
-// negotiate settles the disputes, the earliest first.
+// negotiate gives new timetables to the pairs that need them, the earliest first.
 func (n *negotiation) negotiate(ctx context.Context) {
-	for turn := 0; !n.InTurn && turn < turnsEach*len(n.vehicles) && ctx.Err() == nil; turn++ {
-		open := slices.DeleteFunc(slices.Collect(maps.Keys(n.conflicts)), func(pair [2]int) bool { return n.disputes[pair] >= mostDisputes || !n.disputed(pair) })
-		if len(open) == 0 {
+	f, s := n.fleet, &defaults.negotiation
+	for range s.timetablesEach * len(f.vehicles) {
+		pair, found := n.earliestOpen()
+		if !found || ctx.Err() != nil {
 			return
 		}
-		pair := slices.MinFunc(open, func(a, b [2]int) int {
-			return cmp.Or(cmp.Compare(n.conflicts[a].time, n.conflicts[b].time), slices.Compare(a[:], b[:]))
-		})
-		v := n.vehicles[pair[0]] // the one whose booking is older has not yet had its say
-		if n.bookings[pair[1]].serial < n.bookings[pair[0]].serial {
-			v = n.vehicles[pair[1]]
+		v := f.vehicles[pair[0]] // the one whose reservation is older has not yet had its say
+		if n.reservations[pair[1]].serial < n.reservations[pair[0]].serial {
+			v = f.vehicles[pair[1]]
 		}
-		n.disputes[pair]++
-		route := n.bookings[v.index].route // mostly one of its own, in place of a leg that suits the old order
-		if n.bookings[v.index].serial == 0 && n.random.IntN(seldom) > 0 || n.disputes[pair] > 2 {
-			route = n.route(v)
+		n.timetables[pair]++
+		own := n.reservations[v.index]
+		// A leg of the plan suits the old order, so one of the vehicle's own routes mostly takes its place.
+		if own.serial == 0 && !f.chance(defaults.search.departure) || n.timetables[pair] > s.sameRoute {
+			own.route = n.drawRoute(v)
 		}
-		n.schedule(v, route)
+		n.schedule(v, own.route)
 	}
 }
 
-// settle negotiates, and starts each vehicle that has a new booking on it: as an agent, unless it is
-// free to follow a route of its own.
+// settle negotiates, and starts each vehicle that has a new reservation on it. One that is free to follow a route
+// of its own is fixed there.
 func (n *negotiation) settle(ctx context.Context) error {
-	n.negotiate(ctx)
-	return n.eachMember(n.members, func(m *member) {
-		switch b := &n.bookings[m.index]; {
-		case b.serial == 0:
-		case b.outline != nil:
-			m.join(m.guessAlong(ctx, b.route, b.outline), n.tick)
-		case n.collides(m.vehicle) || !b.route.Feasible():
-			m.join(m.coarsened(&b.route.Outcome), n.tick)
+	if !n.fleet.InTurn {
+		n.negotiate(ctx)
+	}
+	c := n.consensus
+	return n.fleet.each(n.fleet.vehicles, func(v *vehicle) error {
+		switch r := &n.reservations[v.index]; {
+		case r.serial == 0 || ctx.Err() != nil:
+		case r.timetable != nil:
+			c.join(v, v.guessAlong(ctx, r.route.Trajectory, r.timetable))
+		case !r.route.Feasible() || len(n.neighbours(v)) > 0:
+			c.join(v, onGrid(r.route.Trajectory, v.firstGrid(r.route.Trajectory)))
 		default:
-			m.role, m.leg, m.path = resting, b.route, b.path
+			c.fixed[v.index] = r.route
+			c.Fix(v.index, r.path)
 		}
+		return nil
 	})
 }

@@ -2,89 +2,94 @@ package fleet
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/osscp/osscp-go/internal/ablation"
+	"github.com/osscp/osscp-go/osscp/internal/local/agent"
 )
 
-// The search is a large-neighbourhood search (Li, Chen, Harabor, Stuckey and Koenig, MAPF-LNS2, 2022).
+// orderSearch is a large-neighbourhood search (Li, Chen, Harabor, Stuckey and Koenig, MAPF-LNS2, 2022).
 // It takes a vehicle that has no place in the plan, or pays much for its place, and some that are in
 // the way of its best route. It starts them afresh in some order, lets them agree, and keeps the
 // outcome if that is better.
+type orderSearch struct {
+	*fleet
+	current legs
+	// plans holds the feasible ones so far, best first, and status says whether the first has converged.
+	plans  []*Plan
+	status agent.Status
+	trials int
+}
 
-const (
-	// The search ends after leastPatience trials in a row that have not paid, and one more for each vehicle.
-	// With a deadline the user has said how long it may take, so it is deadlinePatience times more patient.
-	leastPatience, deadlinePatience = 10, 6
-	// placingPatience multiplies that while a vehicle has no place.
-	placingPatience = 3
-	// polishShare is the share of the time to a deadline that is kept for the polish.
-	polishShare = 0.15
-)
-
-// search makes a first plan, and then improves it for as long as that pays.
-func (f *fleet) search(ctx context.Context) error {
-	if err := f.measure(); err != nil {
+// run makes a first plan, and then improves it for as long as that pays.
+func (s *orderSearch) run(ctx context.Context) error {
+	if err := s.findUnits(); err != nil {
 		return err
 	}
-	if _, err := f.try(ctx, f.firstTrial()); err != nil {
+	if _, err := s.try(ctx, s.freshTrial(ctx, "first")); err != nil {
 		return err
 	}
-	if !f.Explore {
-		return f.polish(ctx)
+	if !s.Explore {
+		return s.polish(ctx)
 	}
-	if err := f.improve(ctx, 0); err != nil {
+	if err := s.improve(ctx, 0); err != nil {
 		return err
 	}
-	patience := math.Ceil((leastPatience + float64(len(f.vehicles))) * f.Search.Effort)
-	if !f.patient {
-		return f.explore(ctx, nil, patience)
+	patience := defaults.search.patience(len(s.vehicles), s.Search.Effort)
+	if !s.patient {
+		return s.explore(ctx, nil, patience)
 	}
 	// The forward search may take all the time that a vehicle has, so the other parts have their turn first.
-	if err := f.explore(ctx, []string{ablation.Forward}, patience); err != nil {
+	if err := s.explore(ctx, []string{ablation.Forward}, patience); err != nil {
 		return err
 	}
-	return f.explore(ctx, nil, deadlinePatience*patience)
+	return s.explore(ctx, nil, defaults.search.deadlinePatience*patience)
 }
 
 // explore searches the vehicles' own routes, without some parts of that search; and then their orders.
-func (f *fleet) explore(ctx context.Context, without []string, patience float64) error {
-	if err := f.exploreAlone(ctx, without); err != nil {
+func (s *orderSearch) explore(ctx context.Context, without []string, patience int) error {
+	before := s.costAlone()
+	if err := s.exploreAlone(ctx, without); err != nil {
 		return err
 	}
 	searching := ctx
-	if deadline, limited := ctx.Deadline(); limited {
+	if deadline, limited := ctx.Deadline(); limited && len(s.plans) > 0 {
 		var cancel context.CancelFunc
-		searching, cancel = context.WithDeadline(ctx, deadline.Add(-time.Duration(polishShare*float64(time.Until(deadline)))))
+		forPolish := time.Duration(defaults.search.polishShare * float64(time.Until(deadline)))
+		searching, cancel = context.WithDeadline(ctx, deadline.Add(-forPolish))
 		defer cancel()
 	}
-	if err := f.improve(searching, int(patience)); err != nil {
+	if s.costAlone() < before-s.noticeable() {
+		if _, err := s.try(searching, s.freshTrial(searching, "better routes")); err != nil {
+			return err
+		}
+	}
+	if err := s.improve(searching, patience); err != nil {
 		return err
 	}
-	return f.polish(ctx)
+	return s.polish(ctx)
 }
 
 // improve makes trials until so many in a row have not paid.
-func (f *fleet) improve(ctx context.Context, patience int) error {
-	tries, mark, fewest := make([]int, len(f.vehicles)), math.Inf(1), missing(f.legs)
+func (s *orderSearch) improve(ctx context.Context, patience int) error {
+	tries, mark, fewest := make([]int, len(s.vehicles)), math.Inf(1), s.current.missing()
 	for stale := 0; ctx.Err() == nil; stale++ {
-		if cost, _ := total(f.legs); missing(f.legs) < fewest || fewest == 0 && cost < mark-f.noticeable() {
-			stale, mark, fewest = 0, cost, missing(f.legs)
+		cost, missing := s.current.cost(), s.current.missing()
+		if missing < fewest || missing == 0 && cost < mark-s.noticeable() {
+			stale, mark, fewest = 0, cost, missing
 		}
-		if fewest == 0 && (stale >= patience || f.regret() <= f.noticeable()) || stale >= leastPatience+placingPatience*patience {
-			return nil
+		if defaults.search.stops(stale, patience, missing == 0, s.regret() > s.noticeable()) {
+			break
 		}
-		v := f.choose(tries)
-		t := f.trialFor(v, tries[v.index])
-		f.trials++
-		t.name = fmt.Sprint("order ", f.trials)
-		kept, err := f.try(ctx, t)
-		if tries[v.index]++; err != nil {
+		v := s.choose(tries)
+		kept, err := s.try(ctx, s.trialFor(v, tries[v.index]))
+		if err != nil {
 			return err
-		} else if kept && fewest == 0 {
+		}
+		tries[v.index]++
+		if kept && missing == 0 {
 			tries[v.index] /= 2
 		}
 	}
@@ -92,127 +97,113 @@ func (f *fleet) improve(ctx context.Context, patience int) error {
 }
 
 // choose draws a vehicle that has no place, or else one by its regret and by how seldom it has been tried.
-func (f *fleet) choose(tries []int) (chosen *vehicle) {
-	best, placing := math.Inf(-1), missing(f.legs) > 0
-	for i, v := range f.vehicles {
+func (s *orderSearch) choose(tries []int) (chosen *vehicle) {
+	best, complete := math.Inf(-1), s.current.missing() == 0
+	for i, v := range s.vehicles {
 		weight := 1.0
-		if l := f.legs[i]; l != nil && placing {
+		if complete {
+			weight = s.regretOf(v)
+		} else if s.current[i] != nil {
 			continue
-		} else if l != nil {
-			weight = max(l.Cost-v.alone[0].Cost, 0)
 		}
-		if draw := weight / float64(1+tries[i]) / f.random.ExpFloat64(); chosen == nil || draw > best {
+		if draw := weight / float64(1+tries[i]) / s.random.ExpFloat64(); chosen == nil || draw > best {
 			chosen, best = v, draw
 		}
 	}
 	return chosen
 }
 
-// mostPolishes limits how often a polish that has paid is repeated.
-const mostPolishes = 4
-
-// polish lets all vehicles that give way agree once more, more exactly.
-func (f *fleet) polish(ctx context.Context) error {
-	for round := 0; round < mostPolishes && missing(f.legs) == 0 && ctx.Err() == nil; round++ {
-		before, _ := total(f.legs)
-		if _, err := f.try(ctx, f.polishTrial()); err != nil {
+// polish lets all vehicles that give way agree once more, more exactly, for as long as that pays. It alone shows
+// that a plan has converged: by ending at a stationary point with about the plan's cost.
+func (s *orderSearch) polish(ctx context.Context) error {
+	for range defaults.search.mostPolishes {
+		if s.current.missing() > 0 || ctx.Err() != nil {
+			break
+		}
+		before := s.current.cost()
+		t := s.polishTrial()
+		polished, err := s.runTrial(ctx, s.current, t)
+		if polished == nil || err != nil {
 			return err
 		}
-		if after, _ := total(f.legs); before-after < f.noticeable() {
+		if _, err := s.keep(ctx, t.name, polished); err != nil {
+			return err
+		}
+		if polished.confirm(s.current, s.noticeable()) {
+			s.status = agent.Converged
+		}
+		if before-s.current.cost() < s.noticeable() {
 			break
 		}
 	}
 	return nil
 }
 
-// try makes a trial, and reports whether it has kept the outcome. It does if fewer vehicles are missing, or
-// as few: the next trials then go on from other ones. With none missing, the cost must fall.
-func (f *fleet) try(ctx context.Context, t *trial) (kept bool, err error) {
-	legs, err := f.run(ctx, t)
-	if legs == nil || err != nil || missing(legs) > missing(f.legs) {
-		for _, route := range t.routes {
-			route.letdowns++
-		}
+// try makes a trial, and reports whether it has kept the outcome.
+func (s *orderSearch) try(ctx context.Context, t *trial) (kept bool, err error) {
+	outcome, err := s.runTrial(ctx, s.current, t)
+	if outcome == nil || err != nil {
 		return false, err
 	}
-	if missing(legs) == 0 {
-		if missing(f.legs) == 0 && !f.cheaper(legs) {
-			return false, nil
-		}
-		plan, err := f.judge(ctx, t.name, legs)
+	return s.keep(ctx, t.name, outcome)
+}
+
+// keep makes some legs the current plan if fewer vehicles are missing, or as few: the next trials then go on from
+// other ones. With none missing, the cost must not rise, and the plan must pass the check.
+func (s *orderSearch) keep(ctx context.Context, name string, outcome legs) (kept bool, err error) {
+	missing := s.current.missing()
+	if outcome.missing() > missing || missing == 0 && outcome.cost() > s.current.cost()+s.rounding() {
+		return false, nil
+	}
+	if outcome.missing() == 0 {
+		plan, err := s.judge(ctx, name, outcome)
 		if err != nil || !plan.Feasible() {
 			return false, err
 		}
-		f.record(plan)
+		s.record(plan)
 	}
-	f.legs = legs
+	s.current = outcome
 	return true, nil
 }
 
-// cheaper reports whether some legs cost less than the plan's; or as much, with more to spare of their fixed steps.
-func (f *fleet) cheaper(legs []*leg) bool {
-	cost, unrounded := total(legs)
-	before, unroundedBefore := total(f.legs)
-	if math.Abs(cost-before) > f.rounding() {
-		return cost < before
+// record lists a feasible plan that is no worse than the best so far.
+func (s *orderSearch) record(plan *Plan) {
+	gain := math.Inf(1)
+	if len(s.plans) > 0 {
+		gain = s.plans[0].Cost - plan.Cost
 	}
-	return unrounded < unroundedBefore
-}
-
-// mostPlans limits the candidates of a result.
-const mostPlans = 4
-
-// record keeps a feasible plan, if it is the best so far.
-func (f *fleet) record(plan *Plan) {
-	if len(f.plans) > 0 {
-		if gain := f.plans[0].Cost - plan.Cost; gain <= f.rounding() {
-			return
-		} else if gain < f.noticeable() {
-			f.plans = f.plans[1:] // it is the same plan, done better
-		}
+	if gain < s.noticeable() {
+		s.plans = s.plans[1:] // it is the same plan, done better
 	}
-	if f.plans = slices.Insert(f.plans[:min(len(f.plans), mostPlans-1)], 0, plan); f.Improved != nil {
-		f.Improved(plan)
+	s.plans = slices.Insert(s.plans[:min(len(s.plans), defaults.search.mostPlans-1)], 0, plan)
+	s.status = agent.Stalled
+	if s.Improved != nil && gain > s.rounding() {
+		s.Improved(plan)
 	}
 }
 
-func missing(legs []*leg) (count int) {
-	for _, l := range legs {
-		if l == nil {
-			count++
-		}
+// regretOf returns how much more a vehicle costs in the plan than it would alone.
+func (s *orderSearch) regretOf(v *vehicle) float64 {
+	if l := s.current[v.index]; l != nil {
+		return max(l.Cost-v.alone[0].Cost, 0)
 	}
-	return count
+	return 0
 }
 
-func total(legs []*leg) (cost, unrounded float64) {
-	for _, l := range legs {
-		if l != nil {
-			cost, unrounded = cost+l.Cost, unrounded+l.unrounded
-		}
-	}
-	return cost, unrounded
-}
-
-// regret returns what the vehicles of the plan cost each other.
-func (f *fleet) regret() (sum float64) {
-	for i, l := range f.legs {
-		if l != nil {
-			sum += max(l.Cost-f.vehicles[i].alone[0].Cost, 0)
-		}
+func (s *orderSearch) regret() (sum float64) {
+	for _, v := range s.vehicles {
+		sum += s.regretOf(v)
 	}
 	return sum
 }
 
-// noticeable returns the least change of the plan's cost that is worth a search. It is a share of each
-// vehicle's cost, as far as the cost's scale bears that out: the cost may have any offset.
-func (f *fleet) noticeable() (sum float64) {
-	const share = 1e-3
-	for _, v := range f.vehicles {
-		sum += share * min(v.costScale, max(math.Abs(v.alone[0].Cost), share*v.costScale))
+// noticeable returns the least change of the plan's cost that is worth a search.
+func (s *orderSearch) noticeable() (sum float64) {
+	for _, v := range s.vehicles {
+		sum += defaults.search.noticeableIn(v.alone[0].Cost, v.CostSize)
 	}
 	return sum
 }
 
 // rounding returns a change of the plan's cost that is none.
-func (f *fleet) rounding() float64 { return 1e-6 * f.noticeable() }
+func (s *orderSearch) rounding() float64 { return defaults.search.rounding * s.noticeable() }

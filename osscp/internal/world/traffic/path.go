@@ -212,3 +212,11 @@ func Thickness(w *geom.World) float64 {
 	}
 	return least + w.Margin/2
 }
+
+// Reach returns that of a body's largest part, with half the margin round it.
+func Reach(w *geom.World) (reach float64) {
+	for i := range w.Parts {
+		reach = max(reach, w.Parts[i].Reach())
+	}
+	return reach + w.Margin/2
+}

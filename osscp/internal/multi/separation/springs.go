@@ -1,4 +1,4 @@
-package fleet
+package separation
 
 import (
 	"cmp"
@@ -45,15 +45,15 @@ type springs struct {
 // springVisitor sees a spring with the lane of the machine that holds its poses.
 type springVisitor func(s *spring, poses *expr.Machine, lane int)
 
-// attach anchors the springs of the list at a point that has been evaluated, and adds them to the NLP's cost.
-func (s *springs) attach(n *nlp.NLP, p *nlp.Point) {
+// anchor places the springs of the list on a trajectory.
+func (s *springs) anchor(n *nlp.NLP, z []float64) {
 	s.nlp, s.moments = n, s.moments[:0]
 	slices.SortStableFunc(s.list, func(a, b spring) int { return cmp.Compare(a.time, b.time) })
 	first := 0
 	for i := range s.list {
 		one := &s.list[i]
 		one.origin = 0
-		one.node, one.fraction = n.Mesh.Locate(p.Z, one.time)
+		one.node, one.fraction = n.Mesh.Locate(z, one.time)
 		if n.Instance.Integrator == ocp.Discrete && !n.Instance.Coarse() { // there is no flow within a step
 			one.node, one.fraction = one.node+int(math.Round(one.fraction)), 0
 		}
@@ -63,8 +63,7 @@ func (s *springs) attach(n *nlp.NLP, p *nlp.Point) {
 		}
 		s.moments[len(s.moments)-1] = s.list[first : i+1]
 	}
-	s.each(p.Z, false, func(one *spring, _ *expr.Machine, _ int) { one.origin, one.change = one.change, 0 })
-	n.SetExtraCost(s, p)
+	s.each(z, false, func(one *spring, _ *expr.Machine, _ int) { one.origin, one.change = one.change, 0 })
 }
 
 // Value implements nlp.CostTerm.

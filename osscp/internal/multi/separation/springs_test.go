@@ -1,4 +1,4 @@
-package fleet
+package separation
 
 import (
 	"slices"
@@ -26,7 +26,8 @@ func TestSpringsHaveTheSlopesOfTheirCost(t *testing.T) {
 		{time: 1.2, direction: direction, push: -0.5, stiffness: 2}, // slack
 		{time: 9, direction: direction, push: 0.25, stiffness: 8},
 	}}
-	s.attach(n, point)
+	s.anchor(n, point.Z)
+	n.SetExtraCost(&s, point)
 	require.InDelta(t, 0.25+0.25, point.ExtraCost, 1e-12)
 	n.Linearize(point, nlp.NoHessian)
 	for j, slope := range slices.Clone(n.Gradient) {
