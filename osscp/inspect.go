@@ -11,7 +11,9 @@ import (
 )
 
 // Resolve returns a copy of p in which every Value that is given is a constant. Only those
-// stay formulas that have no one value: where they depend on an Unknown, or on the Phase.
+// stay formulas that have no one value: where they depend on an Unknown, on a free duration or on the Phase.
+// Each element of a vector or a matrix becomes a parameter, a variable or an unknown of its own, such as
+// r[0] or A[0,1]. Expressions still use the whole, so the copy is the same problem.
 func (p *Problem) Resolve() (*Problem, error) {
 	resolved, err := compile.Resolve(p.toSpec())
 	if err != nil {
@@ -26,10 +28,10 @@ func (p *Problem) Vehicle(i int) *Problem {
 	if p == nil || i < 0 || i >= len(p.Vehicles) {
 		return nil
 	}
-	fleet := *p // with one vehicle, so that the others are not copied
-	fleet.Vehicles = []Problem{p.Vehicles[i]}
-	fleet.Vehicles[0].Name = cmp.Or(p.Vehicles[i].Name, strconv.Itoa(i))
-	return fromSpec(compile.Vehicle(fleet.toSpec(), 0))
+	alone := *p // with one vehicle, so that the others are not copied
+	alone.Vehicles = []Problem{p.Vehicles[i]}
+	alone.Vehicles[0].Name = cmp.Or(p.Vehicles[i].Name, strconv.Itoa(i))
+	return fromSpec(compile.Vehicle(alone.toSpec(), 0))
 }
 
 // Validate returns the first mistake in p, as an *InputError, or nil.

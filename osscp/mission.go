@@ -9,6 +9,8 @@ type Unknown struct {
 	Min, Max Value
 	// Guess is the value to start from, and Scale the size of a typical change.
 	Guess, Scale Value
+	// Size, unless it is zero, makes the unknown a vector, as it does a [Variable].
+	Size int
 }
 
 // Table is a function of one to three arguments, which expressions call by its Name.

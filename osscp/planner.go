@@ -9,6 +9,7 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 	"github.com/osscp/osscp-go/osscp/internal/plan/replan"
 	"github.com/osscp/osscp-go/osscp/internal/plan/search"
+	"github.com/osscp/osscp-go/osscp/internal/plan/setup"
 )
 
 // Planner solves one problem again and again as its numbers change, as in a control
@@ -19,6 +20,8 @@ import (
 // a plan through a World has gone by. After a Shift, a new route must be 3% cheaper to
 // replace the current one, so that noise does not make the plan change sides. While the
 // plan stays feasible, such a search is spread over the solves that follow, in slices.
+//
+// The setters name each element of a vector or a matrix on its own, as r[0] or A[0,1].
 //
 // One goroutine uses a Planner at a time. A setter that fails changes nothing.
 type Planner struct {
@@ -39,15 +42,14 @@ func NewPlanner(p *Problem, options Options) (_ *Planner, err error) {
 		return nil, spec.Path{"solver", "weight"}.Errorf("a planner adapts its weights, and takes no fixed ones")
 	}
 	options.Guesses, options.Consensus = slices.Clone(options.Guesses), slices.Clone(options.Consensus)
-	problem := p.toSpec()
-	compiled, options, err := prepare(problem, options)
+	compiled, options, err := prepare(setup.Never, p.toSpec(), options)
 	if err != nil {
 		return nil, err
 	}
 	if err := compiled.CheckGuesses(options.Guesses); err != nil {
 		return nil, err
 	}
-	return &Planner{inner: replan.New(problem, compiled, options.searchConfig()), options: options}, nil
+	return &Planner{inner: replan.New(compiled.Expanded, compiled, options.searchConfig()), options: options}, nil
 }
 
 // Close ends the goroutines that hold the Planner's unfinished searches, and frees the memory of the QP solvers.
@@ -138,5 +140,5 @@ func (p *Planner) Solve(ctx context.Context) (result *Result, err error) {
 
 // Problem returns a copy of the problem as the setters have left it, against which the
 // last plan can be checked, sampled or drawn. It lacks the phases and the time that had
-// passed when that plan began.
+// passed when that plan began, and has a variable or a parameter for each element of a vector.
 func (p *Planner) Problem() *Problem { return fromSpec(p.inner.Problem()) }

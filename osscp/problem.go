@@ -8,6 +8,11 @@ package osscp
 // if(a < b, c, d). They may use states, controls, parameters, unknowns, tables,
 // definitions, the outputs of Functions, t, dt, duration and pi.
 //
+// They may be vectors and matrices, with the shapes, indices and broadcasting of NumPy:
+// [a, b], r[0], r[1:3], M[0, 1] and A @ x, and the functions sum dot cross concat
+// transpose diag solve radians degrees quaternion_product and rotate. The others act
+// on each element.
+//
 // A terminal cost and a constraint may also use initial(e), final(e) and
 // integral(e): an expression at the first node, at the last, and integrated over
 // time. Such a constraint holds once, and a bare variable in it is the final one.
@@ -20,15 +25,15 @@ type Problem struct {
 	// States and Controls keep their order in results and in a Point.
 	States, Controls []Variable
 	// Quaternions lists the states that form unit quaternions, each as the names
-	// of w, x, y and z. Initial and final values are normalised, and the final
-	// attitude is reached at q or at −q.
+	// of w, x, y and z, or as that of one vector: {"q"}. Initial and final values are
+	// normalised, and the final attitude, which may be partly free, is reached at q or at −q.
 	Quaternions [][4]string
 	// Functions are Go functions whose outputs expressions use by name.
 	Functions []Function
 	// Definitions are named expressions. Each may use earlier ones.
 	Definitions []Definition
 	// Dynamics gives each state's rate, or its next value where the integrator is
-	// Discrete.
+	// Discrete. A key is the name of a whole vector, or of one element.
 	Dynamics    map[string]string
 	Cost        Cost
 	Constraints []Constraint
@@ -52,7 +57,7 @@ type Problem struct {
 	Vehicles []Problem
 }
 
-// Parameter is a named number.
+// Parameter is a named number, vector or matrix.
 type Parameter struct {
 	Name  string
 	Value Value
@@ -107,7 +112,7 @@ const (
 // Variable is a state or a control. Only Name is required.
 type Variable struct {
 	Name string
-	// Initial and Final fix the first and the last value.
+	// Initial and Final fix the first and the last value. Like the bounds, they may be formulas of duration.
 	Initial, Final Value
 	// Min and Max bound every value.
 	Min, Max Value
@@ -118,6 +123,10 @@ type Variable struct {
 	// Tolerance is how far the variable may be from its bounds, its ends and its dynamics,
 	// in its own units. Where it is not given, it follows from the variable's size.
 	Tolerance Value
+	// Size, unless it is zero, makes the variable a vector of so many elements. Each Value above is
+	// then one number for them all, or a [Vector] or a Formula of that size. Results, messages and a
+	// Planner's setters name each element: r[0], r[1] and so on.
+	Size int
 }
 
 // Cost is the sum of four expressions, each optional.
@@ -135,7 +144,7 @@ type Cost struct {
 // Constraint is a named relation.
 type Constraint struct {
 	Name string
-	// Expr is "left <= right", "left >= right" or "left == right".
+	// Expr is "left <= right", "left >= right" or "left == right". It holds for each element.
 	Expr string
 	// At lists the nodes where the constraint holds: 0 is the initial node, and
 	// FinalNode the last. Empty means everywhere.
@@ -161,6 +170,10 @@ type Guess struct {
 	Duration Value
 	// Lengths, given in place of Duration, holds the length of each phase.
 	Lengths []Value
+	// Trajectory, such as that of an earlier Result, gives all variables, unknowns and times that it
+	// shares with the Problem, unless the fields above give them. Where the solver chooses the grid,
+	// it starts on this one's. A fleet's Trajectory may be a guess of the fleet itself.
+	Trajectory Trajectory
 }
 
 // Function is a Go function of the state and the controls. Its outputs are names
@@ -169,7 +182,7 @@ type Guess struct {
 // Eval and Jacobian are called from several goroutines at once, and must not keep
 // their arguments. A panic in either comes back as an error.
 type Function struct {
-	// Outputs names the values that Eval writes.
+	// Outputs names the values that Eval writes. Names such as f[0], f[1], in order, form the vector f.
 	Outputs []string
 	Eval    func(at Point, out []float64)
 	// Jacobian writes into jac[i][j], which starts at zero, the derivative of
@@ -185,7 +198,7 @@ type Point struct {
 	Node int
 	// Time is t, and Dt is the length of a step.
 	Time, Dt float64
-	// States, Controls, Parameters and Unknowns are in the Problem's order. A parameter has
+	// States, Controls, Parameters and Unknowns are in the Problem's order, element by element and row by row. A parameter has
 	// its value in the current phase, and is NaN if it depends on an unknown.
 	States, Controls, Parameters, Unknowns []float64
 }

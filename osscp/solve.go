@@ -1,8 +1,10 @@
 package osscp
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -11,6 +13,7 @@ import (
 	"github.com/osscp/osscp-go/internal/pool"
 	"github.com/osscp/osscp-go/internal/work"
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 	"github.com/osscp/osscp-go/osscp/internal/plan/guess"
 	"github.com/osscp/osscp-go/osscp/internal/plan/search"
@@ -26,7 +29,10 @@ func Solve(ctx context.Context, p *Problem, options Options) (_ *Result, err err
 	if p.isFleet() {
 		return solveFleet(ctx, start, p.toSpec(), options)
 	}
-	compiled, options, err := prepare(p.toSpec(), options)
+	compiled, options, err := prepare(setup.AtDeadline(ctx, start, options.Deadline), p.toSpec(), options)
+	if errors.Is(err, expr.ErrStopped) {
+		return stoppedInSetup(ctx, start, compiled, options)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -38,10 +44,10 @@ func Solve(ctx context.Context, p *Problem, options Options) (_ *Result, err err
 }
 
 // prepare compiles a problem, and checks and completes its options.
-func prepare(p *spec.Problem, options Options) (*setup.Problem, Options, error) {
-	compiled, err := setup.ForSolving(p)
+func prepare(stop setup.Stop, p *spec.Problem, options Options) (*setup.Problem, Options, error) {
+	compiled, err := setup.ForSolvingUntil(stop, p)
 	if err != nil {
-		return nil, options, err
+		return compiled, options, err
 	}
 	if options, err = options.complete(); err != nil {
 		return nil, options, err
@@ -53,6 +59,27 @@ func prepare(p *spec.Problem, options Options) (*setup.Problem, Options, error) 
 		err = spec.Path{"guesses"}.Errorf("there are no guesses, and the paper's fixed weights need at least one")
 	}
 	return compiled, options, err
+}
+
+// stoppedInSetup returns the result of a solve that ended while its problem was being compiled.
+func stoppedInSetup(ctx context.Context, start time.Time, c *setup.Problem, options Options) (*Result, error) {
+	const cause = "the solve ended while the problem was still being compiled"
+	stopped := cmp.Or(ctx.Err(), context.DeadlineExceeded)
+	options, err := options.complete()
+	if err != nil {
+		return nil, err
+	}
+	if c == nil {
+		return nil, fmt.Errorf("%s: %w", cause, stopped)
+	}
+	straight := c.Straight()
+	unchecked := Candidate{Name: straight.Name, Cost: math.NaN(), Trajectory: export(c.Instance, straight.Z)}
+	elapsed := time.Since(start)
+	return &Result{
+		Status: status(agent.Failed, stopped), Cause: cause, Verdict: Verdict{Cost: unchecked.Cost},
+		Trajectory: unchecked.Trajectory, Candidates: []Candidate{unchecked},
+		Method: options.Method, Backend: options.Backend, Elapsed: elapsed, Setup: elapsed,
+	}, nil
 }
 
 func (o *Options) searchConfig() search.Config {

@@ -2,6 +2,9 @@ package osscp
 
 // World places the vehicle among obstacles and terrain, in two or three
 // dimensions. The zero World is no world.
+//
+// A Position, a Center, a Size, a Sigma or an Attitude may hold one vector in place of its
+// entries: Position: []string{"r"}.
 type World struct {
 	// Position names the two or three states that place the vehicle. It may be
 	// left out where Body is given and there is no Terrain.

@@ -117,7 +117,7 @@ var commaInNumber = regexp.MustCompile(`\d,\d`)
 
 // holds reports whether the value at path, or the lack of one, is the file's doing.
 func (f *File) holds(path []string) bool {
-	if len(path) >= 2 && f.configured[[2]string{path[0], path[1]}] {
+	if len(path) >= 2 && f.configured[[2]string{path[0], arrayName(path[1])}] {
 		return false
 	}
 	return len(path) == 0 || path[0] != "solver" || f.root.Get("solver") != nil
@@ -128,6 +128,8 @@ func follow(node *document.Node, path []string) (int, *document.Node) {
 	line := 0
 	for _, key := range path {
 		if entry, ok := node.Find(key); ok {
+			line, node = entry.Line, entry.Value
+		} else if entry, ok := node.Find(arrayName(key)); ok {
 			line, node = entry.Line, entry.Value
 		} else if i, err := strconv.Atoi(key); err == nil && i >= 0 && i < len(node.Items) {
 			line, node = node.Items[i].Line, node.Items[i]

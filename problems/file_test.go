@@ -140,7 +140,6 @@ func TestMistakesGetTheirLine(t *testing.T) {
 		{"cost:", "cots:", 9, `unknown key "cots"; did you mean "cost"?`},
 		{"initial", "intial", 4, `states.x: unknown key "intial"; did you mean "initial"?`},
 		{"cost:", "version: 2\nfuture: 1\ncost:", 9, "this file has version 2"},
-		{"duration: 1, ", "", 2, "the duration is missing"},
 		{"steps: 10", "steps: 10.5", 2, "time.steps: expected a whole number"},
 		{"steps: 10", "steps: 0", 2, "must be at least 1"},
 		{"steps: 10", "steps: 1e18", 2, "beyond the limit of 100000"},

@@ -76,6 +76,7 @@ func (r *reader) vehicle(f field, known []string) osscp.Problem {
 	keys := r.record(f, known...)
 	v := osscp.Problem{Name: r.text(keys["name"]), Parameters: eachNamed(r, keys["parameters"], r.parameter)}
 	r.system(&v, f, keys)
+	keepOwnTrajectories(v.Guesses, cmp.Or(v.Name, f.key))
 	r.record(keys["world"], bodyKeys...)
 	v.World = r.world(keys["world"])
 	r.ends(keys["initial"], &v, func(v *osscp.Variable) *osscp.Value { return &v.Initial })
@@ -93,7 +94,7 @@ func (r *reader) ends(f field, p *osscp.Problem, end func(*osscp.Variable) *ossc
 	}
 	for _, entry := range r.byVariable(f, slices.Concat(p.States, p.Controls)) {
 		if v := variables[entry.key]; v != nil {
-			*end(v) = r.value(entry)
+			*end(v) = r.array(entry)
 		} else {
 			r.fail(entry, "%s is not a state or a control%s", document.Quote(entry.key), suggest.Hint(entry.key, slices.Sorted(maps.Keys(variables))))
 		}

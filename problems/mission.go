@@ -6,8 +6,15 @@ import (
 )
 
 func (r *reader) unknown(f field) osscp.Unknown {
-	keys := r.record(f, "min", "max", "guess", "scale")
-	return osscp.Unknown{Name: f.key, Min: r.value(keys["min"]), Max: r.value(keys["max"]), Guess: r.value(keys["guess"]), Scale: r.value(keys["scale"])}
+	keys := r.record(f, "min", "max", "guess", "scale", "size")
+	return osscp.Unknown{
+		Name:  f.key,
+		Min:   r.array(keys["min"]),
+		Max:   r.array(keys["max"]),
+		Guess: r.array(keys["guess"]),
+		Scale: r.array(keys["scale"]),
+		Size:  r.integer(keys["size"], 1, limits.Unknowns),
+	}
 }
 
 func (r *reader) phases(f field, p *osscp.Problem) []osscp.Phase {

@@ -1,6 +1,7 @@
 package problems
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -33,7 +34,9 @@ type reader struct {
 	err error
 	// tableSize counts the values of the tables so far.
 	tableSize int
-	warnings  []string
+	// results holds the trajectories that guesses have named so far.
+	results  map[*document.Node]osscp.Trajectory
+	warnings []string
 }
 
 func (r *reader) keep(err error) {
@@ -74,7 +77,7 @@ func (r *reader) record(f field, known ...string) map[string]field {
 		if first, seen := fields[key]; seen {
 			r.keep(entry.Errorf("%sduplicate key %q; it is first given on line %d, in another spelling", f.prefix(), entry.Key, first.Line))
 		} else if !slices.Contains(known, key) {
-			r.keep(entry.Errorf("%sunknown key %s%s", f.prefix(), document.Quote(entry.Key), suggest.Hint(key, known)))
+			r.keep(entry.Errorf("%sunknown key %s%s", f.prefix(), document.Quote(entry.Key), keyHint(key, known)))
 		}
 		if r.err != nil {
 			return nil
@@ -82,6 +85,11 @@ func (r *reader) record(f field, known ...string) map[string]field {
 		fields[key] = f.child(key, entry.Value)
 	}
 	return fields
+}
+
+// keyHint names the key that was probably meant, or else all that there are.
+func keyHint(key string, known []string) string {
+	return cmp.Or(suggest.Hint(key, known), "; the keys here are "+strings.Join(known, ", "))
 }
 
 // named reads a mapping whose keys are the user's names, in order.

@@ -52,7 +52,7 @@ func TestSchemaRefusesMistakes(t *testing.T) {
 	check := schemaCheck(t)
 	require.NoError(t, check(small))
 	for _, edit := range [][2]string{
-		{"cost:", "cots:"}, {"initial", "intial"}, {"linear", "cubic"}, {"steps: 10", "steps: 0"}, {"duration: 1, ", ""},
+		{"cost:", "cots:"}, {"initial", "intial"}, {"linear", "cubic"}, {"steps: 10", "steps: 0"},
 		{"x <= 1", "x"}, {"cost:", "version: 2\ncost:"}, {"cost:", "world: {obstacles: [{center: [1, 2]}]}\ncost:"},
 	} {
 		assert.Error(t, check(edited(t, edit[0], edit[1])), "%q", edit)

@@ -2,7 +2,6 @@ package problems
 
 import (
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/osscp/osscp-go/internal/document"
@@ -38,20 +37,16 @@ func (r *reader) system(p *osscp.Problem, root field, top map[string]field) {
 	}
 	p.Unknowns = eachNamed(r, top["unknowns"], r.unknown)
 	p.Time = r.time(top["time"])
-	if p.Time.Steps > 0 && !top["time"].child("duration", top["time"].Get("duration")).given() && !top["phases"].given() {
-		r.fail(top["time"], "the duration is missing; give a value, or {min, max, guess}, each optional, for a free final time")
-	}
 	p.States, p.Controls = r.variables(r.named(top["states"])), r.variables(r.named(top["controls"]))
 	if count := len(p.States) + len(p.Controls); count > limits.Variables {
 		r.fail(top["states"], "%d states and controls are beyond the limit of %d", count, limits.Variables)
 	}
-	p.Quaternions = listOf(r, top["quaternions"], r.quaternion)
+	p.Quaternions = listOrVector(r, top["quaternions"], r.quaternion)
 	p.Definitions, p.Dynamics = eachNamed(r, top["define"], r.definition), r.byState(top["dynamics"], p.States)
 	p.Cost, p.Constraints = r.cost(top["cost"]), eachNamed(r, top["constraints"], r.constraint)
 	p.Phases = r.phases(top["phases"], p)
-	variables := slices.Concat(p.States, p.Controls)
 	for _, guess := range r.named(top["guesses"]) {
-		p.Guesses = append(p.Guesses, r.guess(guess, variables))
+		p.Guesses = append(p.Guesses, r.guess(guess, p))
 	}
 }
 
@@ -65,12 +60,12 @@ func (r *reader) version(f field) {
 
 func (r *reader) parameter(f field) osscp.Parameter {
 	r.required(f)
-	return osscp.Parameter{Name: f.key, Value: r.value(f)}
+	return osscp.Parameter{Name: f.key, Value: r.array(f)}
 }
 
 func (r *reader) definition(f field) osscp.Definition {
 	r.required(f)
-	return osscp.Definition{Name: f.key, Expr: r.expression(f)}
+	return osscp.Definition{Name: f.key, Expr: r.arrayExpression(f)}
 }
 
 func (r *reader) time(f field) osscp.Time {
@@ -94,25 +89,29 @@ func (r *reader) time(f field) osscp.Time {
 func (r *reader) variables(fields []field) []osscp.Variable {
 	var variables []osscp.Variable
 	for _, variable := range fields {
-		keys := r.record(variable, "initial", "final", "min", "max", "angle", "scale", "tolerance")
+		keys := r.record(variable, "initial", "final", "min", "max", "angle", "scale", "tolerance", "size")
 		variables = append(variables, osscp.Variable{
 			Name:      variable.key,
-			Initial:   r.value(keys["initial"]),
-			Final:     r.value(keys["final"]),
-			Min:       r.value(keys["min"]),
-			Max:       r.value(keys["max"]),
+			Initial:   r.array(keys["initial"]),
+			Final:     r.array(keys["final"]),
+			Min:       r.array(keys["min"]),
+			Max:       r.array(keys["max"]),
 			Angle:     r.boolean(keys["angle"]),
-			Scale:     r.value(keys["scale"]),
-			Tolerance: r.value(keys["tolerance"]),
+			Scale:     r.array(keys["scale"]),
+			Tolerance: r.array(keys["tolerance"]),
+			Size:      r.integer(keys["size"], 1, limits.Variables),
 		})
 	}
 	return variables
 }
 
 func (r *reader) quaternion(f field) [4]string {
+	if f.is(document.Scalar) {
+		return [4]string{f.Text}
+	}
 	names := listOf(r, f, r.text)
 	if len(names) != 4 {
-		r.fail(f, "a quaternion is a list of four states, w, x, y and z, not of %d", len(names))
+		r.fail(f, "a quaternion is a vector, or a list of four states, w, x, y and z, not of %d", len(names))
 		return [4]string{}
 	}
 	return [4]string(names)
@@ -122,7 +121,7 @@ func (r *reader) quaternion(f field) [4]string {
 func (r *reader) byState(f field, states []osscp.Variable) (expressions map[string]string) {
 	for _, entry := range r.byVariable(f, states) {
 		r.required(entry)
-		put(&expressions, entry.key, r.expression(entry))
+		put(&expressions, entry.key, r.arrayExpression(entry))
 	}
 	return expressions
 }
@@ -198,27 +197,6 @@ func (r *reader) node(f field) int {
 		return osscp.FinalNode
 	}
 	return 0
-}
-
-func (r *reader) guess(f field, variables []osscp.Variable) osscp.Guess {
-	guess := osscp.Guess{Name: f.key}
-	for _, entry := range r.byVariable(f, variables) {
-		r.required(entry)
-		declared := slices.ContainsFunc(variables, func(v osscp.Variable) bool { return v.Name == entry.key })
-		switch {
-		case !declared && strings.EqualFold(entry.key, "duration") && entry.is(document.List):
-			guess.Lengths = r.values(entry)
-		case !declared && strings.EqualFold(entry.key, "duration"):
-			guess.Duration = r.value(entry)
-		case entry.DecimalCommas:
-			r.fail(entry, "only some commas have a space after them; %s, or put a space after every comma", document.CommaAdvice)
-		case entry.is(document.List):
-			put(&guess.Samples, entry.key, r.values(entry))
-		default:
-			put(&guess.Curves, entry.key, r.expression(entry))
-		}
-	}
-	return guess
 }
 
 // put sets a key of a map, which it makes if need be.

@@ -24,14 +24,18 @@ import (
 var settings = []string{"method", "backend", "deadline", "max-iterations", "guess", "set", "workers", "seed",
 	"effort", "fixed-weights", "weight", "consensus", "json", "verbose", "output"}
 
-// Set gives a parameter a new value: a number, or a formula of earlier parameters.
+// Set gives a parameter a new value: a number, or a formula of earlier parameters, such as [0, 0, -g]. The name
+// may be that of one element of a list, as wind[0] or A[0,1].
 func (f *File) Set(name, value string) error {
 	name, value = norm.NFC.String(strings.TrimSpace(name)), norm.NFC.String(strings.TrimSpace(value))
 	var names []string
 	for _, parameter := range f.Problem.Parameters {
 		names = append(names, parameter.Name)
 	}
-	i := slices.Index(names, name)
+	i, indices := slices.Index(names, name), []string(nil)
+	if array, subscript, isElement := strings.Cut(name, "["); i < 0 && isElement {
+		i, indices = slices.Index(names, array), strings.Split(strings.TrimSuffix(subscript, "]"), ",")
+	}
 	switch {
 	case len(names) == 0:
 		return fmt.Errorf("unknown parameter %s; the problem has no parameters", document.Quote(name))
@@ -42,8 +46,12 @@ func (f *File) Set(name, value string) error {
 	case document.MisspeltNumber(value) != "":
 		return errors.New(document.MisspeltNumber(value))
 	}
-	f.Problem.Parameters[i].Value = valueOf(value)
-	put(&f.configured, [2]string{"parameters", name}, true)
+	changed, found := withElement(f.Problem.Parameters[i].Value, indices, valueOf(value))
+	if !found {
+		return fmt.Errorf("%s is not an entry of a list that the file gives; set all of %q", document.Quote(name), names[i])
+	}
+	f.Problem.Parameters[i].Value = changed
+	put(&f.configured, [2]string{"parameters", arrayName(name)}, true)
 	return nil
 }
 
@@ -51,13 +59,14 @@ func (f *File) Set(name, value string) error {
 // Configure("deadline", "250ms"), or Configure("guess", "over", "under").
 func (f *File) Configure(key string, values ...string) error {
 	put(&f.configured, [2]string{"solver", key}, true)
-	return f.apply(key, values)
+	return f.apply(key, values, "")
 }
 
-func (f *File) apply(key string, values []string) error {
+// apply sets a key. A file that it names lies beside the given one, or with none in the current directory.
+func (f *File) apply(key string, values []string, beside string) error {
 	switch key {
 	case "guess":
-		f.Options.Guesses = namesIn(values)
+		return f.chooseGuesses(namesIn(values), beside)
 	case "consensus":
 		f.Options.Consensus = namesIn(strings.FieldsFunc(strings.Join(values, ","), func(r rune) bool { return r == ',' }))
 	case "output":
@@ -185,7 +194,7 @@ func (r *reader) solver(f *File, block field) {
 	}
 	for _, key := range settings {
 		if setting := keys[key]; setting.given() {
-			if err := f.apply(key, r.arguments(setting, key == "set" || key == "weight")); err != nil {
+			if err := f.apply(key, r.arguments(setting, key == "set" || key == "weight"), setting.File()); err != nil {
 				r.fail(setting, "%v", err)
 			}
 		}
@@ -207,7 +216,7 @@ func (r *reader) arguments(f field, assigns bool) []string {
 	}
 	var assignments []string
 	for _, entry := range r.named(f) {
-		assignments = append(assignments, entry.key+"="+r.expression(entry))
+		assignments = append(assignments, entry.key+"="+r.arrayExpression(entry))
 	}
 	return assignments
 }

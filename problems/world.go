@@ -8,7 +8,7 @@ import (
 func (r *reader) world(f field) osscp.World {
 	keys := r.record(f, "position", "obstacles", "terrain", "radius", "body", "tolerance", "map", "unknown", "margin")
 	return osscp.World{
-		Position:    listOf(r, keys["position"], r.text),
+		Position:    listOrVector(r, keys["position"], r.text),
 		Radius:      r.value(keys["radius"]),
 		Body:        listOf(r, keys["body"], r.part),
 		Obstacles:   listOf(r, keys["obstacles"], r.obstacle),
@@ -45,11 +45,11 @@ func (r *reader) part(f field) osscp.Part {
 	keys := r.record(f, "name", "center", "radius", "size", "angle", "attitude", "polygon")
 	return osscp.Part{
 		Name:     r.text(keys["name"]),
-		Center:   listOf(r, keys["center"], r.expression),
+		Center:   listOrVector(r, keys["center"], r.expression),
 		Radius:   r.value(keys["radius"]),
-		Size:     r.values(keys["size"]),
+		Size:     listOrVector(r, keys["size"], r.value),
 		Angle:    r.expression(keys["angle"]),
-		Attitude: listOf(r, keys["attitude"], r.expression),
+		Attitude: listOrVector(r, keys["attitude"], r.expression),
 		Polygon:  r.polygon(keys["polygon"]),
 	}
 }
@@ -58,9 +58,9 @@ func (r *reader) obstacle(f field) osscp.Obstacle {
 	keys := r.record(f, "name", "center", "radius", "size", "polygon", "angle", "height")
 	return osscp.Obstacle{
 		Name:    r.text(keys["name"]),
-		Center:  r.values(keys["center"]),
+		Center:  listOrVector(r, keys["center"], r.value),
 		Radius:  r.value(keys["radius"]),
-		Size:    r.values(keys["size"]),
+		Size:    listOrVector(r, keys["size"], r.value),
 		Angle:   r.value(keys["angle"]),
 		Polygon: r.polygon(keys["polygon"]),
 		Height:  r.values(keys["height"]),
@@ -70,8 +70,8 @@ func (r *reader) obstacle(f field) osscp.Obstacle {
 func (r *reader) terrain(f field) osscp.Field {
 	keys := r.record(f, "center", "sigma", "amplitude", "covariance")
 	return osscp.Field{
-		Center:     r.values(keys["center"]),
-		Sigma:      r.values(keys["sigma"]),
+		Center:     listOrVector(r, keys["center"], r.value),
+		Sigma:      listOrVector(r, keys["sigma"], r.value),
 		Covariance: listOf(r, keys["covariance"], r.values),
 		Amplitude:  r.value(keys["amplitude"]),
 	}

@@ -94,8 +94,12 @@ func checkTrajectory(p *osscp.Problem, t osscp.Trajectory) error {
 		return nil
 	}
 	for _, v := range slices.Concat(p.States, p.Controls) {
-		if t.Values(v.Name) == nil {
-			return fmt.Errorf("has no values of the problem's %q", v.Name)
+		last := v.Name
+		if v.Size > 0 {
+			last = fmt.Sprintf("%s[%d]", v.Name, v.Size-1)
+		}
+		if t.Values(last) == nil {
+			return fmt.Errorf("has no values of the problem's %q", last)
 		}
 	}
 	for i, s := range slices.Concat(t.States, t.Controls) {

@@ -42,7 +42,11 @@ func (c console) check(args []string) (int, error) {
 		return exitBadInput, in.blame(err)
 	}
 	if flags.NArg() == 1 {
-		return exitOK, c.print(fmt.Sprintf("%s is valid: %s\n", printable(in.name), contents(in.Problem)))
+		resolved, err := in.Problem.Resolve() // which counts each element of a vector
+		if err != nil {
+			return exitBadInput, in.blame(err)
+		}
+		return exitOK, c.print(fmt.Sprintf("%s is valid: %s\n", printable(in.name), contents(resolved)))
 	}
 	return c.checkResult(in.Problem, flags.Arg(1))
 }

@@ -39,7 +39,7 @@ func solveFlags() *pflag.FlagSet {
 	flags.String("deadline", "", "stop after `TIME`, such as 250ms, with the best trajectory so far")
 	flags.String("max-iterations", "", "stop each agent after `N` iterations")
 	flags.String("effort", "", "search `X` times as widely as by default")
-	flags.StringArray("guess", nil, "use only the guess `NAME`; may be repeated")
+	flags.StringArray("guess", nil, "use only the guess `NAME`, or start from the result in a .json file; may be repeated")
 	flags.String("workers", "", "run `N` agents at once (default: one for each core)")
 	flags.String("seed", "", "seed the random guesses with `N`; without a deadline, one seed gives one result")
 	flags.Bool("fixed-weights", false, "run scp or osscp as in the paper: fixed weights, and no scaling")

@@ -148,7 +148,7 @@ func TestBadInputAndUsage(t *testing.T) {
 		"solve move.yaml --deadline 5":       "--deadline: expected a time with its unit",
 		"solve move.yaml --deadline":         "needs an argument",
 		"solve move.yaml --workers -1":       "--workers: must be at least 0",
-		"solve move.yaml --set e=1":          `--set: unknown parameter "e"; did you mean "d"?`,
+		"solve move.yaml --set D=1":          `--set: unknown parameter "D"; did you mean "d"?`,
 		"solve move.yaml --set d=oops":       "--set d: ",
 		"solve move.yaml --guess left":       "--guess",
 		"solve move.yaml --models .":         "--models is for Dynobench problems",

@@ -114,9 +114,23 @@ func unknownTable(p *osscp.Problem, t osscp.Trajectory) string {
 	}
 	rows := [][]string{{"unknown", "value"}}
 	for _, u := range p.Unknowns {
-		rows = append(rows, []string{u.Name, fmt.Sprintf("%.7g", t.Unknowns[u.Name])})
+		for _, name := range elementNames(u.Name, u.Size) {
+			rows = append(rows, []string{name, fmt.Sprintf("%.7g", t.Unknowns[name])})
+		}
 	}
 	return "\n" + table(rows)
+}
+
+// elementNames returns the name of each element of a vector, or that of a number.
+func elementNames(name string, size int) []string {
+	if size == 0 {
+		return []string{name}
+	}
+	names := make([]string, size)
+	for i := range names {
+		names[i] = fmt.Sprintf("%s[%d]", name, i)
+	}
+	return names
 }
 
 func phaseTable(t osscp.Trajectory) string {

@@ -3,6 +3,7 @@ package document
 import (
 	"errors"
 	"io"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -152,13 +153,30 @@ func syntaxError(name, text string, err error) error {
 		cause = "no anchor is named " + Quote(anchor) + "; a value that starts with * is an alias"
 	case strings.HasPrefix(cause, "did not find expected"):
 		line = faultLine(text, line, err)
-		cause += "; check the indentation, brackets and quotes"
+		cause += "; check the indentation, brackets and quotes" + bracketAdvice(text, line)
 	case strings.HasPrefix(cause, "found character that cannot start") && strings.Contains(text, "```"):
 		cause = "the file has a Markdown code fence; remove the lines with ```"
 	case strings.HasPrefix(cause, "mapping values are not allowed"):
 		cause += "; check the indentation, and that the line before has its colon"
 	}
 	return errorf(name, line, "not valid YAML: %s", cause)
+}
+
+var (
+	indexInFlow       = regexp.MustCompile(`[{\[].*[\pL\d_)]\[`)
+	operatorAfterList = regexp.MustCompile(`\]\s*[-+*/@^<>=]`)
+)
+
+// bracketAdvice explains the two ways in which the brackets of a vector on the given line clash with YAML's own.
+func bracketAdvice(text string, line int) string {
+	lines := strings.SplitN(text, "\n", line+1)
+	switch faulty := lines[max(min(line, len(lines))-1, 0)]; {
+	case indexInFlow.MatchString(faulty):
+		return `; within { } or [ ], an expression with an index needs quotes, as in "r[2]"`
+	case operatorAfterList.MatchString(faulty):
+		return `; an expression with a list in it may need quotes, as in "[1, 0]*u"`
+	}
+	return ""
 }
 
 // faultLine finds the line of a fault that the parser reports near the start of

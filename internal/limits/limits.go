@@ -25,6 +25,10 @@ const (
 	Parts = 64
 	// Constraints limits the named constraints.
 	Constraints = 1_000
+	// ConstraintRows limits steps × the constraints that hold at every node.
+	ConstraintRows = 2_000_000
+	// Elements limits the elements of one vector or matrix, and those of all parameters together.
+	Elements = 250_000
 	// Phases limits the phases.
 	Phases = 500
 	// Unknowns limits the unknowns and the distinct uses of initial() together.

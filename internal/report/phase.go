@@ -42,8 +42,11 @@ func (s *Scene) stretches(t osscp.Trajectory) []stretch {
 func (s *Scene) limitsIn(phase osscp.Phase, t osscp.Trajectory, first, last bool) []osscp.Variable {
 	p, all := s.problem, s.variables()
 	plain := osscp.Problem{Tables: p.Tables, States: all, Controls: slices.Concat(phase.States, phase.Controls)}
-	for name, value := range t.Unknowns {
-		plain.Parameters = append(plain.Parameters, osscp.Parameter{Name: name, Value: osscp.Num(value)})
+	plain.Time.Duration = osscp.Num(t.Duration)
+	for _, u := range p.Unknowns {
+		if value, ok := t.Unknowns[u.Name]; ok {
+			plain.Parameters = append(plain.Parameters, osscp.Parameter{Name: u.Name, Value: osscp.Num(value)})
+		}
 	}
 	for _, parameter := range p.Parameters {
 		if i := slices.IndexFunc(phase.Parameters, func(own osscp.Parameter) bool { return own.Name == parameter.Name }); i >= 0 {

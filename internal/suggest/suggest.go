@@ -9,25 +9,37 @@ import (
 // longest bounds the work spent on one name.
 const longest = 64
 
-// Nearest returns the known name with the fewest edits from name, ignoring case.
-// Ties go to the first in alphabetical order. It returns "" if none is known.
-func Nearest(name string, known []string) string {
-	best, fewest := "", 0
+// Hint returns `; did you mean "nearest"?`, or "" if no known name is near.
+func Hint(name string, known []string) string {
+	if nearest := nearest(name, known); nearest != "" {
+		return fmt.Sprintf("; did you mean %q?", nearest)
+	}
+	return ""
+}
+
+// nearest returns, of the known names that are near, the one with the fewest edits from name, ignoring case. Ties go
+// to the first in alphabetical order.
+func nearest(name string, known []string) string {
+	best, fewest, typed := "", 0, runes(name)
 	for _, candidate := range known {
-		n := edits(runes(name), runes(candidate))
-		if best == "" || n < fewest || n == fewest && candidate < best {
+		meant := runes(candidate)
+		n := edits(typed, meant)
+		if near(typed, meant, n) && (best == "" || n < fewest || n == fewest && candidate < best) {
 			best, fewest = candidate, n
 		}
 	}
 	return best
 }
 
-// Hint returns `; did you mean "nearest"?`, or "" if no name is known.
-func Hint(name string, known []string) string {
-	if nearest := Nearest(name, known); nearest != "" {
-		return fmt.Sprintf("; did you mean %q?", nearest)
+// near reports whether two names, which are some edits apart, may have been meant to be the same: about a third of the
+// letters differ at most, or one abbreviates the other, or one is an element of the other.
+func near(a, b []rune, edits int) bool {
+	const shortestAbbreviation = 3
+	if len(a) > len(b) {
+		a, b = b, a
 	}
-	return ""
+	rest, starts := strings.CutPrefix(string(b), string(a))
+	return edits <= (len(b)+1)/3 || starts && (len(a) >= shortestAbbreviation || strings.HasPrefix(rest, "["))
 }
 
 func runes(s string) []rune {

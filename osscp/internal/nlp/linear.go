@@ -49,7 +49,7 @@ func (l *Linear) addVariable(z []float64, phase, j int) {
 			initial = final
 		}
 	}
-	_, quaternion := n.Instance.QuaternionOf(j)
+	quaternion := n.Instance.InWholeAttitude(phase, j)
 	for k := first; k <= last; k++ {
 		row, lower, upper := bound, r.Min, r.Max
 		switch {
@@ -79,7 +79,7 @@ func (l *Linear) addVariable(z []float64, phase, j int) {
 func (l *Linear) addAttitude(phase int, q [4]int) {
 	n, ranges := l.nlp, l.nlp.Instance.Limits[phase].Ranges
 	w, x, y, z := ranges[q[0]].Final, ranges[q[1]].Final, ranges[q[2]].Final, ranges[q[3]].Final
-	if math.IsNaN(w) {
+	if !n.Instance.InWholeAttitude(phase, q[0]) {
 		return
 	}
 	sorted := q

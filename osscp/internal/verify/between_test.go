@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocptest"
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
@@ -35,8 +36,8 @@ func TestZonesAreSeenInAnyForm(t *testing.T) {
 			cx, cy := origin+unit*along*cos-share*r*sin, unit*along*sin+share*r*cos
 			for _, form := range zoneForms {
 				f := line(t, origin, 0, unit*cos, unit*sin, steps)
-				f.Scope["cx"], f.Scope["cy"], f.Scope["r"] = f.Graph.Const(cx), f.Graph.Const(cy), f.Graph.Const(r)
-				f.Scope["d"] = f.Parse("((x - cx)^2 + (y - cy)^2)/r^2")
+				f.Scope["cx"], f.Scope["cy"], f.Scope["r"] = expr.Scalar(f.Graph.Const(cx)), expr.Scalar(f.Graph.Const(cy)), expr.Scalar(f.Graph.Const(r))
+				f.Scope["d"] = expr.Scalar(f.Parse("((x - cx)^2 + (y - cy)^2)/r^2"))
 				addFunction(f, "depth", func(at ocp.Args) float64 { return r - math.Hypot(at.States[0]-cx, at.States[1]-cy) })
 				addFunction(f, "spike", func(at ocp.Args) float64 { return r / math.Hypot(at.States[0]-cx, at.States[1]-cy) })
 				if form == "obstacle" {

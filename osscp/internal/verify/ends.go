@@ -51,7 +51,9 @@ func endError(c judge, j, k int, given func(*ocp.Range) float64) finding {
 	if q, ok := p.QuaternionOf(j); ok {
 		along := 0.0
 		for _, i := range q {
-			along += node[i] * given(&ranges[i])
+			if entry := given(&ranges[i]); !math.IsNaN(entry) {
+				along += node[i] * entry
+			}
 		}
 		allowed = attitudeAllowance(c, j)
 		if along < 0 && k > 0 {

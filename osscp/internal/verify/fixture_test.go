@@ -13,7 +13,7 @@ import (
 // addFunction names the one output of a Go function.
 func addFunction(f *ocptest.Fixture, name string, eval func(at ocp.Args) float64) {
 	s := f.Symbols
-	f.Scope[name] = f.Graph.Call(len(f.Functions), 1, slices.Concat(s.Variables, []expr.Node{s.Time, s.Dt}), []expr.Node{s.Node})[0]
+	f.Scope[name] = expr.Scalar(f.Graph.Call(len(f.Functions), 1, slices.Concat(s.Variables, []expr.Node{s.Time, s.Dt}), []expr.Node{s.Node})[0])
 	f.Functions = append(f.Functions, ocp.Function{Outputs: 1, Eval: func(at ocp.Args, out []float64) { out[0] = eval(at) }})
 }
 

@@ -49,7 +49,8 @@ func Compile(f *eval.Frame) *Model {
 		}
 		m.excesses, m.linear = append(m.excesses, compiled), append(m.linear, linear)
 	}
-	angles := slices.DeleteFunc(g.TrigArguments(dynamics...), func(n expr.Node) bool { return g.Degree(n, p.Symbols.Variables) != 1 })
+	degree := g.Degrees(dynamics, p.Symbols.Variables)
+	angles := slices.DeleteFunc(g.TrigArguments(dynamics...), func(n expr.Node) bool { return degree[n] != 1 })
 	m.angles = f.Compile(eval.FirstOrder, f.Pointwise(angles...)...)
 	return m
 }

@@ -24,7 +24,7 @@ func (l *lowering) bind(resolved *spec.Problem) (*ocp.Instance, error) {
 	for i, parameter := range resolved.Parameters {
 		b.data.Uniforms[i] = parameter.Value.Or(0)
 	}
-	for _, step := range []func(){b.time, b.grids, b.nodes, b.ranges, b.unknowns, b.tolerances, b.world, b.events} {
+	for _, step := range []func(){b.time, b.grids, b.rows, b.nodes, b.ranges, b.unknowns, b.tolerances, b.world, b.events} {
 		if step(); b.Err != nil {
 			return nil, b.Err
 		}
@@ -106,6 +106,7 @@ func (b *binding) narrow(r *ocp.Range, by ocp.Range, at spec.Path) {
 	fix(&r.Final, by.Final, "final")
 }
 
+// normalise gives one end of a quaternion unit length. A final one that is partly free stays as it is.
 func (b *binding) normalise(quaternion int, which string, q [4]*float64) {
 	given, length := 0, 0.0
 	for _, c := range q {
@@ -113,11 +114,19 @@ func (b *binding) normalise(quaternion int, which string, q [4]*float64) {
 			given, length = given+1, math.Hypot(length, *c)
 		}
 	}
-	if given > 0 && (given < len(q) || length == 0) {
-		b.Fail(spec.Path{"quaternions"}.Index(quaternion).Errorf("needs the %s value of all four states or of none, and not all zero", which))
-	}
-	for _, c := range q {
-		*c /= length
+	at := spec.Path{"quaternions"}.Index(quaternion)
+	switch {
+	case given == 0:
+	case given < len(q) && which == "final":
+		if length > 1+rounding {
+			b.Fail(at.Errorf("the final values that are given have the length %v, and a unit quaternion has only 1", length))
+		}
+	case given < len(q) || length == 0:
+		b.Fail(at.Errorf("needs the %s value of all four states or of none, and not all zero", which))
+	default:
+		for _, c := range q {
+			*c /= length
+		}
 	}
 }
 
@@ -142,7 +151,10 @@ func (b *binding) tolerances() {
 			if c.Tolerance.Given() {
 				b.positive(c.Tolerance, block.At.Key("constraints", c.Name, "tolerance")...)
 			}
-			b.data.Tolerances[ids[0]], ids = c.Tolerance.Number(), ids[1:]
+			for _, id := range ids[0] {
+				b.data.Tolerances[id] = c.Tolerance.Number()
+			}
+			ids = ids[1:]
 		}
 	}
 	b.positive(b.problem.World.Tolerance, "world", "tolerance")

@@ -79,11 +79,52 @@ func (b *binding) grids() {
 		b.Fail(checkSteps(at, float64(steps), out.NZ))
 		total += steps + min(i, 1) // a joint has a node of its own
 		b.Fail(checkSteps(at, float64(total), out.NZ))
-		b.grid = append(b.grid, mesh.Grid{Steps: steps})
+		grid := mesh.Grid{Steps: steps}
+		if out.Phases[i].FreeGrid {
+			grid = gridOfGuesses(p, i, steps, b.mostFirstSteps())
+		}
+		b.grid = append(b.grid, grid)
 	}
 }
 
-// mostEventSteps limits the steps that a first grid gets for its switches and tables of t.
+// mostFirstSteps limits the steps of a phase in a first grid that the solver chooses.
+func (b *binding) mostFirstSteps() int {
+	out := &b.lowering.out
+	return min(mostEventSteps, b.mostSteps()/2) / len(out.Phases)
+}
+
+// mostSteps limits the steps of a grid that the solver chooses.
+func (b *binding) mostSteps() int {
+	out, most := &b.lowering.out, mostSteps(b.lowering.out.NZ)
+	for i := range out.Phases {
+		most = min(most, limits.ConstraintRows/max(alongPath(&out.Phases[i]), 1))
+	}
+	return most
+}
+
+// alongPath counts the constraints that hold at every node of a phase.
+func alongPath(phase *ocp.Phase) (count int) {
+	for _, c := range phase.Constraints {
+		if len(c.At) == 0 {
+			count++
+		}
+	}
+	return count
+}
+
+// rows refuses a grid on which the constraints are too many.
+func (b *binding) rows() {
+	rows := 0
+	for i, grid := range b.grid {
+		rows += grid.Steps * alongPath(&b.lowering.out.Phases[i])
+	}
+	if rows > limits.ConstraintRows {
+		const message = "the steps times the constraints that hold at every node are %d, beyond the limit of %d"
+		b.Fail(spec.Path{"constraints"}.Errorf(message, rows, limits.ConstraintRows))
+	}
+}
+
+// mostEventSteps limits the steps that a first grid gets for its switches and tables of t, or from a guess.
 const mostEventSteps = 10_000
 
 // events puts nodes where something happens by the clock, in the phases whose times are fixed.
@@ -98,7 +139,7 @@ func (b *binding) events() {
 			return
 		}
 		if clock != nil {
-			most := max(min(mostEventSteps, mostSteps(out.NZ)/2)/len(out.Phases), b.grid[i].Steps)
+			most := max(b.mostFirstSteps(), b.grid[i].Steps)
 			b.grid[i] = clock.Grid(d.Uniforms, start, length.Min, d.Duration.Min, b.grid[i].Steps, most)
 		}
 		start += length.Min
@@ -124,7 +165,11 @@ func (b *binding) fixedStep() int {
 	if !b.lowering.out.FixedStep {
 		return least
 	}
-	most := min(math.Floor(d.Duration.Max/d.Step+rounding), float64(mostSteps(b.lowering.out.NZ)))
+	most := min(math.Floor(d.Duration.Max/d.Step+rounding), float64(max(b.mostSteps(), least)))
+	if guess := min(d.Duration.Guess, d.Duration.Max); guess/d.Step > most+1 {
+		const message = "the guess of %v for the duration takes %.0f steps of %v, beyond the limit of %.0f for this problem"
+		b.Fail(spec.Path{"time", "step"}.Errorf(message, guess, guess/d.Step, d.Step, most))
+	}
 	d.Duration.Min, d.Duration.Max = float64(least)*d.Step, most*d.Step
 	return int(min(most, searchSteps))
 }

@@ -1,8 +1,8 @@
 // Package compile checks the description of a problem, names its mistakes, and turns it into an ocp.Instance.
 //
-// There are three stages. Resolve works out the formulas that stand for numbers. Lowering builds the expression graph
+// There are four stages. Expand gives each element of a vector a name of its own. Resolve works out the formulas that stand for numbers. Lowering builds the expression graph
 // from the structure, once. Binding gathers the numbers, and is repeated whenever they change. The files named world
-// hold all three stages for the world.
+// hold all stages for the world.
 package compile
 
 import (
@@ -14,41 +14,53 @@ import (
 
 // Problem is a problem in symbols, with the numbers that it now has.
 type Problem struct {
-	// Resolved is the description, with its numbers worked out.
-	Resolved *spec.Problem
-	Instance *ocp.Instance
+	// Expanded is the description with a name for each element, and Resolved has its numbers worked out too.
+	Expanded, Resolved *spec.Problem
+	Instance           *ocp.Instance
 
 	lowering *lowering
 }
 
-// New compiles a problem that is not a fleet. A mistake in it is a *spec.Error.
-func New(p *spec.Problem) (*Problem, error) {
-	resolved, err := Resolve(p)
+// New compiles a problem that is not a fleet. A mistake in it is a *spec.Error. It asks stop about every
+// millisecond, and gives up with expr.ErrStopped once that reports true.
+func New(p *spec.Problem, stop func() bool) (*Problem, error) {
+	expanded, err := Expand(p)
 	if err != nil {
 		return nil, err
 	}
-	l, err := lower(resolved)
+	resolved, err := resolveExpanded(expanded)
 	if err != nil {
 		return nil, err
 	}
-	return l.withNumbers(resolved)
+	l, err := lower(resolved, stop)
+	if err != nil {
+		return nil, err
+	}
+	return l.withNumbers(expanded, resolved)
 }
 
-// Rebound returns c with the numbers of p, which has the same structure.
+// Rebound returns c with the numbers of p, which is c.Expanded with other Values or another World.
 func (c *Problem) Rebound(p *spec.Problem) (*Problem, error) {
-	resolved, err := Resolve(p)
+	var err error
+	if hasVectorForList(&p.World) {
+		p, err = Expand(p)
+	}
 	if err != nil {
 		return nil, err
 	}
-	return c.lowering.withNumbers(resolved)
+	resolved, err := resolveExpanded(p)
+	if err != nil {
+		return nil, err
+	}
+	return c.lowering.withNumbers(p, resolved)
 }
 
-func (l *lowering) withNumbers(resolved *spec.Problem) (*Problem, error) {
+func (l *lowering) withNumbers(expanded, resolved *spec.Problem) (*Problem, error) {
 	instance, err := l.bind(resolved)
 	if err != nil {
 		return nil, err
 	}
-	return &Problem{Resolved: resolved, Instance: instance, lowering: l}, nil
+	return &Problem{Expanded: expanded, Resolved: resolved, Instance: instance, lowering: l}, nil
 }
 
 // Sources returns the expressions that the solver evaluates.

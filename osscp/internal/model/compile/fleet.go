@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -26,9 +27,29 @@ func Vehicle(p *spec.Problem, i int) *spec.Problem {
 			world = shared.World
 		}
 	}
+	v.Guesses = slices.Concat(v.Guesses, p.Guesses)
+	for g := range v.Guesses {
+		v.Guesses[g].Trajectory = trajectoryOf(v.Guesses[g].Trajectory, v.Name)
+	}
+	v.Guesses = slices.DeleteFunc(v.Guesses, func(g spec.Guess) bool { return len(g.Trajectory.Vehicles) > 0 })
 	world.Position, world.Radius, world.Body = v.World.Position, v.World.Radius, v.World.Body
 	v.World = world
 	return v
+}
+
+// trajectoryOf returns a vehicle's part of a fleet's trajectory, or all of it if it has no such part.
+func trajectoryOf(t spec.Trajectory, vehicle string) spec.Trajectory {
+	for _, own := range t.Vehicles {
+		if own.Name == vehicle {
+			return own.Trajectory
+		}
+	}
+	return t
+}
+
+// isFleetResult reports whether a guess is nothing but the trajectories of a fleet.
+func isFleetResult(g spec.Guess) bool {
+	return len(g.Trajectory.Vehicles) > 0 && len(g.Curves)+len(g.Samples)+len(g.Lengths) == 0 && !g.Duration.Given()
 }
 
 // layered returns the fleet's entries, with a vehicle's own in place of those of the same name, or after them.
@@ -50,7 +71,7 @@ func replacedBy(p *spec.Problem, i int) (replaced []string) {
 	v := &p.Vehicles[i]
 	for _, shared := range p.Parameters {
 		if slices.ContainsFunc(v.Parameters, func(own spec.Parameter) bool { return own.Name == shared.Name && own != shared }) || mentioned(shared.Value.Formula(), replaced) != "" {
-			replaced = append(replaced, shared.Name)
+			replaced = append(replaced, arrayName(shared.Name))
 		}
 	}
 	for _, shared := range p.Definitions {
@@ -63,6 +84,9 @@ func replacedBy(p *spec.Problem, i int) (replaced []string) {
 
 // mentioned returns the first of the names that an expression uses, or "".
 func mentioned(text string, names []string) string {
+	if len(names) == 0 {
+		return ""
+	}
 	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return !expr.IsName("a" + string(r)) }) {
 		if slices.Contains(names, word) {
 			return word
@@ -74,7 +98,7 @@ func mentioned(text string, names []string) string {
 // withoutVehicles returns a fleet without its vehicles.
 func withoutVehicles(p *spec.Problem) *spec.Problem {
 	shared := *p
-	shared.Vehicles = nil
+	shared.Vehicles, shared.Guesses = nil, nil
 	return &shared
 }
 
@@ -93,7 +117,7 @@ func checkFleet(p *spec.Problem) error {
 		{spec.Path{"states"}, len(p.States) > 0}, {spec.Path{"controls"}, len(p.Controls) > 0}, {spec.Path{"dynamics"}, len(p.Dynamics) > 0},
 		{spec.Path{"time"}, p.Time != spec.Time{}}, {spec.Path{"cost"}, p.Cost != spec.Cost{}}, {spec.Path{"constraints"}, len(p.Constraints) > 0},
 		{spec.Path{"quaternions"}, len(p.Quaternions) > 0}, {spec.Path{"functions"}, len(p.Functions) > 0},
-		{spec.Path{"guesses"}, len(p.Guesses) > 0}, {spec.Path{"unknowns"}, len(p.Unknowns) > 0}, {spec.Path{"phases"}, len(p.Phases) > 0},
+		{spec.Path{"guesses"}, slices.ContainsFunc(p.Guesses, func(g spec.Guess) bool { return !isFleetResult(g) })}, {spec.Path{"unknowns"}, len(p.Unknowns) > 0}, {spec.Path{"phases"}, len(p.Phases) > 0},
 		{spec.Path{"world", "position"}, len(w.Position) > 0}, {spec.Path{"world", "radius"}, w.Radius.Given()}, {spec.Path{"world", "body"}, len(w.Body) > 0},
 	} {
 		if own.given {
@@ -112,13 +136,8 @@ func checkFleet(p *spec.Problem) error {
 				check.Fail(at.Key(shared.at...).Errorf("belongs to the fleet, and not to one vehicle"))
 			}
 		}
-		switch dim, first := v.World.Dim(), p.Vehicles[0].World.Dim(); {
-		case named[name]:
+		if named[name] {
 			check.Fail(at.Key("name").Errorf("each vehicle needs a name of its own, and %q is taken", name))
-		case dim == 0:
-			check.Fail(at.Key("world", "position").Errorf("must name the two or three states that place the vehicle"))
-		case dim != first:
-			check.Fail(at.Key("world", "position").Errorf("has %d axes, but the first vehicle's has %d", dim, first))
 		}
 		named[name] = true
 	}
@@ -138,7 +157,7 @@ func InVehicle(p *spec.Problem, i int, err error) error {
 		at = spec.Path{"result", "vehicles"}.Index(i).Key(at[1:]...)
 	case key[0] == "solver", key[0] == "times",
 		key[0] == "world" && !slices.Contains([]string{"position", "radius", "body"}, key[1]),
-		key[0] == "parameters" && !slices.ContainsFunc(v.Parameters, func(own spec.Parameter) bool { return own.Name == key[1] }),
+		key[0] == "parameters" && !slices.ContainsFunc(v.Parameters, func(own spec.Parameter) bool { return arrayName(own.Name) == arrayName(key[1]) }),
 		key[0] == "define" && !slices.ContainsFunc(v.Definitions, func(own spec.Definition) bool { return own.Name == key[1] }),
 		key[0] == "tables" && !slices.ContainsFunc(v.Tables, func(own spec.Table) bool { return own.Name == key[1] }):
 	default:
@@ -156,11 +175,23 @@ func EachVehicle(p *spec.Problem, visit func(i int, v *spec.Problem) error) erro
 	if err != nil {
 		return err
 	}
+	axes := 0
 	for i := range p.Vehicles {
 		if err := checkMotions(&shared.World, replacedBy(p, i), p.VehicleName(i)); err != nil {
 			return err
 		}
-		if err := visit(i, Vehicle(p, i)); err != nil {
+		v, err := Expand(Vehicle(p, i))
+		if err != nil {
+			return InVehicle(p, i, err)
+		}
+		axes = cmp.Or(axes, v.World.Dim())
+		switch at := (spec.Path{"vehicles"}).Index(i).Key("world", "position"); {
+		case v.World.Dim() == 0:
+			return at.Errorf("must name the two or three states that place the vehicle")
+		case v.World.Dim() != axes:
+			return at.Errorf("has %d axes, but the first vehicle's has %d", v.World.Dim(), axes)
+		}
+		if err := visit(i, v); err != nil {
 			return InVehicle(p, i, err)
 		}
 	}

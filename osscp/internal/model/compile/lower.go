@@ -1,6 +1,8 @@
 package compile
 
 import (
+	"cmp"
+	"errors"
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/limits"
@@ -23,31 +25,42 @@ type lowering struct {
 	// owners tells what each name is, for the message when it is used twice.
 	owners map[string]string
 	// undefinedDt is what dt means in a phase whose grid the solver chooses. To use it is a mistake.
-	undefinedDt expr.Node
+	undefinedDt   expr.Node
+	onUndefinedDt *expr.Dependents
 	// sources holds the expressions that a NaN can be blamed on, and definitions the
 	// names that they may have it from.
 	sources, definitions []Source
 	accumulators         []accumulator
-	// constraintIDs holds the ID of each of the user's constraints, block by block.
-	constraintIDs []int
+	// constraintIDs holds the IDs of the elements of each of the user's constraints, block by block, and elements
+	// counts them.
+	constraintIDs [][]int
+	elements      int
 	// clocks holds what happens in each phase by the time alone.
 	clocks []*refine.Clock
 	// terrainAt is where each field's numbers start among the uniforms.
 	terrainAt []int
 }
 
-func lower(p *spec.Problem) (*lowering, error) {
+func lower(p *spec.Problem, stop func() bool) (*lowering, error) {
 	g := expr.NewGraph()
 	l := &lowering{problem: p, scope: expr.Scope{}, owners: map[string]string{"pi": "a constant", "π": "a constant"}}
 	l.out = ocp.Problem{Graph: g, NodesOnly: p.NodesOnly, Phases: make([]ocp.Phase, len(p.EveryPhase())),
 		Layout: mesh.Layout{NX: len(p.States), NU: len(p.Controls), NZ: len(p.States) + len(p.Controls)}}
-	for _, step := range []func(){l.sizes, l.time, l.names, l.quaternions, l.functions, l.scopes,
-		l.dynamics, l.jumps, l.costs, l.constraints, l.freeLimits, l.hiddenStates, l.world} {
-		if step(); l.Err != nil {
-			return nil, l.Err
-		}
+	steps := []func(){
+		l.sizes, l.time, l.names, l.quaternions, l.functions, l.scopes, l.dynamics, l.jumps, l.costs, l.constraints,
+		l.freeLimits, l.hiddenStates, l.world, func() { l.clocks = refine.Clocks(&l.out) },
 	}
-	l.clocks = refine.Clocks(&l.out)
+	err := g.Interruptible(stop, func() {
+		for i := 0; i < len(steps) && l.Err == nil; i++ {
+			steps[i]()
+		}
+	})
+	if errors.Is(err, expr.ErrTooLarge) {
+		err = spec.Path{}.Errorf("%v", err)
+	}
+	if err := cmp.Or(l.Err, err); err != nil {
+		return nil, err
+	}
 	return l, nil
 }
 
@@ -142,29 +155,43 @@ func (l *lowering) declare(at spec.Path, name, what string) {
 }
 
 // input brings a new input into scope.
-func (l *lowering) input(at spec.Path, name, what string) expr.Node {
-	l.declare(at, name, what)
-	l.scope[name] = l.out.Graph.Input()
-	return l.scope[name]
+func (l *lowering) input(name, what string) expr.Node {
+	return l.inputs(nil, array{name: name, end: 1}, what)[0]
+}
+
+// inputs brings a new input for each element of an array into scope.
+func (l *lowering) inputs(at spec.Path, a array, what string) []expr.Node {
+	l.declare(at, a.name, what)
+	l.scope[a.name] = a.of(func(int) expr.Node { return l.out.Graph.Input() })
+	return l.scope[a.name].Nodes
 }
 
 func (l *lowering) names() {
 	p, s, g := l.problem, &l.out.Symbols, l.out.Graph
-	s.Time, s.Dt, s.Duration = l.input(nil, "t", "the time"), l.input(nil, "dt", "the length of a step"), l.input(nil, "duration", "the final time")
+	s.Time, s.Dt = l.input("t", "the time"), l.input("dt", "the length of a step")
+	s.Duration = l.input("duration", "the final time")
 	s.Node, s.Length, l.undefinedDt = g.Input(), g.Input(), g.Input()
-	for _, parameter := range p.Parameters { // the first uniforms, in order
-		l.declare(spec.Path{"parameters", parameter.Name}, parameter.Name, "a parameter")
-		l.scope[parameter.Name], _ = g.Uniform()
+	l.onUndefinedDt = g.Dependents(l.undefinedDt)
+	for _, a := range parameterArrays(p.Parameters) { // the first uniforms, in order
+		l.declare(spec.Path{"parameters", a.name}, a.name, "a parameter")
+		l.scope[a.name] = a.of(func(int) expr.Node {
+			uniform, _ := g.Uniform()
+			return uniform
+		})
 	}
-	for j, v := range p.Variables() {
-		what := "a state"
-		if j >= len(p.States) {
-			what = "a control"
+	for _, a := range variableArrays(p.States) {
+		s.Variables = append(s.Variables, l.inputs(spec.Path{"states", a.name}, a, "a state")...)
+	}
+	for _, a := range variableArrays(p.Controls) {
+		s.Variables = append(s.Variables, l.inputs(spec.Path{"controls", a.name}, a, "a control")...)
+	}
+	for _, v := range p.Variables() {
+		l.out.Names, l.out.Angle = append(l.out.Names, v.Name), append(l.out.Angle, v.Angle)
+	}
+	for _, a := range unknownArrays(p.Unknowns) {
+		for i, symbol := range l.inputs(spec.Path{"unknowns", a.name}, a, "an unknown") {
+			l.out.Unknowns = append(l.out.Unknowns, ocp.Unknown{Name: p.Unknowns[a.first+i].Name, Symbol: symbol})
 		}
-		s.Variables, l.out.Names, l.out.Angle = append(s.Variables, l.input(p.PathOf(j), v.Name, what)), append(l.out.Names, v.Name), append(l.out.Angle, v.Angle)
-	}
-	for _, u := range p.Unknowns {
-		l.out.Unknowns = append(l.out.Unknowns, ocp.Unknown{Name: u.Name, Symbol: l.input(spec.Path{"unknowns", u.Name}, u.Name, "an unknown")})
 	}
 	for _, t := range p.Tables {
 		l.declare(spec.Path{"tables", t.Name}, t.Name, "a table")
@@ -211,37 +238,61 @@ func (l *lowering) functions() {
 			lowered.Jacobian = func(at ocp.Args, jac [][]float64) { f.Jacobian(spec.Point(at), jac) }
 		}
 		l.out.Functions = append(l.out.Functions, lowered)
-		for _, name := range f.Outputs {
-			l.declare(at, name, "a function's output")
+		for _, a := range arraysOf(f.Outputs) {
+			l.declare(at, a.name, "a function's output")
 		}
 	}
 }
 
-func (l *lowering) parseWith(parser expr.Parser, at spec.Path, text string) expr.Node {
+// parse returns an expression of any shape. whole may be nil.
+func (l *lowering) parse(scope expr.Scope, at spec.Path, text string, whole wholeFunc) expr.Array {
 	if l.Err != nil {
-		return expr.Zero
+		return expr.Scalar(expr.Zero)
 	}
-	node, err := parser.Expression(text)
+	a, err := expr.Parser{Graph: l.out.Graph, Scope: scope, Whole: whole}.Expression(text)
 	if err != nil {
 		l.Fail(at.Errorf("%v", err))
 	}
-	return node
+	return a
 }
 
+// fitted returns the elements of an expression that is broadcast to a shape, or zeros after a mistake.
+func (l *lowering) fitted(a expr.Array, shape expr.Shape, at spec.Path) []expr.Node {
+	nodes, err := a.To(shape)
+	if err != nil {
+		l.Fail(at.Errorf("%v", err))
+		return make([]expr.Node, shape.Size())
+	}
+	return nodes
+}
+
+// parseIn returns an expression that is one number.
 func (l *lowering) parseIn(scope expr.Scope, at spec.Path, text string) expr.Node {
-	return l.parseWith(expr.Parser{Graph: l.out.Graph, Scope: scope}, at, text)
+	return l.fitted(l.parse(scope, at, text, nil), nil, at)[0]
 }
 
-// evaluate parses an expression that the solver will evaluate. whole may be nil.
+// evaluate parses one number that the solver will evaluate. whole may be nil.
 func (l *lowering) evaluate(s Source, whole wholeFunc) expr.Node {
-	s.Root = l.parseWith(expr.Parser{Graph: l.out.Graph, Scope: l.phaseScopes[s.Phase], Whole: whole}, s.At, s.Text)
-	l.record(s)
-	return s.Root
+	return l.evaluateAs(nil, s, whole)[0]
+}
+
+// evaluateAs parses an expression of a given shape that the solver will evaluate, and returns its elements.
+func (l *lowering) evaluateAs(shape expr.Shape, s Source, whole wholeFunc) []expr.Node {
+	roots := l.fitted(l.parse(l.phaseScopes[s.Phase], s.At, s.Text, whole), shape, s.At)
+	l.recordEach(s, roots)
+	return roots
+}
+
+// recordEach records each element of an expression.
+func (l *lowering) recordEach(s Source, roots []expr.Node) {
+	for _, s.Root = range roots {
+		l.record(s)
+	}
 }
 
 // record notes an expression that the solver will evaluate.
 func (l *lowering) record(s Source) {
-	if l.out.Phases[s.Phase].FreeGrid && l.out.Graph.Uses(s.Root, l.undefinedDt) {
+	if l.out.Phases[s.Phase].FreeGrid && l.onUndefinedDt.Has(s.Root) {
 		l.needSteps(s.At, s.Phase, "dt")
 	}
 	l.sources = append(l.sources, s)

@@ -68,7 +68,7 @@ func (l *lowering) freeVariable(at spec.Path, phase, j int, v spec.Variable) {
 			return
 		}
 		if _, ok := l.out.QuaternionOf(j); ok {
-			l.Fail(at.Key(key).Errorf("the end of a quaternion cannot depend on an unknown: write it as a constraint"))
+			l.Fail(at.Key(key).Errorf("the end of a quaternion cannot depend on an unknown or a free duration: write it as a constraint"))
 		}
 		left, right := symbol, l.parseIn(scope, at.Key(key), value.Formula())
 		if l.out.Angle[j] && node == spec.FinalNode { // zero at every whole turn

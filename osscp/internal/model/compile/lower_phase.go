@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/osscp/osscp-go/internal/limits"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
-	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 )
 
@@ -20,29 +20,47 @@ func (l *lowering) scopes() {
 	if len(p.Phases) == 0 {
 		l.phaseScopes = []expr.Scope{l.scope}
 		l.callFunctions(0)
-		l.define(0, nil, nil)
+		l.define(0)
 		return
 	}
 	for i, phase := range p.Phases {
+		if l.Err != nil {
+			return
+		}
 		l.phaseScopes = append(l.phaseScopes, maps.Clone(common))
 		l.parameters(l.phaseScopes[i], phase.Parameters, spec.Path{"phases"}.Index(i))
 		l.callFunctions(i)
-		l.define(i, phase.Definitions, spec.Path{"phases"}.Index(i))
+		l.define(i)
 	}
 }
 
 // parameters puts those parameters into a scope that are not plain uniforms: the ones that a
 // phase sets, and the ones that are still formulas.
 func (l *lowering) parameters(scope expr.Scope, own []spec.Parameter, at spec.Path) {
-	for _, parameter := range l.problem.Parameters {
-		where := spec.Path{"parameters", parameter.Name}
-		if i := slices.IndexFunc(own, func(p spec.Parameter) bool { return p.Name == parameter.Name }); i >= 0 {
-			parameter, where = own[i], at.Key(where...)
-			scope[parameter.Name] = l.out.Graph.Const(parameter.Value.Number())
-		}
-		if formula := parameter.Value.Formula(); formula != "" {
-			scope[parameter.Name] = l.parseIn(scope, where, formula)
-		}
+	list, values := l.problem.Parameters, newFormulas(l.out.Graph, scope)
+	replaced := make(map[string]spec.Value, len(own))
+	for _, parameter := range own {
+		replaced[parameter.Name] = parameter.Value
+	}
+	for _, a := range parameterArrays(list) {
+		uniforms := scope[a.name].Nodes
+		scope[a.name] = a.of(func(i int) expr.Node {
+			var within spec.Path
+			value, isReplaced := replaced[list[i].Name]
+			if isReplaced {
+				within = at
+			} else {
+				value = list[i].Value
+			}
+			if _, constant := value.Float(); constant && !isReplaced {
+				return uniforms[i-a.first]
+			}
+			node, err := values.node(value)
+			if err != nil {
+				l.Fail(within.Key("parameters", list[i].Name).Errorf("%v", err))
+			}
+			return node
+		})
 	}
 }
 
@@ -53,100 +71,160 @@ func (l *lowering) callFunctions(phase int) {
 	for _, u := range l.out.Unknowns {
 		unknowns = append(unknowns, u.Symbol)
 	}
+	onUnknowns := g.Dependents(unknowns...)
 	for i, f := range l.problem.Functions {
 		constants := []expr.Node{s.Node}
-		for _, parameter := range l.problem.Parameters {
-			node := scope[parameter.Name]
-			if g.Uses(node, unknowns...) { // the derivatives would miss it
-				node = g.Const(math.NaN())
+		for _, a := range parameterArrays(l.problem.Parameters) {
+			for _, node := range scope[a.name].Nodes {
+				if onUnknowns.Has(node) { // the derivatives would miss it
+					node = g.Const(math.NaN())
+				}
+				constants = append(constants, node)
 			}
-			constants = append(constants, node)
 		}
-		for o, node := range g.Call(i, len(f.Outputs), slices.Concat(s.Variables, []expr.Node{s.Time, s.Dt}, unknowns), constants) {
-			scope[f.Outputs[o]] = node
-			l.definitions = append(l.definitions, Source{At: spec.Path{"functions"}.Index(i), Text: f.Outputs[o], Root: node, Phase: phase})
+		outputs := g.Call(i, len(f.Outputs), slices.Concat(s.Variables, []expr.Node{s.Time, s.Dt}, unknowns), constants)
+		for _, a := range arraysOf(f.Outputs) {
+			l.addDefinition(phase, spec.Path{"functions"}.Index(i), a.name, a.of(func(o int) expr.Node { return outputs[o] }))
 		}
 	}
 }
 
-// define puts the Problem's definitions into a phase's scope, and the phase's own in their
-// place or after them.
-func (l *lowering) define(phase int, own []spec.Definition, at spec.Path) {
+// addDefinition gives a name its meaning in a phase.
+func (l *lowering) addDefinition(phase int, at spec.Path, name string, value expr.Array) {
+	l.phaseScopes[phase][name] = value
+	if len(l.definitions)+len(value.Nodes) > limits.Operations { // a copy of an array adds nothing to the graph
+		l.Fail(at.Errorf("%v", expr.ErrTooLarge))
+		return
+	}
+	for _, root := range value.Nodes {
+		l.definitions = append(l.definitions, Source{At: at, Text: name, Root: root, Phase: phase})
+	}
+}
+
+// definition is a definition, and where the user wrote it.
+type definition struct {
+	spec.Definition
+	at spec.Path
+}
+
+// definitionsIn returns the Problem's definitions, with a phase's own in their place or after them.
+func definitionsIn(p *spec.Problem, phase int) []definition {
+	all, places := make([]definition, len(p.Definitions)), make(map[string]int, len(p.Definitions))
+	for i, d := range p.Definitions {
+		all[i], places[d.Name] = definition{d, spec.Path{"define", d.Name}}, i
+	}
+	for _, d := range p.EveryPhase()[phase].Definitions {
+		own := definition{d, spec.Path{"phases"}.Index(phase).Key("define", d.Name)}
+		if i, ok := places[d.Name]; ok {
+			all[i] = own
+			delete(places, d.Name)
+		} else {
+			all = append(all, own)
+		}
+	}
+	return all
+}
+
+// define puts the definitions into a phase's scope.
+func (l *lowering) define(phase int) {
 	scope := l.phaseScopes[phase]
 	if l.out.Phases[phase].FreeGrid {
-		scope["dt"] = l.undefinedDt
+		scope["dt"] = expr.Scalar(l.undefinedDt)
 	}
-	add := func(at spec.Path, d spec.Definition) {
-		at = at.Key("define", d.Name)
-		root := l.parseIn(scope, at, d.Expr)
+	for _, d := range definitionsIn(l.problem, phase) {
+		value := l.parse(scope, d.at, d.Expr, nil)
 		if _, taken := scope[d.Name]; taken || l.owners[d.Name] != aDefinition {
-			l.declare(at, d.Name, aDefinition)
+			l.declare(d.at, d.Name, aDefinition)
 		}
-		scope[d.Name] = root
-		l.definitions = append(l.definitions, Source{At: at, Text: d.Name, Root: root, Phase: phase})
+		if l.Err != nil {
+			return
+		}
+		l.addDefinition(phase, d.at, d.Name, value)
 	}
-	own = slices.Clone(own)
-	for _, d := range l.problem.Definitions {
-		if i := slices.IndexFunc(own, func(other spec.Definition) bool { return other.Name == d.Name }); i >= 0 {
-			add(at, own[i])
-			own = slices.Delete(own, i, i+1)
-		} else {
-			add(nil, d)
+}
+
+// byState is a mapping of states to expressions, and where the user wrote it. A key is a whole vector or one element.
+type byState struct {
+	at      spec.Path
+	entries map[string]string
+}
+
+// checkKeys makes sure that the keys of a mapping are states.
+func (l *lowering) checkKeys(m byState) {
+	states := variableArrays(l.problem.States)
+	for _, name := range slices.Sorted(maps.Keys(m.entries)) {
+		if shapeAmong(states, name) == nil {
+			l.state(m.at.Key(name), name)
+		}
+		if _, both := m.entries[arrayName(name)]; both && arrayName(name) != name {
+			l.Fail(m.at.Key(name).Errorf("is given twice, since %q is given too", arrayName(name)))
 		}
 	}
-	for _, d := range own {
-		add(at, d)
+}
+
+// forEachState evaluates an expression for each state, from the first of the mappings that has one. The others keep
+// their entry of nodes, and are returned.
+func (l *lowering) forEachState(nodes []expr.Node, s Source, mappings ...byState) (missing []string) {
+	for _, a := range variableArrays(l.problem.States) {
+		var whole []expr.Node
+		for j := a.first; j < a.end; j++ {
+			name := l.problem.States[j].Name
+			found := slices.IndexFunc(mappings, func(m byState) bool {
+				_, hasElement := m.entries[name]
+				_, hasWhole := m.entries[a.name]
+				return hasElement || hasWhole
+			})
+			if found < 0 {
+				missing = append(missing, name)
+				continue
+			}
+			m := mappings[found]
+			if text, ok := m.entries[name]; ok {
+				s.At, s.Text = m.at.Key(name), text
+				nodes[j] = l.evaluate(s, nil)
+				continue
+			}
+			s.At, s.Text = m.at.Key(a.name), m.entries[a.name]
+			if whole == nil {
+				whole = l.fitted(l.parse(l.phaseScopes[s.Phase], s.At, s.Text, nil), a.shape, s.At)
+			}
+			s.Root, nodes[j] = whole[j-a.first], whole[j-a.first]
+			l.record(s)
+		}
 	}
+	return missing
 }
 
 func (l *lowering) dynamics() {
 	p := l.problem
-	l.states(spec.Path{"dynamics"}, p.Dynamics)
+	common := byState{spec.Path{"dynamics"}, p.Dynamics}
+	l.checkKeys(common)
 	for i, phase := range p.EveryPhase() {
-		own := spec.Path{"phases"}.Index(i).Key("dynamics")
-		l.states(own, phase.Dynamics)
-		for _, state := range p.States {
-			at := own
-			text, ok := phase.Dynamics[state.Name]
-			if !ok {
-				at = spec.Path{"dynamics"}
-				text, ok = p.Dynamics[state.Name]
-			}
-			if !ok && len(p.Phases) > 0 {
-				l.Fail(own.Errorf("has no expression for the state %q, and neither have the problem's dynamics", state.Name))
-			} else if !ok {
-				l.Fail(at.Errorf("has no expression for the state %q", state.Name))
-			}
-			rate := l.evaluate(Source{At: at.Key(state.Name), Text: text, Phase: i, OfSteps: true}, nil)
-			l.out.Phases[i].Dynamics = append(l.out.Phases[i].Dynamics, rate)
+		own := byState{spec.Path{"phases"}.Index(i).Key("dynamics"), phase.Dynamics}
+		l.checkKeys(own)
+		l.out.Phases[i].Dynamics = make([]expr.Node, len(p.States))
+		missing := l.forEachState(l.out.Phases[i].Dynamics, Source{Phase: i, OfSteps: true}, own, common)
+		switch {
+		case len(missing) > 0 && len(p.Phases) > 0:
+			l.Fail(own.at.Errorf("has no expression for the state %q, and neither have the problem's dynamics", missing[0]))
+		case len(missing) > 0:
+			l.Fail(common.at.Errorf("has no expression for the state %q", missing[0]))
 		}
-	}
-}
-
-// states checks that the keys of a map are states.
-func (l *lowering) states(at spec.Path, entries map[string]string) {
-	for _, name := range slices.Sorted(maps.Keys(entries)) {
-		l.state(at.Key(name), name)
 	}
 }
 
 func (l *lowering) jumps() {
 	p := l.problem
 	for i, phase := range p.Phases {
-		at := spec.Path{"phases"}.Index(i).Key("jump")
-		if l.states(at, phase.Jump); i == len(p.Phases)-1 {
-			if len(phase.Jump) > 0 {
-				l.Fail(at.Errorf("the last phase has no next one to jump to"))
-			}
-			return
+		jump := byState{spec.Path{"phases"}.Index(i).Key("jump"), phase.Jump}
+		l.checkKeys(jump)
+		switch {
+		case i < len(p.Phases)-1:
+			l.out.Phases[i].Jump = slices.Clone(l.out.Symbols.Variables[:len(p.States)])
+			l.forEachState(l.out.Phases[i].Jump, Source{Phase: i, Nodes: []int{spec.FinalNode}}, jump)
+		case len(phase.Jump) > 0:
+			l.Fail(jump.at.Errorf("the last phase has no next one to jump to"))
 		}
-		jump := slices.Clone(l.out.Symbols.Variables[:len(p.States)])
-		for j, state := range p.States {
-			if text, ok := phase.Jump[state.Name]; ok {
-				jump[j] = l.evaluate(Source{At: at.Key(state.Name), Text: text, Phase: i, Nodes: []int{spec.FinalNode}}, nil)
-			}
-		}
-		l.out.Phases[i].Jump = jump
 	}
 }
 
@@ -167,68 +245,5 @@ func (l *lowering) costs() {
 			}
 		}
 		add(&phases[b.Last].Terminal, "terminal", Source{Text: b.Cost.Terminal, Phase: b.Last, Nodes: []int{spec.FinalNode}}, l.costWholes(b))
-	}
-}
-
-// newConstraint returns the ID for the copies of one more constraint.
-func (l *lowering) newConstraint() int {
-	l.out.Constraints++
-	return l.out.Constraints - 1
-}
-
-// constrain adds a constraint of a phase, under a new ID.
-func (l *lowering) constrain(phase int, c ocp.Constraint) {
-	c.ID = l.newConstraint()
-	l.out.Phases[phase].Constraints = append(l.out.Phases[phase].Constraints, c)
-}
-
-func (l *lowering) constraints() {
-	for _, b := range l.problem.Blocks() {
-		named := map[string]bool{}
-		for _, c := range b.Constraints {
-			if c.Name == "" || named[c.Name] {
-				l.Fail(b.At.Key("constraints", c.Name).Errorf("each constraint needs a name of its own"))
-			}
-			named[c.Name] = true
-			l.constraint(b, c)
-		}
-	}
-}
-
-// constraint gives a copy of a constraint to each phase in which it holds.
-func (l *lowering) constraint(b spec.Block, c spec.Constraint) {
-	at, id := b.At.Key("constraints", c.Name), l.newConstraint()
-	l.constraintIDs = append(l.constraintIDs, id)
-	if slices.ContainsFunc(c.At, func(k int) bool { return k != 0 && k != spec.FinalNode }) {
-		if !b.Own && len(l.problem.Phases) > 0 {
-			l.Fail(at.Key("at").Errorf("a node's number has a meaning only within a phase: move this constraint there"))
-		}
-		l.needSteps(at.Key("at"), b.First, "a node's number")
-	}
-	once := false
-	whole := func(kind expr.Whole, argument string) (expr.Node, error) {
-		once = true
-		return l.wholes(b, at)(kind, argument)
-	}
-	for i := b.Last; i >= b.First && !once && l.Err == nil; i-- {
-		nodes := slices.DeleteFunc(slices.Clone(c.At), func(k int) bool { return k == spec.FinalNode && i != b.Last || k != spec.FinalNode && i != b.First })
-		if len(nodes) == 0 && len(c.At) > 0 {
-			continue
-		}
-		left, relation, right, err := expr.Parser{Graph: l.out.Graph, Scope: l.phaseScopes[i], Whole: whole}.Relation(c.Expr)
-		if err != nil {
-			l.Fail(at.Errorf("%v", err))
-		}
-		if relation == expr.AtLeast {
-			left, right = right, left
-		}
-		if once {
-			if nodes = []int{spec.FinalNode}; len(c.At) > 0 && !slices.Equal(c.At, nodes) {
-				l.Fail(at.Key("at").Errorf("a constraint with initial(), final() or integral() holds once, at the end, and takes no other nodes"))
-			}
-		}
-		phase := &l.out.Phases[i]
-		phase.Constraints = append(phase.Constraints, ocp.Constraint{Name: c.Name, ID: id, Left: left, Right: right, Equality: relation == expr.Equal, At: nodes})
-		l.record(Source{At: at, Text: c.Expr, Root: l.out.Graph.Sub(left, right), Phase: i, Nodes: nodes})
 	}
 }

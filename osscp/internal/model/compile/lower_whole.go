@@ -14,7 +14,7 @@ import (
 // An expression with initial(), final() or integral() is taken at its last node. There
 // final(e) is e, initial(e) is a hidden unknown, and integral(e) is a hidden state.
 
-type wholeFunc = func(kind expr.Whole, argument string) (expr.Node, error)
+type wholeFunc = func(kind expr.Whole, argument string) (expr.Array, error)
 
 // accumulator is a hidden state that holds an integral().
 type accumulator struct {
@@ -27,35 +27,67 @@ type accumulator struct {
 	shared bool
 }
 
+// argumentIn parses the argument of a whole in a phase. It is evaluated at the given nodes, or else along the steps.
+func (l *lowering) argumentIn(s Source, argument string, phase int, nodes ...int) (expr.Array, error) {
+	s.Phase, s.Nodes, s.OfSteps = phase, nodes, len(nodes) == 0
+	a, err := expr.Parser{Graph: l.out.Graph, Scope: l.phaseScopes[phase]}.Expression(argument)
+	if err == nil {
+		l.recordEach(s, a.Nodes)
+	}
+	return a, err
+}
+
+// integrands returns the argument of an integral() in each phase. That is zero in those outside the block.
+func (l *lowering) integrands(b spec.Block, s Source, argument string) (expr.Shape, [][]expr.Node, error) {
+	var shape expr.Shape
+	var rates [][]expr.Node // for each element, in each phase
+	for phase := b.First; phase <= b.Last; phase++ {
+		a, err := l.argumentIn(s, argument, phase)
+		if err != nil {
+			return nil, nil, err
+		}
+		if phase == b.First {
+			shape, rates = a.Shape, make([][]expr.Node, len(a.Nodes))
+		}
+		if !slices.Equal(a.Shape, shape) {
+			return nil, nil, fmt.Errorf("%s has the shape %v in one phase, and %v in another", s.Text, shape, a.Shape)
+		}
+		for e, rate := range a.Nodes {
+			if rates[e] == nil {
+				rates[e] = make([]expr.Node, len(l.out.Phases))
+			}
+			rates[e][phase] = rate
+		}
+	}
+	return shape, rates, nil
+}
+
+func wholeSource(at spec.Path, kind expr.Whole, argument string) Source {
+	return Source{At: at, Text: fmt.Sprintf("%s(%s)", kind, strings.TrimSpace(argument))}
+}
+
 // wholes returns the meaning of the wholes in an expression of a block.
 func (l *lowering) wholes(b spec.Block, at spec.Path) wholeFunc {
-	return func(kind expr.Whole, argument string) (expr.Node, error) {
-		s := Source{At: at, Text: fmt.Sprintf("%s(%s)", kind, strings.TrimSpace(argument))}
-		parse := func(phase int, nodes ...int) (err error) {
-			s.Phase, s.Nodes, s.OfSteps = phase, nodes, len(nodes) == 0
-			if s.Root, err = l.out.Graph.Parse(argument, l.phaseScopes[phase]); err == nil {
-				l.record(s)
-			}
-			return err
+	return func(kind expr.Whole, argument string) (expr.Array, error) {
+		s := wholeSource(at, kind, argument)
+		if kind == expr.Final {
+			return l.argumentIn(s, argument, b.Last, spec.FinalNode)
 		}
-		switch kind {
-		case expr.Final:
-			err := parse(b.Last, spec.FinalNode)
-			return s.Root, err
-		case expr.Initial:
-			if err := parse(b.First, 0); err != nil {
-				return expr.Zero, err
+		if kind == expr.Initial {
+			a, err := l.argumentIn(s, argument, b.First, 0)
+			result := expr.Array{Shape: a.Shape}
+			for e, root := range a.Nodes {
+				element := Source{At: at, Text: s.Text + a.Shape.Subscript(e), Root: root, Phase: b.First}
+				result.Nodes = append(result.Nodes, l.initial(element))
 			}
-			return l.initial(s), nil
+			return result, err
 		}
-		rates := make([]expr.Node, len(l.out.Phases))
-		for i := b.First; i <= b.Last; i++ {
-			if err := parse(i); err != nil {
-				return expr.Zero, err
-			}
-			rates[i] = s.Root
+		shape, rates, err := l.integrands(b, s, argument)
+		result := expr.Array{Shape: shape}
+		for e := range rates {
+			result.Nodes = append(result.Nodes, l.integral(b, Source{At: at, Text: s.Text + shape.Subscript(e)}, rates[e]))
 		}
-		return l.integral(b, s, rates), nil
+		return result, err
 	}
 }
 
@@ -70,29 +102,41 @@ func (l *lowering) costWholes(b spec.Block) wholeFunc {
 		kind     expr.Whole
 		argument string
 	}
-	symbols := map[whole]expr.Node{}
-	cost := l.parseWith(expr.Parser{Graph: g, Scope: l.phaseScopes[b.Last], Whole: func(kind expr.Whole, argument string) (expr.Node, error) {
-		if key := (whole{kind, argument}); symbols[key] == expr.Zero {
-			symbols[key] = g.Input()
+	symbols := map[whole]expr.Array{}
+	symbolsOf := func(kind expr.Whole, argument string) (expr.Array, error) {
+		key, phase := whole{kind, argument}, b.First
+		if known, ok := symbols[key]; ok {
+			return known, nil
 		}
-		return symbols[whole{kind, argument}], nil
-	}}, at, b.Cost.Terminal)
+		if kind == expr.Final {
+			phase = b.Last
+		}
+		a, err := expr.Parser{Graph: g, Scope: l.phaseScopes[phase]}.Expression(argument)
+		symbols[key] = a.Map(func(expr.Node) expr.Node { return g.Input() })
+		return symbols[key], err
+	}
+	cost := l.fitted(l.parse(l.phaseScopes[b.Last], at, b.Cost.Terminal, symbolsOf), nil, at)
 	added := map[whole]bool{}
-	return func(kind expr.Whole, argument string) (expr.Node, error) {
+	return func(kind expr.Whole, argument string) (expr.Array, error) {
 		key := whole{kind, argument}
-		factor := g.Gradient([]expr.Node{cost}, []expr.Node{expr.One}, []expr.Node{symbols[key]})[0]
-		if kind == expr.Final || g.Varying(factor) {
+		factors := g.Gradient(cost, []expr.Node{expr.One}, symbols[key].Nodes)
+		if kind == expr.Final || slices.ContainsFunc(factors, g.Varying) {
 			return l.wholes(b, at)(kind, argument)
 		}
-		for i := b.First; i <= b.Last && !added[key]; i++ {
-			if phase := &l.out.Phases[i]; kind == expr.Integral {
-				phase.Integral = g.Add(phase.Integral, g.Mul(factor, l.evaluate(Source{At: at, Text: argument, Phase: i, OfSteps: true}, nil)))
-			} else if i == b.First {
-				phase.Initial = g.Add(phase.Initial, g.Mul(factor, l.evaluate(Source{At: at, Text: argument, Phase: i, Nodes: []int{0}}, nil)))
+		add := func(to *expr.Node, s Source) {
+			s.At, s.Text = at, argument
+			for e, term := range l.evaluateAs(symbols[key].Shape, s, nil) {
+				*to = g.Add(*to, g.Mul(factors[e], term))
 			}
 		}
+		if kind == expr.Initial && !added[key] {
+			add(&l.out.Phases[b.First].Initial, Source{Phase: b.First, Nodes: []int{0}})
+		}
+		for i := b.First; i <= b.Last && kind == expr.Integral && !added[key]; i++ {
+			add(&l.out.Phases[i].Integral, Source{Phase: i, OfSteps: true})
+		}
 		added[key] = true
-		return expr.Zero, nil
+		return symbols[key].Map(func(expr.Node) expr.Node { return expr.Zero }), nil
 	}
 }
 

@@ -6,42 +6,38 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/osscp/osscp-go/internal/limits"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 )
 
-// Resolve returns a shallow copy of p in which every Value that is given is a constant. Only those
-// stay formulas that have no one value: where they depend on an Unknown, or on the Phase.
+// Resolve returns a shallow copy of p that is expanded, and in which every Value that is given is a constant. Only those
+// stay formulas that have no one value: where they depend on an Unknown, on a free duration or on the Phase.
 func Resolve(p *spec.Problem) (*spec.Problem, error) {
-	if p == nil {
-		return nil, spec.Path{}.Errorf("the problem is nil")
-	}
 	if p.IsFleet() {
 		return resolveFleet(p)
 	}
-	if len(p.Phases) > limits.Phases {
-		return nil, spec.Path{"phases"}.Errorf("%d phases are beyond the limit of %d", len(p.Phases), limits.Phases)
-	}
-	if err := CheckTables(p.Tables); err != nil {
+	expanded, err := Expand(p)
+	if err != nil {
 		return nil, err
 	}
+	return resolveExpanded(expanded)
+}
+
+func resolveExpanded(p *spec.Problem) (*spec.Problem, error) {
 	q := new(*p)
-	q.Parameters, q.Phases = slices.Clone(p.Parameters), slices.Clone(p.Phases)
-	r := resolver{problem: q, overridden: map[string]bool{}}
-	for _, phase := range q.Phases {
+	r := newResolver(q, unshare(&q.Parameters))
+	for _, phase := range unshare(&q.Phases) {
 		for _, parameter := range phase.Parameters {
 			r.overridden[parameter.Name] = true
 		}
 	}
-	for i := range q.Parameters {
-		r.parameter(q.Parameters, i, spec.Path{"parameters", q.Parameters[i].Name})
-	}
+	r.allParameters(spec.Path{"parameters"})
 	r.unknowns(unshare(&q.Unknowns))
 	r.time(&q.Time, nil)
+	r.knowsDuration = true
 	r.variables(unshare(&q.States), nil, "states")
 	r.variables(unshare(&q.Controls), nil, "controls")
-	r.tolerances(unshare(&q.Constraints), nil)
+	r.constraints(unshare(&q.Constraints), nil)
 	r.world(&q.World)
 	r.guesses(unshare(&q.Guesses))
 	for i := 0; i < len(q.Phases) && r.Err == nil; i++ {
@@ -58,29 +54,33 @@ func resolvePhase(p *spec.Problem, i int) error {
 	r.time(&phase.Time, at)
 	r.variables(unshare(&phase.States), at, "states")
 	r.variables(unshare(&phase.Controls), at, "controls")
-	r.tolerances(unshare(&phase.Constraints), at)
+	r.constraints(unshare(&phase.Constraints), at)
 	return r.Err
 }
 
 // within returns a resolver that knows the parameters as a phase sets them. The Problem's
 // own must have been resolved.
 func within(p *spec.Problem, phase int) *resolver {
-	r := &resolver{problem: p, known: p.Parameters}
+	r := newResolver(p, p.Parameters)
 	if len(p.Phases) == 0 || len(p.Phases[phase].Parameters) == 0 {
+		r.known, r.knowsDuration = len(p.Parameters), true
 		return r
 	}
-	parameters, at := slices.Clone(p.Parameters), spec.Path{"phases"}.Index(phase).Key("parameters")
-	names := spec.NamesOf(parameters, func(p spec.Parameter) string { return p.Name })
+	at := spec.Path{"phases"}.Index(phase).Key("parameters")
+	places := make(map[string]int, len(p.Parameters))
+	for i, parameter := range unshare(&r.parameters) {
+		places[parameter.Name] = i
+	}
 	for _, own := range p.Phases[phase].Parameters {
-		i, err := spec.Find(at.Key(own.Name), own.Name, "one of the problem's parameters", names)
-		if r.Fail(err); err == nil {
-			parameters[i] = own
+		if i, ok := places[own.Name]; ok {
+			r.parameters[i] = own
+		} else {
+			_, err := spec.Find(at.Key(own.Name), own.Name, "one of the problem's parameters", slices.Sorted(maps.Keys(places)))
+			r.Fail(err)
 		}
 	}
-	r.known = nil
-	for i := range parameters {
-		r.parameter(parameters, i, at.Key(names[i]))
-	}
+	r.allParameters(at)
+	r.knowsDuration = true
 	return r
 }
 
@@ -94,34 +94,79 @@ func unshare[T any](list *[]T) []T {
 type resolver struct {
 	spec.FirstError
 	problem *spec.Problem
-	known   []spec.Parameter
+	// known counts the parameters that are resolved. knowsDuration says that the Problem's time is, too.
+	parameters    []spec.Parameter
+	known         int
+	knowsDuration bool
 	// overridden holds the parameters that some phase sets. It is empty within a phase.
 	overridden map[string]bool
 
+	// graph is made for the first formula. Many problems have none.
 	graph *expr.Graph
-	// scope gives each name its number. In traces each is a symbol instead, which depends on
-	// unknown and on phase where its value does.
-	scope, traces  expr.Scope
-	unknown, phase expr.Node
-	// inScope counts the known parameters that the scopes have, and undefined holds the
-	// tables that no formula has needed yet.
-	inScope   int
+	// In numbers each name is its number. In traces each is a symbol instead, which depends on the input solver if the
+	// solver chooses its value, and on the input phase if that changes with the phase.
+	numbers, traces   *formulas
+	solver, phase     expr.Node
+	onSolver, onPhase *expr.Dependents
+	// pending holds the parameters that are not in the scopes yet, and undefined the tables that no formula has needed.
+	pending   []array
 	undefined []spec.Table
 }
 
-// parse adds a formula to the graph.
-func (r *resolver) parse(formula string) (expr.Node, error) {
-	r.begin()
-	for ; r.inScope < len(r.known); r.inScope++ {
-		p := r.known[r.inScope]
-		trace, _ := r.graph.Uniform()
-		if p.Value.Free() {
-			trace = r.graph.Add(trace, r.unknown)
+func newResolver(p *spec.Problem, parameters []spec.Parameter) *resolver {
+	return &resolver{problem: p, parameters: parameters, overridden: map[string]bool{}}
+}
+
+func (r *resolver) begin() {
+	g := expr.NewGraph()
+	r.graph, r.numbers, r.traces = g, newFormulas(g, expr.Scope{}), newFormulas(g, expr.Scope{})
+	r.solver, r.phase = g.Input(), g.Input()
+	r.onSolver, r.onPhase = g.Dependents(r.solver), g.Dependents(r.phase)
+	r.pending, r.undefined = parameterArrays(r.parameters), slices.Clone(r.problem.Tables)
+	for _, a := range unknownArrays(r.problem.Unknowns) {
+		r.declare(a, func(int) spec.Value { return chosen })
+	}
+}
+
+// chosen stands for a number that the solver chooses.
+var chosen = spec.Num(0).Resolved(math.NaN(), true)
+
+// declare puts an array of resolved Values into the scopes.
+func (r *resolver) declare(a array, value func(entry int) spec.Value) {
+	g := r.graph
+	r.numbers.scope[a.name] = a.of(func(i int) expr.Node { return g.Const(value(i).Number()) })
+	r.traces.scope[a.name] = a.of(func(i int) expr.Node {
+		trace, _ := g.Uniform()
+		if value(i).Free() {
+			trace = g.Add(trace, r.solver)
 		}
-		if len(r.overridden) > 0 && (r.overridden[p.Name] || p.Value.Formula() != "") {
-			trace = r.graph.Add(trace, r.phase)
+		if text, _, _ := value(i).Element(); len(r.overridden) > 0 && text != "" {
+			trace = g.Add(trace, r.phase)
 		}
-		r.scope[p.Name], r.traces[p.Name] = r.graph.Const(p.Value.Number()), trace
+		return trace
+	})
+}
+
+// prepare brings all into the scopes that a formula may use.
+func (r *resolver) prepare(formula string) {
+	if r.graph == nil {
+		r.begin()
+	}
+	for ; len(r.pending) > 0 && r.pending[0].end <= r.known; r.pending = r.pending[1:] {
+		r.declare(r.pending[0], func(i int) spec.Value {
+			p := r.parameters[i]
+			if r.overridden[p.Name] { // like one that is still a formula, it has no one value
+				return spec.Formula(p.Name).Resolved(p.Value.Number(), p.Value.Free())
+			}
+			return p.Value
+		})
+	}
+	if _, declared := r.numbers.scope["duration"]; r.knowsDuration && !declared {
+		duration := r.problem.Time.Duration
+		if !duration.Fixed() {
+			duration = chosen
+		}
+		r.declare(array{name: "duration", end: 1}, func(int) spec.Value { return duration })
 	}
 	r.undefined = slices.DeleteFunc(r.undefined, func(t spec.Table) bool {
 		needed := strings.Contains(formula, t.Name)
@@ -130,37 +175,38 @@ func (r *resolver) parse(formula string) (expr.Node, error) {
 		}
 		return needed
 	})
-	return r.graph.Parse(formula, r.scope)
 }
 
-// begin makes the graph, which most problems never need.
-func (r *resolver) begin() {
-	if r.graph != nil {
-		return
+// evaluated returns the number of a formula. If that depends on what the solver chooses, or on the phase, it keeps the
+// formula beside the number that the Problem's own parameters give.
+func (r *resolver) evaluated(v spec.Value) (spec.Value, error) {
+	text, _, _ := v.Element()
+	r.prepare(text)
+	node, err := r.numbers.node(v)
+	if err != nil {
+		return v, err
 	}
-	r.graph, r.scope, r.traces, r.undefined = expr.NewGraph(), expr.Scope{}, expr.Scope{}, slices.Clone(r.problem.Tables)
-	r.unknown, r.phase = r.graph.Input(), r.graph.Input()
-	for _, u := range r.problem.Unknowns {
-		r.scope[u.Name], r.traces[u.Name] = r.graph.Const(math.NaN()), r.unknown
+	number, _ := r.graph.Constant(node)
+	if len(r.problem.Unknowns)+len(r.overridden) == 0 && !strings.Contains(text, "duration") {
+		return spec.Num(number), nil
 	}
+	trace, err := r.traces.node(v)
+	if free := r.onSolver.Has(trace); free || r.onPhase.Has(trace) {
+		return v.Resolved(number, free), err
+	}
+	return spec.Num(number), err
 }
 
-// limit resolves a Value that may be infinite, and may depend on the unknowns or the phase.
-// If it does, it keeps its formula beside the number that the Problem's own parameters give.
+// limit resolves a Value that may be infinite, and may depend on what the solver chooses or on the phase.
 func (r *resolver) limit(v *spec.Value, at ...string) {
-	if formula := v.Formula(); formula != "" && r.Err == nil {
-		node, err := r.parse(formula)
+	if items := v.Items(); items != nil {
+		r.Fail(spec.Path(slices.Clone(at)).Errorf("%v", expr.ShapeError(expr.Shape{len(items)}, nil)))
+	}
+	if text, _, _ := v.Element(); text != "" && r.Err == nil {
+		var err error
+		*v, err = r.evaluated(*v)
 		if err != nil {
 			r.Fail(spec.Path(slices.Clone(at)).Errorf("%v (a number here may use earlier parameters and pi)", err))
-			return
-		}
-		number, _ := r.graph.Constant(node)
-		*v = spec.Num(number)
-		if len(r.problem.Unknowns)+len(r.overridden) > 0 {
-			trace, _ := r.graph.Parse(formula, r.traces)
-			if free := r.graph.Uses(trace, r.unknown); free || r.graph.Uses(trace, r.phase) {
-				*v = spec.Resolved(number, formula, free)
-			}
 		}
 	}
 	if math.IsNaN(v.Number()) && !v.Free() {
@@ -179,7 +225,7 @@ func (r *resolver) common(v *spec.Value, at ...string) {
 // bound resolves a Value to a number, which may be infinite.
 func (r *resolver) bound(v *spec.Value, at ...string) {
 	if r.common(v, at...); v.Free() {
-		r.Fail(spec.Path(slices.Clone(at)).Errorf("%q depends on an unknown, but must be known before the solve", v.Formula()))
+		r.Fail(spec.Path(slices.Clone(at)).Errorf("%q depends on an unknown or a free duration, but must be known before the solve", v.Formula()))
 	}
 }
 
@@ -203,14 +249,18 @@ func (r *resolver) values(list []spec.Value, at ...string) {
 	}
 }
 
-// parameter resolves the next of a list of parameters.
-func (r *resolver) parameter(list []spec.Parameter, i int, at spec.Path) {
-	v := &list[i].Value
-	if r.limit(v, at...); !v.Given() {
-		r.Fail(at.Errorf("has no value"))
+// allParameters resolves the parameters in their order.
+func (r *resolver) allParameters(within spec.Path) {
+	at := within.Key("")
+	for ; r.known < len(r.parameters); r.known++ {
+		v := &r.parameters[r.known].Value
+		at[len(at)-1] = r.parameters[r.known].Name
+		r.limit(v, at...)
+		r.finite(*v, at...)
+		if !v.Given() {
+			r.Fail(slices.Clone(at).Errorf("has no value"))
+		}
 	}
-	r.finite(*v, at...)
-	r.known = list[:i+1]
 }
 
 func (r *resolver) unknowns(list []spec.Unknown) {
@@ -249,7 +299,7 @@ func (r *resolver) variables(list []spec.Variable, within spec.Path, section str
 	}
 }
 
-func (r *resolver) tolerances(list []spec.Constraint, at spec.Path) {
+func (r *resolver) constraints(list []spec.Constraint, at spec.Path) {
 	for i := range list {
 		if c := &list[i]; c.Tolerance.Given() {
 			r.value(&c.Tolerance, at.Key("constraints", c.Name, "tolerance")...)
@@ -261,6 +311,7 @@ func (r *resolver) guesses(list []spec.Guess) {
 	for i := range list {
 		g := &list[i]
 		r.value(&g.Duration, "guesses", g.Name, "duration")
+		r.Fail(checkGuessTrajectory(r.problem, *g))
 		r.values(unshare(&g.Lengths), "guesses", g.Name, "duration")
 		g.Samples = maps.Clone(g.Samples)
 		for _, name := range slices.Sorted(maps.Keys(g.Samples)) {

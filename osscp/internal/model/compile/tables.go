@@ -32,7 +32,7 @@ func checkTable(t spec.Table) error {
 	if err := spec.OneOf(at.Key("interpolation"), t.Interpolation, spec.CubicTable, spec.LinearTable, spec.HoldTable); err != nil {
 		return err
 	}
-	if expr.IsFunction(t.Name) {
+	if expr.IsReserved(t.Name) {
 		return at.Errorf("the name %q is already a function", t.Name)
 	}
 	if len(t.Grid) == 0 || len(t.Grid) > table.MostAxes {

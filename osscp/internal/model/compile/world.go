@@ -12,6 +12,47 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
+// hasVectorForList reports whether any list that may be given as one vector has one entry.
+func hasVectorForList(w *spec.World) bool {
+	return len(w.Position) == 1 ||
+		slices.ContainsFunc(w.Body, func(p spec.Part) bool { return len(p.Center) == 1 || len(p.Attitude) == 1 || len(p.Size) == 1 }) ||
+		slices.ContainsFunc(w.Obstacles, func(o spec.Obstacle) bool { return len(o.Center) == 1 || len(o.Size) == 1 }) ||
+		slices.ContainsFunc(w.Terrain, func(f spec.Field) bool { return len(f.Center) == 1 || len(f.Sigma) == 1 })
+}
+
+// world turns each vector that stands in place of a list into that list.
+func (e *expansion) world(w *spec.World) {
+	if !hasVectorForList(w) {
+		return
+	}
+	values := func(list *[]spec.Value, section string, index int, key string) {
+		if len(*list) == 1 {
+			*list = e.vector((*list)[0], inWorld(section, index, key))
+		}
+	}
+	expressions := func(list *[]string, index int, key string) {
+		if len(*list) == 1 {
+			*list = spec.NamesOf(e.vector(spec.Formula((*list)[0]), inWorld("body", index, key)), spec.Value.Formula)
+		}
+	}
+	if len(w.Position) == 1 {
+		w.Position = e.states(w.Position[0], spec.Path{"world", "position"})
+	}
+	for i := range unshare(&w.Body) {
+		expressions(&w.Body[i].Center, i, "center")
+		expressions(&w.Body[i].Attitude, i, "attitude")
+		values(&w.Body[i].Size, "body", i, "size")
+	}
+	for i := range unshare(&w.Obstacles) {
+		values(&w.Obstacles[i].Center, "obstacles", i, "center")
+		values(&w.Obstacles[i].Size, "obstacles", i, "size")
+	}
+	for i := range unshare(&w.Terrain) {
+		values(&w.Terrain[i].Center, "terrain", i, "center")
+		values(&w.Terrain[i].Sigma, "terrain", i, "sigma")
+	}
+}
+
 func (r *resolver) rows(rows [][]spec.Value, at ...string) {
 	for i := range rows {
 		r.values(unshare(&rows[i]), at...)

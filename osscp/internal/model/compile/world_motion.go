@@ -14,27 +14,26 @@ import (
 // clock parses the formulas that move obstacles. They may use t, and whatever depends on
 // nothing but t and the parameters.
 type clock struct {
-	graph *expr.Graph
-	scope expr.Scope
-	time  expr.Node
+	*formulas
+	time expr.Node
 }
 
 // newClock needs a problem whose parameters are resolved.
 func newClock(p *spec.Problem) *clock {
 	g := expr.NewGraph()
-	c := &clock{graph: g, time: g.Input()}
-	c.scope = expr.Scope{"t": c.time}
-	for _, parameter := range p.Parameters {
-		if !parameter.Value.Free() {
-			c.scope[parameter.Name] = g.Const(parameter.Value.Number())
+	c := &clock{formulas: newFormulas(g, expr.Scope{}), time: g.Input()}
+	c.scope["t"] = expr.Scalar(c.time)
+	for _, a := range parameterArrays(p.Parameters) {
+		if !slices.ContainsFunc(p.Parameters[a.first:a.end], func(p spec.Parameter) bool { return p.Value.Free() }) {
+			c.scope[a.name] = a.of(func(i int) expr.Node { return g.Const(p.Parameters[i].Value.Number()) })
 		}
 	}
 	for _, t := range p.Tables {
 		defineTable(g, t)
 	}
 	for _, d := range p.Definitions {
-		if node, err := g.Parse(d.Expr, c.scope); err == nil {
-			c.scope[d.Name] = node
+		if a, err := (expr.Parser{Graph: g, Scope: c.scope}).Expression(d.Expr); err == nil {
+			c.scope[d.Name] = a
 		}
 	}
 	return c
@@ -42,11 +41,11 @@ func newClock(p *spec.Problem) *clock {
 
 // placing resolves the values that place an obstacle, but for the formulas that move it.
 func (r *resolver) placing(c **clock, v *spec.Value, at ...string) {
-	if v.Formula() != "" && r.Err == nil {
+	if text, _, _ := v.Element(); text != "" && r.Err == nil {
 		if *c == nil {
 			*c = newClock(r.problem)
 		}
-		node, err := (*c).graph.Parse(v.Formula(), (*c).scope)
+		node, err := (*c).node(*v)
 		if err != nil {
 			r.Fail(spec.Path(slices.Clone(at)).Errorf("%v (an obstacle's place may use t, tables, parameters and pi)", err))
 		}
@@ -62,10 +61,7 @@ func (r *resolver) placing(c **clock, v *spec.Value, at ...string) {
 // motionOf compiles the motion of a resolved obstacle.
 func (c *clock) motionOf(o *spec.Obstacle, index int) (geom.Motion, error) {
 	node := func(v spec.Value) expr.Node {
-		if v.Formula() == "" {
-			return c.graph.Const(v.Number())
-		}
-		parsed, _ := c.graph.Parse(v.Formula(), c.scope) // as Resolve has done
+		parsed, _ := c.node(v) // as Resolve has done
 		return parsed
 	}
 	center := [3]expr.Node{expr.Zero, expr.Zero, expr.Zero}

@@ -21,7 +21,7 @@ func (g *Graph) Convex(roots, variables []Node) (Convexity, bool) {
 	for _, kink := range g.kinks { // whose sides need not be operands of anything
 		parts = append(parts, kink.Below...)
 	}
-	a := convexAnalysis{graph: g, degree: g.degrees(parts, variables), budget: mostConvexTerms}
+	a := convexAnalysis{graph: g, degree: g.Degrees(parts, variables), budget: mostConvexTerms}
 	for _, root := range roots {
 		if !a.convex(root, One) {
 			return Convexity{}, false

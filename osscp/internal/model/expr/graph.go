@@ -83,6 +83,11 @@ type Graph struct {
 	tables     map[string]*table.Table
 	nearest    map[tableAxis]*table.Table
 	full       bool
+	// arrayWork counts the operations on the elements of arrays.
+	arrayWork int
+	// stop is that of Interruptible, and sincePoll counts the work since it was last asked.
+	stop      func() bool
+	sincePoll int
 	// The nodes that the last reach listed have its epoch as their mark, and their place in that list.
 	marks, places []int32
 	epoch         int32
@@ -147,6 +152,7 @@ func (g *Graph) Uniform() (Node, int) {
 func (g *Graph) Varying(n Node) bool { return g.varying[n] }
 
 func (g *Graph) intern(e node, varying bool) Node {
+	g.poll(1)
 	if n, ok := g.index.find(g.nodes, e); ok {
 		return n
 	}
@@ -208,5 +214,6 @@ func (g *Graph) reach(roots ...Node) []Node {
 		}
 	}
 	g.order, g.stack = order, stack
+	g.poll(len(order))
 	return order
 }

@@ -18,7 +18,7 @@ func enclosing(t *testing.T, text string) (*Machine, func(x, y Interval) Interva
 	for name, kind := range map[string]table.Kind{"cubic": table.Cubic, "linear": table.Linear, "held": table.Hold} {
 		g.DefineTable(name, table.New(kind, [][]float64{{-2, -1, 0, 1, 2}}, []float64{3, -1, 4, 1, -5}))
 	}
-	root, err := g.Parse(text, Scope{"x": in[0], "y": in[1]})
+	root, err := g.Parse(text, Scope{"x": Scalar(in[0]), "y": Scalar(in[1])})
 	require.NoError(t, err)
 	program := g.Compile(in, []Node{root})
 	points, intervals := program.NewMachine(nil), program.NewIntervalMachine()

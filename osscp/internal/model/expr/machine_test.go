@@ -79,7 +79,7 @@ func (squareTimes) Eval(order int, args, out []float64) {
 
 func TestExternalsFollowTheChainRule(t *testing.T) {
 	f := newFixture()
-	f.scope["call"] = f.Call(0, 1, []Node{f.parse(t, "sin(x)"), f.parse(t, "x*y")}, nil)[0]
+	f.scope["call"] = Scalar(f.Call(0, 1, []Node{f.parse(t, "sin(x)"), f.parse(t, "x*y")}, nil)[0])
 	withDerivatives := func(text string) []Node {
 		root := f.parse(t, text)
 		gradient := f.Gradient([]Node{root}, []Node{One}, f.inputs)

@@ -1,7 +1,6 @@
 package expr
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -12,7 +11,7 @@ import (
 )
 
 // Scope gives the meaning of names.
-type Scope map[string]Node
+type Scope map[string]Array
 
 // Relation is the operator between the two sides of a constraint.
 type Relation string
@@ -42,31 +41,52 @@ type Parser struct {
 	Scope Scope
 	// Whole gives the meaning of a whole, from the text of its argument. Where it is nil, a
 	// whole is a mistake.
-	Whole func(kind Whole, argument string) (Node, error)
+	Whole func(kind Whole, argument string) (Array, error)
 }
 
-// Parse adds the expression in text to the graph.
+// Parse adds the expression in text, which must be one number, to the graph.
 func (g *Graph) Parse(text string, scope Scope) (Node, error) {
-	return Parser{Graph: g, Scope: scope}.Expression(text)
+	nodes, err := Parser{Graph: g, Scope: scope}.Shaped(text, nil)
+	if err != nil {
+		return Zero, err
+	}
+	return nodes[0], nil
 }
 
-// Expression adds the expression in text.
-func (with Parser) Expression(text string) (Node, error) {
+// Expression adds the expression in text. After a mistake it is the number zero.
+func (with Parser) Expression(text string) (Array, error) {
 	p := newParser(with, text)
-	n := p.sum()
-	return n, p.finish()
+	a := p.sum()
+	if err := p.finish(); err != nil {
+		return Scalar(Zero), err
+	}
+	return a, nil
 }
 
-// ParseRelation adds the two sides of "left <= right", ">=" or "==".
+// Shaped adds the expression in text, and returns its elements when it is broadcast to a shape.
+func (with Parser) Shaped(text string, shape Shape) ([]Node, error) {
+	a, err := with.Expression(text)
+	if err != nil {
+		return nil, err
+	}
+	return a.To(shape)
+}
+
+// ParseRelation adds the two sides of "left <= right", ">=" or "==", which must be numbers.
 func (g *Graph) ParseRelation(text string, scope Scope) (left Node, relation Relation, right Node, err error) {
-	return Parser{Graph: g, Scope: scope}.Relation(text)
+	lefts, relation, rights, err := Parser{Graph: g, Scope: scope}.Relation(text)
+	if err == nil && len(lefts.Nodes) > 1 {
+		err = ShapeError(lefts.Shape, nil)
+	}
+	return lefts.Nodes[0], relation, rights.Nodes[0], err
 }
 
-// Relation adds the two sides of "left <= right", ">=" or "==".
-func (with Parser) Relation(text string) (left Node, relation Relation, right Node, err error) {
+// Relation adds the two sides of "left <= right", ">=" or "==", and broadcasts them to one shape.
+func (with Parser) Relation(text string) (left Array, relation Relation, right Array, err error) {
 	p := newParser(with, text)
 	left = p.sum()
-	if relation = Relation(p.token.text); relation == "<" || relation == ">" {
+	relation = Relation(p.token.text)
+	if relation == "<" || relation == ">" {
 		p.fail("'%s' is not a relation: write <=, >= or ==", relation)
 	}
 	if !p.atRelation() {
@@ -77,6 +97,9 @@ func (with Parser) Relation(text string) (left Node, relation Relation, right No
 	if p.atRelation() {
 		p.fail("a constraint has one relation: write each of these two as a constraint of its own")
 	}
+	first := func(_ *Graph, a, _ Node) Node { return a }
+	left = p.combine(first, left, right)
+	right = p.combine(first, right, left)
 	return left, relation, right, p.finish()
 }
 
@@ -86,7 +109,7 @@ type parser struct {
 	lexer
 	graph *Graph
 	scope Scope
-	whole func(Whole, string) (Node, error)
+	whole func(Whole, string) (Array, error)
 	depth int
 }
 
@@ -117,63 +140,86 @@ func (p *parser) finish() error {
 }
 
 // ErrTooLarge is the error for a Graph that is Full.
-var ErrTooLarge = errors.New(fmt.Sprint("the expressions and their derivatives need more than the limit of ", limits.Operations, " operations"))
+var ErrTooLarge = fmt.Errorf("the expressions and their derivatives need more than the limit of %d operations",
+	limits.Operations)
 
-func (p *parser) sum() Node {
-	for n := p.product(); ; {
+// checked returns the result of an operation, or the number zero after a mistake.
+func (p *parser) checked(a Array, err error) Array {
+	if err != nil {
+		p.fail("%w", err)
+	}
+	if p.err != nil {
+		return Scalar(Zero)
+	}
+	return a
+}
+
+// combine applies an operator to each element.
+func (p *parser) combine(operator func(*Graph, Node, Node) Node, a, b Array) Array {
+	if len(a.Shape)+len(b.Shape) == 0 {
+		return Scalar(operator(p.graph, a.Nodes[0], b.Nodes[0]))
+	}
+	return p.checked(p.graph.elementwise(binary(operator), a, b))
+}
+
+func (p *parser) sum() Array {
+	a := p.product()
+	for {
 		switch {
 		case p.accept("+"):
-			n = p.graph.Add(n, p.product())
+			a = p.combine((*Graph).Add, a, p.product())
 		case p.accept("-"):
-			n = p.graph.Sub(n, p.product())
+			a = p.combine((*Graph).Sub, a, p.product())
 		default:
-			return n
+			return a
 		}
 	}
 }
 
-func (p *parser) product() Node {
-	for n := p.signed(); ; {
+func (p *parser) product() Array {
+	a := p.signed()
+	for {
 		switch {
 		case p.accept("*"):
-			if factor := p.signed(); factor == n {
-				n = p.graph.square(n)
-			} else {
-				n = p.graph.Mul(n, factor)
-			}
+			a = p.combine((*Graph).times, a, p.signed())
 		case p.accept("/"):
-			n = p.graph.Div(n, p.signed())
+			a = p.combine((*Graph).Div, a, p.signed())
+		case p.accept("@"):
+			a = p.checked(p.graph.product(a, p.signed()))
 		default:
-			return n
+			return a
 		}
 	}
 }
 
-func (p *parser) signed() Node {
+func (p *parser) signed() Array {
 	p.depth++
 	defer func() { p.depth-- }()
 	switch {
 	case p.depth > limits.Nesting:
 		p.fail("the expression is nested deeper than the limit of %d", limits.Nesting)
-		return Zero
+		return Scalar(Zero)
 	case p.accept("-"):
-		return p.graph.Neg(p.signed())
+		return p.combine(func(g *Graph, _, a Node) Node { return g.Neg(a) }, Scalar(Zero), p.signed())
 	case p.accept("+"):
 		return p.signed()
 	}
 	base := p.atom()
+	for p.accept("[") {
+		base = p.subscript(base)
+	}
 	if p.accept("^") {
-		return p.graph.pow(base, p.signed())
+		return p.combine((*Graph).pow, base, p.signed())
 	}
 	return base
 }
 
-func (p *parser) atom() Node {
+func (p *parser) atom() Array {
 	first := p.token
 	switch {
 	case first.kind == number:
 		p.next()
-		return p.graph.Const(first.value)
+		return Scalar(p.graph.Const(first.value))
 	case first.kind == name:
 		p.next()
 		if p.accept("(") {
@@ -181,90 +227,144 @@ func (p *parser) atom() Node {
 		}
 		return p.lookup(first.text)
 	case p.accept("("):
-		n := p.sum()
-		p.close()
-		return n
+		a := p.sum()
+		p.close(")")
+		return a
+	case p.accept("["):
+		items := p.list()
+		p.close("]")
+		return p.checked(p.graph.stacked(items))
 	}
 	p.fail("expected a number, a name or (, but %s", p.found())
-	return Zero
+	return Scalar(Zero)
 }
 
-func (p *parser) close() {
-	if !p.accept(")") {
-		p.fail("expected ), but %s", p.found())
+// list reads expressions with commas between them.
+func (p *parser) list() []Array {
+	items := []Array{p.sum()}
+	for p.accept(",") {
+		items = append(items, p.sum())
+	}
+	return items
+}
+
+func (p *parser) close(bracket string) {
+	if !p.accept(bracket) {
+		p.fail("expected %s, but %s", bracket, p.found())
 	}
 }
 
-func (p *parser) lookup(word string) Node {
-	if n, ok := p.scope[word]; ok {
-		return n
+// subscript reads the indices and slices after a [.
+func (p *parser) subscript(a Array) Array {
+	selections := []selection{p.selection()}
+	for p.accept(",") {
+		selections = append(selections, p.selection())
+	}
+	if !p.accept("]") {
+		p.fail("expected ] after an index or a slice of whole numbers, but %s", p.found())
+	}
+	if p.err != nil {
+		return Scalar(Zero)
+	}
+	return p.checked(p.graph.selected(a, selections))
+}
+
+func (p *parser) selection() selection {
+	s := selection{start: p.index()}
+	s.isSlice = p.accept(":")
+	if !s.isSlice && s.start == nil {
+		p.fail("an index is a whole number, such as 0 or -1, but %s", p.found())
+	}
+	if s.isSlice {
+		s.stop = p.index()
+	}
+	if s.isSlice && p.accept(":") {
+		s.step = p.index()
+	}
+	return s
+}
+
+// index reads a whole number, or returns nil where none stands.
+func (p *parser) index() *int {
+	sign := 1
+	if p.accept("-") {
+		sign = -1
+	}
+	value := p.token.value
+	if p.token.kind != number || value != math.Trunc(value) {
+		if sign < 0 {
+			p.fail("an index is a whole number, such as 0 or -1, but %s", p.found())
+		}
+		return nil
+	}
+	p.next()
+	return new(sign * int(min(value, math.MaxInt32)))
+}
+
+func (p *parser) lookup(word string) Array {
+	if a, ok := p.scope[word]; ok {
+		return a
 	}
 	if word == "pi" || word == "π" {
-		return p.graph.Const(math.Pi)
+		return Scalar(p.graph.Const(math.Pi))
 	}
-	if IsFunction(word) || p.graph.tables[word] != nil {
+	if IsReserved(word) || p.graph.tables[word] != nil {
 		p.fail("the function %s needs its arguments in brackets", word)
 	}
 	p.fail("unknown name %q%s", word, suggest.Hint(word, append(slices.Collect(maps.Keys(p.scope)), "pi")))
-	return Zero
+	return Scalar(Zero)
 }
 
-func (p *parser) call(word string) Node {
+func (p *parser) call(word string) Array {
 	if word == "if" {
 		return p.condition()
 	}
 	if slices.Contains(wholes, Whole(word)) {
 		return p.ofWhole(Whole(word))
 	}
-	f, ok := functions[word]
-	if t := p.graph.tables[word]; t != nil {
-		f, ok = function{len(t.Grids), false, func(g *Graph, args []Node) Node { return g.interpolate(t, args) }}, true
-	}
+	f, ok := p.graph.function(word)
 	if _, isName := p.scope[word]; !ok && isName {
 		p.fail("%q is not a function: to multiply, write %s*(", word, word)
 	}
 	if !ok {
 		p.fail("unknown function %q%s", word, suggest.Hint(word, p.functionNames()))
 	}
-	args := []Node{p.sum()}
-	for p.accept(",") {
-		args = append(args, p.sum())
-	}
-	p.close()
-	switch {
-	case f.variadic && len(args) < f.args:
-		p.fail("%s takes at least %d arguments, not %d", word, f.args, len(args))
-	case !f.variadic && len(args) != f.args:
+	args := p.list()
+	p.close(")")
+	if !f.variadic && len(args) != f.args {
 		p.fail("%s takes %d argument(s), not %d", word, f.args, len(args))
 	}
 	if p.err != nil {
-		return Zero
+		return Scalar(Zero)
 	}
-	return f.build(p.graph, args)
+	result, err := f.build(p.graph, args)
+	if err != nil {
+		err = fmt.Errorf("%s: %w", word, err)
+	}
+	return p.checked(result, err)
 }
 
 func (p *parser) functionNames() []string {
-	names := slices.AppendSeq(slices.Collect(maps.Keys(functions)), maps.Keys(p.graph.tables))
-	return append(names, "if", string(Initial), string(Final), string(Integral))
+	names := []string{"if", string(Initial), string(Final), string(Integral)}
+	names = slices.AppendSeq(names, maps.Keys(functions))
+	names = slices.AppendSeq(names, maps.Keys(replaceable))
+	return slices.AppendSeq(names, maps.Keys(p.graph.tables))
 }
 
 // condition reads the arguments of if(a < b, c, d).
-func (p *parser) condition() Node {
+func (p *parser) condition() Array {
 	const usage = "write if(a < b, c, d), with <, <=, > or >="
 	a := p.sum()
 	comparison := p.token.text
 	if !p.accept("<") && !p.accept("<=") && !p.accept(">") && !p.accept(">=") {
 		p.fail("if needs a comparison first, but %s: %s", p.found(), usage)
 	}
-	args := []Node{p.sum()}
-	for p.accept(",") {
-		args = append(args, p.sum())
-	}
+	args := p.list()
 	if len(args) != 3 {
 		p.fail("if takes one comparison and two values: %s", usage)
-		return Zero
+		return Scalar(Zero)
 	}
-	p.close()
+	p.close(")")
 	b, holds, fails := args[0], args[1], args[2]
 	if comparison == "<=" || comparison == ">" {
 		a, b = b, a
@@ -272,13 +372,15 @@ func (p *parser) condition() Node {
 	if comparison == "<" || comparison == ">" {
 		holds, fails = fails, holds
 	}
-	return p.graph.choose(p.graph.Sub(a, b), holds, fails)
+	choose := func(g *Graph, n []Node) Node { return g.choose(g.Sub(n[0], n[1]), n[2], n[3]) }
+	return p.checked(p.graph.elementwise(choose, a, b, holds, fails))
 }
 
 // ofWhole passes on the text of a whole's argument, which has a scope of its own.
-func (p *parser) ofWhole(kind Whole) Node {
+func (p *parser) ofWhole(kind Whole) Array {
 	if p.whole == nil {
-		p.fail("%s() may stand only in cost.terminal and in constraints, and not inside initial(), final() or integral()", kind)
+		p.fail("%s() may stand only in cost.terminal and in constraints, "+
+			"and not inside initial(), final() or integral()", kind)
 	}
 	text := p.from
 	for depth := 0; p.token.kind != end && (depth > 0 || p.token.text != ")"); p.next() {
@@ -290,46 +392,9 @@ func (p *parser) ofWhole(kind Whole) Node {
 		}
 	}
 	text = text[:len(text)-len(p.from)]
-	if p.close(); p.err != nil {
-		return Zero
+	p.close(")")
+	if p.err != nil {
+		return Scalar(Zero)
 	}
-	n, err := p.whole(kind, text)
-	if err != nil {
-		p.fail("%v", err)
-	}
-	return n
-}
-
-type function struct {
-	args     int
-	variadic bool
-	build    func(*Graph, []Node) Node
-}
-
-func plain(o op) function {
-	return function{1, false, func(g *Graph, a []Node) Node { return g.make(o, a[0], 0) }}
-}
-
-func extremum(ofTwo func(*Graph, Node, Node) Node) function {
-	return function{2, true, func(g *Graph, args []Node) Node {
-		n := args[0]
-		for _, arg := range args[1:] {
-			n = ofTwo(g, n, arg)
-		}
-		return n
-	}}
-}
-
-var functions = map[string]function{
-	"sin": plain(opSin), "cos": plain(opCos), "tan": plain(opTan),
-	"asin": plain(opAsin), "acos": plain(opAcos), "atan": plain(opAtan),
-	"sinh": plain(opSinh), "cosh": plain(opCosh), "tanh": plain(opTanh),
-	"exp": plain(opExp), "log": plain(opLog),
-	"atan2": {2, false, func(g *Graph, a []Node) Node { return g.make(opAtan2, a[0], a[1]) }},
-	"sqrt":  {1, false, func(g *Graph, a []Node) Node { return g.sqrt(a[0]) }},
-	"abs":   {1, false, (*Graph).norm},
-	"norm":  {1, true, (*Graph).norm},
-	"sign":  {1, false, func(g *Graph, a []Node) Node { return g.sign(a[0]) }},
-	"clamp": {3, false, func(g *Graph, a []Node) Node { return g.smaller(g.larger(a[0], a[1]), a[2]) }},
-	"min":   extremum((*Graph).smaller), "max": extremum((*Graph).larger),
+	return p.checked(p.whole(kind, text))
 }

@@ -22,7 +22,8 @@ type fixture struct {
 func newFixture() fixture {
 	g := NewGraph()
 	in := g.Inputs(3)
-	return fixture{g, in, Scope{"x": in[0], "y": in[1], "z": in[2], "θ": in[0], "höhe": in[1], "v₁": in[2]}}
+	x, y, z := Scalar(in[0]), Scalar(in[1]), Scalar(in[2])
+	return fixture{g, in, Scope{"x": x, "y": y, "z": z, "θ": x, "höhe": y, "v₁": z}}
 }
 
 func (f fixture) parse(t testing.TB, text string) Node {

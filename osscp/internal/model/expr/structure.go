@@ -93,17 +93,17 @@ const Nonlinear = 3
 
 // Degree returns the degree of root as a polynomial in variables, up to Nonlinear.
 func (g *Graph) Degree(root Node, variables []Node) int {
-	return g.degrees([]Node{root}, variables)[root]
+	return g.Degrees([]Node{root}, variables)[root]
 }
 
 // Affine reports whether no root has a Degree above one.
 func (g *Graph) Affine(roots, variables []Node) bool {
-	degree := g.degrees(roots, variables)
+	degree := g.Degrees(roots, variables)
 	return !slices.ContainsFunc(roots, func(root Node) bool { return degree[root] > 1 })
 }
 
-// degrees returns the Degree of the roots, and of all that they depend on.
-func (g *Graph) degrees(roots, variables []Node) map[Node]int {
+// Degrees returns the Degree of the roots, and of all that they depend on.
+func (g *Graph) Degrees(roots, variables []Node) map[Node]int {
 	degree := map[Node]int{}
 	for _, v := range variables {
 		degree[v] = 1
@@ -129,9 +129,10 @@ func (g *Graph) degrees(roots, variables []Node) map[Node]int {
 
 // TrigArguments returns the arguments of the sines, cosines and tangents in roots.
 func (g *Graph) TrigArguments(roots ...Node) (arguments []Node) {
+	listed := map[Node]bool{}
 	for _, n := range g.reach(roots...) {
-		if e := g.nodes[n]; (e.op == opSin || e.op == opCos || e.op == opTan) && !slices.Contains(arguments, e.a) {
-			arguments = append(arguments, e.a)
+		if e := g.nodes[n]; (e.op == opSin || e.op == opCos || e.op == opTan) && !listed[e.a] {
+			arguments, listed[e.a] = append(arguments, e.a), true
 		}
 	}
 	return arguments

@@ -65,9 +65,9 @@ func TestTablesInExpressions(t *testing.T) {
 func TestWholesPassOnTheirText(t *testing.T) {
 	f := newFixture()
 	var seen []string
-	parser := Parser{Graph: f.Graph, Scope: f.scope, Whole: func(kind Whole, argument string) (Node, error) {
+	parser := Parser{Graph: f.Graph, Scope: f.scope, Whole: func(kind Whole, argument string) (Array, error) {
 		seen = append(seen, string(kind)+" "+argument)
-		return f.Parse(argument, f.scope)
+		return Parser{Graph: f.Graph, Scope: f.scope}.Expression(argument)
 	}}
 	_, _, _, err := parser.Relation("final(max(x, (y))) + integral( z^2) == initial(x)")
 	require.NoError(t, err)
@@ -77,6 +77,6 @@ func TestWholesPassOnTheirText(t *testing.T) {
 		_, err := parser.Expression(text)
 		assert.ErrorContains(t, err, want, text)
 	}
-	f.scope["sign"], f.scope["final"] = f.inputs[0], f.inputs[1]
+	f.scope["sign"], f.scope["final"] = f.scope["x"], f.scope["y"]
 	assert.Equal(t, f.parse(t, "x*y"), f.parse(t, "sign*final"), "a variable may have a function's name")
 }

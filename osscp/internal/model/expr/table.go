@@ -10,12 +10,6 @@ import (
 // DefineTable makes a table a function that expressions may call.
 func (g *Graph) DefineTable(name string, t *table.Table) { g.tables[name] = t }
 
-// IsFunction reports whether the language itself has a function of the given name.
-func IsFunction(word string) bool {
-	_, ok := functions[word]
-	return ok || word == "if" || slices.Contains(wholes, Whole(word))
-}
-
 // sharpLookup returns the value of a table, with sharp corners.
 func (g *Graph) sharpLookup(t *table.Table, args ...Node) Node { return g.lookup(t, args, nil) }
 

@@ -42,10 +42,16 @@ func (p *Instance) EndValue(z []float64, phase, j int) float64 {
 	return r.Final + turn*turns
 }
 
-// alongEndAttitude returns the dot product of a phase's last quaternion with its target.
+// InWholeAttitude reports whether variable j is part of a quaternion that has all four final values in a phase.
+func (p *Instance) InWholeAttitude(phase, j int) bool {
+	q, ok := p.QuaternionOf(j)
+	return ok && !slices.ContainsFunc(q[:], func(j int) bool { return math.IsNaN(p.Limits[phase].Ranges[j].Final) })
+}
+
+// alongEndAttitude returns the dot product of a phase's last quaternion with the entries of its target that are given.
 func (p *Instance) alongEndAttitude(z []float64, phase int, q [4]int) (dot float64) {
 	for _, j := range q {
-		dot += z[p.Mesh.Index(p.Mesh.Phases[phase].Last, j)] * p.Limits[phase].Ranges[j].Final
+		dot += z[p.Mesh.Index(p.Mesh.Phases[phase].Last, j)] * num.OrZero(p.Limits[phase].Ranges[j].Final)
 	}
 	return dot
 }
@@ -84,7 +90,7 @@ func (p *Instance) projectPhase(z []float64, phase int, hard bool) {
 			for k := first; k <= last && (num.Finite(r.Min) || num.Finite(r.Max)); k++ {
 				z[m.Index(k, j)] = num.Clamp(z[m.Index(k, j)], r.Min, r.Max)
 			}
-			if _, quaternion := p.QuaternionOf(j); !math.IsNaN(final) && !quaternion {
+			if !math.IsNaN(final) && !p.InWholeAttitude(phase, j) {
 				z[m.Index(m.LastNode(phase, j), j)] = final
 			}
 		}
@@ -94,7 +100,7 @@ func (p *Instance) projectPhase(z []float64, phase int, hard bool) {
 	}
 	for _, q := range p.Quaternions {
 		along := p.alongEndAttitude(z, phase, q)
-		for i := 0; hard && !math.IsNaN(along) && i < len(q); i++ {
+		for i := 0; hard && p.InWholeAttitude(phase, q[0]) && !math.IsNaN(along) && i < len(q); i++ {
 			z[m.Index(last, q[i])] = along * ranges[q[i]].Final
 		}
 	}

@@ -31,13 +31,13 @@ func New(t testing.TB, states, controls, unknowns string, length float64, grids 
 		Symbols: ocp.Symbols{Variables: g.Inputs(len(names)), Time: g.Input(), Duration: g.Input(), Length: g.Input(), Dt: g.Input(), Node: g.Input()}}
 	p.Layout = mesh.Layout{NX: len(strings.Fields(states)), NU: len(strings.Fields(controls)), NZ: len(names), NP: len(strings.Fields(unknowns))}
 	f := &Fixture{t: t, Instance: &ocp.Instance{Problem: p, Mesh: mesh.New(p.Layout, grids...)},
-		Scope: expr.Scope{"t": p.Symbols.Time, "dt": p.Symbols.Dt, "duration": p.Symbols.Duration}}
+		Scope: expr.Scope{"t": expr.Scalar(p.Symbols.Time), "dt": expr.Scalar(p.Symbols.Dt), "duration": expr.Scalar(p.Symbols.Duration)}}
 	for j, name := range names {
-		f.Scope[name], f.Ranges = p.Symbols.Variables[j], append(f.Ranges, ocp.Range{Initial: nan, Final: nan, Scale: nan, Min: -inf, Max: inf})
+		f.Scope[name], f.Ranges = expr.Scalar(p.Symbols.Variables[j]), append(f.Ranges, ocp.Range{Initial: nan, Final: nan, Scale: nan, Min: -inf, Max: inf})
 	}
 	for _, name := range strings.Fields(unknowns) {
-		f.Scope[name] = g.Input()
-		p.Unknowns = append(p.Unknowns, ocp.Unknown{Name: name, Symbol: f.Scope[name]})
+		f.Scope[name] = expr.Scalar(g.Input())
+		p.Unknowns = append(p.Unknowns, ocp.Unknown{Name: name, Symbol: f.Scope[name].Nodes[0]})
 		f.UnknownLimits = append(f.UnknownLimits, ocp.Interval{Min: -inf, Max: inf, Guess: nan, Scale: nan})
 	}
 	f.Duration, f.Z = ocp.Interval{Max: inf, Guess: nan, Scale: nan}, make([]float64, f.Mesh.Size)

@@ -68,7 +68,7 @@ func (p *Problem) OwnVariable(phase, k int) (j int, at Path, err error) {
 	}
 	v := own[k]
 	at = Path{"phases"}.Index(phase).Key(section, v.Name)
-	if v.Angle || v.Scale.given || v.Tolerance.given {
+	if v.Size != 0 || v.Angle || v.Scale.given || v.Tolerance.given {
 		return 0, at, at.Errorf("a phase gives only initial, final, min and max; the rest holds for the whole problem")
 	}
 	j, err = Find(at, v.Name, what, NamesOf(among, func(v Variable) string { return v.Name }))
@@ -85,3 +85,17 @@ func (p *Problem) VehicleName(i int) string {
 
 // IsFleet reports whether p has vehicles.
 func (p *Problem) IsFleet() bool { return p != nil && len(p.Vehicles) > 0 }
+
+// Keyed is a Value within a problem, and its key in a problem file.
+type Keyed struct {
+	Key   string
+	Value *Value
+}
+
+// Values returns all Values of a variable.
+func (v *Variable) Values() []Keyed {
+	return []Keyed{
+		{"initial", &v.Initial}, {"final", &v.Final}, {"min", &v.Min}, {"max", &v.Max},
+		{"scale", &v.Scale}, {"tolerance", &v.Tolerance},
+	}
+}

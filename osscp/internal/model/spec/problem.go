@@ -75,6 +75,7 @@ type Variable struct {
 	Angle          bool
 	Scale          Value
 	Tolerance      Value
+	Size           int
 }
 
 // Cost mirrors osscp.Cost.
@@ -98,11 +99,12 @@ const FinalNode = -1
 
 // Guess mirrors osscp.Guess.
 type Guess struct {
-	Name     string
-	Curves   map[string]string
-	Samples  map[string][]Value
-	Duration Value
-	Lengths  []Value
+	Name       string
+	Curves     map[string]string
+	Samples    map[string][]Value
+	Duration   Value
+	Lengths    []Value
+	Trajectory Trajectory
 }
 
 // Function mirrors osscp.Function.
@@ -124,6 +126,7 @@ type Unknown struct {
 	Name         string
 	Min, Max     Value
 	Guess, Scale Value
+	Size         int
 }
 
 // Table mirrors osscp.Table.

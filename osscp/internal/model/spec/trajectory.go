@@ -1,12 +1,20 @@
 package spec
 
-// Trajectory mirrors osscp.Trajectory, for one vehicle.
+// Trajectory mirrors osscp.Trajectory.
 type Trajectory struct {
 	Duration         float64
 	Time             []float64
 	States, Controls []Series
 	Unknowns         map[string]float64
 	Phases           []Span
+	Vehicles         []VehicleTrajectory
+}
+
+// VehicleTrajectory mirrors osscp.VehicleTrajectory.
+type VehicleTrajectory struct {
+	Name string
+	Cost float64
+	Trajectory
 }
 
 // Series mirrors osscp.Series.
@@ -32,3 +40,11 @@ func (t Trajectory) Values(name string) []float64 {
 	}
 	return nil
 }
+
+// Given reports whether t has any nodes, values or vehicles.
+func (t Trajectory) Given() bool {
+	return len(t.Time)+len(t.States)+len(t.Controls)+len(t.Vehicles) > 0
+}
+
+// End returns the time of the last node.
+func (t Trajectory) End() float64 { return t.Time[len(t.Time)-1] }

@@ -114,7 +114,7 @@ func Turn(p *ocp.Instance, s Sketch, all bool, random *rand.Rand) (turned bool) 
 		for _, j := range q {
 			dot += s.Z[j] * last[j]
 		}
-		if math.IsNaN(p.Ranges[q[0]].Final) || dot > nearlyAligned {
+		if !p.InWholeAttitude(len(p.Phases)-1, q[0]) || dot > nearlyAligned {
 			continue
 		}
 		for _, j := range q {

@@ -26,6 +26,7 @@ func Clocks(p *ocp.Problem) []*Clock {
 	for _, u := range p.Unknowns {
 		others = append(others, u.Symbol)
 	}
+	onTime, onOthers := g.Dependents(s.Time), g.Dependents(others...)
 	for i := range p.Phases {
 		if !p.Phases[i].FreeGrid {
 			continue
@@ -33,7 +34,7 @@ func Clocks(p *ocp.Problem) []*Clock {
 		var args []expr.Node
 		clock, roots := &Clock{}, p.Phases[i].AlongPath()
 		add := func(arg expr.Node, points []float64) {
-			if g.Uses(arg, s.Time) && !g.Uses(arg, others...) {
+			if onTime.Has(arg) && !onOthers.Has(arg) {
 				args, clock.points = append(args, arg), append(clock.points, points)
 			}
 		}

@@ -3,6 +3,7 @@ package replan
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/model/compile"
@@ -40,9 +41,11 @@ func (e *Editor) set(v *spec.Value, at spec.Path, number float64) error {
 	return nil
 }
 
-// replace makes a Value a number. A formula of unknowns or of a phase's parameters was compiled.
+// replace makes a Value a number. A formula of unknowns, of a phase's parameters or of the duration was compiled.
 func (e *Editor) replace(v *spec.Value, number float64) {
-	e.stale = e.stale || v.Formula() != "" && len(e.problem.Unknowns)+len(e.problem.Phases) > 0
+	formula, _, _ := v.Element()
+	mayBeCompiled := len(e.problem.Unknowns)+len(e.problem.Phases) > 0 || strings.Contains(formula, "duration")
+	e.stale = e.stale || formula != "" && mayBeCompiled
 	*v = spec.Num(number)
 }
 
@@ -130,9 +133,10 @@ func (e *Editor) SetMap(m *spec.Map) error {
 func (e *Editor) setWorld(world spec.World) error {
 	changed := *e.problem
 	changed.World = world
-	if _, err := e.compiled.Rebound(&changed); err != nil {
+	rebound, err := e.compiled.Rebound(&changed)
+	if err != nil {
 		return err
 	}
-	e.problem = &changed
+	e.problem = rebound.Expanded
 	return nil
 }

@@ -17,9 +17,14 @@ const ConsensusAgent = "consensus"
 
 // CheckGuesses returns the first mistake in the guesses, or in a choice among them.
 func (c *Problem) CheckGuesses(only []string) error {
-	p := c.Instance
-	_, err := c.Sketches(guess.Straight(p, min(max(1, p.Duration.Min), p.Duration.Max)), only)
+	_, err := c.Sketches(c.Straight(), only)
 	return err
+}
+
+// Straight returns the sketch that joins the ends, over a duration that needs no program to choose.
+func (c *Problem) Straight() guess.Sketch {
+	p := c.Instance
+	return guess.Straight(p, min(max(1, p.Duration.Min), p.Duration.Max))
 }
 
 // Sketches returns the guesses that are named, or all of them. What they
@@ -52,7 +57,7 @@ func (c *Problem) Sketches(madeUp guess.Sketch, only []string) ([]guess.Sketch, 
 func (c *Problem) sketch(g spec.Guess, s guess.Sketch) error {
 	p, instance := c.Resolved, c.Instance
 	at, m := spec.Path{"guesses", g.Name}, instance.Mesh
-	if err := guessTimes(instance, g, s.Z); err != nil {
+	if err := guessTimes(instance, c.WithTimes(g), s.Z); err != nil {
 		return err
 	}
 	variables := p.Variables()
@@ -62,6 +67,15 @@ func (c *Problem) sketch(g spec.Guess, s guess.Sketch) error {
 		what = "a state, a control or an unknown"
 	}
 	start := slices.Clone(s.Z[:instance.NZ])
+	hold := func(j int) {
+		s.Weights[j] = guess.Exact
+		if math.IsNaN(instance.Ranges[j].Initial) {
+			start[j] = s.Z[j]
+		}
+	}
+	for _, j := range c.Stretch(g.Trajectory, s.Z) {
+		hold(j)
+	}
 	for _, name := range slices.Concat(slices.Sorted(maps.Keys(g.Curves)), slices.Sorted(maps.Keys(g.Samples))) {
 		i, err := spec.Find(at.Key(name), name, what, known)
 		if err != nil {
@@ -84,9 +98,7 @@ func (c *Problem) sketch(g spec.Guess, s guess.Sketch) error {
 				return at.Key(name).Errorf("is %v at node %d", v, k)
 			}
 		}
-		if math.IsNaN(instance.Ranges[j].Initial) {
-			start[j] = s.Z[j]
-		}
+		hold(j)
 	}
 	instance.Align(s.Z, start)
 	return nil

@@ -3,6 +3,9 @@
 package setup
 
 import (
+	"cmp"
+	"errors"
+
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
 	"github.com/osscp/osscp-go/osscp/internal/model/compile"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
@@ -19,29 +22,42 @@ type Problem struct {
 }
 
 // ForSolving compiles a problem that is not a fleet, with its derivatives.
-func ForSolving(p *spec.Problem) (*Problem, error) {
-	c, err := compile.New(p)
-	if err != nil {
-		return nil, err
-	}
-	model, err := agent.Compile(c.Instance.Problem)
-	if err != nil {
-		return nil, spec.Path{}.Errorf("%v", err)
-	}
-	return &Problem{Problem: c, Check: model.Check, Model: model}, nil
+func ForSolving(p *spec.Problem) (*Problem, error) { return ForSolvingUntil(Never, p) }
+
+// ForSolvingUntil is ForSolving, but may be stopped. Its error is then expr.ErrStopped, and beside that it returns the
+// Problem without any programs, if it has come as far as that.
+func ForSolvingUntil(stop Stop, p *spec.Problem) (*Problem, error) {
+	return build(stop, p, func(c *Problem) (err error) {
+		c.Model, err = agent.Compile(c.Instance.Problem)
+		if err == nil {
+			c.Check = c.Model.Check
+		}
+		return err
+	})
 }
 
 // ForChecking is ForSolving without the derivatives, which are most of its work.
 func ForChecking(p *spec.Problem) (*Problem, error) {
-	c, err := compile.New(p)
+	return build(Never, p, func(c *Problem) error {
+		c.Check = verify.Compile(c.Instance.Problem)
+		return nil
+	})
+}
+
+func build(stop Stop, p *spec.Problem, addPrograms func(*Problem) error) (*Problem, error) {
+	symbolic, err := compile.New(p, stop.after(freePollsOfSymbols))
 	if err != nil {
 		return nil, err
 	}
-	check := verify.Compile(c.Instance.Problem)
-	if c.Instance.Graph.Full() {
-		return nil, spec.Path{}.Errorf("%v", expr.ErrTooLarge)
+	c := &Problem{Problem: symbolic}
+	interruption := c.Instance.Graph.Interruptible(stop.after(freePollsOfPrograms), func() { err = addPrograms(c) })
+	if errors.Is(interruption, expr.ErrStopped) {
+		return c, interruption
 	}
-	return &Problem{Problem: c, Check: check}, nil
+	if err := cmp.Or(interruption, err); err != nil {
+		return nil, spec.Path{}.Errorf("%v", err)
+	}
+	return c, nil
 }
 
 // Rebound returns c with the numbers of p, which has the same structure.
