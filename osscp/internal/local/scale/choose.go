@@ -48,12 +48,9 @@ func (e *Estimator) Choose(z, size []float64) {
 		}
 	}
 	measure()
-	if slices.Contains(size, 0) && s.sizeDrivingStates() {
-		measure()
-	}
 	for slices.Contains(size, 0) {
 		// The first rule that applies is taken, and then they are all asked again.
-		_ = s.sizeInputs() || s.sizeDrivenStates() || s.sizeFirst(s.balancing) || s.sizeFirst(s.driving) ||
+		_ = s.sizeInputs() || s.sizeStates() || s.sizeFirst(s.balancing) || s.sizeFirst(s.room) ||
 			s.sizeFirst(s.fallback)
 		measure()
 	}
@@ -137,43 +134,37 @@ func (s *sizing) sizeFirst(rule func(q int) float64) bool {
 	return false
 }
 
-// sizeDrivingStates sizes each state that directly drives one of known size, as a speed does a position.
-func (s *sizing) sizeDrivingStates() (found bool) {
-	known := slices.Clone(s.size)
-	for q, size := range known[:s.p.NX] {
-		if size > 0 {
-			continue
-		}
-		if needed := s.coupling.driving(q, known, s.duration); num.Finite(needed) {
-			found = s.set(q, withinLimits(needed, &s.ranges[q], s.values[q])) || found
-		}
-	}
-	return found
-}
-
-// sizeInputs gives each control and unknown the least change that moves some state by its size, or else the width
-// of its limits.
-func (s *sizing) sizeInputs() (found bool) {
-	var open []int
-	var inputs []input
-	for q := s.p.NX; q < len(s.size); q++ {
-		if s.size[q] == 0 {
-			unit := make([]float64, len(s.size))
-			unit[q] = 1
-			open = append(open, q)
-			inputs = append(inputs, input{amplitude: unit})
+// needed returns, for each of the quantities, the least change that moves some state by its size. That is infinite
+// for one that moves no state of known size.
+func (s *sizing) needed(quantities []int) []float64 {
+	inputs := make([]input, len(quantities))
+	for c, q := range quantities {
+		if q < s.p.NX {
+			inputs[c].forced = &q
+		} else {
+			inputs[c].amplitude = make([]float64, len(s.size))
+			inputs[c].amplitude[q] = 1
 		}
 	}
-	if len(open) == 0 {
-		return false
+	changes := slices.Repeat([]float64{math.Inf(1)}, len(quantities))
+	if len(quantities) == 0 || slices.Max(s.size[:s.p.NX]) == 0 {
+		return changes
 	}
 	for c, gains := range respond(s.coupling.systems, s.duration, s.allStates(), inputs) {
-		q, needed := open[c], math.Inf(1)
 		for i, gain := range gains {
 			if gain > 0 && s.size[i] > 0 {
-				needed = min(needed, s.size[i]/gain)
+				changes[c] = min(changes[c], s.size[i]/gain)
 			}
 		}
+	}
+	return changes
+}
+
+// sizeInputs gives each control and unknown the change that the states need of it, or else the width of its limits.
+func (s *sizing) sizeInputs() (found bool) {
+	open := s.open(s.p.NX, len(s.size))
+	for c, needed := range s.needed(open) {
+		q := open[c]
 		if r := &s.ranges[q]; num.Finite(needed) || num.Finite(r.Max-r.Min) {
 			found = s.set(q, withinLimits(needed, r, s.values[q])) || found
 		}
@@ -181,33 +172,47 @@ func (s *sizing) sizeInputs() (found bool) {
 	return found
 }
 
-// sizeDrivenStates gives each state the distance that it drifts, or that the quantities of known size move it.
-func (s *sizing) sizeDrivenStates() (found bool) {
-	open := s.states(func(i int) bool { return s.size[i] == 0 })
+// sizeStates gives the states that drive one of known size the change that this needs, if they can move as far.
+// Where there are none, it gives each state the distance that it drifts, or that the others move it.
+func (s *sizing) sizeStates() (found bool) {
+	open := s.open(0, s.p.NX)
 	if len(open) == 0 {
 		return false
 	}
-	inputs := []input{{amplitude: s.size}, {amplitude: make([]float64, len(s.size)), drift: 1}}
-	moves := respond(s.coupling.systems, s.duration, open, inputs)
-	for _, i := range open {
-		if size := max(moves[0][i], s.aboveNoise(moves[1][i])); size > 0 {
-			found = s.set(i, min(size, room(&s.ranges[i], s.values[i]))) || found
+	moves := respond(s.coupling.systems, s.duration, open, []input{{amplitude: s.size}, {drift: 1}})
+	moved := func(i int) float64 { return max(moves[0][i], s.aboveNoise(moves[1][i])) }
+	for c, needed := range s.needed(open) {
+		if i := open[c]; num.Finite(needed) {
+			size := withinLimits(needed, &s.ranges[i], s.values[i])
+			found = s.set(i, min(size, cmp.Or(wideLimits*moved(i), size))) || found
 		}
+	}
+	if found {
+		return true
+	}
+	for _, i := range open {
+		found = s.set(i, min(moved(i), s.room(i))) || found
 	}
 	return found
 }
 
-// states lists those that meet a condition.
-func (s *sizing) states(condition func(i int) bool) (list []int) {
-	for i := range s.p.NX {
-		if condition(i) {
-			list = append(list, i)
+// open lists the quantities from one up to another that have no size yet.
+func (s *sizing) open(from, to int) (list []int) {
+	for q := from; q < to; q++ {
+		if s.size[q] == 0 {
+			list = append(list, q)
 		}
 	}
 	return list
 }
 
-func (s *sizing) allStates() []int { return s.states(func(int) bool { return true }) }
+func (s *sizing) allStates() []int {
+	states := make([]int, s.p.NX)
+	for i := range states {
+		states[i] = i
+	}
+	return states
+}
 
 func (s *sizing) aboveNoise(size float64) float64 {
 	if size < s.noise {
@@ -218,13 +223,10 @@ func (s *sizing) aboveNoise(size float64) float64 {
 
 // balancing returns the change of a quantity that the constraints ask for.
 func (s *sizing) balancing(q int) float64 {
-	return min(s.aboveNoise(s.coupling.balancing(q, s.size)), room(&s.ranges[q], s.values[q]))
+	return min(s.aboveNoise(s.coupling.balancing(q, s.size)), s.room(q))
 }
 
-// driving returns the change of a quantity that the states it drives need, or else what its limits allow.
-func (s *sizing) driving(q int) float64 {
-	return withinLimits(s.coupling.driving(q, s.size, s.duration), &s.ranges[q], s.values[q])
-}
+func (s *sizing) room(q int) float64 { return room(&s.ranges[q], s.values[q]) }
 
 // fallback returns the least size of any state. Where nothing tells, a scale that is too small is the safer one,
 // since it grows as it must.

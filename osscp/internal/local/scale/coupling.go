@@ -179,17 +179,6 @@ func (c *coupling) driven(i int, size []float64, time float64) float64 {
 	return change
 }
 
-// driving returns the least change of quantity q that moves a state by its size.
-func (c *coupling) driving(q int, size []float64, time float64) float64 {
-	least := math.Inf(1)
-	for i, by := range c.gain {
-		if by[q] > 0 && size[i] > 0 {
-			least = min(least, size[i]/(by[q]*c.memory(i, q, time)))
-		}
-	}
-	return least
-}
-
 // balancing returns the largest change of quantity q that a constraint may ask for: to make up for
 // its excess, or for the others as they move by size.
 func (c *coupling) balancing(q int, size []float64) (change float64) {

@@ -33,10 +33,14 @@ var frequencies = [...]float64{1, 8, 64}
 // and from those of an undamped one.
 var offAxis = cmplx.Rect(1, math.Pi/4)
 
-// input gives the amplitude of each quantity, and the factor on the rates that the system has at rest.
+// input is what sets the states in motion.
 type input struct {
+	// amplitude holds that of each quantity, or is empty.
 	amplitude []float64
-	drift     float64
+	// drift is the factor on the rates that the system has at rest.
+	drift float64
+	// forced, unless it is nil, is a moving state that is made to move with an amplitude of one.
+	forced *int
 }
 
 // respond returns, for each input, the largest amplitude of each of the moving states. Those move as the dynamics
@@ -57,9 +61,13 @@ func respond(systems []linearSystem, duration float64, moving []int, inputs []in
 		for _, frequency := range frequencies {
 			system.write(equations, row, inputs, complex(frequency/duration, 0)*offAxis)
 			eliminate(equations, n, width)
-			for i, state := range moving {
-				for c, x := range equations[i*width+n:][:len(inputs)] {
-					if size := math.Hypot(real(x), imag(x)); size > amplitudes[c][state] {
+			for c, in := range inputs {
+				unit := 1.0
+				if in.forced != nil {
+					unit = cmplx.Abs(equations[row[*in.forced]*width+n+c])
+				}
+				for i, state := range moving {
+					if size := cmplx.Abs(equations[i*width+n+c]) / unit; size > amplitudes[c][state] {
 						amplitudes[c][state] = size
 					}
 				}
@@ -81,6 +89,9 @@ func (s linearSystem) write(equations []complex128, row []int, inputs []input, a
 		equations[i*width+i] = at
 		for c, in := range inputs {
 			equations[i*width+n+c] = complex(in.drift*s.rates[state], 0)
+			if in.forced != nil && *in.forced == state {
+				equations[i*width+n+c] = 1
+			}
 		}
 	}
 	for _, d := range s.jacobian {
@@ -91,9 +102,9 @@ func (s linearSystem) write(equations []complex128, row []int, inputs []input, a
 			equations[i*width+row[d.quantity]] -= complex(d.value, 0)
 		default:
 			for c, in := range inputs {
-				if amplitude := in.amplitude[d.quantity]; amplitude > 0 {
+				if len(in.amplitude) > 0 && in.amplitude[d.quantity] > 0 {
 					// Each quantity has a phase of its own, so that no two cancel.
-					equations[i*width+n+c] += cmplx.Rect(d.value*amplitude, float64(d.quantity))
+					equations[i*width+n+c] += cmplx.Rect(d.value*in.amplitude[d.quantity], float64(d.quantity))
 				}
 			}
 		}
