@@ -18,6 +18,8 @@ type rowSpec struct {
 	// controlsOnly and mixed say whether the row has controls without states or time, or
 	// together with them.
 	controlsOnly, mixed bool
+	// triggered says that factors of the constraint have become conditions, so that the row has other units.
+	triggered bool
 }
 
 // group is the rows that hold at the same nodes.
@@ -44,12 +46,17 @@ func (c *Phase) compileConstraints(f *eval.Frame, phase *ocp.Phase) {
 		if sides = append(sides, constraint.Left, constraint.Right); len(constraint.At) > 0 {
 			into, c.groups = len(c.groups), append(c.groups, group{at: constraint.At})
 		}
-		excesses := []expr.Node{f.Graph.Sub(constraint.Left, constraint.Right)}
+		whole, triggered := f.Graph.Sub(constraint.Left, constraint.Right), false
+		if !constraint.Equality {
+			whole, triggered = f.Graph.WithTriggers(whole)
+		}
+		excesses := []expr.Node{whole}
 		if !constraint.Equality {
 			excesses = splitMaxima(f.Graph, excesses[0])
 		}
 		for _, excess := range excesses {
 			row := describe(f.Problem, excess, constraint)
+			row.triggered = triggered
 			c.groups[into].rows = append(c.groups[into].rows, row)
 			c.usesLastControls = c.usesLastControls || row.mixed && !constraint.Equality || (row.mixed || row.controlsOnly) && into > 0
 			if into == 0 && !constraint.Equality {
@@ -74,7 +81,10 @@ func describe(p *ocp.Problem, excess expr.Node, constraint *ocp.Constraint) rowS
 		variables = append(variables, unknown.Symbol)
 	}
 	hasControls, others := g.Uses(excess, controls(p)...), g.Uses(excess, s.Variables[:p.NX]...) || g.Uses(excess, s.Time)
-	return rowSpec{excess, constraint, g.Degree(excess, variables) <= 1, hasControls && !others, hasControls && others}
+	return rowSpec{
+		excess: excess, constraint: constraint, linear: g.Degree(excess, variables) <= 1,
+		controlsOnly: hasControls && !others, mixed: hasControls && others,
+	}
 }
 
 // coefficient returns c where excess = c·kink + rest, and whether c is the same at every point.

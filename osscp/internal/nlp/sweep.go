@@ -143,8 +143,11 @@ func (w *sweep) allowed() *verify.Allowed {
 
 // allowedInRow returns what the check allows a row that holds everywhere, at a fraction of step k.
 func (w *sweep) allowedInRow(row, k int, fraction float64, lane int) float64 {
-	id := w.nlp.phaseAt(k).groups[0].rows[row].constraint.ID
-	return w.allowed().InConstraint(id, verify.Place{Node: k, Fraction: fraction}, w.statesAt(fraction, lane))
+	spec := &w.nlp.phaseAt(k).groups[0].rows[row]
+	if spec.triggered { // the check's allowance is in the units of the product
+		return verify.BetweenNodes * num.MaxAbs(w.series(w.nlp.Mesh.NX+row, lane))
+	}
+	return w.allowed().InConstraint(spec.constraint.ID, verify.Place{Node: k, Fraction: fraction}, w.statesAt(fraction, lane))
 }
 
 // inside reports whether the inequality fails, and by more within the step than at its ends.

@@ -3,6 +3,7 @@ package agent
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -22,6 +23,8 @@ type Refinement struct {
 	// FinalsRestored says that releasing a final value has been tried, and was wrong.
 	FinalsRestored bool
 
+	// followed says that the substeps include the cuts of the check.
+	followed bool
 	// leastExcess is that of the best of the failed checks.
 	leastExcess float64
 }
@@ -73,6 +76,9 @@ func (a *Agent) Verify(ctx context.Context) Decision {
 		return Continue
 	}
 	if verdict.Feasible() {
+		if a.costAtFault(verdict) && a.followCheck(ctx) {
+			return Reevaluate
+		}
 		return Accept
 	}
 	// Each round of rows round a small zone cuts off more of it. While they do, a check is not lost.
@@ -85,7 +91,10 @@ func (a *Agent) Verify(ctx context.Context) Decision {
 		return Reject
 	}
 	a.NLP.RequestRows(verdict.InSteps)
-	if a.restoreFinals(verdict) || a.RefineSubsteps() || a.integrationAtFault(verdict) && a.tightenSubsteps() {
+	if a.restoreFinals(verdict) || a.RefineSubsteps() {
+		return Reevaluate
+	}
+	if a.integrationAtFault(verdict) && (stepsOver(verdict) && a.followCheck(ctx) || a.tightenSubsteps()) {
 		return Reevaluate
 	}
 	var between, atNodes bool
@@ -125,4 +134,11 @@ func (a *Agent) restoreFinals(verdict *verify.Verdict) bool {
 	restored := a.NLP.Linear.RestoreFinals(a.Point.Z)
 	a.Refinement.FinalsRestored = a.Refinement.FinalsRestored || restored
 	return restored
+}
+
+// stepsOver reports whether a defect is too large to be an error of the integration's order.
+func stepsOver(verdict *verify.Verdict) bool {
+	return slices.ContainsFunc(verdict.Violations, func(v verify.Violation) bool {
+		return v.Kind == verify.Defect && v.Excess > explainedExcess
+	})
 }

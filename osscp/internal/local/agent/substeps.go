@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"context"
 	"math"
 
 	"github.com/osscp/osscp-go/internal/num"
@@ -61,6 +62,7 @@ func (a *Agent) ChooseSubsteps(level Level) bool {
 	if p := a.Task.Instance; p.FixedStep && p.Integrator != ocp.Continuous {
 		return a.NLP.Integrator.SetSubsteps(integrate.StepsPerInterval(p, a.Point.Z))
 	}
+	a.Refinement.followed = false
 	if level < Accurate || a.integration.share > finalShare {
 		a.integration.share = [...]float64{roughShare, fairShare, finalShare}[level]
 	}
@@ -86,4 +88,22 @@ func (a *Agent) tightenSubsteps() bool {
 		}
 	}
 	return false
+}
+
+// costAtFault reports whether the check finds another cost than the solver's integration does, by more than that may
+// be off by. Rounded kinks and an extra cost change it too, so it tells nothing while they are large.
+func (a *Agent) costAtFault(verdict *verify.Verdict) bool {
+	gap := math.Abs(verdict.Cost - (a.Point.Cost - a.Point.ExtraCost))
+	return gap > (mostCostError/10+a.Refinement.Smoothing)*a.QP.CostScale
+}
+
+// followCheck gives the steps the cuts of the check's own integration, unless they have them, and reports whether
+// that has changed any. The check finds brief inputs by intervals, which no estimate of the error from samples can.
+func (a *Agent) followCheck(ctx context.Context) bool {
+	p := a.Task.Instance
+	if a.Refinement.followed || p.Integrator != ocp.Continuous {
+		return false
+	}
+	a.Refinement.followed = true
+	return a.NLP.Integrator.AddCuts(a.Checker.Cuts(ctx, p.At(a.Point.Z)), mostSubsteps)
 }

@@ -12,8 +12,6 @@ import (
 const (
 	// A quantity's limits give its scale while they are at most wideLimits times the change that the dynamics need.
 	wideLimits = 30
-	// FarLimits is the multiple of that change beyond which a limit is not meant to bind, and tells nothing.
-	FarLimits = 1e4
 	// noiseShare is the share of the largest range, or of one, below which a range tells no
 	// size: a measured start can differ from its goal by mere noise.
 	noiseShare = 1e-5
@@ -150,10 +148,19 @@ func (s *sizing) needed(quantities []int) []float64 {
 	if len(quantities) == 0 || slices.Max(s.size[:s.p.NX]) == 0 {
 		return changes
 	}
+	// A way through a state of known size does not count, as that state could not move far enough to pass it on.
+	// The restoring force of such a state does count, so the gain is the lesser of the two.
+	cut := make([]linearSystem, len(s.coupling.systems))
+	for i, system := range s.coupling.systems {
+		cut[i] = linearSystem{system.rates, slices.DeleteFunc(slices.Clone(system.jacobian), func(d derivative) bool {
+			return d.quantity < s.p.NX && d.quantity != d.state && s.size[d.quantity] > 0
+		})}
+	}
+	direct := respond(cut, s.duration, s.allStates(), inputs)
 	for c, gains := range respond(s.coupling.systems, s.duration, s.allStates(), inputs) {
-		for i, gain := range gains {
-			if gain > 0 && s.size[i] > 0 {
-				changes[c] = min(changes[c], s.size[i]/gain)
+		for i, size := range s.size[:s.p.NX] {
+			if gain := min(gains[i], direct[c][i]); gain > 0 && size > 0 {
+				changes[c] = min(changes[c], size/gain)
 			}
 		}
 	}
@@ -258,20 +265,10 @@ func room(r *ocp.Range, v float64) float64 {
 // withinLimits returns the scale of a quantity at the value v, of which the dynamics need the given change. That is
 // infinite where they tell nothing.
 func withinLimits(needed float64, r *ocp.Range, v float64) float64 {
-	if !num.Finite(needed) {
-		return room(r, v)
+	if num.Finite(r.Max-r.Min) || !num.Finite(needed) {
+		return min(room(r, v), wideLimits*needed)
 	}
-	near := *r
-	if v-r.Min > FarLimits*needed {
-		near.Min = math.Inf(-1)
-	}
-	if r.Max-v > FarLimits*needed {
-		near.Max = math.Inf(1)
-	}
-	if num.Finite(near.Max - near.Min) {
-		return min(room(&near, v), wideLimits*needed)
-	}
-	return num.Clamp(room(&near, v), needed/wideLimits, needed)
+	return num.Clamp(room(r, v), needed/wideLimits, needed)
 }
 
 // timeScale returns the scale of a length, a start or the duration, at its place in z.

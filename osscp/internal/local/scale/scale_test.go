@@ -90,13 +90,12 @@ func TestTheCellsOfARodAtRestHaveTheSizeOfItsSource(t *testing.T) {
 	}
 }
 
-func TestLimitsThatAreFarAwayChangeNoScale(t *testing.T) {
-	f := ocptest.Simple(t, "x v", "a", "v; a", 20, 10).Follow(func(t float64) []float64 { return []float64{t, 0, 0} })
-	free := choose(f)
-	for j := range f.Ranges {
-		f.Ranges[j].Min, f.Ranges[j].Max = -1e9, 1e9
-	}
-	assert.Equal(t, free, choose(f))
+// A torque tilts a drone, and the tilt moves it. Over a long time the least torque would move it far, but the tilt
+// is limited to about a radian.
+func TestAControlIsSizedByTheNearestStateOfKnownSize(t *testing.T) {
+	f := ocptest.Simple(t, "x v tilt w", "torque", "v; 10*sin(tilt); w; torque", 50, 10)
+	f.Follow(func(t float64) []float64 { return []float64{t / 50} })
+	assert.InEpsilon(t, 1.0/(50*50), choose(f)[4], 1e-6)
 }
 
 func TestAConstraintOnAControlLimitsItAsABoundDoes(t *testing.T) {

@@ -96,9 +96,3 @@ func (a *convexAnalysis) addFunction(n, factor Node) bool {
 	return (e.op == opExp || e.op == opMul && e.a == e.b && (g.neverNegative(e.a, nil) || g.isHinge(e.a))) &&
 		a.convex(e.a, One)
 }
-
-// isHinge reports whether n is the larger of something and zero.
-func (g *Graph) isHinge(n Node) bool {
-	i, kink := g.kinkOf[n]
-	return kink && len(g.kinks[i].Below) == 2 && g.kinks[i].Below[0] == Zero
-}

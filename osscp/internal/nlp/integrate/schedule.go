@@ -82,6 +82,20 @@ func (in *Integrator) SetSubsteps(n int) (changed bool) {
 	return in.commit() && changed
 }
 
+// AddCuts also cuts the step from each node at the given fractions, unless that leaves it with more than the most
+// substeps. It reports whether anything has changed.
+func (in *Integrator) AddCuts(cuts [][]float64, most int) (changed bool) {
+	for k, more := range cuts {
+		all := slices.Concat(in.schedule.cuts[k], more)
+		slices.Sort(all)
+		all = slices.CompactFunc(all, func(a, b float64) bool { return math.Abs(a-b) < shortestSubstep })
+		if len(all) < most {
+			changed = in.setCuts(k, all) || changed
+		}
+	}
+	return in.commit() && changed
+}
+
 func (in *Integrator) setCuts(k int, cuts []float64) (changed bool) {
 	changed, in.schedule.cuts[k] = !slices.Equal(in.schedule.cuts[k], cuts), cuts
 	return changed

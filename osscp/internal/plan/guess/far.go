@@ -13,8 +13,9 @@ import (
 // People write a bound such as 1e9 to mean none. Guesses, scales and route searches all read sizes off the bounds,
 // and such a one would mislead each of them.
 
-// largeBound is the magnitude from which a bound may be meant as none. Whether it is depends on the problem.
-const largeBound = 1e5
+// A bound may be meant as none from a magnitude of largeBound. It is if it lies farSizes times the variable's scale
+// from the guess.
+const largeBound, farSizes = 1e5, 1e4
 
 // WithoutFarBounds returns the instance with the bounds that are far from any likely trajectory left out of its
 // Ranges. They still hold, as its Limits are the same. It binds n to what it returns.
@@ -34,7 +35,7 @@ func WithoutFarBounds(p *ocp.Instance, n *nlp.NLP, e *scale.Estimator) *ocp.Inst
 			low = z[p.Mesh.Border[q-p.NZ]]
 			high = low
 		}
-		return max(low-bound, bound-high) > scale.FarLimits*size[q]
+		return max(low-bound, bound-high) > farSizes*size[q]
 	})
 	n.Bind(near)
 	return near

@@ -146,7 +146,7 @@ func Duration(p *ocp.Instance, e *scale.Estimator) float64 {
 			duration = 0
 		}
 	}
-	switch bounded := most < largeBound || least >= most/scale.FarLimits; {
+	switch bounded := most < largeBound || least >= most/farSizes; {
 	case duration > 0:
 	case bounded && least > 0:
 		duration = math.Sqrt(least * most)
