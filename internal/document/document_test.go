@@ -46,6 +46,21 @@ func flat(n *Node) string {
 	return [...]string{Null: "~", Scalar: n.Text, List: "[" + inner + "]", Mapping: "{" + inner + "}"}[n.Kind]
 }
 
+func TestJSONGivesTheTreeThatTheYAMLParserDoes(t *testing.T) {
+	for _, text := range []string{
+		`{}`,
+		`{"a":[1,-2.5e3,true,null,"null",[],{}],"b \"\\":" x\n//y "}`,
+		"\n {\"a\" :\n [0,5, 1,5 ] ,\n\n\"b\": {\"c\": null\n}}\n",
+	} {
+		require.NotNil(t, parseJSON(text), text)
+		want, err := parseText("f", text)
+		require.NoError(t, err)
+		got, err := Parse("f", []byte(text))
+		require.NoError(t, err)
+		assert.Equal(t, want, got, text)
+	}
+}
+
 func TestWaysToSaveOneFile(t *testing.T) {
 	for name, text := range map[string]string{
 		"clean":              clean,

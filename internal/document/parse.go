@@ -26,7 +26,10 @@ func Parse(name string, data []byte) (*Node, error) {
 	if separators(text) > limits.FileValues {
 		return nil, errorf(name, 0, "the file has more than the limit of %d values", limits.FileValues)
 	}
-	text = jsonAsYAML(text)
+	if root := parseJSON(text); root != nil {
+		b := builder{file: name}
+		return b.node(root, 1)
+	}
 	if strings.Contains(text, "\t") {
 		return parseTabbed(name, text)
 	}
