@@ -29,11 +29,11 @@ func init() {
 	}
 	calls = map[string]call{
 		"read":          {[]string{"problem", "path", "example"}, (*server).read},
-		"solve":         {onProblem("progress", "packed"), (*server).solve},
+		"solve":         {onProblem("guess", "progress", "packed"), (*server).solve},
 		"check":         {onProblem("result", "packed"), (*server).check},
 		"sample":        {onProblem("result", "times"), (*server).sample},
 		"save":          {onProblem("result", "output"), (*server).save},
-		"open_planner":  {onProblem("progress"), (*server).openPlanner},
+		"open_planner":  {onProblem("guess", "progress"), (*server).openPlanner},
 		"replan":        {[]string{"planner", "packed"}, (*server).replan},
 		"close_planner": {[]string{"planner"}, (*server).closePlanner},
 		"cancel":        {nil, func(*server, *request) (answer, error) { return answer{}, nil }}, // readRequests has done it
@@ -120,6 +120,9 @@ type progress struct {
 func (s *server) watched(r *request) (*input, error) {
 	reported := get(r, "progress", "true or false", false)
 	in, err := r.problem()
+	if err == nil {
+		err = r.startFromGuess(in)
+	}
 	if err != nil || !reported && !in.Output.Verbose {
 		return in, err
 	}
@@ -148,7 +151,7 @@ func (r *request) problemAndResult() (*input, *osscp.Result, error) {
 		return nil, nil, err
 	}
 	r.warnings = nil // the solve has given them
-	result, err := r.result()
+	result, err := r.result("result")
 	if err == nil && r.keys["changes"] != nil {
 		dropPassedPhases(in.Problem, result.Trajectory)
 	}
@@ -173,7 +176,7 @@ func (*server) check(r *request) (answer, error) {
 	if r.keys["result"] == nil {
 		return answer{}, in.Validate()
 	}
-	result, err := r.result()
+	result, err := r.result("result")
 	if err != nil {
 		return answer{}, err
 	}

@@ -89,16 +89,46 @@ func flagValues(option *document.Node) (values []string) {
 		values = append(values, item.Text)
 	}
 	for _, entry := range option.Entries {
-		values = append(values, entry.Key+"="+entry.Value.Text)
+		values = append(values, entry.Key+"="+formula(entry.Value))
 	}
 	return values
 }
 
-// result reads the result of a request: an object, or the path of a file.
-func (r *request) result() (*osscp.Result, error) {
-	name, data := unnamed, []byte(r.keys["result"])
+// formula spells a number, or a list as a vector or a matrix.
+func formula(value *document.Node) string {
+	if value.Kind != document.List {
+		return value.Text
+	}
+	items := make([]string, len(value.Items))
+	for i, item := range value.Items {
+		items[i] = formula(item)
+	}
+	return "[" + strings.Join(items, ", ") + "]"
+}
+
+// startFromGuess puts the result that a request gives as its guess in the place of the problem's guesses.
+func (r *request) startFromGuess(in *input) error {
+	if r.keys["guess"] == nil {
+		return nil
+	}
+	result, err := r.result("guess")
+	if err != nil {
+		return err
+	}
+	in.Problem.Guesses = []osscp.Guess{{Name: "earlier result", Trajectory: result.Trajectory}}
+	in.Options.Guesses = nil
+	for i := range in.Problem.Vehicles {
+		in.Problem.Vehicles[i].Guesses = nil
+	}
+	return nil
+}
+
+// result reads a result that a request gives: an object, or the path of a file.
+func (r *request) result(key string) (*osscp.Result, error) {
+	name, data := unnamed, []byte(r.keys[key])
 	if !bytes.HasPrefix(data, []byte("{")) {
-		if name = need[string](r, "result", "an object or a path"); r.err != nil {
+		name = need[string](r, key, "an object or a path")
+		if r.err != nil {
 			return nil, r.err
 		}
 		var err error

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/osscp/osscp-go/osscp"
 	"github.com/osscp/osscp-go/problems"
@@ -161,7 +162,33 @@ func (s *server) openPlanner(r *request) (answer, error) {
 	}
 	s.lastOpened++
 	s.planners[s.lastOpened] = planner
-	return answer{Planner: s.lastOpened}, nil
+	return answer{Planner: s.lastOpened, Shapes: shapesOf(planner.Problem())}, nil
+}
+
+// shapesOf returns the shapes of the vectors and matrices of a problem that lists their elements, in order.
+func shapesOf(p *osscp.Problem) map[string][]int {
+	shapes := map[string][]int{}
+	note := func(element string) {
+		name, subscript, found := strings.Cut(element, "[")
+		var index []int
+		if !found || json.Unmarshal([]byte("["+subscript), &index) != nil {
+			return
+		}
+		for axis := range index {
+			index[axis]++
+		}
+		shapes[name] = index
+	}
+	for _, v := range slices.Concat(p.States, p.Controls) {
+		note(v.Name)
+	}
+	for _, u := range p.Unknowns {
+		note(u.Name)
+	}
+	for _, parameter := range p.Parameters {
+		note(parameter.Name)
+	}
+	return shapes
 }
 
 // planner returns the planner that a request names, and its number.
