@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING
 
 from ._encode import Options, Problem
 from ._errors import Error, InputError, ProcessError
+from ._expression import Expression
+from ._model import Model
+from ._numpy import quaternion_product, rotate
 from ._planner import Planner
 from ._result import Candidate, Margin, Phase, Result, Trajectory, Vehicle, Violation
 from ._server import Progress
@@ -15,8 +18,10 @@ from ._solve import backends, check, example, load, solve, validate
 __all__ = [
     "Candidate",
     "Error",
+    "Expression",
     "InputError",
     "Margin",
+    "Model",
     "Options",
     "Phase",
     "Planner",
@@ -31,6 +36,8 @@ __all__ = [
     "check",
     "example",
     "load",
+    "quaternion_product",
+    "rotate",
     "solve",
     "validate",
 ]

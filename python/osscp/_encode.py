@@ -1,24 +1,23 @@
 """Turns problems and options into the keys of a request."""
 
+import contextlib
 import datetime
-import math
 import numbers
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, TypeAlias, TypedDict
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ._errors import mistake
+from ._errors import InputError
+from ._model import Model
+from ._plain import Path, plain
+from ._result import Result, as_guess
 from ._server import Keys, ask
 
-Path: TypeAlias = str | os.PathLike[str]
-
-Problem: TypeAlias = Path | Mapping[str, Any]
-"""The path of a problem file, or a dict with its keys."""
-
-# A dict that holds itself ends here. The solver's own limit is lower.
-_DEEPEST = 64
+Problem: TypeAlias = Path | Mapping[str, Any] | Model
+"""The path of a problem file, a dict with its keys, or a Model."""
 
 
 class Options(TypedDict, total=False):
@@ -30,8 +29,9 @@ class Options(TypedDict, total=False):
     """In seconds, or with a unit, as in "250ms"."""
     max_iterations: int | None
     effort: float | None
-    guess: str | Sequence[str] | None
-    set: Mapping[str, float | str] | None
+    guess: str | Sequence[str] | Result | None
+    """Some of the problem's guesses by name, or an earlier result to start from instead."""
+    set: Mapping[Any, ArrayLike] | None
     workers: int | None
     seed: int | None
     fixed_weights: bool | None
@@ -42,49 +42,29 @@ class Options(TypedDict, total=False):
     models: Path | None
 
 
-def plain(value: object, *path: object) -> Any:
-    """Returns a copy of value that JSON can hold. The path names it in an error."""
-    if value is None or isinstance(value, str | bool):
-        return value
-    if isinstance(value, np.ndarray):
-        if value.dtype == np.float64 and np.isfinite(value).all():
-            return value.tolist()
-        return plain(value.tolist(), *path)
-    if isinstance(value, np.bool_):
-        return bool(value)
-    if isinstance(value, numbers.Integral):
-        return int(value)
-    if isinstance(value, numbers.Real) and not math.isnan(value):
-        return float(value) if math.isfinite(value) else str(float(value))
-    if isinstance(value, os.PathLike):
-        return os.path.abspath(value)
-    if len(path) > _DEEPEST:
-        raise mistake(str(path[0]), "is nested too deeply, or holds itself")
-    if isinstance(value, Mapping):
-        return {str(key): plain(item, *path, key) for key, item in value.items()}
-    if isinstance(value, Sequence) and not isinstance(value, bytes):
-        return [plain(item, *path, i) for i, item in enumerate(value)]
-    if hasattr(value, "__array__") and not isinstance(value, np.generic):
-        return plain(np.asarray(value), *path)
-    found = "NaN" if isinstance(value, numbers.Real) else f"a {type(value).__name__}"
-    cause = f"is {found}; give a number, an expression in a string, a list, an array or a dict"
-    raise mistake(".".join(map(str, path)), cause)
-
-
 def request_for(problem: Problem, options: Mapping[str, Any]) -> Keys:
     """Returns the keys that state a problem, which no later change to it or its file affects."""
     keys: Keys
+    if isinstance(problem, Model):
+        problem = problem.to_dict()
     if isinstance(problem, Mapping):
-        keys = {"problem": plain(problem), "path": os.path.join(os.getcwd(), "")}
+        keys = {
+            "problem": plain(_with_results_as_guesses(problem)),
+            "path": os.path.join(os.getcwd(), ""),
+        }
     elif isinstance(problem, str | os.PathLike):
         path = os.path.abspath(problem)
         keys = {"problem": ask({"call": "read", "path": path})["text"], "path": path}
     else:
-        raise TypeError(f"a problem is a path or a dict, not {type(problem).__name__}")
+        raise TypeError(f"a problem is a path, a dict or a Model, not {type(problem).__name__}")
 
     given = {key: value for key, value in options.items() if value is not None}
     if "models" in given:
         keys["models"] = os.path.abspath(given.pop("models"))
+    if isinstance(given.get("guess"), Result):
+        keys["guess"] = as_guess(given.pop("guess"))["result"]
+    elif "guess" in given:
+        given["guess"] = [_guess_name(name) for name in np.ravel(given["guess"]).tolist()]
     if "output" in given:
         given["output"] = _absolute(given["output"])
     if isinstance(given.get("deadline"), datetime.timedelta):
@@ -93,6 +73,31 @@ def request_for(problem: Problem, options: Mapping[str, Any]) -> Keys:
         given["deadline"] = np.format_float_positional(float(given["deadline"]), trim="-") + "s"
     keys["options"] = plain(given, "solver")
     return keys
+
+
+def _with_results_as_guesses(problem: Mapping[str, Any]) -> Mapping[str, Any]:
+    guesses = problem.get("guesses")
+    if not isinstance(guesses, Mapping):
+        return problem
+    entries = {name: as_guess(g) if isinstance(g, Result) else g for name, g in guesses.items()}
+    return {**problem, "guesses": entries}
+
+
+def _guess_name(name: Path) -> Path:
+    """Finds a result's file from this process's working directory."""
+    is_file = str(name).lower().endswith(".json") and os.path.isfile(name)
+    return os.path.abspath(name) if is_file else name
+
+
+@contextlib.contextmanager
+def locating_mistakes(problem: Problem) -> Iterator[None]:
+    """Traces a mistake in a model to its line of Python."""
+    try:
+        yield
+    except InputError as error:
+        if isinstance(problem, Model):
+            raise problem._locate(error) from None
+        raise
 
 
 def _absolute(paths: Path | Iterable[Path]) -> list[str]:
@@ -104,4 +109,5 @@ def _absolute(paths: Path | Iterable[Path]) -> list[str]:
 
 def meaning_of(request: Keys) -> Keys:
     """Drops the options that steer a solve, and keeps what says which problem it is."""
-    return {**request, "options": {"set": request["options"].get("set")}}
+    keys = {key: value for key, value in request.items() if key != "guess"}
+    return {**keys, "options": {"set": request["options"].get("set")}}

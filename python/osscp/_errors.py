@@ -1,5 +1,7 @@
 """The exceptions. Each pickles, so that it can come back from another process."""
 
+from ._caller import caller
+
 
 class Error(Exception):
     """The base of this package's exceptions."""
@@ -11,7 +13,7 @@ class InputError(Error, ValueError):
     Attributes:
         key: Where it is, such as "dynamics.x", or "" if no one key is to blame.
         cause: What is wrong.
-        file: The problem's file, or None for a dict.
+        file: The problem's file, a model's Python file, or None for a dict.
         line: The line in that file, if known.
     """
 
@@ -33,3 +35,9 @@ class ProcessError(Error, RuntimeError):
 
 def mistake(key: str, cause: str) -> InputError:
     return InputError(f"{key}: {cause}", key, cause)
+
+
+def mistake_here(cause: str, key: str = "") -> InputError:
+    """Returns a mistake in the line of the user's code that is running."""
+    file, line, _ = caller()
+    return InputError(f"{key}: {cause}" if key else cause, key, cause, file, line)

@@ -13,8 +13,10 @@ from typing import TYPE_CHECKING, Any, NoReturn, SupportsFloat
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._encode import Options, Path, Problem, meaning_of, plain, request_for
+from ._encode import Options, Problem, locating_mistakes, meaning_of, request_for
 from ._errors import Error, mistake
+from ._expression import Expression, elements
+from ._plain import Path, name_of, plain
 from ._result import Result
 from ._server import Keys, Server, Watcher, borrow, checked
 
@@ -26,7 +28,8 @@ class Planner:
     """Solves one problem again and again as its numbers change, as in a control loop.
 
     It takes the arguments of `solve`, compiles once, and starts each solve from the last
-    plan. A setter that fails changes nothing. Use it in a `with` block, or close it.
+    plan. A setter takes a name or a model's variable, and for a vector one number or an array.
+    One that fails changes nothing. Use it in a `with` block, or close it.
     """
 
     def __init__(
@@ -44,35 +47,48 @@ class Planner:
         self._lock, self._busy = threading.RLock(), False
         self._server: Server | None = borrow()
         try:
-            opened = self._call({"call": "open_planner", **keys, "progress": progress is not None})
+            with locating_mistakes(problem):
+                opened = self._call(
+                    {"call": "open_planner", **keys, "progress": progress is not None}
+                )
         except BaseException:
             self.close()
             raise
         self._number = opened["planner"]
+        self._shapes: dict[str, list[int]] = opened.get("shapes", {})
 
-    def set_initial(self, name: str, value: SupportsFloat) -> None:
+    def set_initial(self, name: str | Expression, value: ArrayLike) -> None:
         """Sets the first value of a state or a control.
 
         One outside the bounds or inside an obstacle is accepted: the plan recovers, and
         reports the violation.
         """
-        self._set_number("set_initial", name, value)
+        self._set_numbers("set_initial", name, value)
 
-    def set_final(self, name: str, value: SupportsFloat) -> None:
+    def set_final(self, name: str | Expression, value: ArrayLike) -> None:
         """Sets the last value of a state or a control."""
-        self._set_number("set_final", name, value)
+        self._set_numbers("set_final", name, value)
 
-    def set_parameter(self, name: str, value: SupportsFloat) -> None:
+    def set_parameter(self, name: str | Expression, value: ArrayLike) -> None:
         """Sets a parameter. Every formula that uses it follows."""
-        self._set_number("set_parameter", name, value)
+        self._set_numbers("set_parameter", name, value)
 
     def set_bounds(
-        self, name: str, low: SupportsFloat = -math.inf, high: SupportsFloat = math.inf
+        self, name: str | Expression, low: ArrayLike = -math.inf, high: ArrayLike = math.inf
     ) -> None:
         """Sets the bounds of a state, a control or an unknown. An infinite one is no bound."""
-        least = None if low == -math.inf else _finite(name, low)
-        most = None if high == math.inf else _finite(name, high)
-        self._set(name, {"call": "set_bounds", "name": name, "min": least, "max": most})
+        changes: dict[str, Keys] = {}
+        highs = self._by_element(name, high)
+        for element, least in self._by_element(name, low).items():
+            most = highs[element]
+            if least > most:  # before any element has changed
+                raise mistake(element, f"the bounds are crossed: {least:g} is above {most:g}")
+            changes[element] = {
+                "min": None if least == -math.inf else _finite(element, least),
+                "max": None if most == math.inf else _finite(element, most),
+            }
+        for element, bounds in changes.items():
+            self._set(element, {"call": "set_bounds", "name": element, **bounds})
 
     def set_obstacles(self, obstacles: Sequence[Mapping[str, Any]]) -> None:
         """Replaces the obstacles by any number of dicts, as in a problem's world."""
@@ -137,15 +153,30 @@ class Planner:
     def __reduce__(self) -> NoReturn:
         raise TypeError("a Planner cannot be pickled; send its problem, and make one there")
 
-    def _set_number(self, call: str, name: str, value: SupportsFloat) -> None:
-        value = _finite(name, value)
+    def _by_element(self, variable: str | Expression, value: Any) -> dict[str, float]:
+        """Returns a number for each element of a variable, by the element's name."""
+        if isinstance(variable, Expression):
+            shape, names = variable.shape, [name_of(e) for e in elements(variable).flat]
+        elif variable in self._shapes:
+            shape = tuple(self._shapes[variable])
+            names = [f"{variable}[{','.join(map(str, i))}]" for i in np.ndindex(shape)]
+        else:
+            shape, names = (), [variable]
+        if isinstance(value, float) or not np.ndim(value):
+            return dict.fromkeys(names, float(value))
+        if np.shape(value) != shape and np.size(value) * len(names) != 1:
+            raise mistake(name_of(variable), f"has the shape {np.shape(value)}, and needs {shape}")
+        return dict(zip(names, np.asarray(value, float).ravel().tolist(), strict=True))
+
+    def _set_numbers(self, call: str, variable: str | Expression, value: ArrayLike) -> None:
+        values = {name: _finite(name, v) for name, v in self._by_element(variable, value).items()}
         with self._lock:
-            if name in self._values[call]:  # it has been accepted before
+            if values.keys() <= self._values[call].keys():  # they have been accepted before
                 self._open()
-                self._unsent[call][name] = value
+                self._unsent[call].update(values)
             else:
-                self._call({"call": call, "planner": self._number, "values": {name: value}})
-            self._values[call][name] = value
+                self._call({"call": call, "planner": self._number, "values": values})
+            self._values[call].update(values)
 
     def _set(self, name: str, change: Keys) -> None:
         with self._lock:

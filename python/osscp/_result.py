@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._encode import Path, plain
+from ._expression import Expression
+from ._plain import Path, name_of, plain
 from ._server import Keys, ask, number
 
 Array: TypeAlias = NDArray[np.float64]
@@ -35,7 +36,11 @@ class Margin(NamedTuple):
 
 
 class Trajectory:
-    """States and controls along time. `trajectory["x"]` gives either by its name."""
+    """States and controls along time.
+
+    `trajectory["x"]` gives a state, a control or an unknown, by its name or by a model's
+    variable. A vector has a column for each element.
+    """
 
     def __init__(self, keys: Keys, values: bytes | None) -> None:
         # Where there are values, the lists of numbers in keys are spans of them.
@@ -88,8 +93,17 @@ class Trajectory:
 
     __iter__ = None  # or Python would iterate by __getitem__
 
-    def __getitem__(self, name: str) -> Array:
-        return self.states[name] if name in self._keys["states"] else self.controls[name]
+    def __getitem__(self, variable: str | Expression) -> Array:
+        if isinstance(variable, Expression) and variable.ndim == 1:
+            return np.stack([self[element] for element in variable], axis=-1)
+        name = name_of(variable)
+        for values in self.states, self.controls, self.unknowns:
+            if name in values:
+                return np.asarray(values[name])
+            columns = [column for key, column in values.items() if key.startswith(f"{name}[")]
+            if columns:
+                return np.stack(columns, axis=-1)
+        raise KeyError(name)
 
     def __repr__(self) -> str:
         names = ", ".join([*self.states, *self.controls, *self.vehicles])
@@ -233,3 +247,10 @@ class Result(_Solution):
         worst = "".join(f", {v.name} is off by {v.amount:.3g}" for v in self.violations[:1])
         worst = f", {self.cause}" if self.cause else worst
         return f"<Result: {self._summary()}, duration {self.duration:.7g} ({self.status}){worst}>"
+
+
+def as_guess(result: Result) -> Keys:
+    """Returns a result as an entry of a problem's guesses."""
+    keys = result.to_dict()
+    wanted = ("duration", "time", "states", "controls", "unknowns", "phases", "vehicles")
+    return {"result": {key: keys[key] for key in wanted if key in keys}}

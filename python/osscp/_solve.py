@@ -6,7 +6,8 @@ import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from ._encode import Options, Path, Problem, meaning_of, plain, request_for
+from ._encode import Options, Problem, locating_mistakes, meaning_of, request_for
+from ._plain import Path, plain
 from ._result import Result
 from ._server import Watcher, ask, borrow, give_back
 
@@ -20,8 +21,8 @@ def solve(
     """Finds the best trajectory that it can. No solution is not an error: see `feasible`.
 
     Args:
-        problem: The path of a problem file, or a dict with its keys. NumPy's arrays and
-            numbers may stand for lists and numbers.
+        problem: A Model, the path of a problem file, or a dict with its keys. In a dict,
+            NumPy's arrays may stand for lists, and SymPy's expressions for strings.
         progress: Is called with a Progress for each iteration. If it raises
             StopIteration, the solve ends with its best trajectory so far.
         options: The flags of `osscp solve`, such as `deadline=0.5` or `set={"g": 1.62}`.
@@ -32,12 +33,14 @@ def solve(
     """
     keys = request_for(problem, options)
     request = {"call": "solve", **keys, "packed": True, "progress": progress is not None}
-    return Result(ask(request, progress), meaning_of(keys))
+    with locating_mistakes(problem):
+        return Result(ask(request, progress), meaning_of(keys))
 
 
 def validate(problem: Problem, **options: Unpack[Options]) -> None:
     """Raises an InputError for the first mistake in a problem, without solving it."""
-    ask({"call": "check", **request_for(problem, options)})
+    with locating_mistakes(problem):
+        ask({"call": "check", **request_for(problem, options)})
 
 
 def check(
@@ -53,7 +56,9 @@ def check(
         given = result.to_dict()
     else:
         given = plain(result if isinstance(result, Mapping) else os.path.abspath(result), "result")
-    return Result(ask({"call": "check", **keys, "result": given, "packed": True}), meaning_of(keys))
+    with locating_mistakes(problem):
+        answer = ask({"call": "check", **keys, "result": given, "packed": True})
+    return Result(answer, meaning_of(keys))
 
 
 def load(path: Path) -> dict[str, Any]:

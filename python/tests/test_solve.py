@@ -102,7 +102,7 @@ def test_mistakes(move: Problem, edit: Problem, options: Any, key: str, cause: s
 
 
 def test_what_is_not_a_problem(move: Problem) -> None:
-    with pytest.raises(TypeError, match="a path or a dict"):
+    with pytest.raises(TypeError, match="a path, a dict or a Model"):
         osscp.solve([move])  # type: ignore[arg-type]
     with pytest.raises(osscp.InputError, match=r"absent\.yaml: cannot be read"):
         osscp.solve("absent.yaml")
