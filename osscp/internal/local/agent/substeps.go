@@ -69,6 +69,21 @@ func (a *Agent) ChooseSubsteps(level Level) bool {
 	return a.NLP.Integrator.Fit(a.Point.Z, a.accuracy())
 }
 
+// RechooseSubsteps is ChooseSubsteps in the middle of a solve. Finer substeps may find that a step of the current
+// point meets a pole. The old ones then stay, so that the solve can still move away from it.
+func (a *Agent) RechooseSubsteps(level Level) bool {
+	old := a.NLP.Integrator.Schedule()
+	if !a.ChooseSubsteps(level) {
+		return false
+	}
+	a.Trial.Z = append(a.Trial.Z[:0], a.Point.Z...)
+	if a.Last.Violation > nearlyFeasible*a.Refinement.Feasibility && !a.NLP.Evaluate(&a.Trial) {
+		a.NLP.Integrator.SetSchedule(&old, func(k int) int { return k })
+		return false
+	}
+	return true
+}
+
 // RefineSubsteps adds those that the check needs at the current point, and reports whether there were any.
 func (a *Agent) RefineSubsteps() bool {
 	a.integration.share = min(a.integration.share, finalShare)

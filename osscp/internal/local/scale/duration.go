@@ -15,8 +15,9 @@ func (e *Estimator) TimeToReach(z []float64) float64 {
 	span, reach := make([]float64, p.NZ), make([]float64, p.NZ)
 	for j, radian := range e.Radian {
 		span[j] = p.Mesh.Span(z, j)
-		if reach[j] = span[j]; num.Finite(radian) {
-			reach[j] = radian
+		reach[j] = span[j]
+		if num.Finite(radian) { // a quick trip turns as far as helps, so the gains are read at angles of up to a radian
+			reach[j] = radian / jitterShare
 		}
 	}
 	c, limits := e.coupling(z, reach), e.limits(z)

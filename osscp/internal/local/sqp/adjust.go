@@ -41,10 +41,10 @@ func (s *Solver) refitSubsteps() bool {
 	switch {
 	case level > progress.level:
 		progress.level, progress.travel = level, 0
-		return a.ChooseSubsteps(level)
+		return a.RechooseSubsteps(level)
 	case progress.travel > mostTravel:
 		progress.travel = 0
-		return a.ChooseSubsteps(progress.level)
+		return a.RechooseSubsteps(progress.level)
 	}
 	return false
 }
