@@ -108,6 +108,9 @@ func TestExamples(t *testing.T) {
 		"fleet":           {Cost: 30.64, Within: 0.6},   // the best that is known, and the next order through the door
 		"landing-6dof":    {Cost: 67.35, Within: 0.1},
 	}
+	for _, name := range []string{"rendezvous", "landing-6dof", "launch"} {
+		expected[name+"-vectors"] = expected[name]
+	}
 	files, err := exampleFiles.ReadDir("examples")
 	require.NoError(t, err)
 	require.Len(t, Examples(), len(files))

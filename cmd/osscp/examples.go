@@ -42,7 +42,7 @@ func (c console) examples(args []string) error {
 			return err
 		}
 		comment, _, _ := strings.Cut(string(text), "\n")
-		fmt.Fprintf(&list, "%-16s %s\n", name, strings.TrimPrefix(comment, "# "))
+		fmt.Fprintf(&list, "%-21s %s\n", name, strings.TrimPrefix(comment, "# "))
 	}
 	return c.print(list.String())
 }

@@ -169,7 +169,7 @@ func TestBadInputAndUsage(t *testing.T) {
 func TestInformation(t *testing.T) {
 	for args, want := range map[string]string{
 		"--help": "Examples:", "help solve": "--deadline TIME", "solve -h": "Exit codes:", "check --help": "--set NAME=VALUE",
-		"--version": "back ends: ", "examples": "cart-pole        Swing", "examples goddard": "name: goddard", "schema": `"$schema"`,
+		"--version": "back ends: ", "examples": "cart-pole             Swing", "examples goddard": "name: goddard", "schema": `"$schema"`,
 		"check -": "<stdin> is valid: 2 states, 1 control, 10 steps",
 	} {
 		got := execute(move, strings.Fields(args)...)
