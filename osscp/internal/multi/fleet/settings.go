@@ -120,4 +120,4 @@ var defaults = settings{
 }
 
 // overtime is how long after its context has ended a solve still turns to another vehicle, to report on it.
-const overtime = 400 * time.Millisecond
+const overtime = 250 * time.Millisecond

@@ -81,6 +81,9 @@ func (f *fleet) failure(ctx context.Context, placed legs, blocked []verify.Viola
 	if len(blocked) > 0 {
 		r.Cause = strings.TrimPrefix(blocked[0].Name, separationOf) + " overlap"
 	}
+	if r.Cause == "" && !plan.Checked() {
+		r.Cause = "the solve was stopped before every vehicle had been planned and checked"
+	}
 	plan.Violations = slices.Concat(blocked, plan.Violations)
 	if plan.Feasible() {
 		r.Status = agent.Stalled
