@@ -45,8 +45,8 @@ func crossing(name string, from float64) osscp.Variable {
 	return osscp.Variable{Name: name, Initial: osscp.Num(from), Final: osscp.Num(-from)}
 }
 
-// hurrying is a unicycle that crosses in the least time.
-func hurrying(x, y, heading float64) osscp.Problem {
+// quickest is a unicycle that crosses in the least time.
+func quickest(x, y, heading float64) osscp.Problem {
 	return osscp.Problem{
 		Time:     osscp.Time{Steps: ringSteps},
 		States:   []osscp.Variable{crossing("x", x), crossing("y", y), {Name: "h", Initial: osscp.Num(heading), Angle: true}},
@@ -114,6 +114,11 @@ var (
 		{name: "In turn, and search", method: osscp.Explore, without: []string{ablation.FleetConsensus}},
 		{name: "In turn alone", method: osscp.SCP},
 	}
+	// withoutRoundabout shows what that guess adds.
+	withoutRoundabout = []approach{
+		{name: "Consensus alone", method: osscp.OSSCP, without: []string{ablation.FleetRoundabout}},
+		{name: "In turn alone", method: osscp.SCP, without: []string{ablation.FleetRoundabout}},
+	}
 )
 
 // fleetRun is one solve. Its cost is NaN if it has no plan, and its times are in seconds.
@@ -123,7 +128,8 @@ func (a approach) run(ctx context.Context, c config, p *osscp.Problem, options o
 	ablation.SwitchOff(a.without...)
 	defer ablation.SwitchOff(c.without...)
 	run := fleetRun{cost: math.NaN(), first: math.Inf(1)}
-	options.Method, options.Seed, options.Progress = a.method, c.seed, func(it osscp.Iterate) {
+	options.Method, options.Seed = a.method, c.seed
+	options.Progress = func(it osscp.Iterate) {
 		if it.Improved {
 			run.first = min(run.first, it.Elapsed.Seconds())
 		}
@@ -133,7 +139,8 @@ func (a approach) run(ctx context.Context, c config, p *osscp.Problem, options o
 		return run, err
 	}
 	verdict, err := p.Check(ctx, r.Trajectory)
-	if run.elapsed = r.Elapsed.Seconds(); verdict.Feasible {
+	run.elapsed = r.Elapsed.Seconds()
+	if verdict.Feasible {
 		run.cost = verdict.Cost
 	} else if r.Feasible {
 		err = errors.Join(err, fmt.Errorf("a false success: %v", verdict.Violations))
@@ -171,7 +178,7 @@ func scaleRing(ctx context.Context, c config) error {
 		whole := report.Line{Label: name, Style: report.Style{Color: report.Color(b)}, Dots: true}
 		first := report.Line{Label: name + ", first plan", Style: report.Style{Color: report.Color(b), Dashed: true}, Dots: true}
 		for i, n := range limited(c, ringSizes) {
-			run, err := consensusAndSearch.run(ctx, c, ring(n, hurrying), osscp.Options{Backend: backend})
+			run, err := consensusAndSearch.run(ctx, c, ring(n, quickest), osscp.Options{Backend: backend})
 			if err != nil {
 				return err
 			}
@@ -188,32 +195,46 @@ func scaleRing(ctx context.Context, c config) error {
 	return c.writeBlock("ring", t.String(), picture)
 }
 
+// compareOnRing writes a table in which every approach starts from a roundabout, and one in which none does.
 func compareOnRing(ctx context.Context, c config) error {
+	with, err := ringTable(ctx, c, approaches, true)
+	if err != nil {
+		return err
+	}
+	without, err := ringTable(ctx, c, withoutRoundabout, false)
+	if err != nil {
+		return err
+	}
+	return errors.Join(c.writeBlock("ring-comparison", with.String()), c.writeBlock("ring-ablation", without.String()))
+}
+
+// ringTable runs some approaches and the joint problem, which may have its guess, on rings of each size.
+func ringTable(ctx context.Context, c config, list []approach, jointGuess bool) (table, error) {
 	t := table{{"Vehicles"}}
-	for _, a := range approaches {
+	for _, a := range list {
 		t[0] = append(t[0], a.name)
 	}
-	t[0] = append(t[0], "Joint, from a roundabout", "Joint, with no guess")
+	t[0] = append(t[0], "Joint")
 	for _, n := range limited(c, comparedRingSizes) {
 		row := []string{strconv.Itoa(n)}
-		for _, a := range approaches {
+		for _, a := range list {
 			run, err := a.run(ctx, c, glidingRing(n), osscp.Options{Backend: osscp.Builtin})
 			if err != nil {
-				return err
+				return nil, err
 			}
 			row = append(row, run.String())
 		}
-		joint := jointRing(n)
-		for _, joint.Guesses = range [][]osscp.Guess{joint.Guesses, nil} {
-			run, err := approach{name: "Joint", method: osscp.SCP}.run(ctx, c, joint, osscp.Options{Backend: osscp.Builtin, Deadline: jointDeadline})
-			if err != nil {
-				return err
-			}
-			row = append(row, run.String())
+		joint, options := jointRing(n), osscp.Options{Backend: osscp.Builtin, Deadline: jointDeadline}
+		if !jointGuess {
+			joint.Guesses = nil
 		}
-		t.add(row...)
+		run, err := approach{name: "Joint", method: osscp.SCP}.run(ctx, c, joint, options)
+		if err != nil {
+			return nil, err
+		}
+		t.add(append(row, run.String())...)
 	}
-	return c.writeBlock("ring-comparison", t.String())
+	return t, nil
 }
 
 // compareOnInstances runs every approach on the instances in a folder, and the first on each other back end too.
@@ -264,7 +285,8 @@ func summariseFleets(runs []fleetRun, best []float64) []string {
 	var ratios []float64
 	var worst, latest, elapsed float64
 	for i, run := range runs {
-		if elapsed += run.elapsed; !math.IsNaN(run.cost) {
+		elapsed += run.elapsed
+		if !math.IsNaN(run.cost) {
 			ratios = append(ratios, run.cost/best[i])
 			worst, latest = max(worst, run.cost/best[i]), max(latest, run.first)
 		}

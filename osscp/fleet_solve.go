@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/osscp/osscp-go/internal/pool"
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
 	"github.com/osscp/osscp-go/osscp/internal/model/compile"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 	"github.com/osscp/osscp-go/osscp/internal/multi"
@@ -43,11 +45,11 @@ func solveFleet(ctx context.Context, start time.Time, p *spec.Problem, options O
 	}
 	members, err := s.compile(ctx)
 	setupTime := time.Since(start)
-	if errors.Is(err, errNoTimeToCompile) {
+	if errors.Is(err, expr.ErrStopped) {
 		return &Result{
 			Status: status(agent.Interrupted, ctx.Err()), Method: s.options.Method, Backend: s.options.Backend,
-			Cause: fmt.Sprintf("only %d of the %d vehicles were set up in time", len(members), len(p.Vehicles)),
-			Setup: setupTime, Elapsed: setupTime,
+			Cause:   fmt.Sprintf("only %d of the %d vehicles were set up in time", len(members), len(p.Vehicles)),
+			Verdict: Verdict{Cost: math.NaN()}, Setup: setupTime, Elapsed: setupTime,
 		}, nil
 	}
 	if err != nil {
@@ -64,8 +66,6 @@ func solveFleet(ctx context.Context, start time.Time, p *spec.Problem, options O
 // has trajectories to show.
 const compileOvertime = 200 * time.Millisecond
 
-var errNoTimeToCompile = errors.New("no time is left to compile the fleet")
-
 // compile returns a member for each vehicle.
 func (s *fleetSolver) compile(ctx context.Context) (members []multi.Problem, err error) {
 	inTime, size := time.Now(), 0.0
@@ -73,9 +73,9 @@ func (s *fleetSolver) compile(ctx context.Context) (members []multi.Problem, err
 		if ctx.Err() == nil {
 			inTime = time.Now()
 		} else if time.Since(inTime) > compileOvertime {
-			return errNoTimeToCompile
+			return expr.ErrStopped
 		}
-		c, err := setup.ForSolving(v)
+		c, err := setup.ForSolvingUntil(func() bool { return ctx.Err() != nil }, v)
 		if err != nil {
 			return err
 		}

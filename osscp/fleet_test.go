@@ -251,3 +251,38 @@ func TestAnObstacleThatComesAfterAnArrival(t *testing.T) {
 	assert.InDelta(t, 8, verdict.Violations[0].Time, 0.01)
 	assert.InDelta(t, 1.5, verdict.Violations[0].Amount, 0.01)
 }
+
+// lanes returns discs that go side by side, on so many steps.
+func lanes(t *testing.T, vehicles, steps int) *osscp.Problem {
+	text := strings.Replace(discs, "steps: 12", fmt.Sprint("steps: ", steps), 1)
+	for i := range vehicles {
+		text += fmt.Sprintf("  - {initial: {x: 0, y: %d}, final: {x: 6, y: %[1]d}}\n", 2*i)
+	}
+	return parse(t, text)
+}
+
+func TestAFleetThatIsTooLargeToSolveIsRefused(t *testing.T) {
+	_, err := osscp.Solve(t.Context(), lanes(t, 800, 50_000), osscp.Options{})
+	assert.ErrorContains(t, err, "vehicles.25.time: with this vehicle, the fleet's sum of steps")
+}
+
+func TestALargeFleetThatIsCanceledAtOnceTakesNoStep(t *testing.T) {
+	t.Parallel()
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	r, err := osscp.Solve(ctx, lanes(t, 800, 1500), osscp.Options{})
+	require.NoError(t, err)
+	assert.Equal(t, osscp.Canceled, r.Status)
+	assert.False(t, r.Feasible)
+	assert.Zero(t, r.Iterations)
+}
+
+func TestAFleetThatRunsOutOfRoundsHasNotConverged(t *testing.T) {
+	t.Parallel()
+	p := fleetOf(t, crossroads...)
+	best := converge(t, p, osscp.Options{Method: osscp.OSSCP})
+	r := solve(t, p, osscp.Options{Method: osscp.OSSCP, MaxIterations: 1})
+	require.True(t, r.Feasible)
+	assert.Greater(t, r.Cost, best.Cost)
+	assert.Equal(t, osscp.Stalled, r.Status)
+}

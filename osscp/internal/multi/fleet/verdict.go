@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -81,8 +82,9 @@ func (f *fleet) failure(ctx context.Context, placed legs, blocked []verify.Viola
 	if len(blocked) > 0 {
 		r.Cause = strings.TrimPrefix(blocked[0].Name, separationOf) + " overlap"
 	}
-	if r.Cause == "" && !plan.Checked() {
-		r.Cause = "the solve was stopped before every vehicle had been planned and checked"
+	if !plan.Checked() {
+		plan.Cost = math.NaN()
+		r.Cause = cmp.Or(r.Cause, "the solve was stopped before every vehicle had been planned and checked")
 	}
 	plan.Violations = slices.Concat(blocked, plan.Violations)
 	if plan.Feasible() {
