@@ -3,6 +3,7 @@ package sheet
 import (
 	"math"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/osscp/osscp-go/internal/document"
@@ -16,6 +17,10 @@ var grouped = map[byte]*regexp.Regexp{
 
 // parse reads a finite number that is written with the given decimal mark.
 func parse(cell string, mark byte) (float64, bool) {
+	if mark == '.' && isPlain(cell) {
+		value, err := strconv.ParseFloat(cell, 64)
+		return value, err == nil
+	}
 	groupers := string(otherMark(mark)) + " '’"
 	if strings.ContainsAny(cell, groupers) {
 		if !grouped[mark].MatchString(cell) {
@@ -30,6 +35,16 @@ func parse(cell string, mark byte) (float64, bool) {
 	}
 	value, ok := document.Number(strings.Replace(cell, ",", ".", 1))
 	return value, ok && !math.IsInf(value, 0)
+}
+
+// isPlain reports whether a cell has only the characters of a number as programs write it.
+func isPlain(cell string) bool {
+	for _, c := range []byte(cell) {
+		if (c < '0' || c > '9') && c != '.' && c != '-' && c != '+' && c != 'e' {
+			return false
+		}
+	}
+	return true
 }
 
 func otherMark(mark byte) byte {
@@ -81,7 +96,7 @@ func decimalMark(rows []row, separator rune) (byte, error) {
 	for _, r := range rows {
 		for _, cell := range r.cells {
 			marks := strings.Count(cell, ".") + strings.Count(cell, ",")
-			if marks == 0 {
+			if marks == 0 || needs['.'].cell != "" && isPlain(cell) && marks == 1 { // it adds nothing
 				continue
 			}
 			groups = groups || marks > 1

@@ -20,7 +20,7 @@ const separators = ",;\t| "
 
 // splitRows cuts lines into cells, and drops the columns on the left that hold no data.
 func splitRows(lines []string, separator rune, mostCells int) ([]row, error) {
-	var rows []row
+	rows := make([]row, 0, min(len(lines), mostCells))
 	count, margin := 0, -1
 	for i, line := range lines {
 		r := splitRow(line, separator)
@@ -34,7 +34,7 @@ func splitRows(lines []string, separator rune, mostCells int) ([]row, error) {
 		}
 		rows = append(rows, r)
 		first := slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })
-		if !r.comment && len(r.cells) > first+1 && isNumber(r.cells[first]) && (margin < 0 || first < margin) {
+		if (margin < 0 || first < margin) && !r.comment && len(r.cells) > first+1 && isNumber(r.cells[first]) {
 			margin = first
 		}
 	}
