@@ -176,8 +176,10 @@ func isBound(n *nlp.NLP, row int) bool {
 	return len(places) == 1 && n.Rows[row].Linear && (kind == nlp.Fixed || kind == nlp.StateBound || kind == nlp.Final)
 }
 
-// addCost adds the terms of the cost, and returns its size.
+// addCost adds the terms of the cost, and returns its size. That is zero where the cost is level in all that is free
+// to move: multipliers of zero then meet the conditions, and those that are there, with their curvature, are noise.
 func (c *Checker) addCost() (size float64) {
+	level := true
 	for place, derivative := range c.nlp.Gradient {
 		e := &c.entries[place]
 		q := &c.quantities[e.quantity]
@@ -186,7 +188,11 @@ func (c *Checker) addCost() (size float64) {
 		if e.below+e.above > 0 {
 			least := roundingShare * c.nlp.Scale[e.quantity]
 			size += math.Abs(derivative)*q.size + max(e.curvature, 0)*least*least
+			level = level && derivative == 0
 		}
+	}
+	if level {
+		return 0
 	}
 	return size
 }

@@ -69,3 +69,12 @@ func TestNoiseInTheCostateOfAStateThatDoesNotMatterPasses(t *testing.T) {
 	f.Range("heat").Initial, f.Phases[0].Integral = 0, f.Parse("u^2")
 	assert.InDelta(t, 0, check(t, f, 2, 1e-9).Residual, 1e-12)
 }
+
+func TestAnyFeasiblePointOfAConstantCostPasses(t *testing.T) {
+	f := ocptest.Simple(t, "x", "u", "u^2", 1, 10).Follow(func(t float64) []float64 { return []float64{t, 1} })
+	f.Join("x", 0, 1)
+	f.Phases[0].Terminal = f.Parse("duration")
+	for _, noise := range []float64{-1e-9, 1e-9} {
+		assert.True(t, check(t, f, noise).Passed())
+	}
+}
