@@ -28,6 +28,9 @@ func (o *Options) newSolver(prescaled bool) (cvx.Solver, error) {
 	if o.Backend == Builtin {
 		return builtin.New(settings), nil
 	}
+	if prescaled { // a step's QP that is not solved by then never is, and the next step does more good
+		settings.MaxIterations = 1000
+	}
 	solver, err := osqp.New(settings)
 	if err != nil {
 		return nil, spec.Path{"solver", "backend"}.Errorf("%v", err)

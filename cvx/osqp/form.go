@@ -47,6 +47,17 @@ func (f *form) fitCost(qp *cvx.QP) (changed bool) {
 	return changed
 }
 
+// curvedThroughout reports whether P's diagonal is positive.
+func curvedThroughout(qp *cvx.QP) bool {
+	for j := range qp.Q {
+		rows, values := qp.P.Column(j)
+		if last := len(rows) - 1; last < 0 || rows[last] != j || values[last] <= 0 {
+			return false
+		}
+	}
+	return true
+}
+
 func idle(qp *cvx.QP, i int) bool {
 	return qp.Lower[i] <= -infinity && qp.Upper[i] >= infinity
 }

@@ -13,8 +13,8 @@ const (
 	// hopefulRounds settle most QPs, and say little about the others. Only the rounds after them are
 	// tested for certificates, and for being the best so far.
 	hopefulRounds = 6
-	// After mostRounds, ADMM starts again from the central path. If that has led to a solution, it has
-	// polishRounds to find one whose rows lie exactly on their bounds.
+	// After mostRounds, ADMM starts again from the central path, and sooner if the last solve had to.
+	// If that has led to a solution, it has polishRounds to find one whose rows lie on their bounds.
 	mostRounds, polishRounds = 20, 3
 	// The step sizes stay, and with them the factor, while each round cuts the residual to fastFall of itself.
 	fastFall = 0.03
@@ -25,6 +25,8 @@ type progress struct {
 	tolerance float64
 	// changes counts those of the step sizes.
 	rounds, changes, breakdowns int
+	// pathAt is the round after which the solve turns to the central path.
+	pathAt int
 	// best is the smallest residual so far, and last that of the last round.
 	best, last float64
 	// ceiling is the largest step size allowed.
@@ -38,6 +40,16 @@ func (s *solver) begin(tolerance float64) {
 	s.solution.X, s.solution.Y = append(s.solution.X[:0], s.x...), append(s.solution.Y[:0], s.y...)
 	newRows := s.form.fitRows(s.qp)
 	newCost := s.changed == cvx.Everything && s.form.fitCost(s.qp)
+	s.pathAt = mostRounds
+	if s.hard {
+		s.pathAt = hopefulRounds + 2
+	}
+	if s.hard || !curvedThroughout(s.qp) {
+		s.work.useSigma(safeSigma)
+	} else {
+		s.work.useSigma(sigma)
+	}
+	s.hard = false
 	if newRows || newCost {
 		s.work.close()
 	}
@@ -52,7 +64,8 @@ func (s *solver) iterate(ctx context.Context, tolerance float64) error {
 			return err
 		}
 		s.solution.Status = s.round()
-		if s.solution.Status == "" && s.rounds == mostRounds && s.breakdowns == 0 {
+		if s.solution.Status == "" && !s.hard && s.rounds == s.pathAt {
+			s.hard = true
 			if err := s.followPath(ctx); err != nil {
 				return err
 			}
@@ -84,7 +97,7 @@ func (s *solver) load() {
 	f.fillVectors(s.qp)
 	f.lift(s.qp, s.x, s.y)
 	if s.work.staleCost {
-		f.startStepSizes(s.ceiling)
+		f.startStepSizes(s.work.sigma, s.ceiling)
 	}
 	f.project()
 	s.changed = 0
@@ -117,7 +130,7 @@ func (s *solver) round() cvx.Status {
 	switch {
 	case residual <= s.tolerance:
 		return cvx.Solved
-	case s.best <= s.tolerance && (s.rounds >= mostRounds+polishRounds || s.iterationsLeft() == 0):
+	case s.best <= s.tolerance && (s.rounds >= s.pathAt+polishRounds || s.iterationsLeft() == 0):
 		return cvx.Solved
 	case suspect && s.drift.infeasible(f):
 		return cvx.Infeasible
@@ -127,7 +140,7 @@ func (s *solver) round() cvx.Status {
 		return cvx.IterationLimit
 	}
 	if moved > 0 || residual >= fastFall*s.last {
-		f.adaptStepSizes(s.changes, s.ceiling)
+		f.adaptStepSizes(s.changes, s.work.sigma, s.ceiling)
 		s.work.staleRows = true
 		s.changes++
 	}
@@ -162,6 +175,7 @@ func (s *solver) restart() cvx.Status {
 		return cvx.NumericalFailure
 	}
 	s.ceiling /= 1000
+	s.work.useSigma(safeSigma)
 	s.load()
 	return ""
 }

@@ -28,6 +28,7 @@ func (s *solver) followPath(ctx context.Context) error {
 	f, c := &s.form, &s.path
 	f.lift(s.qp, s.x, s.y)
 	c.begin(f)
+	s.work.useSigma(safeSigma)
 	for steps := 0; steps < mostPathSteps && s.iterationsLeft() > 2; steps++ {
 		if err := s.charge(ctx); err != nil {
 			return err
@@ -273,7 +274,7 @@ func (c *centralPath) spreadMultipliers(f *form) {
 func (c *centralPath) handOver(f *form, ceiling float64) {
 	for k := range f.rows {
 		r := &f.rows[k]
-		r.rho, r.wasOnBound = num.Clamp(r.rho, softest, ceiling), r.rho > 1
+		r.rho, r.wasOnBound = num.Clamp(r.rho, safeSigma, ceiling), r.rho > 1
 		switch {
 		case r.wasOnBound && r.y > 0:
 			r.place, r.z = atUpper, r.upper

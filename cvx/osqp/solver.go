@@ -37,6 +37,8 @@ type solver struct {
 	work  *workspace
 	drift drift
 	path  centralPath
+	// hard says that the last solve has turned to the central path.
+	hard bool
 	progress
 
 	// The point that a solve starts from, in the QP's terms.
@@ -82,6 +84,7 @@ func (s *solver) Setup(qp *cvx.QP) error {
 // forget makes the next solve start cold.
 func (s *solver) forget() {
 	s.work.close()
+	s.hard = false
 	s.x, s.y = filled(s.x, s.shape.variables, 0), filled(s.y, s.shape.rows, 0)
 }
 

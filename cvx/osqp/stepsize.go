@@ -14,13 +14,18 @@ import (
 //
 // The values are for a scaled problem, and matter only to within a factor of ten.
 const (
-	// sigma is OSQP's proximal weight σ.
-	sigma = 1e-6
+	// sigma is OSQP's proximal weight σ. Like the step size of a row that does not bind, it holds back
+	// a step along which the cost is flat, so both are below any curvature that matters.
+	sigma = 1e-9
+	// safeSigma is for a QP that has proved hard, or has a variable with no curvature. It makes the factor
+	// more accurate.
+	safeSigma = 1e-6
 
-	softest, stiffest = 1e-6, 1e8
-	// neutralRow suits a row that may go either way, and neutralPenalty one whose
-	// multiplier is of the size of its weight.
-	neutralRow, neutralPenalty = 0.1, 3000.0
+	// A step size lies between σ and stiffest.
+	stiffest = 1e8
+	// neutralRow suits a row that may go either way. neutralPenalty times its weight suits one whose
+	// multiplier is of that size.
+	neutralRow, neutralPenalty = 0.1, 10
 	// certain is the step size from which a row is held at its bound for a round.
 	certain = 1e5
 
@@ -38,14 +43,14 @@ func roundLength(changes int) int { return min(2+changes/4, 100) }
 
 func (r *row) neutral() float64 {
 	if math.Abs(r.y) > r.weight/2 || r.lower == r.upper {
-		return neutralPenalty
+		return neutralPenalty * smaller(r.weight, stiffest)
 	}
 	return neutralRow
 }
 
 // startStepSizes trusts the iterate: a row is the stiffer the larger its
 // multiplier, and the softer the further it is from its bounds.
-func (f *form) startStepSizes(ceiling float64) {
+func (f *form) startStepSizes(softest, ceiling float64) {
 	for k := range f.rows {
 		r := &f.rows[k]
 		room, y := smaller(r.ax-r.lower, r.upper-r.ax), math.Abs(r.y)
@@ -65,7 +70,7 @@ func (f *form) startStepSizes(ceiling float64) {
 }
 
 // adaptStepSizes stiffens the rows that are at a bound, and softens the others.
-func (f *form) adaptStepSizes(changes int, ceiling float64) {
+func (f *form) adaptStepSizes(changes int, softest, ceiling float64) {
 	age := float64(changes) / patience
 	factor, past := math.Pow(growth, 1/(1+age)), math.Pow(lean, 1/(1+age))
 	reach := math.Pow(stiffest/softest, 1/(1+age*age/10))

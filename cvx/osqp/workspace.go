@@ -31,6 +31,7 @@ const infinity = float64(C.OSQP_INFTY)
 // iterate, so that its rounding errors shrink as the iterate converges.
 type workspace struct {
 	solver *C.OSQPSolver
+	sigma  float64
 
 	rows                             []shift
 	a, firstQ, q, lower, upper, x, y []float64
@@ -90,12 +91,20 @@ func (w *workspace) run(f *form, piece pieceOf, iterations int) bool {
 func (w *workspace) open(f *form) bool {
 	w.setups++
 	var solver *C.OSQPSolver
-	fault := C.shim_setup(&solver, C.OSQPInt(f.a.Cols), C.OSQPInt(f.a.Rows), C.double(sigma),
+	fault := C.shim_setup(&solver, C.OSQPInt(f.a.Cols), C.OSQPInt(f.a.Rows), C.double(w.sigma),
 		indices(&w.patterns[0], f.p.ColStart), indices(&w.patterns[1], f.p.RowIndex), doubles(f.p.Values),
 		indices(&w.patterns[2], f.a.ColStart), indices(&w.patterns[3], f.a.RowIndex), doubles(w.a),
 		doubles(w.q), doubles(w.lower), doubles(w.upper))
 	w.solver = solver
 	return fault == 0
+}
+
+// useSigma closes the workspace if it has another proximal weight, which OSQP fixes at its setup.
+func (w *workspace) useSigma(sigma float64) {
+	if sigma != w.sigma {
+		w.close()
+		w.sigma = sigma
+	}
 }
 
 func (w *workspace) closed() bool { return w.solver == nil }

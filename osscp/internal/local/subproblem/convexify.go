@@ -30,9 +30,8 @@ func (s *Subproblem) addClipping(share float64) {
 }
 
 const (
-	// The augmentation is limited by how ill-conditioned a P the back end can take: an interior-point
-	// method, or a first-order one.
-	mostForInteriorPoint, mostForFirstOrder = 1e7, 1e4
+	// mostAugmentation keeps P from being too ill-conditioned for the back end.
+	mostAugmentation = 1e7
 	// An inequality's term is a multiple of its multiplier. A light one leaves a row that is barely
 	// active easy to leave. A heavy one is for where that is not enough, as with bang-bang controls.
 	lightAugmentation, heavyAugmentation = 30, 1e4
@@ -41,11 +40,8 @@ const (
 // fullAugmentation returns a weight that outweighs the Hessian. A chain of K rows is K² times
 // softer than one.
 func (s *Subproblem) fullAugmentation() float64 {
-	steps, most := float64(s.nlp.Mesh.Steps), mostForFirstOrder
-	if s.InteriorPoint {
-		most = mostForInteriorPoint
-	}
-	return min(3*steps*steps*s.hessian.largest, most)
+	steps := float64(s.nlp.Mesh.Steps)
+	return min(3*steps*steps*s.hessian.largest, mostAugmentation)
 }
 
 // augment adds to the cost the squared residual of each equality, and of each inequality that
