@@ -7,6 +7,7 @@ package subproblem
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/osscp/osscp-go/cvx"
@@ -41,6 +42,8 @@ type Subproblem struct {
 	Predicted []float64
 	// Solves counts the QPs since Reset.
 	Solves int
+	// Failure says why the last QP gave no step, in the back end's words. It is nil if it gave one.
+	Failure error
 
 	nlp     *nlp.NLP
 	backend backend
@@ -79,6 +82,7 @@ const MostShrink = 0.5
 // Reset fits the subproblem to the rows that its NLP has laid out. With keepSolver, the
 // solver stays set up where the pattern allows, and what follows may depend on its past.
 func (s *Subproblem) Reset(keepSolver bool) {
+	s.Failure = nil
 	s.Solves, s.CostScale, s.MostShrink, s.MostLength = 0, 1, MostShrink, math.Inf(1)
 	s.Shares, s.rowShares, s.inverses = s.Shares[:0], s.rowShares[:0], s.inverses[:0]
 	if s.a.fitFixed(s.nlp) && keepSolver && len(s.first) > 0 {
@@ -198,13 +202,16 @@ func (s *Subproblem) solve(ctx context.Context, changed cvx.Change, start []floa
 		s.backend.meter.Charge()
 	}
 	if err != nil { // short of a cancellation, the numbers have overflowed
-		s.backend.ready = false
+		s.backend.ready, s.Failure = false, fmt.Errorf("the QP back end refused a subproblem: %w", err)
 		return cvx.NumericalFailure, ctx.Err()
 	}
-	if Usable(solution.Status) {
-		copy(s.Step, solution.X)
-		copy(s.Y, solution.Y)
+	if !Usable(solution.Status) {
+		s.Failure = fmt.Errorf("the QP back end ended a subproblem with the status %q", solution.Status)
+		return solution.Status, nil
 	}
+	s.Failure = nil
+	copy(s.Step, solution.X)
+	copy(s.Y, solution.Y)
 	return solution.Status, nil
 }
 

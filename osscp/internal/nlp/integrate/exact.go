@@ -53,7 +53,7 @@ func (e *exact) forget() { e.known = e.known[:0] }
 // applies reports whether the Batch holds whole steps of a linear phase, for which one explicit substep is not enough.
 func (e *exact) applies(phase, n int) bool {
 	in, d := e.in, e.in.phases[phase]
-	if !d.linear || in.schedule.most == 1 && !in.schedule.stiff[phase] {
+	if !d.linear || in.schedule.most == 1 && !in.schedule.stiff[phase] || in.interrupted() {
 		return false
 	}
 	for lane := range n {

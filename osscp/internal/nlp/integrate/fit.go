@@ -103,7 +103,7 @@ func (in *Integrator) fitPhase(z []float64, phase int, accuracy Accuracy, anew b
 	stiff := &in.schedule.stiff[phase]
 	was := *stiff
 	*stiff = was && !anew
-	for i := 0; i < len(in.batch.Steps); i++ {
+	for i := 0; i < len(in.batch.Steps) && !in.interrupted(); i++ {
 		if r := in.batch.Steps[i]; r.Phase == phase {
 			if in.subdivide(z, r, accuracy, anew) {
 				changed = in.keepCuts(r) || changed

@@ -26,9 +26,12 @@ type Integrator struct {
 	// State holds the end of the last flow: the states, and then the integral cost.
 	// Sensitivity holds its derivatives, NV for each.
 	State, Sensitivity []expr.Lanes
-	// Err is set once the derivatives that a schedule needs prove too large to compile.
+	// Err is set once the derivatives that a schedule needs prove too large to compile, or work is cut short
+	// under a Watch.
 	Err error
 
+	// ended is the Err method of the context that is watched, or nil.
+	ended    func() error
 	batch    *eval.Batch
 	phases   []*Dynamics
 	nx, nv   int
@@ -71,7 +74,7 @@ func (in *Integrator) scheme(phase int) scheme {
 func (in *Integrator) advance(n int, to *expr.Lanes, substep func()) {
 	b := in.batch
 	from, stretch := b.From(), b.Stretch()
-	for more := true; more; {
+	for more := true; more && !in.interrupted(); {
 		ends := *to
 		more = false
 		for lane := 0; lane < n && in.schedule.most > 1; lane++ {
@@ -95,6 +98,9 @@ func (in *Integrator) divide(n, substeps int, substep func()) {
 		b.Stretch()[lane] /= float64(substeps)
 	}
 	for range substeps {
+		if in.interrupted() {
+			return
+		}
 		substep()
 		copy(b.In, in.State[:in.nx])
 		b.From().Add(b.Stretch())
@@ -144,6 +150,9 @@ func (in *Integrator) Linearize(phase, n int) {
 // AddHessian follows Linearize over the steps of a range. It adds the Hessian of adjoints · State
 // to their blocks, by a backward sweep that overwrites the adjoints and the Batch.
 func (in *Integrator) AddHessian(r eval.Range, adjoints []expr.Lanes, blocks *eval.Blocks) {
+	if in.interrupted() {
+		return
+	}
 	if in.linearized == 0 {
 		in.exact.addHessian(r, &adjoints[in.nx], blocks)
 		return
@@ -153,7 +162,7 @@ func (in *Integrator) AddHessian(r eval.Range, adjoints []expr.Lanes, blocks *ev
 	if in.linearized > 1 || in.schedule.stiff[r.Phase] {
 		c.sum = num.Zeroed(c.sum, in.nv*in.nv)
 	}
-	for substep := in.linearized - 1; substep >= 0; substep-- {
+	for substep := in.linearized - 1; substep >= 0 && !in.interrupted(); substep-- {
 		in.scheme(r.Phase).addHessian(in.phases[r.Phase], r, substep, adjoints, blocks)
 	}
 	for i := 0; i < in.nv && len(c.sum) > 0; i++ {

@@ -55,6 +55,9 @@ func (in *Integrator) subdivide(z []float64, r eval.Range, accuracy Accuracy, an
 			}
 		}
 		in.stepTwice(r)
+		if in.interrupted() {
+			break
+		}
 		for lane, pending := range f.pending[:r.N] {
 			if len(pending) == 0 {
 				continue

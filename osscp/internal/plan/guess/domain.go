@@ -60,7 +60,9 @@ func inDomain(ctx context.Context, n *nlp.NLP, s Sketch, point *nlp.Point, optio
 		}
 		p.Project(point.Z, true)
 		n.Reset(p, point.Z)
+		n.Integrator.Watch(ctx)
 		n.Integrator.Fit(point.Z, roughAccuracy(n, options))
+		n.Integrator.Unwatch()
 		if n.Evaluate(point) {
 			return Sketch{s.Name, slices.Clone(point.Z), s.Weights}, true
 		}
