@@ -37,6 +37,7 @@ type variable struct {
 
 // LoadHessian takes in a share of the NLP's Hessian.
 func (s *Subproblem) LoadHessian(share float64) {
+	s.stepIsNear = false
 	h := &s.hessian
 	h.share, h.convex, h.clipped, h.largest = share, true, false, 0
 	h.findVariables(s.nlp.Hessian.Entries, s.nlp.Model.Frame.NV)

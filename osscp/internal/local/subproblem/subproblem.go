@@ -45,6 +45,9 @@ type Subproblem struct {
 	// Failure says why the last QP gave no step, in the back end's words. It is nil if it gave one.
 	Failure error
 
+	// stepIsNear says that Step solves a QP at the same point, which had fewer rows or other weights.
+	stepIsNear bool
+
 	nlp     *nlp.NLP
 	backend backend
 	qp      cvx.QP
@@ -82,7 +85,7 @@ const MostShrink = 0.5
 // Reset fits the subproblem to the rows that its NLP has laid out. With keepSolver, the
 // solver stays set up where the pattern allows, and what follows may depend on its past.
 func (s *Subproblem) Reset(keepSolver bool) {
-	s.Failure = nil
+	s.Failure, s.stepIsNear = nil, false
 	s.Solves, s.CostScale, s.MostShrink, s.MostLength = 0, 1, MostShrink, math.Inf(1)
 	s.Shares, s.rowShares, s.inverses = s.Shares[:0], s.rowShares[:0], s.inverses[:0]
 	if s.a.fitFixed(s.nlp) && keepSolver && len(s.first) > 0 {
@@ -161,7 +164,12 @@ func (s *Subproblem) CenterProximal(z, center []float64) {
 // Solve finds Step and Y, and from the rows c their Predicted values. It returns the QP's
 // status, and an error only if the context ends the work.
 func (s *Subproblem) Solve(ctx context.Context, c []float64, tolerance float64) (cvx.Status, error) {
-	status, err := s.solve(ctx, cvx.Everything, s.zero, tolerance)
+	start := s.zero
+	if s.stepIsNear {
+		start = s.Step
+	}
+	status, err := s.solve(ctx, cvx.Everything, start, tolerance)
+	s.stepIsNear = Usable(status)
 	if Usable(status) {
 		s.predict(c)
 	}
