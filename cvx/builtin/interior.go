@@ -168,7 +168,7 @@ func (s *solver) balance(gap float64) {
 	case gap > max(s.tolerance, 100*primal*normInf(s.point.y), dual*normInf(s.point.x)):
 	case 30*primal > dual && in.delta > leastDelta:
 		in.bias /= 10
-	case dual > 3000*primal && in.delta < mostDelta:
+	case dual > 3000*primal && in.delta < mostDelta && !s.isStationary():
 		in.bias *= 10
 	}
 }

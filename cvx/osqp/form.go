@@ -13,35 +13,52 @@ import (
 
 // form is a scaled QP, with the patterns that OSQP is given, and ADMM's iterate on it.
 //
-// It leaves out idle rows, and entries of P that have only been zero. A change of the patterns
+// It leaves out idle rows, and entries of P and of long rows that have only been zero. A change of the patterns
 // costs a new workspace, so rows are added when needed but dropped only when many are idle.
 type form struct {
 	scaling
 
-	// kept marks the QP's rows that the form has, and curved the entries of P.
-	kept, curved []bool
-	rows         []row
-	place        []int // where each entry of those rows, in order, lies in a
-	source       []int // where each entry of p lies in the QP's P
+	// kept marks the QP's rows that the form has, and inP and inA the entries of its matrices.
+	kept, inP, inA []bool
+	rows           []row
+	// fromP and fromA hold where each entry of p and a lies in the QP's matrix.
+	fromP, fromA []int
 
 	p, a sparse.CSC
 	q    []float64
 	// x is the iterate, px its product with P, and unscaled the same point in the QP's units.
 	x, px, unscaled []float64
 
-	next []int
+	// Scratch memory.
+	next    []int
+	factors []float64
 }
 
-// reset leaves the form with no part of the QP.
+// longRow is the number of entries from which a row's zeros are left out. Few of a shorter row's stay zero.
+const longRow = 16
+
+// reset leaves the form with no rows and no curvature.
 func (f *form) reset(qp *cvx.QP) {
-	f.kept, f.curved = num.Zeroed(f.kept, len(qp.Lower)), num.Zeroed(f.curved, len(qp.P.Values))
+	f.kept = num.Zeroed(f.kept, len(qp.Lower))
+	f.inP, f.inA = num.Zeroed(f.inP, len(qp.P.Values)), num.Resize(f.inA, len(qp.A.Values))
+	for i, start := range qp.A.ColStart[:qp.A.Cols] {
+		entries := f.inA[start:qp.A.ColStart[i+1]]
+		for k := range entries {
+			entries[k] = len(entries) < longRow
+		}
+	}
 }
 
-// fitCost takes in new entries of P, and reports whether there were any.
-func (f *form) fitCost(qp *cvx.QP) (changed bool) {
-	for k, v := range qp.P.Values {
-		if !f.curved[k] && v != 0 {
-			f.curved[k], changed = true, true
+// fitEntries takes in new entries of the matrices, and reports whether there were any.
+func (f *form) fitEntries(qp *cvx.QP) bool {
+	newInP, newInA := markNonzeros(f.inP, qp.P.Values), markNonzeros(f.inA, qp.A.Values)
+	return newInP || newInA
+}
+
+func markNonzeros(marks []bool, values []float64) (changed bool) {
+	for k, v := range values[:len(marks)] {
+		if !marks[k] && v != 0 {
+			marks[k], changed = true, true
 		}
 	}
 	return changed
@@ -101,57 +118,60 @@ func (f *form) arrange(qp *cvx.QP) {
 }
 
 func (f *form) arrangeCost(qp *cvx.QP) {
-	f.p.ColStart, f.p.RowIndex, f.source = append(f.p.ColStart[:0], 0), f.p.RowIndex[:0], f.source[:0]
+	f.p.ColStart, f.p.RowIndex, f.fromP = append(f.p.ColStart[:0], 0), f.p.RowIndex[:0], f.fromP[:0]
 	for j := range qp.Q {
 		for k := qp.P.ColStart[j]; k < qp.P.ColStart[j+1]; k++ {
-			if f.curved[k] {
-				f.p.RowIndex, f.source = append(f.p.RowIndex, qp.P.RowIndex[k]), append(f.source, k)
+			if f.inP[k] {
+				f.p.RowIndex, f.fromP = append(f.p.RowIndex, qp.P.RowIndex[k]), append(f.fromP, k)
 			}
 		}
-		f.p.ColStart = append(f.p.ColStart, len(f.source))
+		f.p.ColStart = append(f.p.ColStart, len(f.fromP))
 	}
-	f.p.Values = num.Resize(f.p.Values, len(f.source))
+	f.p.Values = num.Resize(f.p.Values, len(f.fromP))
 }
 
 // arrangeRows transposes the rows, which the QP stores one after another.
 func (f *form) arrangeRows(qp *cvx.QP) {
-	n := len(qp.Q)
+	n, starts, variables := len(qp.Q), qp.A.ColStart, qp.A.RowIndex
 	start := num.Zeroed(f.a.ColStart, n+1)
 	for r := range f.rows {
-		variables, _ := qp.A.Column(f.rows[r].index)
-		for _, j := range variables {
-			start[j+1]++
+		for k := starts[f.rows[r].index]; k < starts[f.rows[r].index+1]; k++ {
+			if f.inA[k] {
+				start[variables[k]+1]++
+			}
 		}
 	}
 	for j := range n {
 		start[j+1] += start[j]
 	}
 	f.a.ColStart, f.a.RowIndex, f.a.Values = start, num.Resize(f.a.RowIndex, start[n]), num.Resize(f.a.Values, start[n])
-	f.next, f.place = append(f.next[:0], start...), slices.Grow(f.place[:0], start[n])
+	f.next, f.fromA = append(f.next[:0], start...), num.Resize(f.fromA, start[n])
 	for r := range f.rows {
-		variables, _ := qp.A.Column(f.rows[r].index)
-		for _, j := range variables {
-			f.a.RowIndex[f.next[j]] = r
-			f.place = append(f.place, f.next[j])
-			f.next[j]++
+		for k := starts[f.rows[r].index]; k < starts[f.rows[r].index+1]; k++ {
+			if next := &f.next[variables[k]]; f.inA[k] {
+				f.a.RowIndex[*next], f.fromA[*next] = r, k
+				*next++
+			}
 		}
 	}
 }
 
 func (f *form) fillMatrices(qp *cvx.QP) {
-	for j, scale := range f.variable {
-		for k := f.p.ColStart[j]; k < f.p.ColStart[j+1]; k++ {
-			f.p.Values[k] = qp.P.Values[f.source[k]] * f.cost * scale * f.variable[f.p.RowIndex[k]]
-		}
-	}
-	place := f.place
+	f.factors = num.Resize(f.factors, len(f.rows))
 	for r := range f.rows {
-		i := f.rows[r].index
-		variables, values := qp.A.Column(i)
-		for k, j := range variables {
-			f.a.Values[place[k]] = values[k] * f.row[i] * f.variable[j]
+		f.factors[r] = f.row[f.rows[r].index]
+	}
+	fill(&f.p, qp.P.Values, f.fromP, f.variable, f.variable, f.cost)
+	fill(&f.a, qp.A.Values, f.fromA, f.factors, f.variable, 1)
+}
+
+// fill gives a matrix its values, each times the factors of its row, of its column and of the whole.
+func fill(m *sparse.CSC, values []float64, from []int, row, column []float64, whole float64) {
+	rows, filled, k := m.RowIndex[:len(from)], m.Values[:len(from)], 0
+	for j, end := range m.ColStart[1:] {
+		for factor := whole * column[j]; k < end; k++ {
+			filled[k] = values[from[k]] * factor * row[rows[k]]
 		}
-		place = place[len(variables):]
 	}
 }
 

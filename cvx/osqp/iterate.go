@@ -39,7 +39,7 @@ func (s *solver) begin(tolerance float64) {
 	s.solution.Status, s.solution.Iterations = "", 0
 	s.solution.X, s.solution.Y = append(s.solution.X[:0], s.x...), append(s.solution.Y[:0], s.y...)
 	newRows := s.form.fitRows(s.qp)
-	newCost := s.changed == cvx.Everything && s.form.fitCost(s.qp)
+	newEntries := s.changed == cvx.Everything && s.form.fitEntries(s.qp)
 	s.pathAt = mostRounds
 	if s.hard {
 		s.pathAt = hopefulRounds + 2
@@ -50,7 +50,7 @@ func (s *solver) begin(tolerance float64) {
 		s.work.useSigma(sigma)
 	}
 	s.hard = false
-	if newRows || newCost {
+	if newRows || newEntries {
 		s.work.close()
 	}
 	s.load()

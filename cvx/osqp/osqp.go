@@ -6,8 +6,8 @@
 // OSQP does every factorisation and every ADMM iteration. This package decides
 // what it is given and when it has finished:
 //
-//   - Idle rows are left out, as are entries of P that have only been zero. The
-//     workspace is kept until it needs a part that it lacks.
+//   - Idle rows are left out, as are entries of P and of long rows that have only
+//     been zero. The workspace is kept until it needs a part that it lacks.
 //   - There are no slack variables. A penalty is linear on each side of its bound,
 //     so OSQP gets the side that the row is on, as a hard row with a linear cost.
 //   - OSQP runs in short rounds. Between them the rows are rescaled, which gives

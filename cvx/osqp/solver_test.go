@@ -170,6 +170,26 @@ func TestExplicitZeroKeepsItsPlace(t *testing.T) {
 	assert.InDelta(t, 0.5, solve(t, s, cvx.Solved).X[0], 1e-7)
 }
 
+func TestAZeroInALongRowMayChange(t *testing.T) {
+	var b cvx.Builder
+	var terms []cvx.Term
+	for range longRow {
+		x := b.Var()
+		b.Square(1, 0, x.Times(1))
+		terms = append(terms, x.Times(0))
+	}
+	b.Constrain(1, 1, terms...)
+	qp, err := b.Build()
+	require.NoError(t, err)
+	s := setUp(t, cvx.Settings{}, qp)
+	for j := range 3 {
+		qp.A.Values[j] = 1
+		require.NoError(t, s.Update(cvx.Everything))
+		assert.InDelta(t, 1/float64(j+1), solve(t, s, cvx.Solved).X[j], 1e-7)
+		assert.Len(t, s.form.a.Values, j+1)
+	}
+}
+
 func TestVectorUpdateKeepsTheFactor(t *testing.T) {
 	c := qptest.Staged(2, 20, 3, 1)
 	s := setUp(t, cvx.Settings{Prescaled: true}, c.QP)

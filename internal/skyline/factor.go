@@ -11,9 +11,9 @@ func (p panel) tile(values []float64, j int) (a, b, c, d *lanes) {
 }
 
 func factorGo(m *Matrix) bool {
-	for i, p := range m.panels {
+	for i, p := range m.trimmed {
 		for j := p.first; j <= 4*i; j += 4 {
-			other, u := m.panels[j/4], (*[4]lanes)(m.columns[j:])
+			other, u := m.trimmed[j/4], (*[4]lanes)(m.columns[j:])
 			t0, t1, t2, t3 := p.tile(m.Values, j)
 			for c := range u {
 				u[c][0], u[c][1], u[c][2], u[c][3] = t0[c], t1[c], t2[c], t3[c]
@@ -77,7 +77,7 @@ func factorTile(u *[4]lanes, t [4]*lanes) bool {
 
 func solveGo(m *Matrix, b []float64) {
 	solveLower(m, b)
-	for i, p := range m.panels {
+	for i, p := range m.trimmed {
 		for r := range 4 {
 			b[4*i+r] *= m.Values[p.origin+r*p.stride+4*i+r]
 		}
@@ -86,7 +86,7 @@ func solveGo(m *Matrix, b []float64) {
 }
 
 func solveLower(m *Matrix, b []float64) {
-	for i, p := range m.panels {
+	for i, p := range m.trimmed {
 		x := (*lanes)(b[4*i:])
 		x0, x1, x2, x3 := x[0], x[1], x[2], x[3]
 		for j := p.first; j < 4*i; j += 4 {
@@ -106,8 +106,8 @@ func solveLower(m *Matrix, b []float64) {
 }
 
 func solveUpper(m *Matrix, b []float64) {
-	for i := len(m.panels) - 1; i >= 0; i-- {
-		p, x := m.panels[i], (*lanes)(b[4*i:])
+	for i := len(m.trimmed) - 1; i >= 0; i-- {
+		p, x := m.trimmed[i], (*lanes)(b[4*i:])
 		d0, d1, d2, _ := p.tile(m.Values, 4*i)
 		x3 := x[3]
 		x2 := x[2] - d2[3]*x3

@@ -62,7 +62,7 @@
 // diagonal is in column BX has the address R13, and the strides R14 and R15.
 TEXT ·factorAVX(SB), NOSPLIT, $0-9
 	MOVQ         m+0(FP), DI
-	MOVQ         Matrix_panels(DI), R8
+	MOVQ         Matrix_trimmed(DI), R8
 	XORQ         R9, R9
 	VXORPD       X13, X13, X13
 	MOVQ         $0x3ff0000000000000, AX
@@ -93,7 +93,7 @@ tile:
 	VUNPCKHPD   Y7, Y6, Y3
 
 	IMUL3Q  $(panel__size/4), BX, R13
-	ADDQ    Matrix_panels(DI), R13
+	ADDQ    Matrix_trimmed(DI), R13
 	MOVQ    Matrix_Values(DI), AX
 	PANEL(R13, AX, SI, R14, R15)
 	MOVQ    panel_first(R8), CX
@@ -177,7 +177,7 @@ TEXT ·solveAVX(SB), NOSPLIT, $0-32
 	MOVQ m+0(FP), DI
 	MOVQ b_base+8(FP), SI
 	MOVQ b_len+16(FP), CX
-	MOVQ Matrix_panels(DI), R8
+	MOVQ Matrix_trimmed(DI), R8
 	MOVQ Matrix_Values(DI), AX
 	MOVQ Matrix_columns(DI), DX
 	XORQ R9, R9

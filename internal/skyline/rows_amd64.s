@@ -102,12 +102,14 @@ done:
 // func addGramAVX(m *Matrix, a *Rows, d []float64)
 //
 // Each chunk R13 of a row meets the chunks CX up to itself, in the panel at DI
-// with the strides R14 and R15.
+// with the strides R14 and R15. Y7 selects all bits but the signs.
 TEXT ·addGramAVX(SB), NOSPLIT, $0-40
 	MOVQ a+8(FP), AX
 	ROWS
 	MOVQ m+0(FP), AX
 	MOVQ d_base+16(FP), SI
+	VPCMPEQQ Y7, Y7, Y7
+	VPSRLQ   $1, Y7, Y7
 
 row:
 	NEXT
@@ -120,6 +122,11 @@ row:
 	JGE          row
 
 panel:
+	// A chunk of zeros adds nothing.
+	LEAQ         4(R13), CX
+	VMOVUPD      (R9)(R13*8), Y0
+	VPTEST       Y7, Y0
+	JEQ          next
 	MOVL         (R10)(R13*1), DX
 	IMUL3Q       $(panel__size/4), DX, DX
 	ADDQ         Matrix_panels(AX), DX

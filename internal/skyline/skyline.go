@@ -26,6 +26,8 @@ type Matrix struct {
 
 	origin []int // Index(i, 0)
 	panels []panel
+	// trimmed holds the panels of the factor, which leave out the tiles of zeros that a row starts with.
+	trimmed []panel
 	// columns is Factor's workspace: the columns of L·D in the present panel.
 	columns []lanes
 	// padded is Solve's workspace.
@@ -60,6 +62,7 @@ func panelFirst(first []int, i int) int {
 func (m *Matrix) Reset(first []int) {
 	n := simd.Pad(len(first))
 	m.origin, m.panels = num.Zeroed(m.origin, n), num.Zeroed(m.panels, n/4)
+	m.trimmed = num.Resize(m.trimmed, n/4)
 	m.columns, m.padded = num.Zeroed(m.columns, n), num.Zeroed(m.padded, n)
 	size := 0
 	for i := 0; i < n; i += 4 {
@@ -77,16 +80,18 @@ func (m *Matrix) Reset(first []int) {
 
 // ResetLike makes m a zero matrix with the profile of another. The two share their workspace.
 func (m *Matrix) ResetLike(other *Matrix) {
-	values := num.Zeroed(m.Values, len(other.Values))
-	*m = *other
-	m.Values = values
+	m.share(other, num.Zeroed(m.Values, len(other.Values)))
 }
 
 // Set makes m a copy of another matrix. The two share their workspace.
 func (m *Matrix) Set(other *Matrix) {
-	values := append(m.Values[:0], other.Values...)
+	m.share(other, append(m.Values[:0], other.Values...))
+}
+
+func (m *Matrix) share(other *Matrix, values []float64) {
+	trimmed := num.Resize(m.trimmed, len(other.panels))
 	*m = *other
-	m.Values = values
+	m.Values, m.trimmed = values, trimmed
 }
 
 // Index returns the place in Values of the entry (i, j), for first[i] ≤ j ≤ i.
@@ -165,7 +170,25 @@ func (m *Matrix) Factor() bool {
 		clear(row)
 		row[i-p.first] = 1
 	}
+	m.trim()
 	return factor(m)
+}
+
+// trim finds the profile of the values, which can be far narrower than that of the pattern: within one step, a
+// state of a long chain feels only its neighbours. A narrow panel is not worth the search.
+func (m *Matrix) trim() {
+	const narrow = 32
+	copy(m.trimmed, m.panels)
+	for i := range m.trimmed {
+		p := &m.trimmed[i]
+		for p.stride > narrow && p.first < 4*i {
+			a, b, c, d := p.tile(m.Values, p.first)
+			if zero := (lanes{}); *a != zero || *b != zero || *c != zero || *d != zero {
+				break
+			}
+			p.first += 4
+		}
+	}
 }
 
 // Solve overwrites b with the solution of the factored system.

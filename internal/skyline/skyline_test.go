@@ -75,6 +75,32 @@ func TestFactorAndSolveAgreeWithDenseCholesky(t *testing.T) {
 	})
 }
 
+func TestFactorOfABandWithinAWideProfile(t *testing.T) {
+	withEachKernel(t, func(t *testing.T) {
+		const n = 90
+		random, m := rand.New(rand.NewPCG(2, 2)), New(make([]int, n))
+		for _, band := range []int{3, 50, 9} {
+			dense := mat.NewSymDense(n, nil)
+			clear(m.Values)
+			for i := range n {
+				for j := max(0, i-random.IntN(band)); j < i; j++ {
+					dense.SetSym(i, j, random.NormFloat64())
+					m.Values[m.Index(i, j)] = dense.At(i, j)
+				}
+				dense.SetSym(i, i, 30)
+			}
+			m.Shift(0, 30)
+			require.True(t, m.Factor())
+			b := randomVector(random, n)[:n]
+			x := slices.Clone(b)
+			m.Solve(x)
+			var product mat.VecDense
+			product.MulVec(dense, mat.NewVecDense(n, x))
+			require.InDeltaSlice(t, b, product.RawVector().Data, 1e-12)
+		}
+	})
+}
+
 func TestLoadAndProductAgreeWithDense(t *testing.T) {
 	withEachKernel(t, func(t *testing.T) {
 		random := rand.New(rand.NewPCG(3, 3))

@@ -162,6 +162,9 @@ func (f *Fitter) findStep(n *nlp.NLP) bool {
 		for a, i := range columns {
 			derivative, start := weight*values[a]*f.scale[i], f.normal.Index(i, 0)
 			scaled[a], f.step[i] = derivative, f.step[i]-derivative*residual
+			if derivative == 0 { // as most are in a long chain of states
+				continue
+			}
 			for b, j := range columns[:a+1] {
 				normal[start+j] += derivative * scaled[b]
 			}
