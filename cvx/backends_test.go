@@ -74,6 +74,22 @@ func TestKnownSolutions(t *testing.T) {
 	}
 }
 
+// Users write 1e9 for no limit. The slack of such a bound cannot meet an absolute tolerance.
+func TestFarBoundsChangeNothing(t *testing.T) {
+	forEachBackend(t, cvx.Settings{Prescaled: true}, func(t *testing.T, s cvx.Solver) {
+		for seed := range uint64(seeds) {
+			for _, far := range []float64{1e9, 1e15} {
+				qp := qptest.Families[seed%3].Make(seed).QP
+				for i := range qp.Lower {
+					qp.Lower[i], qp.Upper[i] = max(qp.Lower[i], -far), min(qp.Upper[i], far)
+				}
+				require.NoError(t, s.Setup(qp))
+				requireOptimal(t, qp, solve(t, s), seed)
+			}
+		}
+	})
+}
+
 func TestProblemsWithoutSolution(t *testing.T) {
 	for status, build := range map[cvx.Status]func(uint64) *cvx.QP{
 		cvx.Infeasible: qptest.Infeasible,

@@ -35,6 +35,8 @@ type interior struct {
 	delta, bias float64
 	// leash is the primal proximal weight ρ for each unit of the gap.
 	leash float64
+	// rounding is what the slack of the furthest bound loses in its last digits.
+	rounding float64
 	// lastGap is the gap that a step should improve on.
 	lastGap    float64
 	dx, rowSum []float64
@@ -84,13 +86,14 @@ func (s *solver) solveInterior(ctx context.Context) cvx.Status {
 }
 
 // measure gives p the sides' multipliers, and prepares the next step. It returns
-// the duality gap and the largest residual of a side.
+// the duality gap and the largest residual of a side, beyond rounding.
 func (in *interior) measure(p *point) (gap, residual float64) {
 	in.gather(p.y, in.sides.y)
 	copy(in.sides.value, p.ax)
 	in.spread(in.sides.value)
 	in.delta = num.Clamp(in.bias*fitDelta(p.y), leastDelta, mostDelta)
-	return prepare(&in.sides, in.delta)
+	gap, residual = prepare(&in.sides, in.delta)
+	return gap, max(residual-in.rounding, 0)
 }
 
 // finish tries to jump from the iterate to the exact solution, on the active
@@ -168,7 +171,7 @@ func (s *solver) balance(gap float64) {
 	case gap > max(s.tolerance, 100*primal*normInf(s.point.y), dual*normInf(s.point.x)):
 	case 30*primal > dual && in.delta > leastDelta:
 		in.bias /= 10
-	case dual > 3000*primal && in.delta < mostDelta && !s.isStationary():
+	case dual > 3000*primal && in.delta < mostDelta:
 		in.bias *= 10
 	}
 }

@@ -73,20 +73,14 @@ func (s *solver) rowLimit() float64 {
 	return min(s.tolerance, rowTolerance+cancellation*normInf(s.point.y)) + min(cancellation*normInf(s.point.x), s.tolerance*1e3)
 }
 
-// isStationary tests the dual residual, which it leaves in the point.
-func (s *solver) isStationary() bool {
-	m, p := &s.model, &s.point
-	copy(p.residual, p.gradient)
-	m.rows.AddTransposed(p.residual, p.y)
-	limit := s.tolerance*(1+max(normInf(p.gradient), normInf(m.q))) + cancellation*normInf(p.y)
-	return normInf(p.residual) <= limit
-}
-
 // isSolution tests the KKT conditions at the iterate, from x and y alone. They
 // must hold in the model's units, and in the QP's.
 func (s *solver) isSolution() bool {
 	m, p := &s.model, &s.point
-	if !s.isStationary() {
+	copy(p.residual, p.gradient)
+	m.rows.AddTransposed(p.residual, p.y)
+	limit := s.tolerance*(1+max(normInf(p.gradient), normInf(m.q))) + cancellation*normInf(p.y)
+	if !(normInf(p.residual) <= limit) {
 		return false
 	}
 	m.rows.Multiply(p.ax, p.x)

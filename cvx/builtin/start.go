@@ -73,6 +73,7 @@ func (in *interior) start(m *model, p *point, o opening) {
 		s.startEquality(k, 0, math.Inf(1), o)
 		s.value[k], s.change[k] = 0, 0
 	}
+	in.rounding = roundoff * normInf(s.bound)
 	in.pairs = floats.Sum(s.low.present) + floats.Sum(s.high.present)
 	in.leash = leash / (max(in.pairs, 1) * max(1, o.slack*o.slack))
 }

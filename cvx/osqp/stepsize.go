@@ -29,8 +29,8 @@ const (
 	// certain is the step size from which a row is held at its bound for a round.
 	certain = 1e5
 
-	// growth is the factor on ρ after a round in which a row stayed as it was.
-	growth = 100
+	// growth is the factor on ρ after a round in which a row stayed as it was. An equality gets it twice.
+	growth = 10
 	// lean is how far past neutral ρ goes when a row meets or leaves its bound.
 	lean = 10
 	// patience is the number of changes after which both have fallen to their roots.
@@ -59,7 +59,7 @@ func (f *form) startStepSizes(softest, ceiling float64) {
 		case room >= 0 && y == 0 && r.lower < r.upper || room < 0 && y >= saturated*r.weight:
 			r.rho, r.wasOnBound = 1e-4*r.neutral()/(math.Abs(room)+1e-3), false
 		case r.lower == r.upper:
-			r.rho = ceiling / growth
+			r.rho = ceiling / (growth * growth)
 		case y != 0:
 			r.rho = 300 * math.Sqrt(y)
 		default:
@@ -78,6 +78,8 @@ func (f *form) adaptStepSizes(changes int, softest, ceiling float64) {
 		r := &f.rows[k]
 		rho, onBound := r.rho, r.place.onBound()
 		switch {
+		case onBound && r.wasOnBound && r.lower == r.upper:
+			rho *= factor * factor
 		case onBound && r.wasOnBound:
 			rho *= factor
 		case onBound:
