@@ -286,6 +286,9 @@ func TestCheckCatchesEachKindOfTampering(t *testing.T) {
 	}
 	verdict, err := check(func(*osscp.Trajectory) {})
 	require.NoError(t, err)
+	assert.True(t, verdict.Feasible)
+	verdict, err = p.CheckBy(t.Context(), r.Trajectory, osscp.Strict)
+	require.NoError(t, err)
 	assert.Equal(t, r.Verdict, verdict)
 	for want, tamper := range map[string]func(*osscp.Trajectory){
 		"dynamics of y":    func(c *osscp.Trajectory) { c.Values("y")[3] += 1e-4 },

@@ -1,6 +1,7 @@
 package osscp
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -38,11 +39,14 @@ func solveFleet(ctx context.Context, start time.Time, p *spec.Problem, options O
 	if s.options, err = options.forFleet(); err != nil {
 		return nil, err
 	}
-	if s.options.Deadline > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadline(ctx, start.Add(s.options.Deadline))
-		defer cancel()
+	strict, share := s.options.strict(true), 1.0
+	if strict {
+		share -= fleetFinishShare
 	}
+	finishing, stopFinish := s.options.untilDeadline(ctx, start, 1)
+	defer stopFinish()
+	ctx, stop := s.options.untilDeadline(ctx, start, share)
+	defer stop()
 	members, err := s.compile(ctx)
 	setupTime := time.Since(start)
 	if errors.Is(err, expr.ErrStopped) {
@@ -59,7 +63,14 @@ func solveFleet(ctx context.Context, start time.Time, p *spec.Problem, options O
 	if err != nil {
 		return nil, err
 	}
-	return s.result(solved, ctx.Err(), setupTime)
+	stopped := ctx.Err()
+	if strict {
+		if err := s.finish(finishing, solved); err != nil {
+			return nil, err
+		}
+		stopped = cmp.Or(stopped, finishing.Err())
+	}
+	return s.result(solved, stopped, setupTime)
 }
 
 // compileOvertime is how long a fleet may still be compiled after its context has ended, so that a small one always
@@ -173,7 +184,7 @@ func (s *fleetSolver) result(solved *fleet.Result, stopped error, setupTime time
 		r.addExtrapolations(s.problem.VehicleName(i), extrapolations(s.vehicles[i], o.Instance, o.Z))
 	}
 	for _, plan := range solved.Plans {
-		candidate := Candidate{plan.Name, plan.Cost, plan.Feasible(), plan.Rounds, s.export(plan)}
+		candidate := Candidate{plan.Name, plan.Cost, plan.Feasible(), plan.Rounds, s.export(plan), exportRule(plan.Rule)}
 		r.Candidates = append(r.Candidates, candidate)
 	}
 	r.Trajectory, r.Elapsed = r.Candidates[0].Trajectory, time.Since(s.start)

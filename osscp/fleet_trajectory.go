@@ -26,12 +26,12 @@ func eachTrajectory(p *spec.Problem, t Trajectory, visit func(v *spec.Problem, o
 }
 
 // checkVehicles is Check for a fleet.
-func checkVehicles(ctx context.Context, p *spec.Problem, t Trajectory) (Verdict, error) {
+func checkVehicles(ctx context.Context, p *spec.Problem, t Trajectory, options verify.Options) (Verdict, error) {
 	var vehicles []*setup.Problem
 	var instances []*ocp.Instance
 	var zs [][]float64
 	if err := eachTrajectory(p, t, func(v *spec.Problem, own VehicleTrajectory) error {
-		c, z, err := load(v, own.Trajectory, setup.ForChecking)
+		c, z, err := loadToCheck(v, own.Trajectory)
 		if err == nil {
 			vehicles, instances, zs = append(vehicles, c), append(instances, c.Instance), append(zs, z)
 		}
@@ -39,16 +39,23 @@ func checkVehicles(ctx context.Context, p *spec.Problem, t Trajectory) (Verdict,
 	}); err != nil {
 		return Verdict{}, err
 	}
+	last := 0.0
+	for _, own := range t.Vehicles {
+		last = max(last, own.Duration)
+	}
+	if t.Duration != 0 && math.Abs(t.Duration-last) > timeRounding*last { // false where none is stated
+		return Verdict{}, spec.Path{"result", "duration"}.Errorf("is %v, but the last vehicle arrives at %v", t.Duration, last)
+	}
 	var followed []*verify.Vehicle
 	for i, size := range verify.LeastSizes(instances) {
 		checker, trajectory := vehicles[i].Check.NewChecker(), instances[i].At(zs[i])
-		own := checker.Check(ctx, trajectory, verify.Options{})
-		followed = append(followed, checker.Follow(ctx, p.VehicleName(i), trajectory, own, size, verify.Options{}))
+		own := checker.Check(ctx, trajectory, options)
+		followed = append(followed, checker.Follow(ctx, p.VehicleName(i), trajectory, own, size, options))
 		if err := ctx.Err(); err != nil {
 			return Verdict{}, err
 		}
 	}
-	verdict := exportVerdict(verify.CheckFleet(ctx, followed, verify.Options{}))
+	verdict := exportVerdict(verify.CheckFleet(ctx, followed, options))
 	if err := ctx.Err(); err != nil {
 		return Verdict{}, err
 	}

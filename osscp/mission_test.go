@@ -237,7 +237,9 @@ dynamics: {x: f(x)*u}
 cost: {integral: u^2}`
 	assert.Empty(t, converge(t, parse(t, text), quick).Extrapolations)
 	r := converge(t, parse(t, strings.Replace(text, "goal: 2", "goal: 2.5", 1)), quick)
-	assert.Equal(t, []osscp.Violation{{Name: "table f", Time: 1, Amount: 0.5}}, r.Extrapolations)
+	require.Len(t, r.Extrapolations, 1)
+	assert.Equal(t, osscp.Violation{Name: "table f", Time: 1, Amount: r.Values("x")[4] - 2}, r.Extrapolations[0])
+	assert.InDelta(t, 0.5, r.Extrapolations[0].Amount, 1e-9)
 }
 
 func TestAGuessGivesUnknownsAndLengths(t *testing.T) {

@@ -23,6 +23,9 @@ type Options struct {
 	Seed uint64
 	// Effort scales how widely Explore searches before it stops. Zero means 1.
 	Effort float64
+	// Strict chooses the rule by which a result is feasible: Strict if it is true, and Loose if
+	// it is false. Where it is nil the rule is Strict, except in a Planner's solves after its first.
+	Strict *bool
 	// Weights makes SCP and OSSCP run exactly as in the paper: fixed weights, in
 	// the user's units, from the Problem's own guesses. Where it is nil, SCP scales
 	// the problem and adapts its weights, and OSSCP takes the default Weights and

@@ -28,6 +28,8 @@ type Planner struct {
 	inner   *replan.Planner
 	options Options
 	closed  bool
+	// solved says that a solve has returned a result.
+	solved bool
 }
 
 var errClosed = errors.New("the planner is closed")
@@ -132,7 +134,8 @@ func (p *Planner) Solve(ctx context.Context) (result *Result, err error) {
 		method := func(ctx context.Context, options search.Options) (search.Result, error) {
 			return inner.Solve(ctx, tick, options)
 		}
-		result, err = solve(ctx, start, tick.Problem, &p.options, method)
+		result, err = solve(ctx, start, tick.Problem, &p.options, p.options.strict(!p.solved), method)
+		p.solved = p.solved || err == nil
 		return err
 	})
 	return result, err

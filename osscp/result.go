@@ -62,6 +62,11 @@ type Verdict struct {
 	// Feasible reports whether everything holds within its tolerance, at the nodes
 	// and between them. docs/feasible.md states the rules.
 	Feasible bool
+	// Rule is the one that the trajectory was judged by. A solve that is stopped before it can
+	// apply the Strict rule has judged it by the Loose one.
+	Rule Rule
+	// Replay says how the Strict rule integrated the controls. It is empty under the Loose rule.
+	Replay Replay
 	// Cost is the true cost, with no penalty in it.
 	Cost float64
 	// Violations holds the worst point of each thing that fails, worst first.
@@ -73,6 +78,27 @@ type Verdict struct {
 	// the distance in its argument's units. They are warnings, and no bar to being Feasible.
 	Extrapolations []Violation
 }
+
+// Rule says how much a feasible trajectory may be off by. docs/feasible.md states both.
+type Rule string
+
+const (
+	// Strict asks for a replay of the controls, on which no inequality is exceeded.
+	Strict Rule = "strict"
+	// Loose judges each step from its own node, and allows shares of each variable's range.
+	Loose Rule = "loose"
+)
+
+// Replay says how the states of a trajectory follow from its controls.
+type Replay string
+
+const (
+	// Whole means in one run from the first node.
+	Whole Replay = "whole"
+	// Stepwise means step by step, each from its own node. The dynamics are then so unstable that
+	// the plan can only be followed with feedback.
+	Stepwise Replay = "stepwise"
+)
 
 // Margin is how close a trajectory comes to a limit.
 type Margin struct {
@@ -174,6 +200,9 @@ type Candidate struct {
 	Feasible   bool
 	Iterations int
 	Trajectory Trajectory
+	// Rule is the one that Feasible is by. A solve applies the Strict rule to its best candidate
+	// alone, and to the next only if that fails.
+	Rule Rule
 }
 
 // Iterate is one iteration of one agent.
@@ -193,7 +222,7 @@ type Iterate struct {
 	// other agents.
 	PrimalResidual, DualResidual float64
 	// Improved marks a report to [Options.Progress] of a trajectory that is verified
-	// feasible and cheaper than any before it. It repeats an earlier iteration, and
+	// feasible by the Loose rule, and cheaper than any before it. It repeats an earlier iteration, and
 	// is not part of the History.
 	Improved bool
 	// Elapsed is the time since the call began.

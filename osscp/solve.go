@@ -13,11 +13,13 @@ import (
 	"github.com/osscp/osscp-go/internal/pool"
 	"github.com/osscp/osscp-go/internal/work"
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
+	"github.com/osscp/osscp-go/osscp/internal/local/finish"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 	"github.com/osscp/osscp-go/osscp/internal/plan/guess"
 	"github.com/osscp/osscp-go/osscp/internal/plan/search"
 	"github.com/osscp/osscp-go/osscp/internal/plan/setup"
+	"github.com/osscp/osscp-go/osscp/internal/verify"
 )
 
 // Solve finds the best trajectory that it can. An error means bad input or a
@@ -38,7 +40,7 @@ func Solve(ctx context.Context, p *Problem, options Options) (_ *Result, err err
 	}
 	workers := search.New(compiled.Model, options.searchConfig())
 	defer workers.Close()
-	return solve(ctx, start, compiled, &options, func(ctx context.Context, o search.Options) (search.Result, error) {
+	return solve(ctx, start, compiled, &options, options.strict(true), func(ctx context.Context, o search.Options) (search.Result, error) {
 		return workers.Solve(ctx, compiled.Instance, o)
 	})
 }
@@ -107,14 +109,20 @@ func (o *Options) searchOptions(compiled *setup.Problem) (search.Options, error)
 // searcher is a search from nothing, or a Planner's from its last plan.
 type searcher func(context.Context, search.Options) (search.Result, error)
 
-// solve runs a search under the deadline, and gathers its result.
-func solve(ctx context.Context, start time.Time, c *setup.Problem, o *Options, run searcher) (_ *Result, err error) {
+// solve runs a search under the deadline, and gathers its result. The strict finish follows if asked for.
+func solve(ctx context.Context, start time.Time, c *setup.Problem, o *Options, strict bool, run searcher) (_ *Result, err error) {
 	defer pool.Recover(&err)
 	options, err := o.searchOptions(c)
 	if err != nil {
 		return nil, err
 	}
-	ctx, meter, stop := work.WithDeadline(ctx, start, o.Deadline)
+	finishing, stopFinish := o.untilDeadline(ctx, start, 1)
+	defer stopFinish()
+	spare := 0
+	if strict {
+		spare = finishCharges
+	}
+	ctx, meter, stop := work.WithDeadline(ctx, start, o.Deadline, spare)
 	defer stop()
 	options.Meter = meter
 	_, options.Patient = ctx.Deadline()
@@ -127,7 +135,14 @@ func solve(ctx context.Context, start time.Time, c *setup.Problem, o *Options, r
 	if err != nil {
 		return nil, err
 	}
-	best, stopped := &found.Outcomes[0], work.Ended(ctx)
+	stopped := work.Ended(ctx)
+	if strict {
+		found.Outcomes = finish.Ranked(finishing, c.Model, found.Outcomes)
+	}
+	best := &found.Outcomes[0]
+	if stopped == nil && strict && best.Feasible() && best.Rule == verify.Loose {
+		stopped = finishing.Err()
+	}
 	result := &Result{
 		Status: status(best.Status, stopped), Cause: found.Cause, Verdict: exportVerdict(best.Verdict),
 		Method: o.Method, Backend: o.Backend, Iterations: found.Iterations, QPSolves: found.Solves,
@@ -143,7 +158,7 @@ func solve(ctx context.Context, start time.Time, c *setup.Problem, o *Options, r
 	}
 	result.Extrapolations = extrapolations(c, best.Instance, best.Z)
 	for _, o := range found.Outcomes {
-		candidate := Candidate{o.Name, o.Cost, o.Feasible(), o.Iterations, export(o.Instance, o.Z)}
+		candidate := Candidate{o.Name, o.Cost, o.Feasible(), o.Iterations, export(o.Instance, o.Z), exportRule(o.Rule)}
 		result.Candidates = append(result.Candidates, candidate)
 	}
 	result.Trajectory, result.Elapsed = result.Candidates[0].Trajectory, time.Since(start)

@@ -26,34 +26,82 @@ func load(p *spec.Problem, t Trajectory, setUp func(*spec.Problem) (*setup.Probl
 	return c, z, err
 }
 
+// A stated time may be off by these shares of the duration and of its step, as one that was printed is.
+const timeRounding, stepRounding = 1e-6, 1e-3
+
+// loadToCheck is load for a check. Where the problem gives the grid, the times follow from the duration, and
+// any that t states must agree with them.
+func loadToCheck(p *spec.Problem, t Trajectory) (*setup.Problem, []float64, error) {
+	c, z, err := load(p, t, setup.ForChecking)
+	if err != nil || len(t.Time) == 0 {
+		return c, z, err
+	}
+	m, at := c.Instance.Mesh, spec.Path{"result", "time"}
+	if len(t.Time) != m.Last+1 {
+		return nil, nil, at.Errorf("has %d values, but the problem needs %d", len(t.Time), m.Last+1)
+	}
+	for k, stated := range t.Time {
+		if want := m.Time(z, k); !(math.Abs(stated-want) <= timeRounding*t.Duration+stepRounding*m.Dt(z, k)) {
+			return nil, nil, at.Errorf("is %v at node %d, but the problem's grid and the duration make it %v", stated, k, want)
+		}
+	}
+	return c, z, nil
+}
+
 func extrapolations(c *setup.Problem, p *ocp.Instance, z []float64) []Violation {
 	return convertEach(c.Extrapolations(p, z), func(e setup.Extrapolation) Violation { return Violation(e) })
 }
 
+func exportRule(rule verify.Rule) Rule {
+	if rule == verify.Strict {
+		return Strict
+	}
+	return Loose
+}
+
 func exportVerdict(v verify.Verdict) Verdict {
-	verdict := Verdict{Feasible: v.Feasible(), Cost: v.Cost}
+	verdict := Verdict{Feasible: v.Feasible(), Rule: exportRule(v.Rule), Cost: v.Cost}
+	switch {
+	case !v.Checked():
+		verdict.Cost, verdict.Violations = math.NaN(), []Violation{{Name: "unfinished check", Amount: math.Inf(1)}}
+	case v.Stepwise:
+		verdict.Replay = Stepwise
+	case v.Rule == verify.Strict:
+		verdict.Replay = Whole
+	}
 	for _, violation := range v.Violations {
 		verdict.Violations = append(verdict.Violations, Violation{violation.Name, violation.Time, violation.Amount})
 	}
 	for _, margin := range v.Margins {
-		verdict.Margins = append(verdict.Margins, Margin(margin))
+		verdict.Margins = append(verdict.Margins, Margin{margin.Name, margin.Room, margin.Time, margin.Allowed})
 	}
 	return verdict
 }
 
-// Check re-simulates a trajectory on the nonlinear problem, as [Solve] does for
-// every trajectory that it returns.
-func (p *Problem) Check(ctx context.Context, t Trajectory) (_ Verdict, err error) {
+// Check re-simulates a trajectory from anywhere on the nonlinear problem, and judges it by
+// the Loose rule. Its Time may be empty where the problem gives the grid, and must otherwise fit it.
+func (p *Problem) Check(ctx context.Context, t Trajectory) (Verdict, error) {
+	return p.CheckBy(ctx, t, Loose)
+}
+
+// CheckBy is Check by the given rule.
+func (p *Problem) CheckBy(ctx context.Context, t Trajectory, rule Rule) (_ Verdict, err error) {
 	defer exportError(&err)
 	defer pool.Recover(&err)
-	if p.isFleet() {
-		return checkVehicles(ctx, p.toSpec(), t)
+	var options verify.Options
+	if rule == Strict {
+		options.Rule = verify.Strict
+	} else if rule != Loose {
+		return Verdict{}, spec.Path{"rule"}.Errorf("is %q, and must be %q or %q", rule, Strict, Loose)
 	}
-	c, z, err := load(p.toSpec(), t, setup.ForChecking)
+	if p.isFleet() {
+		return checkVehicles(ctx, p.toSpec(), t, options)
+	}
+	c, z, err := loadToCheck(p.toSpec(), t)
 	if err != nil {
 		return Verdict{}, err
 	}
-	verdict := exportVerdict(c.Check.NewChecker().Check(ctx, c.Instance.At(z), verify.Options{}))
+	verdict := exportVerdict(c.Check.NewChecker().Check(ctx, c.Instance.At(z), options))
 	if err := ctx.Err(); err != nil {
 		return Verdict{}, err
 	}

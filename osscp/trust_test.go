@@ -302,9 +302,14 @@ func TestCanceledConsensusKeepsNoOldVerdict(t *testing.T) {
 	verdicts := map[bool]int{}
 	for stop := calls; stop >= 0; stop -= 1 + calls/150 {
 		r, _ := run(stop)
-		verdict, err := p.Check(t.Context(), r.Trajectory)
+		verdict, err := p.CheckBy(t.Context(), r.Trajectory, r.Rule)
 		require.NoError(t, err)
-		require.Equal(t, verdict, r.Verdict, "canceled after %d of %d", stop, calls)
+		if r.Rule == osscp.Loose {
+			require.Equal(t, verdict, r.Verdict, "canceled after %d of %d", stop, calls)
+		} else { // a replay of a replay differs by rounding
+			require.Equal(t, verdict.Feasible, r.Feasible, "canceled after %d of %d", stop, calls)
+			require.InEpsilon(t, verdict.Cost, r.Cost, 1e-12, "canceled after %d of %d", stop, calls)
+		}
 		verdicts[r.Feasible]++
 	}
 	assert.Len(t, verdicts, 2, "some are feasible, and some are not")

@@ -19,6 +19,8 @@ type resultJSON struct {
 	Status       osscp.Status `json:"status"`
 	Cause        string       `json:"cause,omitempty"`
 	Feasible     bool         `json:"feasible"`
+	Rule         osscp.Rule   `json:"rule,omitempty"`
+	Replay       osscp.Replay `json:"replay,omitempty"`
 	Cost         number       `json:"cost"`
 	Stationarity *float64     `json:"stationarity,omitempty"`
 	trajectoryJSON
@@ -48,10 +50,11 @@ type marginJSON struct {
 }
 
 type candidateJSON struct {
-	Name       string `json:"name"`
-	Cost       number `json:"cost"`
-	Feasible   bool   `json:"feasible"`
-	Iterations int    `json:"iterations"`
+	Name       string     `json:"name"`
+	Cost       number     `json:"cost"`
+	Feasible   bool       `json:"feasible"`
+	Rule       osscp.Rule `json:"rule,omitempty"`
+	Iterations int        `json:"iterations"`
 	trajectoryJSON
 }
 
@@ -69,6 +72,7 @@ var errNoResult = errors.New("there is no result to write")
 func encodeResult(r *osscp.Result) resultJSON {
 	out := resultJSON{
 		Version: version, Status: r.Status, Cause: r.Cause, Feasible: r.Feasible, Cost: number(r.Cost),
+		Rule: r.Rule, Replay: r.Replay,
 		trajectoryJSON: encodeTrajectory(r.Trajectory),
 		Violations:     []violationJSON{}, Margins: []marginJSON{}, Candidates: []candidateJSON{},
 		Method: r.Method, Backend: r.Backend, Iterations: r.Iterations, QPSolves: r.QPSolves,
@@ -87,7 +91,7 @@ func encodeResult(r *osscp.Result) resultJSON {
 		out.Margins = append(out.Margins, marginJSON{m.Name, number(m.Room), number(m.Time), number(m.Allowed)})
 	}
 	for _, c := range r.Candidates {
-		out.Candidates = append(out.Candidates, candidateJSON{c.Name, number(c.Cost), c.Feasible, c.Iterations, encodeTrajectory(c.Trajectory)})
+		out.Candidates = append(out.Candidates, candidateJSON{c.Name, number(c.Cost), c.Feasible, c.Rule, c.Iterations, encodeTrajectory(c.Trajectory)})
 	}
 	return out
 }
@@ -143,7 +147,8 @@ func jsonError(name, text string, err error) error {
 func (in *resultJSON) decode() *osscp.Result {
 	seconds := func(s float64) time.Duration { return time.Duration(math.Round(s * float64(time.Second))) }
 	r := &osscp.Result{
-		Status: in.Status, Cause: in.Cause, Verdict: osscp.Verdict{Feasible: in.Feasible, Cost: float64(in.Cost)},
+		Status: in.Status, Cause: in.Cause,
+		Verdict:    osscp.Verdict{Feasible: in.Feasible, Rule: in.Rule, Replay: in.Replay, Cost: float64(in.Cost)},
 		Trajectory: in.trajectory(), Method: in.Method, Backend: in.Backend,
 		Iterations: in.Iterations, QPSolves: in.QPSolves, Elapsed: seconds(in.Seconds), Setup: seconds(in.SetupSeconds),
 	}
@@ -161,7 +166,8 @@ func (in *resultJSON) decode() *osscp.Result {
 	}
 	for _, c := range in.Candidates {
 		r.Candidates = append(r.Candidates, osscp.Candidate{
-			Name: c.Name, Cost: float64(c.Cost), Feasible: c.Feasible, Iterations: c.Iterations, Trajectory: c.trajectory(),
+			Name: c.Name, Cost: float64(c.Cost), Feasible: c.Feasible, Rule: c.Rule,
+			Iterations: c.Iterations, Trajectory: c.trajectory(),
 		})
 	}
 	return r

@@ -20,7 +20,7 @@ Examples:
   osscp solve landing.yaml --json | osscp check landing.yaml -
 
 Exit codes:
-  0  the problem is valid, and the result is feasible at the cost that it states
+  0  the problem is valid, and the result is feasible within 1% of any cost that it states
   1  the result does not hold
   2  bad input or usage
 `
@@ -28,6 +28,7 @@ Exit codes:
 func (c console) check(args []string) (int, error) {
 	flags := newFlags("check")
 	addProblemFlags(flags)
+	flags.Bool("strict", false, "judge the result by the strict rule, and not by the loose one")
 	if err := c.parseFlags(flags, args, checkHelp, 1, 2); err != nil {
 		return exitOK, err
 	}
@@ -48,10 +49,21 @@ func (c console) check(args []string) (int, error) {
 		}
 		return exitOK, c.print(fmt.Sprintf("%s is valid: %s\n", printable(in.name), contents(resolved)))
 	}
-	return c.checkResult(in.Problem, flags.Arg(1))
+	return c.checkResult(in, flags.Arg(1))
 }
 
-func (c console) checkResult(p *osscp.Problem, path string) (int, error) {
+// checkRule returns the rule of a check, which is the loose one unless the option strict is set.
+func (in *input) checkRule() osscp.Rule {
+	if strict := in.Options.Strict; strict != nil && *strict {
+		return osscp.Strict
+	}
+	return osscp.Loose
+}
+
+// A stated cost may be off by this share, since other tools integrate it in other ways, and by the floor.
+const costShare, costFloor = 0.01, 1e-10
+
+func (c console) checkResult(in *input, path string) (int, error) {
 	source, err := c.open(path)
 	if err != nil {
 		return exitBadInput, err
@@ -62,19 +74,19 @@ func (c console) checkResult(p *osscp.Problem, path string) (int, error) {
 	if err != nil {
 		return exitBadInput, err
 	}
-	verdict, err := p.Check(context.Background(), result.Trajectory)
+	verdict, err := in.Problem.CheckBy(context.Background(), result.Trajectory, in.checkRule())
 	switch {
 	case err != nil:
 		return exitBadInput, fmt.Errorf("%s does not fit the problem: %w", name, err)
 	case !verdict.Feasible:
 		c.warnf("osscp: %s is not feasible\n%s", printable(name), violationList(verdict.Violations))
 		return exitInfeasible, nil
-	case math.Abs(verdict.Cost-result.Cost) > 1e-4*math.Abs(verdict.Cost)+1e-6: // false where no cost is stated
+	case math.Abs(verdict.Cost-result.Cost) > costShare*math.Abs(verdict.Cost)+costFloor: // false where no cost is stated
 		c.warnf("osscp: %s is feasible, but its cost is %.7g, not the stated %.7g\n", printable(name), verdict.Cost, result.Cost)
 		return exitInfeasible, nil
 	}
 	return exitOK, c.print(fmt.Sprintf("%s is feasible, at a cost of %.7g\n%s", printable(name), verdict.Cost,
-		marginTable(verdict.Margins)+extrapolationList(verdict.Extrapolations)))
+		feedbackNote(verdict)+marginTable(verdict.Margins)+extrapolationList(verdict.Extrapolations)))
 }
 
 func contents(p *osscp.Problem) string {

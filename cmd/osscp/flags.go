@@ -39,6 +39,7 @@ func solveFlags() *pflag.FlagSet {
 	flags.String("deadline", "", "stop after `TIME`, such as 250ms, with the best trajectory so far")
 	flags.String("max-iterations", "", "stop each agent after `N` iterations")
 	flags.String("effort", "", "search `X` times as widely as by default")
+	flags.Bool("strict", false, "return a replay on which no limit is exceeded, as by default; --strict=false asks for the loose rule")
 	flags.StringArray("guess", nil, "use only the guess `NAME`, or start from the result in a .json file; may be repeated")
 	flags.String("workers", "", "run `N` agents at once (default: one for each core)")
 	flags.String("seed", "", "seed the random guesses with `N`; without a deadline, one seed gives one result")

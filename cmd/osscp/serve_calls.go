@@ -180,7 +180,7 @@ func (*server) check(r *request) (answer, error) {
 	if err != nil {
 		return answer{}, err
 	}
-	if result.Verdict, err = in.Problem.Check(r.ctx, result.Trajectory); err != nil {
+	if result.Verdict, err = in.Problem.CheckBy(r.ctx, result.Trajectory, in.checkRule()); err != nil {
 		return answer{}, locate(in, err)
 	}
 	result.Candidates, result.Cause = nil, "" // these have not been checked

@@ -33,7 +33,10 @@ func summary(in *input, r *osscp.Result) string {
 	if residual, known := r.Stationarity.Float(); known && r.Status == osscp.Stalled {
 		facts = append(facts, []string{"stationarity", fmt.Sprintf("%.2g", residual)})
 	}
-	text += table(facts)
+	if r.Feasible && r.Rule == osscp.Loose {
+		facts = append(facts, []string{"rule", "loose: a limit may be exceeded by its allowance"})
+	}
+	text += table(facts) + feedbackNote(r.Verdict)
 	if len(r.Vehicles) > 0 {
 		text += "\n" + vehicleTable(r.Vehicles)
 	} else {
@@ -47,6 +50,14 @@ func summary(in *input, r *osscp.Result) string {
 		text += "\n" + candidateTable(r.Candidates)
 	}
 	return text
+}
+
+// feedbackNote is a line for a feasible plan that cannot be flown without feedback.
+func feedbackNote(v osscp.Verdict) string {
+	if !v.Feasible || v.Replay != osscp.Stepwise {
+		return ""
+	}
+	return "  The dynamics are unstable, so each step was replayed from its own node: the plan needs feedback.\n"
 }
 
 func duration(t osscp.Trajectory) string {
@@ -177,6 +188,8 @@ func violationList(violations []osscp.Violation) string {
 	for _, v := range violations[:min(len(violations), mostListed)] {
 		if variable, ok := strings.CutPrefix(v.Name, "divergence of "); ok {
 			text += fmt.Sprintf("  %s runs to a size of %.3g at t = %.4g; is a bound or a final value missing?\n", printable(variable), v.Amount, v.Time)
+		} else if v.Name == "unfinished check" {
+			text += "  the solve was stopped before its result could be checked\n"
 		} else if math.IsInf(v.Amount, 1) {
 			text += fmt.Sprintf("  %s has no finite value at t = %.4g\n", printable(v.Name), v.Time)
 		} else {

@@ -12,7 +12,9 @@ func TestMarginsAreShown(t *testing.T) {
 	inScratch(t)
 	solved := execute("", "solve", "move.yaml", "--set", "d=2.6", "-o", "move.json", "-o", "move.html")
 	require.Equal(t, exitOK, solved.code, solved.stderr)
-	assert.Regexp(t, `bound on a +0\.1 +[02] +7\.9e-05`, solved.stdout)
+	assert.Regexp(t, `bound on a +0\.1 +[02] +0\n`, solved.stdout)
+	loose := execute("", "solve", "move.yaml", "--set", "d=2.6", "--strict=false")
+	assert.Regexp(t, `(?s)rule +loose.*bound on a +0\.1 +[02] +7\.9e-05`, loose.stdout)
 	assert.Regexp(t, `bound on a +0\.1 `, execute("", "check", "move.yaml", "move.json", "--set", "d=2.6").stdout)
 	assert.Regexp(t, `(?s)id="margins".*bound on a<td class="number">0\.1<`, read(t, "move.html"))
 	margins := resultIn(t, read(t, "move.json")).Margins

@@ -17,8 +17,9 @@ const (
 
 // WithDeadline returns a context that ends with ctx, or at the limit after start unless that is zero, and the
 // Meter to charge under it. Each charge reads the clock, since a timer can be milliseconds late while every core
-// is busy, and cancels the context early enough for the result to be ready in time.
-func WithDeadline(ctx context.Context, start time.Time, limit time.Duration) (context.Context, *Meter, func()) {
+// is busy, and cancels the context early enough for the result to be ready in time. It keeps time for
+// spare more gaps between charges, for what the caller does afterwards.
+func WithDeadline(ctx context.Context, start time.Time, limit time.Duration, spare int) (context.Context, *Meter, func()) {
 	end, limited := ctx.Deadline()
 	if own := start.Add(limit); limit > 0 && (!limited || own.Before(end)) {
 		end, limited = own, true
@@ -35,7 +36,7 @@ func WithDeadline(ctx context.Context, start time.Time, limit time.Duration) (co
 		defer lock.Unlock()
 		now := time.Now()
 		last, longestGap = now, max(longestGap, now.Sub(last))
-		if !now.Add(closingTime(end.Sub(start), longestGap)).Before(end) {
+		if !now.Add(closingTime(end.Sub(start), longestGap, spare)).Before(end) {
 			cancel(context.DeadlineExceeded)
 		}
 	})
@@ -44,9 +45,9 @@ func WithDeadline(ctx context.Context, start time.Time, limit time.Duration) (co
 
 // closingTime returns how long before its limit a solve must stop. One stall of the process must not cost it
 // more than half of its time.
-func closingTime(limit, longestGap time.Duration) time.Duration {
+func closingTime(limit, longestGap time.Duration, spare int) time.Duration {
 	overrun := max(limit/overrunDivisor, leastOverrun)
-	return min(max(closingGaps*longestGap-overrun, 0), limit/2)
+	return min(max(closingGaps*longestGap-overrun, 0)+time.Duration(spare)*longestGap, limit/2)
 }
 
 // Ended is ctx.Err, but returns context.DeadlineExceeded where WithDeadline has canceled the context early.

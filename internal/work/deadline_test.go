@@ -17,7 +17,7 @@ func TestTheContextEndsEarlyAndKeepsItsContract(t *testing.T) {
 	} {
 		synctest.Test(t, func(t *testing.T) {
 			start := time.Now()
-			ctx, meter, stop := WithDeadline(t.Context(), start, time.Second)
+			ctx, meter, stop := WithDeadline(t.Context(), start, time.Second, 0)
 			defer stop()
 			for ctx.Err() == nil {
 				select {
@@ -35,7 +35,7 @@ func TestTheContextEndsEarlyAndKeepsItsContract(t *testing.T) {
 
 func TestACancellationIsNoDeadline(t *testing.T) {
 	parent, cancel := context.WithCancel(t.Context())
-	ctx, _, stop := WithDeadline(parent, time.Now(), time.Hour)
+	ctx, _, stop := WithDeadline(parent, time.Now(), time.Hour, 0)
 	defer stop()
 	assert.NoError(t, Ended(ctx))
 	cancel()

@@ -37,6 +37,13 @@ func (c *Phase) findBlindJumps(f *eval.Frame, phase *ocp.Phase, rows []expr.Node
 	if p.Integrator != ocp.Continuous {
 		roots = append(append(roots, phase.Integral), phase.Dynamics...)
 	}
+	// A control that is held does not cross a jump within a step, so an integral() of that has no slope.
+	flowing := append(slices.Clone(p.Symbols.Variables[:p.NX]), p.Symbols.Time)
+	for _, integrand := range phase.Dynamics[p.NX-p.Integrals:] {
+		if !p.LinearHold && !f.Graph.Uses(integrand, flowing...) {
+			roots = append(roots, integrand)
+		}
+	}
 	moving := slices.Clone(p.Symbols.Variables)
 	for _, u := range p.Unknowns {
 		moving = append(moving, u.Symbol)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
+	"github.com/osscp/osscp-go/osscp/internal/verify"
 )
 
 // Kind says what a row stands for.
@@ -43,6 +44,20 @@ func (n *NLP) guardFamily(guard int) int   { return n.collisionFamily() + 1 + gu
 // pathFamily is that of a constraint's rows between nodes. They lie where it is about to fail, and
 // can be far less steep than its rows at distant nodes, as those of a small zone's squared distance are.
 func (n *NLP) pathFamily(id int) int { return n.constraintFamily(n.Instance.Constraints + id) }
+
+// LimitOf returns what a row stands for, as the check names it: the Bound on a variable, which covers its given
+// values, a Constraint, or any Obstacle. For every other row the kind is Defect.
+func (n *NLP) LimitOf(row int) (kind verify.Kind, index int) {
+	switch family := n.Rows[row].Family; {
+	case family >= n.quantityFamily(0) && family < n.quantityFamily(n.Mesh.NZ):
+		return verify.Bound, family - n.quantityFamily(0)
+	case family >= n.constraintFamily(0) && family < n.collisionFamily():
+		return verify.Constraint, (family - n.constraintFamily(0)) % n.Instance.Constraints
+	case family == n.collisionFamily():
+		return verify.Obstacle, 0
+	}
+	return verify.Defect, 0
+}
 
 // FamilyScale returns the scale of a family of rows that are in a quantity's units.
 func (n *NLP) FamilyScale(family int) (scale float64, ok bool) {

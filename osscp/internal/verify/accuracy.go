@@ -16,6 +16,8 @@ const (
 	// Under the strict rule the error is also within ownShare of the state's own value, down to leastCapped
 	// of its tolerance. That is for small limits on wide ranges.
 	ownShare = 1e-5
+	// stateRounding is the share of a state that the rates cannot tell apart, which a stiff state follows at once.
+	stateRounding = 1e-15
 	// quadratureFloor is an absolute error of an integral, for an integrand that is nothing but rounding.
 	quadratureFloor = 1e-14
 	// noisyQuadrature is the error that an integral may have if its integrand is mostly rounding.
@@ -54,8 +56,8 @@ func (in *integrator) chooseTolerances() {
 		in.sizes[j] = max(a.Size, a.Node)
 		in.tolerances[j] = stateShare * min(a.Node, a.Drift/steps, AtNodes*a.Size+mostFloor)
 		if in.allowances.rule == Strict {
-			strict, byDefault := &in.allowances.variables[j], sharesOf[Strict].at[atNode]*a.Size+sharesOf[Strict].floor*mostFloor
-			in.tolerances[j] = min(in.tolerances[j], strictShare*min(strict.Node, byDefault+a.rounding), strict.Drift/steps)
+			strict := &in.allowances.variables[j]
+			in.tolerances[j] = min(in.tolerances[j], strictShare*min(strict.Node, strict.byDefault()), strict.Drift/steps)
 		}
 		if p.Ranges[j].Tolerance > 0 { // it may ask for more than there are digits
 			in.tolerances[j] = max(in.tolerances[j], rounding*a.Size)
@@ -108,6 +110,7 @@ func (in *integrator) tolerance(r *run, j, lane int) float64 {
 		node := in.z[in.instance.Mesh.Index(r.Node, j)]
 		value := max(math.Abs(node+r.change[j]), math.Abs(node+in.batch.to[j][lane]))
 		tolerance = max(min(tolerance, ownShare*value), min(tolerance, leastCapped*strictShare*in.allowances.variables[j].Node))
+		noise += stateRounding * value
 	}
 	tolerance += finestShare[in.allowances.rule] * math.Abs(r.change[j])
 	if integral {

@@ -88,6 +88,11 @@ func (a *Allowance) apply(rule Rule, floor float64) {
 	a.Drift = s.drift*a.Size + a.floor + a.rounding*math.Sqrt(a.steps)
 }
 
+// byDefault returns the most that the strict rule allows at a node, where the user gives no tolerance.
+func (a *Allowance) byDefault() float64 {
+	return sharesOf[Strict].at[atNode]*a.Size + sharesOf[Strict].floor*mostFloor + a.rounding
+}
+
 func (a *Allowance) at(w where) float64 { return [...]float64{a.Node, a.Between, a.end}[w] }
 
 // Allowances returns the loose allowance of each variable along z, in the memory of into. A check

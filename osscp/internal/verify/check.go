@@ -75,7 +75,7 @@ func (c *Checker) begin() {
 func (c *Checker) Check(ctx context.Context, t ocp.Trajectory, o Options) Verdict {
 	c.bind(ctx, t, o)
 	if o.Rule == Strict {
-		return c.checkReplay(t.Z, 1)
+		return c.checkReplay(t.Z, 1, nil)
 	}
 	c.integrator.chooseTolerances()
 	return c.judge(nil)
@@ -136,9 +136,9 @@ func (c *Checker) checkPiece(p *piece) {
 
 // checkReplay judges by the strict rule. The replay may differ from the stated nodes by a multiple
 // of the allowance for drift.
-func (c *Checker) checkReplay(stated []float64, multiple float64) Verdict {
+func (c *Checker) checkReplay(stated []float64, multiple float64, flow Flow) Verdict {
 	r := replay{integrator: &c.integrator, stated: stated, multiple: multiple}
-	r.run()
+	r.run(flow)
 	if c.subject.timer.expired {
 		return Verdict{}
 	}
@@ -154,20 +154,24 @@ type Residuals struct {
 	Defects []float64
 }
 
-// Replay returns the trajectory that the controls of t give from its first node, judged by the strict
-// rule. Where the dynamics are unstable, or the replay strays far from t, the states stay those of t.
-func (c *Checker) Replay(ctx context.Context, t ocp.Trajectory, overtime time.Duration) Residuals {
-	c.bind(ctx, t, Options{Rule: Strict, Overtime: overtime})
-	return c.residuals(c.checkReplay(t.Z, farDrift))
+// Replay returns the trajectory that the controls of t give from its first node, judged by the strict rule. Where the
+// dynamics are unstable, or the replay strays far from t, the states stay those of t. The flow may be nil.
+func (c *Checker) Replay(ctx context.Context, t ocp.Trajectory, flow Flow) Residuals {
+	c.bind(ctx, t, Options{Rule: Strict})
+	return c.residuals(c.checkReplay(t.Z, farDrift, flow))
 }
 
-// Measure finds what keeps t from the strict rule, with each step from its own node. That is quicker
-// than a Replay, and no check: the verdict is never feasible.
-func (c *Checker) Measure(ctx context.Context, t ocp.Trajectory, overtime time.Duration) Residuals {
-	c.bind(ctx, t, Options{Rule: Strict, Overtime: overtime})
+// Measure finds what keeps t from the strict rule, with each step from its own node. That takes many steps at once,
+// and so is quicker than a Replay. Its verdict counts as a check only if the nodes of t are a replay already: if
+// their defects, carried along by the flow, come to far less than the rule allows.
+func (c *Checker) Measure(ctx context.Context, t ocp.Trajectory, flow Flow) Residuals {
+	c.bind(ctx, t, Options{Rule: Strict})
+	growth := newGrowth(&c.allowances)
+	growth.followFlow(flow)
 	c.integrator.chooseTolerances()
+	c.integrator.tightenStates(growth.toleranceFactor())
 	r := c.residuals(c.judge(nil))
-	r.checked = false
+	r.checked = r.ObeysDynamics() && !growth.unstable() && isReplay(&c.allowances, r.Defects, flow)
 	return r
 }
 

@@ -50,6 +50,7 @@ func (row *constraint) excess(m *expr.Machine, lane int) float64 {
 
 // note keeps the point of a finding, if it is the tightest so far.
 func (t *constraintTally) note(at site, f finding) {
+	t.equality = at.row.Equality
 	if f.amount > t.tightest.amount {
 		t.site = site{at.row, at.k, append(t.point[:0], at.point...), at.where}
 	}

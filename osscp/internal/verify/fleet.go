@@ -71,6 +71,11 @@ func (c *Checker) trace(ctx context.Context, t ocp.Trajectory, tolerance float64
 	return newTrace(&c.integrator, tolerance)
 }
 
+// Poses returns those of each part. It strays from the straight lines between them by about the tolerance.
+func (v *Vehicle) Poses() (poses [][]geom.Pose, tolerance float64) {
+	return v.trace.poses, v.trace.tolerance
+}
+
 func (v *Vehicle) arrival() float64 { return v.times[len(v.times)-1] }
 
 // defined reports whether the body has a place at every time.
@@ -110,12 +115,12 @@ func CheckFleet(ctx context.Context, vehicles []*Vehicle, o Options) Verdict {
 	}
 	f.tick = max(f.last/checkSlots, math.SmallestNonzeroFloat64)
 	var bodies []*body
-	for _, v := range vehicles {
+	for i, v := range vehicles {
 		if f.timer.stop() || !f.include(ctx, v) {
 			return Verdict{}
 		}
 		if v.defined() {
-			bodies = append(bodies, &body{v, []tracedPath{newTracedPath(v, v.trace, f.tick)}})
+			bodies = append(bodies, &body{v, i, []tracedPath{newTracedPath(v, v.trace, f.tick)}})
 			continue
 		}
 		f.verdict.Violations = append(f.verdict.Violations,

@@ -108,29 +108,49 @@ func (r *rosenbrock) matrix(lane int) (blas64.General, []int) {
 	return blas64.General{Rows: n, Cols: n, Stride: n, Data: r.factors[lane*n*n:][:n*n]}, r.pivots[lane*n:][:n]
 }
 
-// factor forms I/γ − J in each lane, and factors it. A singular one leads to a piece that is rejected.
-func (r *rosenbrock) factor(b *batch, in *integrator) {
+// differentiate writes column j of −J in each lane, by moving that state, which is input i. An error in J lowers
+// the method's order, so the strict rule's accuracy needs central differences.
+func (r *rosenbrock) differentiate(b *batch, in *integrator, i, j int) {
 	const epsilon = 0x1p-52
-	n := len(r.column)
-	copy(r.at, b.from)
-	for _, i := range b.moving[:b.states] {
-		j := b.rates.inputs[i]
-		if in.timer.stop() {
-			break
-		}
+	n, sides := len(r.column), []float64{1, -1}
+	if in.allowances.rule == Loose {
+		sides = sides[:1]
+	}
+	for _, side := range sides {
 		var moved expr.Lanes
 		for lane := range b.runs {
 			origin, change := b.origin[i][lane], b.from[j][lane]
 			size := max(in.sizes[j], math.Abs(change))
-			r.at[j][lane] += math.Sqrt(epsilon * size * max(size, math.Abs(origin)))
+			if noise := epsilon * max(size, math.Abs(origin)); len(sides) == 1 {
+				r.at[j][lane] += math.Sqrt(noise * size)
+			} else {
+				r.at[j][lane] += side * math.Cbrt(noise*size*size)
+			}
 			moved[lane] = (origin + r.at[j][lane]) - (origin + change)
 		}
 		b.slopes(0, r.at, r.slopes)
 		r.at[j] = b.from[j]
 		for lane := range b.runs {
 			for row := range n {
-				r.factors[(lane*n+row)*n+j] = -num.OrZero((r.slopes[row][lane] - r.stages[0][row][lane]) / moved[lane])
+				entry, slope := &r.factors[(lane*n+row)*n+j], (r.stages[0][row][lane]-r.slopes[row][lane])/moved[lane]
+				switch {
+				case side > 0:
+					*entry = num.OrZero(slope)
+				case num.Finite(slope):
+					*entry = (*entry + slope) / 2
+				}
 			}
+		}
+	}
+}
+
+// factor forms I/γ − J in each lane, and factors it. A singular one leads to a piece that is rejected.
+func (r *rosenbrock) factor(b *batch, in *integrator) {
+	n := len(r.column)
+	copy(r.at, b.from)
+	for _, i := range b.moving[:b.states] {
+		if !in.timer.stop() {
+			r.differentiate(b, in, i, b.rates.inputs[i])
 		}
 	}
 	for lane := range b.runs {

@@ -17,6 +17,7 @@ const closerTrace, mostRetraces = 0.01, 2
 // body is a vehicle in a check of pairs, with its paths from the roughest on.
 type body struct {
 	*Vehicle
+	index int
 	paths []tracedPath
 }
 
@@ -69,7 +70,7 @@ func (f *fleetCheck) checkPair(ctx context.Context, a, b *body) {
 		}
 		p.tolerance *= closerTrace
 	}
-	p.report(&f.verdict, "separation of "+a.Name+" and "+b.Name)
+	p.report(&f.verdict, "separation of "+a.Name+" and "+b.Name, [2]int{a.index, b.index})
 }
 
 // pairCheck gathers the findings about two vehicles. A finding's Fraction is its time.
@@ -160,9 +161,9 @@ func (p *pairCheck) closeIn(parts traffic.Parts, time, depth float64) (float64, 
 	return time, depth
 }
 
-func (p *pairCheck) report(to *Verdict, name string) {
+func (p *pairCheck) report(to *Verdict, name string, pair [2]int) {
 	if f := &p.tally.atNodes; f.fails() {
-		to.Violations = append(to.Violations, Violation{Name: name, Kind: Obstacle, Time: f.Fraction,
+		to.Violations = append(to.Violations, Violation{Name: name, Kind: Obstacle, Time: f.Fraction, Pair: pair,
 			Amount: f.amount, Allowed: f.allowed, Excess: math.Abs(f.excess())})
 	}
 	if f := &p.tally.tightest; f.amount >= -p.tally.near {
@@ -170,7 +171,7 @@ func (p *pairCheck) report(to *Verdict, name string) {
 		if p.rule == Strict {
 			allowed = p.allowanceAt(f.Fraction, inStep)
 		}
-		to.Margins = append(to.Margins, Margin{name, 0 - f.amount, f.Fraction, allowed})
+		to.Margins = append(to.Margins, Margin{Name: name, Room: 0 - f.amount, Time: f.Fraction, Allowed: allowed})
 	}
 }
 

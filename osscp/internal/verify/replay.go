@@ -2,22 +2,13 @@ package verify
 
 import (
 	"math"
-	"math/rand/v2"
-	"slices"
-
-	"github.com/osscp/osscp-go/internal/num"
 )
 
 const (
-	// mostAmplification is the growth of an error, in sizes, beyond which the dynamics are unstable: no
-	// replay in one run could then meet its ends.
-	mostAmplification = 1e6
-	// Where errors grow by more than harmlessAmplification, the replay is made more accurate to match.
-	harmlessAmplification = 100
 	// farDrift is the multiple of the allowance for drift at which a replay has lost its trajectory.
 	farDrift = 1e4
-	// The perturbation that measures the growth is this multiple of the allowance for drift.
-	perturbation = 10
+	// Nodes count as a replay if the linearised flow puts that within this share of their allowance.
+	negligibleDrift = 0.2
 )
 
 // replay integrates the controls of the subject from its first node in one run, and makes the result its
@@ -35,14 +26,21 @@ type replay struct {
 	culprit int
 }
 
-func (r *replay) run() {
+// run replays. A linearised flow, if there is one, spares measuring the growth of errors. It is not trusted to say
+// that the dynamics are unstable, which would ease the rule.
+func (r *replay) run(flow Flow) {
 	r.chooseTolerances()
-	growth := newGrowth(r.allowances)
-	r.pass(growth)
-	r.unstable = growth.most > mostAmplification
-	if !r.unstable && growth.most > harmlessAmplification {
-		// Powers of ten keep the replay the same for trajectories that differ little.
-		r.tightenStates(harmlessAmplification / math.Pow(10, math.Ceil(math.Log10(growth.most))))
+	growth, measured := newGrowth(r.allowances), false
+	if flow != nil {
+		growth.followFlow(flow)
+	}
+	if flow == nil || growth.unstable() {
+		growth, measured = newGrowth(r.allowances), true
+		r.pass(growth)
+	}
+	r.unstable = growth.unstable()
+	if factor := growth.toleranceFactor(); !r.unstable && (factor < 1 || !measured) {
+		r.tightenStates(factor)
 		r.pass(nil)
 	}
 	r.whole = r.whole && !r.unstable
@@ -73,7 +71,7 @@ func (r *replay) pass(g *growth) {
 			r.finish(step)
 		} else {
 			r.finish(step, g.perturb(k))
-			g.follow(step)
+			g.followRun(step)
 		}
 		if r.timer.expired || step.outcome != finished {
 			r.whole = false
@@ -122,59 +120,21 @@ func (r *replay) reportTo(to *report) {
 	to.require(Drift, r.culprit, "drift of ", r.instance.Names[r.culprit], r.strayed)
 }
 
-// growth estimates how much the linearised flow amplifies an error, in sizes. It follows a perturbation
-// along the replay, and scales it back at each node (Benettin, Galgani and Strelcyn, 1976). A little in
-// a random direction is added at each node too, so that a growth that starts late is seen.
-type growth struct {
-	allowances *allowances
-	random     *rand.Rand
-	// errors holds the error of each state, in sizes, and norm and most the largest of them, now and so far.
-	errors     []float64
-	norm, most float64
-	neighbour  run
-}
-
-func newGrowth(a *allowances) *growth {
+// isReplay reports whether nodes with the given defects are a replay already, as far as the linearised flow shows.
+func isReplay(a *allowances, defects []float64, flow Flow) bool {
 	p := a.instance
-	return &growth{allowances: a, random: rand.New(rand.NewPCG(1, 1)), errors: make([]float64, p.NX-p.Integrals),
-		neighbour: run{change: make([]float64, p.NX+1), errors: make([]float64, p.NX+1)}}
-}
-
-// unit returns the change of state j that stands for the largest of the errors.
-func (g *growth) unit(j int) float64 {
-	a := &g.allowances.variables[j]
-	if g.allowances.instance.Ranges[j].Tolerance > 0 { // which says nothing of its size
-		return perturbation * (sharesOf[Strict].drift*a.Size + min(a.Drift, sharesOf[Strict].floor*mostFloor))
+	drift, next := make([]float64, p.NX), make([]float64, p.NX)
+	for k := range p.Mesh.Last {
+		flow(k, drift, next)
+		for j := range p.NX - p.Integrals {
+			drift[j] = next[j] + defects[k*p.NX+j]
+			v := &a.variables[j]
+			// A state may be compared with a constant as small as its own value.
+			allowed := min(v.Node, v.byDefault(), max(constantShare*math.Abs(a.z[p.Mesh.Index(k+1, j)]), leastCapped*v.Node))
+			if !(math.Abs(drift[j]) <= negligibleDrift*allowed+v.rounding) {
+				return false
+			}
+		}
 	}
-	return perturbation * a.Drift
-}
-
-// perturb returns a run of the step from node k that starts beside it.
-func (g *growth) perturb(k int) *run {
-	fresh := 1.0
-	if k > 0 {
-		fresh = 1 / math.Sqrt(float64(g.allowances.instance.Mesh.Steps))
-	}
-	for j := range g.errors {
-		g.errors[j] += fresh * (2*g.random.Float64() - 1)
-	}
-	g.norm = num.MaxAbs(g.errors)
-	n := &g.neighbour
-	*n = run{Place: Place{k, 1}, length: 1, change: n.change, errors: n.errors, perturbed: true}
-	clear(n.change)
-	for j, e := range g.errors {
-		n.change[j] = e / g.norm * g.unit(j)
-	}
-	return n
-}
-
-// follow takes in where that run has ended, beside the replay's own.
-func (g *growth) follow(own *run) {
-	for j := range g.errors {
-		g.errors[j] = (g.neighbour.change[j] - own.change[j]) / g.unit(j) * g.norm
-	}
-	if slices.ContainsFunc(g.errors, func(e float64) bool { return !num.Finite(e) }) {
-		clear(g.errors) // the perturbation has left the domain of the dynamics
-	}
-	g.most = max(g.most, num.MaxAbs(g.errors))
+	return true
 }

@@ -50,7 +50,7 @@ func (r *report) violation(t *tally, f finding) Violation {
 		f.amount = math.Inf(1)
 	}
 	return Violation{Kind: t.kind, Index: t.index, Part: f.part, Side: f.side, Place: f.Place, Time: r.timeOf(f.Place),
-		Amount: f.amount, Allowed: f.allowed, Excess: f.excess()}
+		Amount: f.amount, Allowed: f.allowed, Excess: f.excess(), Equality: t.equality}
 }
 
 // add adds a thing's violation, if it has one, to the verdict. It returns whether it has.
@@ -84,7 +84,7 @@ func (r *report) inPhase(node int) string {
 func (r *report) addWithMargin(t *tally, prefix, name string) {
 	r.add(t, prefix, name)
 	if f := &t.tightest; f.amount >= -t.near {
-		r.verdict.Margins = append(r.verdict.Margins, Margin{prefix + name + r.inPhase(f.Node), 0 - f.amount, r.timeOf(f.Place), f.allowed})
+		r.verdict.Margins = append(r.verdict.Margins, Margin{prefix + name + r.inPhase(f.Node), 0 - f.amount, r.timeOf(f.Place), f.allowed, t.equality})
 	}
 }
 

@@ -26,8 +26,9 @@ func (f *finding) excess() float64 {
 
 // tally gathers the findings about one thing.
 type tally struct {
-	kind  Kind
-	index int
+	kind     Kind
+	index    int
+	equality bool
 	// atNodes and between are the failures with the largest amounts. They are zero if there is none.
 	atNodes, between finding
 	// tightest has the largest amount of all, though that may be negative. It counts as a

@@ -69,6 +69,10 @@ type Violation struct {
 	Amount, Allowed, Excess float64
 	// Between says that the thing fails only between the nodes.
 	Between bool
+	// Equality says that the thing is a constraint of that kind.
+	Equality bool
+	// Pair holds the places in their fleet of two vehicles that overlap. For anything else it is zero.
+	Pair [2]int
 }
 
 // Margin is the tightest point of a bound, a constraint or an obstacle.
@@ -76,6 +80,8 @@ type Margin struct {
 	Name string
 	// Room is negative for an excess. It is in the user's units, as the excess Allowed there is.
 	Room, Time, Allowed float64
+	// Equality says that it is a constraint of that kind.
+	Equality bool
 }
 
 // Verdict is the outcome of a check. The zero Verdict is that of no check, and is not feasible.

@@ -34,6 +34,7 @@ type Model struct {
 
 // Compile differentiates and flattens a problem.
 func Compile(p *ocp.Problem) (*Model, error) {
+	p.FindAlgebraic()
 	frame := eval.NewFrame(p)
 	m := &Model{NLP: nlp.Compile(frame), Scales: scale.Compile(frame), Convex: convex.Compile(frame), UsesNodes: p.UsesNodes()}
 	if m.Check = m.NLP.Check; p.Graph.Full() {

@@ -42,6 +42,17 @@ const (
 func Errors(p *ocp.Instance, z, scale []float64) []float64 {
 	errors := variations(p, z, scale, 0, p.NX, leastBend)
 	floats.Add(errors, variations(p, z, scale, p.NX, p.NZ, leastVariation))
+	// A control that is held cannot follow the states that it is tied to. That is an error of the dynamics, of the
+	// first order, which may matter as much where the control is small. Only an even grid is sure to lower it.
+	for i, phase := range p.Mesh.Phases {
+		if p.Phases[i].Algebraic && !p.LinearHold {
+			steps := errors[phase.First:phase.Last]
+			total := floats.Sum(steps)
+			for step := range steps {
+				steps[step] = total * math.Pow(phase.Width(step), 3) * math.Pow(float64(phase.Steps), 2)
+			}
+		}
+	}
 	return errors
 }
 

@@ -1,0 +1,157 @@
+// Package finish turns a trajectory that meets the loose rule into one that meets the strict rule: a
+// replay of its own controls, on which no inequality is exceeded.
+//
+// It works in rounds. The check measures the accurate defects, and the excess of each limit. Newton's method
+// then moves to the nearest point that has no such defects, and at which each limit is backed off by its
+// excess (projection.go). The check replays the controls of that point, and has the last word.
+//
+// The moves are as small as the loose rule's allowances, so they ignore the cost.
+package finish
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/osscp/osscp-go/osscp/internal/local/agent"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
+	"github.com/osscp/osscp-go/osscp/internal/verify"
+)
+
+const (
+	// The rounds end after mostRounds, or after mostIdleRounds in a row that leave more than gainShare of
+	// the least excess so far.
+	mostRounds, mostIdleRounds, gainShare = 20, 3, 0.7
+	// A finish that moves by more than farTravel, in scaled units, and adds more than mostLoss of the cost's size
+	// has left the optimum that the solve found.
+	farTravel, mostLoss = 0.01, 0.01
+)
+
+// Ranked finishes the best of a solve's outcomes, which come best first. If that fails it turns to the next
+// that is feasible, and so on. It returns them all, with the first that it could finish in front, and those
+// that it could not among the infeasible ones. The others keep the loose rule, as all do if the context ends.
+func Ranked(ctx context.Context, m *agent.Model, outcomes []agent.Outcome) []agent.Outcome {
+	var failed []agent.Outcome
+	for len(outcomes) > 0 && outcomes[0].Feasible() {
+		o := Outcome(ctx, m, outcomes[0])
+		if o.Feasible() {
+			return slices.Concat([]agent.Outcome{o}, outcomes[1:], failed)
+		}
+		failed, outcomes = append(failed, o), outcomes[1:]
+	}
+	return append(failed, outcomes...)
+}
+
+// Outcome returns a feasible outcome with the trajectory and the verdict of the strict rule, which it may fail.
+// If the context ends first, it returns the outcome as it is.
+func Outcome(ctx context.Context, m *agent.Model, o agent.Outcome) agent.Outcome {
+	if ctx.Err() != nil {
+		return o
+	}
+	f := newFinisher(m, o.Instance)
+	defer f.projection.close()
+	result := f.attempt(ctx, o.Trajectory, false)
+	if !result.Feasible() && len(wideStates(o.Trajectory)) > 0 {
+		if second := f.attempt(ctx, o.Trajectory, true); better(&second, &result) {
+			result = second
+		}
+	}
+	if !result.Feasible() && ctx.Err() != nil {
+		return o
+	}
+	switch settled := o.Status == agent.Converged || o.Status == agent.Stalled; {
+	case settled && !result.Feasible():
+		o.Status, o.Stationarity = agent.Infeasible, nil
+	case settled && f.projection.travel > farTravel && result.Cost-o.Cost > mostLoss*max(math.Abs(o.Cost), o.CostSize()):
+		o.Status, o.Stationarity = agent.Stalled, nil
+	}
+	o.Trajectory, o.Verdict = result.Trajectory, result.Verdict
+	return o
+}
+
+// finisher is the memory of one finish.
+type finisher struct {
+	checker    *verify.Checker
+	projection *projection
+}
+
+func newFinisher(m *agent.Model, p *ocp.Instance) finisher {
+	projection := newProjection(m, p)
+	return finisher{projection.nlp.Checker, projection}
+}
+
+// attempt finishes a trajectory, on finer grids if its equalities need them, and returns the best replay. If
+// relative is set, the wide states move by factors.
+func (f finisher) attempt(ctx context.Context, from ocp.Trajectory, relative bool) (best verify.Residuals) {
+	from.Z = slices.Clone(from.Z)
+	from.Instance.Project(from.Z, false)
+	for range mostSplits + 1 {
+		replay := f.rounds(ctx, from, relative)
+		if !better(&replay, &best) {
+			break
+		}
+		best = replay
+		finer, split := splitForEqualities(f.checker, &best)
+		if !split {
+			break
+		}
+		from = finer
+	}
+	return best
+}
+
+// rounds is attempt on one grid.
+func (f finisher) rounds(ctx context.Context, from ocp.Trajectory, relative bool) (best verify.Residuals) {
+	p := f.projection
+	if !p.begin(from, relative) {
+		return f.checker.Replay(ctx, from, nil)
+	}
+	now := f.checker.Measure(ctx, from, p.flow)
+	if now.Defects == nil || now.Feasible() && !exceedsAny(now.Margins) {
+		return now
+	}
+	best = now
+	for round, idle := 0, 0; round < mostRounds && idle < mostIdleRounds; round++ {
+		next, defined := p.run(ctx, &now, round)
+		now = f.judge(ctx, next)
+		idle++
+		if now.TotalExcess() < gainShare*best.TotalExcess() {
+			idle = 0
+		}
+		if better(&now, &best) || now.Feasible() {
+			best = now
+		}
+		if !defined || now.Defects == nil || now.Breaks(verify.Undefined) || !slices.ContainsFunc(now.Violations, movable) {
+			break
+		}
+	}
+	return best
+}
+
+// judge checks a point that has been projected. After a short move its nodes are likely to be a replay already.
+func (f finisher) judge(ctx context.Context, t ocp.Trajectory) verify.Residuals {
+	if f.projection.nearReplay() {
+		if measured := f.checker.Measure(ctx, t, f.projection.flow); measured.Checked() {
+			return measured
+		}
+	}
+	return f.checker.Replay(ctx, t, f.projection.flow)
+}
+
+// movable reports whether a move on the same grid may mend a violation.
+func movable(v verify.Violation) bool { return !v.Equality || !v.Between }
+
+func exceedsAny(margins []verify.Margin) bool {
+	return slices.ContainsFunc(margins, func(m verify.Margin) bool { return m.Room < 0 && !m.Equality })
+}
+
+// better reports whether one replay is nearer to feasible than another, which may be no replay at all.
+func better(a, b *verify.Residuals) bool {
+	if a.Checked() != b.Checked() {
+		return a.Checked()
+	}
+	if a.ObeysDynamics() != b.ObeysDynamics() {
+		return a.ObeysDynamics()
+	}
+	return a.TotalExcess() < b.TotalExcess()
+}
