@@ -106,11 +106,13 @@ func (in *integrator) tolerance(r *run, j, lane int) float64 {
 	// Nothing is known better than to what it moves by in the rounding of the time.
 	noise := math.Abs(in.batch.to[j][lane]-r.change[j]) * rounding * r.reached / r.length
 	tolerance, integral := in.tolerances[j], j >= in.instance.NX-in.instance.Integrals
-	if in.allowances.rule == Strict && !integral {
+	if !integral {
 		node := in.z[in.instance.Mesh.Index(r.Node, j)]
 		value := max(math.Abs(node+r.change[j]), math.Abs(node+in.batch.to[j][lane]))
-		tolerance = max(min(tolerance, ownShare*value), min(tolerance, leastCapped*strictShare*in.allowances.variables[j].Node))
 		noise += stateRounding * value
+		if in.allowances.rule == Strict {
+			tolerance = min(tolerance, max(ownShare*value, leastCapped*strictShare*in.allowances.variables[j].Node))
+		}
 	}
 	tolerance += finestShare[in.allowances.rule] * math.Abs(r.change[j])
 	if integral {

@@ -57,23 +57,33 @@ const longestChain = 4
 // share. So a speed is small if the distance is, or if the time is long.
 func carryFloors(s *subject, allowances []Allowance) {
 	p := s.instance
-	for pass, lowered := 0, true; lowered && pass < longestChain; pass++ {
-		lowered = false
+	// Each pass sees only the floors of the one before, so that it goes one link along a chain.
+	var lowered []lowerFloor
+	for range longestChain {
+		lowered = lowered[:0]
 		for phase := range p.Phases {
 			for input, j := range s.program.phases[phase].rates.inputs {
-				if j >= p.NZ || s.hidden(j) || s.timer.stop() {
+				if j >= p.NZ || s.hidden(j) || allowances[j].floor <= AtNodes*allowances[j].Size || s.timer.stop() {
 					continue
 				}
-				if a := &allowances[j]; a.floor > AtNodes*a.Size {
-					// A fall by less than half is not worth another pass.
-					if floor := a.floor / effectOfFloor(s, allowances, phase, input); floor < a.floor/2 {
-						a.apply(Loose, floor)
-						lowered = true
-					}
+				// A fall by less than half is not worth another pass.
+				if effect := effectOfFloor(s, allowances, phase, input); effect > 2 {
+					lowered = append(lowered, lowerFloor{j, allowances[j].floor / effect})
 				}
 			}
 		}
+		if len(lowered) == 0 {
+			return
+		}
+		for _, l := range lowered {
+			allowances[l.variable].apply(Loose, min(l.floor, allowances[l.variable].floor))
+		}
 	}
+}
+
+type lowerFloor struct {
+	variable int
+	floor    float64
 }
 
 // effectOfFloor returns how far the floor of one input of a phase's dynamics moves another state
