@@ -289,7 +289,13 @@ func TestCheckCatchesEachKindOfTampering(t *testing.T) {
 	assert.True(t, verdict.Feasible)
 	verdict, err = p.CheckBy(t.Context(), r.Trajectory, osscp.Strict)
 	require.NoError(t, err)
-	assert.Equal(t, r.Verdict, verdict)
+	assert.True(t, verdict.Feasible)
+	assert.InEpsilon(t, r.Cost, verdict.Cost, 1e-12)
+	require.Len(t, verdict.Margins, len(r.Margins))
+	for i, margin := range r.Margins { // a replay of a replay differs by its own error
+		assert.Equal(t, margin.Name, verdict.Margins[i].Name)
+		assert.InDelta(t, margin.Room, verdict.Margins[i].Room, 1e-9)
+	}
 	for want, tamper := range map[string]func(*osscp.Trajectory){
 		"dynamics of y":    func(c *osscp.Trajectory) { c.Values("y")[3] += 1e-4 },
 		"initial x":        func(c *osscp.Trajectory) { c.Values("x")[0] -= 1e-3 },

@@ -67,7 +67,7 @@ type Phase struct {
 	FreeGrid bool
 	// Algebraic says that the grid is free, and an equality ties a control to the states all along it.
 	Algebraic bool
-	Dynamics []expr.Node
+	Dynamics  []expr.Node
 	// The costs: at the first node, at each node but the last, over time, and at the last node.
 	Initial, Stage, Integral, Terminal expr.Node
 	Constraints                        []Constraint
