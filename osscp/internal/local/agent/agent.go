@@ -163,9 +163,14 @@ type Method interface {
 
 // Run iterates a method until something ends it.
 func (a *Agent) Run(ctx context.Context, method Method) (Status, error) {
+	a.NLP.Integrator.Watch(ctx)
+	defer a.NLP.Integrator.Unwatch()
 	for decision := Reevaluate; ; {
 		if decision == Reevaluate && !a.Evaluate() {
 			decision = Stall
+		}
+		if (a.NLP.Integrator.Err != nil || decision == Stall) && ctx.Err() != nil { // the iteration was cut short
+			return Interrupted, nil
 		}
 		wanted := a.Observe()
 		switch {
@@ -309,6 +314,9 @@ func (a *Agent) Outcome(ctx context.Context, status Status) Outcome {
 	o := Outcome{Name: a.Task.Name, Status: status, Trajectory: a.Task.Instance.At(slices.Clone(a.Point.Z)), Iterations: a.Last.Iteration, Solves: a.QP.Solves,
 		Stiff: a.NLP.Integrator.Stiff(), Work: float64(a.QP.Solves * (a.NLP.Mesh.Last + 1) * nv * nv)}
 	o.CostChange = cmp.Or(a.costChange, a.QP.CostScale)
+	if status == Failed {
+		o.Failure = a.QP.Failure
+	}
 	if o.Stiff {
 		o.Work *= stiffWork
 	}

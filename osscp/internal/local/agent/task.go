@@ -90,6 +90,8 @@ type Outcome struct {
 	Stationarity *float64
 	// Global says that the solve has converged on a convex problem, so that no other can do better.
 	Global bool
+	// Failure says why the back end found no step, if that is why the solve has Failed.
+	Failure error
 	// Unbounded marks an outcome that has diverged because the cost seems to have no lower bound.
 	Unbounded bool
 	// ViolationCost bounds the part of its cost's advantage that a trajectory owes to the tolerance. It is

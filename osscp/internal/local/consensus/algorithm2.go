@@ -50,6 +50,10 @@ func (c *OSSCP) Solve(ctx context.Context, whole agent.Task, tasks []agent.Task)
 	if err := c.start(whole, tasks); err != nil {
 		return agent.Outcome{}, err
 	}
+	for _, a := range c.Agents {
+		a.NLP.Integrator.Watch(ctx)
+		defer a.NLP.Integrator.Unwatch()
+	}
 	status, err := c.Projector.Run(ctx, c)
 	if err != nil {
 		return agent.Outcome{}, err

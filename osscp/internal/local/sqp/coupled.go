@@ -1,6 +1,7 @@
 package sqp
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
@@ -20,7 +21,11 @@ func (s *Solver) Begin(task agent.Task) bool {
 // point is not left.
 func (s *Solver) Step(ctx context.Context, damping float64) (agent.Decision, error) {
 	s.funnel, s.progress.escapes, s.proximal.weight = newFunnel(), mostEscapes, max(s.proximal.weight, damping)
+	integrator := s.Agent.NLP.Integrator
+	integrator.Watch(ctx)
 	decision, err := s.Iterate(ctx)
+	err = cmp.Or(err, integrator.Err)
+	integrator.Unwatch()
 	if err == nil && decision == agent.Reevaluate && !s.Agent.Evaluate() {
 		decision = agent.Stall
 	}

@@ -65,6 +65,7 @@ func (s *Solver) Solve(ctx context.Context, task agent.Task) (agent.Outcome, err
 	if ctx.Err() != nil {
 		return s.Agent.Unsolved(ctx, task), nil
 	}
+	s.Agent.NLP.Integrator.Watch(ctx) // until Run returns
 	s.start(task)
 	status, err := s.Agent.Run(ctx, s)
 	if err != nil {
