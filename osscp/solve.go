@@ -86,7 +86,7 @@ func stoppedInSetup(ctx context.Context, start time.Time, c *setup.Problem, opti
 
 func (o *Options) searchConfig() search.Config {
 	return search.Config{
-		NewSolver: o.newSolver, InteriorPoint: o.Backend == Builtin, Workers: o.Workers,
+		NewSolver: o.newSolver, Workers: o.Workers,
 		MaxIterations: o.MaxIterations, Seed: o.Seed, Effort: o.Effort, Without: ablation.Off(),
 	}
 }

@@ -55,7 +55,7 @@ func NewMember(p Problem, config search.Config) (*Member, error) {
 	}
 	config.Workers = 1
 	m := &Member{problem: p, config: config, agent: agent.New(p.Model, p.Instance, solver)}
-	m.agent.QP.InteriorPoint, m.solver.Agent = config.InteriorPoint, m.agent
+	m.solver.Agent = m.agent
 	return m, nil
 }
 

@@ -78,7 +78,7 @@ func reaching(t *testing.T, goal float64) *multi.Member {
 	require.NoError(t, err)
 	m, err := multi.NewMember(multi.Problem{Model: model, Instance: f.Instance}, search.Config{
 		NewSolver:     func(bool) (cvx.Solver, error) { return builtin.New(cvx.Settings{}), nil },
-		InteriorPoint: true, MaxIterations: 50, Effort: 1,
+		MaxIterations: 50, Effort: 1,
 	})
 	require.NoError(t, err)
 	t.Cleanup(m.Close)

@@ -19,8 +19,6 @@ import (
 
 // Subproblem is one goroutine's QP, with its solver.
 type Subproblem struct {
-	// InteriorPoint says that the solver is one, and so can take an ill-conditioned P.
-	InteriorPoint bool
 	// Scale holds the scale of each entry of z, and FamilyScale that of each family of rows.
 	Scale, FamilyScale []float64
 	CostScale          float64

@@ -31,7 +31,7 @@ func disc(t *testing.T, weight string, from, to float64) multi.Problem {
 func TestConsensusSharesADetourByItsCost(t *testing.T) {
 	for _, inTurn := range []bool{false, true} {
 		r, err := Solve(t.Context(), []multi.Problem{disc(t, "3", -5, 5), disc(t, "1", 5, -5)}, Config{InTurn: inTurn, Search: search.Config{Workers: 1, MaxIterations: 100,
-			Effort: 1, InteriorPoint: true, NewSolver: func(bool) (cvx.Solver, error) { return builtin.New(cvx.Settings{}), nil }}})
+			Effort: 1, NewSolver: func(bool) (cvx.Solver, error) { return builtin.New(cvx.Settings{}), nil }}})
 		require.NoError(t, err)
 		require.True(t, r.Plans[0].Feasible())
 		var aside []float64

@@ -21,9 +21,7 @@ import (
 
 // Config is what stays the same from one solve to the next.
 type Config struct {
-	NewSolver func(prescaled bool) (cvx.Solver, error)
-	// InteriorPoint says that the back end is an interior-point method.
-	InteriorPoint bool
+	NewSolver     func(prescaled bool) (cvx.Solver, error)
 	Workers       int
 	MaxIterations int
 	Seed          uint64

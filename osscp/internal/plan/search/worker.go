@@ -28,7 +28,6 @@ func (s *Search) newAgent(p *ocp.Instance, prescaled bool) (*agent.Agent, error)
 		return nil, err
 	}
 	a := agent.New(s.model, p, solver)
-	a.QP.InteriorPoint = s.config.InteriorPoint
 	return a, nil
 }
 
@@ -44,7 +43,6 @@ func (w *worker) open(s *Search, p *ocp.Instance) (err error) {
 		*w = *spare
 		w.continued = false
 		w.agent.Adopt(s.model, p, solver)
-		w.agent.QP.InteriorPoint = s.config.InteriorPoint
 	}
 	return err
 }
