@@ -53,6 +53,11 @@ func (e *Estimator) Choose(z, size []float64) {
 		measure()
 	}
 	s.stayAboveRounding()
+	for j := p.NX; j < p.NZ; j++ {
+		if !(p.Ranges[j].Scale > 0) {
+			size[j] = min(size[j], e.largest[j])
+		}
+	}
 }
 
 // stayAboveRounding follows the other rules. Where a control has the least size that its value allows, the states'

@@ -27,7 +27,7 @@ func (e *Estimator) Follow(z, scale, first []float64) {
 		switch {
 		case p.Ranges[j].Scale > 0:
 		case span > tooSmall*s:
-			scale[j] = max(s, min(span, e.Radian[j]))
+			scale[j] = max(s, min(span, e.largest[j]))
 		case span >= s/tooLarge || p.Constant(j) || slices.Contains(p.Position, j):
 		case span > steadyShare*first[j] && span < tooSmall*e.spans[j] && e.spans[j] < tooSmall*span:
 			scale[j] = max(s/tooSmall, tooLarge*span/tooSmall)
@@ -56,7 +56,7 @@ func (e *Estimator) Grow(step, scale []float64) {
 	for j := range p.NZ {
 		low, high := p.Mesh.Extremes(step, j)
 		if moved := max(-low, high); moved > tooSmall && !(p.Ranges[j].Scale > 0) && !slices.Contains(e.Seeded, j) {
-			scale[j] = max(scale[j], min(scale[j]*min(moved, mostGrowth), e.Radian[j]))
+			scale[j] = max(scale[j], min(scale[j]*min(moved, mostGrowth), e.largest[j]))
 		}
 	}
 	for i, moved := range p.Mesh.Unknowns(step) {
@@ -73,7 +73,7 @@ func (e *Estimator) Widen(z, scale, wanted []float64) {
 	s := newSizing(p, z, scale, p.Ranges[:p.NZ:p.NZ])
 	widen := func(q int, most float64) {
 		if q < p.NZ {
-			most = min(most, e.Radian[q])
+			most = min(most, e.largest[q])
 		}
 		if r := &s.ranges[q]; !(r.Scale > 0) {
 			scale[q] = max(scale[q], min(wanted[q], most, r.Max-r.Min))

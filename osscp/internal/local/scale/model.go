@@ -23,7 +23,9 @@ type Model struct {
 	// linear says, for each entry of their Jacobians, whether the excess is linear in that variable.
 	linear [][]bool
 	// angles holds the linear arguments of the sines and cosines in the dynamics.
-	angles      *eval.Function
+	angles *eval.Function
+	// exponents holds those in the rates that are not polynomials of the controls.
+	exponents   *eval.Function
 	populations []int
 }
 
@@ -52,6 +54,9 @@ func Compile(f *eval.Frame) *Model {
 	degree := g.Degrees(dynamics, p.Symbols.Variables)
 	angles := slices.DeleteFunc(g.TrigArguments(dynamics...), func(n expr.Node) bool { return degree[n] != 1 })
 	m.angles = f.Compile(eval.FirstOrder, f.Pointwise(angles...)...)
+	controls := g.Degrees(dynamics, p.Symbols.Variables[p.NX:])
+	exponents := g.Exponents(slices.DeleteFunc(dynamics, func(n expr.Node) bool { return controls[n] < expr.Nonlinear })...)
+	m.exponents = f.Compile(eval.FirstOrder, f.Pointwise(exponents...)...)
 	return m
 }
 
@@ -71,6 +76,8 @@ type Estimator struct {
 	// Seeded lists the populations that grow from a seed.
 	Seeded []int
 
+	// largest holds the most that each variable's scale may be.
+	largest []float64
 	// spans holds the range of each variable at the last Follow.
 	spans []float64
 	model *Model
@@ -97,6 +104,7 @@ func (e *Estimator) FindRadians(z []float64) {
 			e.Radian[at.Col] = min(e.Radian[at.Col], 1/eval.Largest(m.Out(angles.Outputs()+i), 1))
 		}
 	}
+	e.findLargestScales(z)
 }
 
 // Extent returns a length that is typical of the vehicle's path through its world.

@@ -2,6 +2,7 @@ package scale_test
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"testing"
 
@@ -102,4 +103,12 @@ func TestAConstraintOnAControlLimitsItAsABoundDoes(t *testing.T) {
 	f := ocptest.Simple(t, "x v", "a b", "v; a", 1, 10).Follow(func(t float64) []float64 { return []float64{100 * t} })
 	f.Constrain("thrust", "norm(a, b) <= 1")
 	assert.InEpsilon(t, 20, estimator(f).TimeToReach(f.Z), 0.02)
+}
+
+func TestAControlInAnExponentIsSizedByAFactorOfE(t *testing.T) {
+	f := ocptest.Simple(t, "c", "heat acid", "-1e12*exp(-9000/heat)*10^(-acid)*c", 1, 10)
+	f.Follow(func(t float64) []float64 { return []float64{1 - t, 300, 3} })
+	f.Range("heat").Min, f.Range("heat").Max = 250, 350
+	f.Range("acid").Min, f.Range("acid").Max = 0, 7
+	assert.InEpsilonSlice(t, []float64{300 * 300 / 9000, 1 / math.Ln10}, choose(f)[1:3], 1e-9)
 }

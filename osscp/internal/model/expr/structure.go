@@ -138,6 +138,19 @@ func (g *Graph) TrigArguments(roots ...Node) (arguments []Node) {
 	return arguments
 }
 
+// Exponents returns the natural logarithm of each exponential in roots, and of each power of a constant.
+func (g *Graph) Exponents(roots ...Node) (exponents []Node) {
+	for _, n := range slices.Clone(g.reach(roots...)) {
+		switch e := g.nodes[n]; {
+		case e.op == opExp:
+			exponents = append(exponents, e.a)
+		case e.op == opPow && !g.varying[e.a]:
+			exponents = append(exponents, g.Mul(e.b, g.make(opLog, e.a, 0)))
+		}
+	}
+	return exponents
+}
+
 // Vanishes reports whether the form of root makes it zero wherever all of the inputs are.
 func (g *Graph) Vanishes(root Node, inputs []Node) bool {
 	order := g.reach(root)
