@@ -182,10 +182,19 @@ func (s *Subproblem) predict(c []float64) {
 	}
 }
 
+// mostCorrection is the scaled violation beyond which the error of a step is not of the second order. The QP
+// for its correction would be slow to solve, and of no use.
+const mostCorrection = 1
+
 // Correct is the second-order correction (Nocedal and Wright, section 18.5). It solves the
 // QP again, from the step that led from the rows c to those of a trial point, with the error
 // of their prediction taken in. It reports whether it found a Step.
 func (s *Subproblem) Correct(ctx context.Context, c, trial, step []float64, tolerance float64) (bool, error) {
+	_, worst := s.Violations(trial)
+	_, expected := s.Violations(s.Predicted[:len(c)])
+	if worst-expected > mostCorrection {
+		return false, nil
+	}
 	s.scratch = num.Resize(s.scratch, len(c))
 	for i, v := range c {
 		s.scratch[i] = v + trial[i] - s.Predicted[i]
