@@ -38,7 +38,10 @@ type proximity struct {
 	center float64
 }
 
-func (p proximity) Value(z []float64) float64 { return rho / 2 * math.Pow(z[p.place]-p.center, 2) }
+func (p proximity) Value(z []float64) float64 {
+	gap := z[p.place] - p.center
+	return rho / 2 * gap * gap
+}
 
 func (p proximity) Linearize(z []float64, hessian bool) {
 	p.nlp.Gradient[p.place] += rho * (z[p.place] - p.center)

@@ -34,9 +34,10 @@ type quartic struct{ nlp *NLP }
 func (quartic) Value(z []float64) float64 { return math.Pow(z[1]+1, 4) }
 
 func (q quartic) Linearize(z []float64, hessian bool) {
-	q.nlp.Gradient[1] += 4 * math.Pow(z[1]+1, 3)
+	x := z[1] + 1
+	q.nlp.Gradient[1] += 4 * x * x * x
 	if hessian {
-		q.nlp.AddOuterProduct(0, 12, []float64{0, z[1] + 1})
+		q.nlp.AddOuterProduct(0, 12, []float64{0, x})
 	}
 }
 

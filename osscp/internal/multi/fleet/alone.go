@@ -20,8 +20,8 @@ func allBut(parts ...string) []string {
 }
 
 // firstSearches returns those that a first plan waits for, each if the ones before it have found nothing. Where a
-// search for better routes follows, any route will do, so the cheapest sources come first. If the fleet is hopeless, one
-// solve from each guess must do.
+// search for better routes follows, any route will do, so the cheapest sources come first.
+// If the fleet is hopeless, one solve from each guess must do.
 func (f *fleet) firstSearches(hopeless bool) []search.Options {
 	whole := search.Options{FirstFeasible: true, Patient: f.patient}
 	switch {

@@ -63,8 +63,8 @@ func (all legs) cost() (sum float64) {
 	return sum
 }
 
-// confirm reports whether the outcome of a polish shows that a plan has converged: it has done so itself, and is neither
-// better nor, but for the rounding of its durations, worse by more than a tolerance.
+// confirm reports whether the outcome of a polish shows that a plan has converged: it has done so itself,
+// and is neither better nor, but for the rounding of its durations, worse by more than a tolerance.
 func (all legs) confirm(plan legs, tolerance float64) bool {
 	worse := 0.0
 	for i, l := range all {

@@ -16,8 +16,8 @@ type Path struct {
 	// Poses holds a list for each part, in order of time.
 	Poses [][]geom.Pose
 
-	// tick is the length of the clock's slots, of which each part has a list. Level l of bounds has a box round the whole body for
-	// each run of fanOut^l slots, and parked is one round its last poses.
+	// tick is the length of the clock's slots, of which each part has a list. Level l of bounds has a box round the
+	// whole body for each run of fanOut^l slots, and parked is one round its last poses.
 	tick   float64
 	slots  [][]slot
 	bounds [levels][]geom.Bounds
