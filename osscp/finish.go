@@ -57,6 +57,9 @@ func (s *fleetSolver) finish(ctx context.Context, solved *fleet.Result) error {
 		}
 		if plan.Feasible() {
 			solved.Plans = slices.Concat([]*fleet.Plan{&plan}, rest[1:], failed)
+			if len(failed) > 0 { // only the best plan has been polished
+				solved.Status = agent.Stalled
+			}
 			return nil
 		}
 		failed = append(failed, &plan)

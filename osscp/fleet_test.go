@@ -67,7 +67,7 @@ func TestTwoVehiclesShareADetour(t *testing.T) {
 	eachMethod(t, func(t *testing.T, options osscp.Options) {
 		p := fleetOf(t, headOn...)
 		r := converge(t, p, options)
-		assert.Greater(t, leastDistance(r.Trajectory), 0.999)
+		assert.Greater(t, leastDistance(r.Trajectory), 1-1e-8)
 		assert.InDelta(t, r.Vehicles[0].Cost+r.Vehicles[1].Cost, r.Cost, 1e-9)
 		assert.Equal(t, max(r.Vehicles[0].Duration, r.Vehicles[1].Duration), r.Duration)
 		if options.Method == osscp.SCP { // the first does not give way
@@ -88,7 +88,7 @@ func TestAVehicleAtItsGoalStepsAside(t *testing.T) {
 	p := fleetOf(t, [4]float64{0, 0, 6, 0}, [4]float64{3, 0, 3, 0})
 	p.Vehicles[0].States[1].Min, p.Vehicles[0].States[1].Max = osscp.Num(-0.1), osscp.Num(0.1)
 	r := converge(t, p, quick)
-	assert.Greater(t, leastDistance(r.Trajectory), 0.999)
+	assert.Greater(t, leastDistance(r.Trajectory), 1-1e-8)
 	assert.Greater(t, r.Vehicles[1].Duration, 3.0, "it is back only once the other has passed")
 }
 
@@ -99,7 +99,7 @@ func TestAVehicleWaitsAtACrossing(t *testing.T) {
 		held.Min, held.Max, p.Vehicles[i].Time.Steps = osscp.Num(-1e-3), osscp.Num(1e-3), 16
 	}
 	r := converge(t, p, quick)
-	assert.Greater(t, leastDistance(r.Trajectory), 0.999)
+	assert.Greater(t, leastDistance(r.Trajectory), 1-1e-8)
 	assert.InDelta(t, 12+math.Sqrt2, r.Cost, 0.05, "one is late by the diagonal of the two radii")
 }
 
@@ -181,7 +181,7 @@ func TestWorkersChangeNoBitOfAFleet(t *testing.T) {
 	alone := converge(t, fleetOf(t, crossroads...), options)
 	options.Workers = 3
 	assert.Equal(t, timeless(alone), timeless(solve(t, fleetOf(t, crossroads...), options)))
-	assert.Greater(t, leastDistance(alone.Trajectory), 0.999)
+	assert.Greater(t, leastDistance(alone.Trajectory), 1-1e-8)
 }
 
 func TestAStoppedFleetReturnsItsBestPlan(t *testing.T) {
@@ -285,4 +285,11 @@ func TestAFleetThatRunsOutOfRoundsHasNotConverged(t *testing.T) {
 	require.True(t, r.Feasible)
 	assert.Greater(t, r.Cost, best.Cost)
 	assert.Equal(t, osscp.Stalled, r.Status)
+}
+
+func TestDiscsThatStartAndEndInContactNeverOverlap(t *testing.T) {
+	t.Parallel()
+	r := solve(t, fleetOf(t, [4]float64{0, 0, 6, 1}, [4]float64{0, 1, 6, 0}), quick)
+	require.True(t, r.Feasible, "%v", r.Violations)
+	assert.Greater(t, leastDistance(r.Trajectory), 1-1e-6)
 }
