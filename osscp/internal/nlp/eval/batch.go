@@ -192,6 +192,18 @@ func (b *Batch) Seek(grid mesh.Grid, i, lane int) {
 	}
 }
 
+// SeekAll is Seek for every lane, on an even grid of so many steps.
+func (b *Batch) SeekAll(steps, i int) {
+	step := b.In[b.Frame.stepAt:]
+	step[inPosition].Fill(float64(i))
+	step[inWidth].Fill(1 / float64(steps))
+	step[inFrom].Fill(0)
+	step[inStretch].Fill(1)
+	if len(step) > inNode {
+		step[inNode].Fill(float64(i))
+	}
+}
+
 // LoadRange loads each node of a range into its lane.
 func (b *Batch) LoadRange(z []float64, r Range) {
 	f, m := b.Frame, b.Mesh

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"iter"
+	"maps"
 	"math"
 	"slices"
 
@@ -120,9 +121,8 @@ func (b *Beam[S]) addLayer(ctx context.Context, moves Moves[S]) bool {
 
 // Offer gives a node the cell with the given key, if it is the cheapest there. Of equals, that nearer the goal wins.
 func (b *Beam[S]) Offer(cell uint64, n *Node[S]) {
-	index := b.cells.get(cell)
+	index := b.cells.getOrPut(cell, int32(len(b.fresh)))
 	if index < 0 {
-		b.cells.put(cell, int32(len(b.fresh)))
 		b.fresh = append(b.fresh, *n)
 		return
 	}
@@ -235,7 +235,8 @@ type ending struct {
 }
 
 // endings returns the cheapest ending of each signature, cheapest first.
-func (b *Beam[S]) endings() (endings []ending) {
+func (b *Beam[S]) endings() []ending {
+	endings := map[Signature]ending{}
 	// best holds, for each node of a layer, the cheapest arrival that descends from it.
 	best, arrivals := map[int32]ending{}, b.arrivals
 	for layer := len(b.layers) - 1; layer > 0; layer-- {
@@ -245,13 +246,14 @@ func (b *Beam[S]) endings() (endings []ending) {
 			n := &nodes[a.node]
 			e := ending{arrival: a, cost: a.total}
 			e.signature = n.Signature + b.Leg.Crossed(&n.Position, &b.Leg.Goal.Position)
-			endings = append(endings, e)
+			keepCheaper(endings, e.signature, e)
 			keepCheaper(best, a.node, e)
 		}
 		for i := range b.merges[layer] {
 			m := &b.merges[layer][i]
 			if e, ok := best[m.into]; ok {
-				endings = append(endings, ending{e.arrival, m, layer, e.cost + m.cost, e.signature + m.signature})
+				e = ending{e.arrival, m, layer, e.cost + m.cost, e.signature + m.signature}
+				keepCheaper(endings, e.signature, e)
 			}
 		}
 		ofParents := make(map[int32]ending, len(best)/2)
@@ -260,22 +262,19 @@ func (b *Beam[S]) endings() (endings []ending) {
 		}
 		best = ofParents
 	}
-	slices.SortStableFunc(endings, compareEndings)
-	seen := map[Signature]bool{}
-	return slices.DeleteFunc(endings, func(e ending) bool {
-		known := seen[e.signature]
-		seen[e.signature] = true
-		return known
-	})
+	return slices.SortedFunc(maps.Values(endings), compareEndings)
 }
 
 func compareEndings(a, b ending) int {
-	return cmp.Or(cmp.Compare(a.cost, b.cost), cmp.Compare(a.layer, b.layer), cmp.Compare(a.node, b.node))
+	if a.cost != b.cost {
+		return cmp.Compare(a.cost, b.cost)
+	}
+	return cmp.Or(cmp.Compare(a.layer, b.layer), cmp.Compare(a.node, b.node), cmp.Compare(a.signature, b.signature))
 }
 
-func keepCheaper(best map[int32]ending, node int32, e ending) {
-	if old, ok := best[node]; !ok || compareEndings(e, old) < 0 {
-		best[node] = e
+func keepCheaper[K comparable](best map[K]ending, key K, e ending) {
+	if old, ok := best[key]; !ok || compareEndings(e, old) < 0 {
+		best[key] = e
 	}
 }
 

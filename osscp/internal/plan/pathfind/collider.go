@@ -101,10 +101,9 @@ func (c *Collider) stillNear(at geom.Vec, reach float64) []obstacle {
 		return nil
 	}
 	key := hashCube(0, at, c.step)
-	i := c.tileIndex.get(key)
+	i := c.tileIndex.getOrPut(key, int32(len(c.tiles)))
 	if i < 0 {
 		i = int32(len(c.tiles))
-		c.tileIndex.put(key, i)
 		c.tiles = append(c.tiles, tile{reach: -1})
 	}
 	t := &c.tiles[i]

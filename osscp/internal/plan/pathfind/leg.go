@@ -50,7 +50,7 @@ func newLeg(ctx context.Context, trip Trip) *Leg {
 		around.Include(l.grid.cells[i].at)
 	}
 	around = around.Grown(max(span/8, 4*l.Vehicle.Outer))
-	marks := l.World.Marks(around, slices.Clone(l.Landmarks))
+	marks := l.World.Marks(ctx, around, slices.Clone(l.Landmarks))
 	if l.Zones != nil {
 		marks = append(marks, l.Zones.marks...)
 	}
@@ -63,11 +63,11 @@ func (l *Leg) firstCellSize(around geom.Bounds, span float64) float64 {
 	for _, i := range w.Near(around, span/4, nil) {
 		thinnest = min(thinnest, w.Obstacles[i].Thickness(w.Dim))
 	}
-	thinnest += l.Vehicle.Inner + w.Margin
+	size := cellSizeFor(thinnest, l.Vehicle.Inner+w.Margin)
 	if l.Zones != nil {
-		thinnest = min(thinnest, l.Zones.thinnest)
+		size = min(size, cellSizeFor(0, l.Zones.thinnest))
 	}
-	return firstCellSize(span, thinnest, w.Dim)
+	return firstCellSize(span, size, w.Dim)
 }
 
 // search grows both trees on a new grid. If it finds no way, it reports whether it ran out of
@@ -135,25 +135,27 @@ func (l *Leg) Remaining(p geom.Vec) float64 { return l.lengthTo(toGoal, p) }
 
 // lengthTo estimates the length of the way from a point to the root of a tree.
 func (l *Leg) lengthTo(side int, p geom.Vec) float64 {
-	g, root := l.grid, l.Goal.Position
+	g, root := l.grid, &l.Goal.Position
 	if side == toStart {
-		root = l.Start.Position
+		root = &l.Start.Position
 	}
 	if len(l.trees) == 0 || len(l.World.Obstacles) == len(l.World.Moving()) && l.Zones == nil {
-		return distance(p, root)
+		return p.Distance(root)
 	}
 	if i := g.index.get(keyOf(g.coordinatesOf(p))); i >= 0 && g.cells[i].labels[side].settled {
-		// Measuring from the next cell makes the estimate continuous across this one.
-		if next := g.cells[i].labels[side].next; next >= 0 {
-			return distance(p, g.cells[next].at)*float64(g.cells[i].slowness) + g.cells[next].labels[side].length
+		c := &g.cells[i]
+		if c.labels[side].next < 0 {
+			return p.Distance(root) * float64(c.slowness)
 		}
-		return distance(p, root) * float64(g.cells[i].slowness)
+		// Measuring from the next cell makes the estimate continuous across this one.
+		next := &g.cells[c.labels[side].next]
+		return p.Distance(&next.at)*float64(c.slowness) + next.labels[side].length
 	}
 	// The point is outside the tree, so a whole way through it costs at least the limit.
 	shortest := &g.cells[l.trees[toStart].settled[0]].labels[toGoal]
 	whole := l.limit * shortest.length / shortest.cost
 	if side == toStart {
-		return max(distance(p, root), whole-l.Remaining(p))
+		return max(p.Distance(root), whole-l.Remaining(p))
 	}
-	return max(distance(p, root), whole-distance(p, l.Start.Position))
+	return max(p.Distance(root), whole-p.Distance(&l.Start.Position))
 }

@@ -100,7 +100,7 @@ func squaredDistance(a, b *geom.Vec) float64 {
 	return x*x + y*y + z*z
 }
 
-func distance(a, b geom.Vec) float64 { return math.Sqrt(squaredDistance(&a, &b)) }
+func distance(a, b geom.Vec) float64 { return a.Distance(&b) }
 
 func between(a, b geom.Vec, share float64) geom.Vec { return a.Add(share, b.Sub(a)) }
 

@@ -15,14 +15,18 @@ func allowedOverlap(share, radius, thickness, step float64) float64 {
 	return share * (radius + min(thickness, step))
 }
 
-// firstCellSize returns the side of the cells of the first grid, for a trip whose ends are span apart. smallest is the
-// radius of the thinnest obstacle near it, grown by the vehicle.
-func firstCellSize(span, smallest float64, dim int) float64 {
+// cellSizeFor returns the side of cells on which a ball of the given radius finds both ways round an obstacle. The
+// obstacle's thickness is the radius of a ball that fits into it.
+func cellSizeFor(thickness, radius float64) float64 { return cellThickness*thickness + cellRadius*radius }
+
+// firstCellSize returns the side of the cells of the first grid, for a trip whose ends are span apart, given the side
+// that suits the thinnest obstacle near it.
+func firstCellSize(span, size float64, dim int) float64 {
 	mostAcross := float64(mostAcrossPlane)
 	if dim == 3 {
 		mostAcross = mostAcrossSpace
 	}
-	return num.Clamp(cellShare*smallest, span/mostAcross, span/fewestAcross)
+	return num.Clamp(size, span/mostAcross, span/fewestAcross)
 }
 
 // nextCellSize returns the side of the cells to try after a grid on which no way was found: finer if the search was

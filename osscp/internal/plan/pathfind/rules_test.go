@@ -17,7 +17,8 @@ func TestRules(t *testing.T) {
 		{"of a thick one only a step counts", allowedOverlap(0.1, 1, 1000, 5), 0.6},
 		{"a point may not cut a wall with no thickness", allowedOverlap(0.1, 0, 0, 5), 0},
 
-		{"cells follow the smallest obstacle", firstCellSize(100, 4, 2), 2.8},
+		{"cells are smaller than the obstacle, grown by the vehicle", cellSizeFor(1, 2), 2.6},
+		{"the first grid has such cells if it can", firstCellSize(100, 4, 2), 4},
 		{"a tiny obstacle does not make the first grid huge", firstCellSize(100, 1e-6, 2), 1},
 		{"in space the first grid is coarser", firstCellSize(96, 1e-6, 3), 4},
 		{"an empty world still gets a grid", firstCellSize(160, inf, 2), 10},

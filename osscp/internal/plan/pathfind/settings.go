@@ -4,8 +4,9 @@ package pathfind
 
 // The survey's grid.
 const (
-	// cellShare is the side of a cell, as a share of the smallest thing to go round: an obstacle, grown by the vehicle.
-	cellShare = 0.7
+	// The side of a cell is cellThickness times the thinnest obstacle's thickness, plus cellRadius times the vehicle's
+	// radius.
+	cellThickness, cellRadius = 1.2, 0.7
 	// The first grid has at least fewestAcross cells from the start to the goal. It has at most mostAcrossPlane in two
 	// dimensions, and mostAcrossSpace in three.
 	fewestAcross, mostAcrossPlane, mostAcrossSpace = 16, 100, 24

@@ -49,7 +49,20 @@ func (t *table) get(key uint64) int32 {
 	return t.find(key).next - 1
 }
 
-func (t *table) put(key uint64, index int32) {
+func (t *table) put(key uint64, index int32) { t.claim(key).next = index + 1 }
+
+// getOrPut returns the index for a key. If there is none it puts the given one, and returns −1.
+func (t *table) getOrPut(key uint64, index int32) int32 {
+	s := t.claim(key)
+	old := s.next - 1
+	if old < 0 {
+		s.next = index + 1
+	}
+	return old
+}
+
+// claim returns the slot of a key. If that is empty, the caller must fill it.
+func (t *table) claim(key uint64) *slot {
 	if 2*t.count >= len(t.slots) {
 		old := t.slots
 		t.slots = make([]slot, max(4*len(old), 256))
@@ -62,8 +75,9 @@ func (t *table) put(key uint64, index int32) {
 	s := t.find(key)
 	if s.next == 0 {
 		t.count++
+		s.key = key
 	}
-	*s = slot{key, index + 1}
+	return s
 }
 
 func (t *table) clear() {

@@ -144,22 +144,29 @@ func (f *forward) try(nodes []node, batch []move, first, end int) {
 	}
 	var broken [expr.Width]bool
 	for step := first; step < end; step++ {
-		r.step(0, n, step, 1, &cost)
+		stages := 0
+		if step == (first+end)/2 { // the stage cost in the middle stands for all
+			stages = end - first
+		}
+		r.step(0, n, step, stages, &cost)
 		f.trail.record(r, n, step-first)
 		if step == end-1 || f.leg.Zones != nil { // a move could jump a zone
 			r.markViolations(n, forwardSlack, &broken)
 		}
 	}
 	f.trail.markCollisions(batch, &broken)
+	var child node
 	for lane, m := range batch {
 		if broken[lane] || math.IsNaN(cost[lane]) {
 			continue
 		}
-		child := node{Cost: cost[lane], Parent: m.parent, Move: m.control}
+		child.Cost, child.Parent, child.Move = cost[lane], m.parent, m.control
 		for j := range nx {
 			child.State[j] = r.point[j][lane]
 		}
-		child.Position = f.position(&child.State)
+		for axis, j := range f.problem.Position {
+			child.Position[axis] = r.point[j][lane]
+		}
 		f.offer(&nodes[m.parent], &child)
 	}
 }
@@ -179,7 +186,7 @@ func (f *forward) offer(parent, child *node) {
 // remaining estimates the length of the shortest way from a point to the goal. It leans
 // to the short side of the survey's error.
 func remaining(leg *pathfind.Leg, p geom.Vec) float64 {
-	return max(p.Sub(leg.Goal.Position).Norm(), 0.95*leg.Remaining(p)-leg.Cell())
+	return max(p.Distance(&leg.Goal.Position), 0.95*leg.Remaining(p)-leg.Cell())
 }
 
 // Rank implements pathfind.Moves. Each node is taken to go on at full speed by the shortest way, and is charged the
@@ -234,7 +241,7 @@ func (f *forward) Arrival(layer int, n *node) (float64, bool) {
 	if !f.free && f.stepOf(layer) < f.lastStep {
 		return 0, false
 	}
-	miss, away := f.miss(&n.State), n.Position.Sub(f.leg.Goal.Position).Norm()
+	miss, away := f.miss(&n.State), n.Position.Distance(&f.leg.Goal.Position)
 	near := miss <= arrivalCells && away <= 2*arrivalCells*f.cell[f.problem.Position[0]]
 	return n.Rank + f.price*miss, near || !f.free
 }

@@ -2,7 +2,6 @@ package route
 
 import (
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
-	"github.com/osscp/osscp-go/osscp/internal/model/mesh"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
 	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
@@ -41,11 +40,7 @@ func (r rollout) setPosition(lane int, at geom.Vec) {
 	}
 }
 
-func (r rollout) seek(node int) {
-	for lane := range expr.Width {
-		r.nlp.Batch.Seek(mesh.Grid{Steps: r.nlp.Mesh.Steps}, node, lane)
-	}
-}
+func (r rollout) seek(node int) { r.nlp.Batch.SeekAll(r.nlp.Mesh.Steps, node) }
 
 // step moves n lanes on from a node with their controls held, in one substep, which is accurate enough for a guess.
 // It adds to their cost the integral over the step, and the stage cost at the node the given number of times.

@@ -79,7 +79,8 @@ func (m *move) tangent(at float64) tangent {
 		if gap >= t.gap {
 			continue
 		}
-		switch t.gap, t.normal, t.point = gap, gradient.Center, contacts[i].corner; {
+		t.gap, t.normal, t.point = gap, gradient.Center, contacts[i].corner
+		switch {
 		case contacts[i].kind == byPartFace:
 			t.point = own.local(t.point.Sub(own.Center))
 		case contacts[i].kind == byDistance && w.Parts[m.part].Box:

@@ -1,8 +1,9 @@
 package geom
 
 import (
+	"context"
 	"math"
-	"sync"
+	"sync/atomic"
 )
 
 // Outline is the boundary of a region in the plane: a polygon, or the blocked cells of a map.
@@ -14,8 +15,8 @@ type Outline struct {
 	// rings holds a polygon's sides as they were given, and cells a map. They tell what is inside.
 	rings *Outline
 	cells *Cells
-	// marks returns a point inside the region beside each loop of edges.
-	marks func() []xy
+	// knownMarks holds the marks, once they have been found.
+	knownMarks atomic.Pointer[[]xy]
 
 	// pieces covers a footprint with convex polygons. The largest ball in any of them has the
 	// radius thickness.
@@ -89,7 +90,6 @@ func newOutline(edges []edge) *Outline {
 	if len(edges) > 0 {
 		o.bounds = o.tree.nodes[0].Bounds
 	}
-	o.marks = sync.OnceValue(o.findMarks)
 	return o
 }
 
@@ -149,24 +149,33 @@ func (o *Outline) clearance(p xy, limit float64) float64 {
 	return distance
 }
 
-// findMarks follows each loop of edges, and steps inside from its longest one.
-func (o *Outline) findMarks() (marks []xy) {
+// marks returns a point inside the region beside each loop of edges, by a step in from the loop's longest edge. On a
+// large map that takes a while, so it returns none once the context has ended.
+func (o *Outline) marks(ctx context.Context) (marks []xy) {
+	if known := o.knownMarks.Load(); known != nil {
+		return *known
+	}
 	starting, seen := make(map[xy]int, len(o.edges)), make([]bool, len(o.edges))
-	for i := range o.edges {
+	for i := 0; i < len(o.edges) && ctx.Err() == nil; i++ {
 		starting[o.edges[i].from] = i
 	}
 	for first := range o.edges {
 		if seen[first] {
 			continue
 		}
+		if ctx.Err() != nil {
+			return nil
+		}
 		longest := &o.edges[first]
 		for i, ok := first, true; ok && !seen[i]; i, ok = starting[o.edges[i].to] {
-			if seen[i] = true; o.edges[i].length > longest.length {
+			seen[i] = true
+			if o.edges[i].length > longest.length {
 				longest = &o.edges[i]
 			}
 		}
 		marks = append(marks, o.inside(longest))
 	}
+	o.knownMarks.Store(&marks)
 	return marks
 }
 

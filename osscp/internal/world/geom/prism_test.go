@@ -337,7 +337,7 @@ func TestAConnectedWallHasOneMark(t *testing.T) {
 	}
 	o, _ := NewMap(cells, 100)
 	w := NewWorld(2, nil, []Obstacle{{Shape: Prism(o)}}, 0)
-	marks := w.Marks(Bounds{High: Vec{7, 5}}, nil)
+	marks := w.Marks(t.Context(), Bounds{High: Vec{7, 5}}, nil)
 	require.Len(t, marks, 2)
 	for _, mark := range marks {
 		assert.True(t, cells.Blocked[int(mark[1])*7+int(mark[0])])

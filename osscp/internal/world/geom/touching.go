@@ -53,7 +53,8 @@ func (t *touching) end(corner Vec, height float64) Contact {
 func (t *touching) facing(corner Vec, p xy, e *edge, inside bool) (c Contact, q, away xy) {
 	q, isEnd := e.nearest(p)
 	distance := p.sub(q).norm()
-	switch away = e.outward(); {
+	away = e.outward()
+	switch {
 	case distance == 0 && e.length == 0:
 		away = flat(t.along.vec().Across())
 	case distance == 0:

@@ -82,7 +82,8 @@ func (t *tree) overlapping(b *Bounds, list []int) []int {
 	for open := memory[:min(len(t.nodes), 1)]; len(open) > 0; {
 		at := open[len(open)-1]
 		n := &t.nodes[at]
-		switch open = open[:len(open)-1]; {
+		open = open[:len(open)-1]
+		switch {
 		case !n.overlaps(b):
 		case n.right > 0:
 			open = append(open, n.right, at+1)
@@ -110,7 +111,8 @@ func (t *tree) least(b *Bounds, slack, limit float64, distance func(index int, l
 	for open := memory[:min(len(t.nodes), 1)]; len(open) > 0; {
 		top := open[len(open)-1]
 		n := &t.nodes[top.at]
-		switch open = open[:len(open)-1]; {
+		open = open[:len(open)-1]
+		switch {
 		case top.apart > reach*reach:
 		case n.right > 0:
 			near, far := branch{top.at + 1, t.nodes[top.at+1].apart(b)}, branch{n.right, t.nodes[n.right].apart(b)}

@@ -8,6 +8,7 @@
 package geom
 
 import (
+	"context"
 	"math"
 	"slices"
 )
@@ -169,8 +170,8 @@ func (w *World) NearDuring(b Bounds, from, to, distance float64, list []int) []i
 }
 
 // Marks appends a point inside each connected piece of each still obstacle within the bounds.
-// Two paths take the same route if they wind round these alike.
-func (w *World) Marks(b Bounds, marks []Vec) []Vec {
+// Two paths take the same route if they wind round these alike. Some may be missing once the context has ended.
+func (w *World) Marks(ctx context.Context, b Bounds, marks []Vec) []Vec {
 	near := w.still.overlapping(&b, nil)
 	slices.Sort(near)
 	for _, i := range near {
@@ -180,7 +181,7 @@ func (w *World) Marks(b Bounds, marks []Vec) []Vec {
 			continue
 		}
 		sin, cos := math.Sincos(o.Angle)
-		for _, own := range o.Outline.marks() {
+		for _, own := range o.Outline.marks(ctx) {
 			mark := o.Center.Add(1, own.vec().turned(sin, cos))
 			if mark[2] = max(mark[2]+o.Bottom, b.Low[2])/2 + min(mark[2]+o.Top, b.High[2])/2; b.Holds(mark) {
 				marks = append(marks, mark)
