@@ -139,7 +139,7 @@ func (w *World) nearestToWall(p *Shape, from, to *Pose, o *Shape, e *edge, limit
 		if measure(0.5)-moved/2 >= limit {
 			continue
 		}
-		if f, d := minimum(measure, 0, 1); d < distance {
+		if f, d := minimumBelow(measure, 0, 1, moved, limit); d < distance {
 			at, distance = f, d
 		}
 	}
@@ -167,10 +167,18 @@ const goldenSteps = 15
 
 // minimum returns where a convex function is least, and its value, by a golden-section search.
 func minimum(measure func(float64) float64, low, high float64) (at, value float64) {
+	return minimumBelow(measure, low, high, 0, math.Inf(1))
+}
+
+// minimumBelow is minimum for a function that is no steeper than slope. It stops once the value cannot be below limit.
+func minimumBelow(measure func(float64) float64, low, high, slope, limit float64) (at, value float64) {
 	const ratio = math.Phi - 1
 	left, right := low+(1-ratio)*(high-low), low+ratio*(high-low)
 	atLeft, atRight := measure(left), measure(right)
 	for range goldenSteps {
+		if min(atLeft, atRight)-slope*(left-low) >= limit {
+			break
+		}
 		if atLeft < atRight {
 			high, right, atRight = right, left, atLeft
 			left = high - ratio*(high-low)
