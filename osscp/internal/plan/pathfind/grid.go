@@ -87,16 +87,13 @@ func (g *grid) meetsRegion(center geom.Vec) bool {
 	return wider.Holds(center)
 }
 
-// overhang returns how far the body reaches beyond its inner ball.
-func (g *grid) overhang() float64 { return g.trip.Vehicle.Outer - g.trip.Vehicle.Inner }
-
 // add makes the cell with the given sample.
 func (g *grid) add(coordinates [3]int32, p sample) int32 {
 	unreached := label{cost: math.Inf(1), next: -1}
 	c := cell{sample: p, coordinates: coordinates, labels: [2]label{unreached, unreached}}
 	if g.free(p) {
 		slowness := g.trip.slowness(p.at)
-		cost := slowness * narrowness(p.clearance, g.overhang())
+		cost := slowness
 		if running := g.trip.RunningCost; running != nil {
 			cost *= lengthCost(running.At(p.at), g.leastCost, g.mostCost)
 		}

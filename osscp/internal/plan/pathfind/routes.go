@@ -78,7 +78,7 @@ func (l *Leg) follow(i int32, side int, end geom.Vec) (way []geom.Vec) {
 // smooth straightens a way on the same route, and rounds its corners. One that a running cost has bent is only rounded.
 func (l *Leg) smooth(ctx context.Context, way []geom.Vec) []geom.Vec {
 	g := l.grid
-	wanted := g.preferred + g.overhang()
+	wanted := g.preferred + l.Vehicle.Outer - l.Vehicle.Inner // enough for the body to turn
 	way = evenly(way, g.size)
 	samples := make([]sample, len(way))
 	for i, p := range way {

@@ -17,7 +17,9 @@ func allowedOverlap(share, radius, thickness, step float64) float64 {
 
 // cellSizeFor returns the side of cells on which a ball of the given radius finds both ways round an obstacle. The
 // obstacle's thickness is the radius of a ball that fits into it.
-func cellSizeFor(thickness, radius float64) float64 { return cellThickness*thickness + cellRadius*radius }
+func cellSizeFor(thickness, radius float64) float64 {
+	return cellThickness*thickness + cellRadius*radius
+}
 
 // firstCellSize returns the side of the cells of the first grid, for a trip whose ends are span apart, given the side
 // that suits the thinnest obstacle near it.
@@ -42,15 +44,6 @@ func nextCellSize(size, first float64, exhausted bool) (float64, bool) {
 // most. It is at least one.
 func lengthCost(cost, least, most float64) float64 {
 	return 1 + (highestLengthCost-1)*num.Clamp(num.OrZero((cost-least)/(most-least)), 0, 1)
-}
-
-// narrowness returns the factor on the cost of a length where the body's inner ball has the given clearance. The rest
-// of the body reaches overhang further, so with less clearance than that it fits only if it is turned the right way.
-func narrowness(clearance, overhang float64) float64 {
-	if clearance >= overhang || overhang <= 0 {
-		return 1
-	}
-	return 1 + narrowCost*min(1-clearance/overhang, 1)
 }
 
 // timedStride returns how far the vehicle goes in one layer of the search in time, on a way of the given length.

@@ -28,10 +28,6 @@ func TestRules(t *testing.T) {
 		{"a constant in the cost changes nothing", lengthCost(1e6-2, 1e6-7, 1e6+3), 2},
 		{"a cost that is not defined counts as lowest", lengthCost(nan, -7, 3), 1},
 
-		{"a round body is never in a narrow place", narrowness(0, 0), 1},
-		{"nor a long one with room to turn", narrowness(2, 1), 1},
-		{"one that only just fits pays most", narrowness(0, 1), 1.3},
-
 		{"a stride cannot skip the smallest moving obstacle", timedStride(32, 1), 0.7},
 		{"a short trip still has enough layers", timedStride(1.6, 1), 0.1},
 		{"a long one has not too many", timedStride(1200, 1), 10},

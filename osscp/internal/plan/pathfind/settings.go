@@ -22,8 +22,6 @@ const (
 	leastDetourCells = 3000
 	// mostBends is the number of times that a move to a neighbour may be halved, to bend through a gap.
 	mostBends = 3
-	// narrowCost is the extra cost of a unit of length where only the ball inside the body fits.
-	narrowCost = 0.3
 	// highestLengthCost is the cost of a unit of length where the running cost is highest. Where that is lowest it is 1.
 	highestLengthCost = 3
 )

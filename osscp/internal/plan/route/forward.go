@@ -17,9 +17,8 @@ import (
 type Forward struct {
 	// Low and High hold the range of each control.
 	Low, High []float64
-	// Duration is about how long the way takes. If Unsure, the top speed decides.
+	// Duration is about how long the way takes.
 	Duration float64
-	Unsure   bool
 	// Fine tries more levels of each control.
 	Fine bool
 	// Width limits the states in a layer, and Count the routes that are returned.
@@ -63,11 +62,6 @@ func (s *Scene) Search(ctx context.Context, n *nlp.NLP, options Forward) (routes
 	}
 	p, r, leg := s.reference.Instance, newRollout(n, s.reference), s.Survey.Legs[0]
 	l := s.newLattice(r, &options)
-	quickest := remaining(leg, leg.Start.Position) / l.speed / float64(p.Mesh.Steps) // as a share of the duration
-	if p.FreeTime() && options.Unsure && quickest > 0.05 && quickest < 20 {
-		options.Duration *= 1.5 * quickest
-		l = s.newLattice(r, &options)
-	}
 	if !(l.speed > 0) || math.IsInf(l.speed, 1) {
 		return nil
 	}

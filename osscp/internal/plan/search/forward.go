@@ -54,11 +54,11 @@ func planForward(x *exploration, index, count int) route.Forward {
 	f.Width = s.scaled(baseWidth+widthPerObstacle*min(facts.clutter, mostCounted)) * widening(facts.round)
 	f.Price = s.spread(facts) / spreadParts
 	if facts.freeTime {
-		f.Fine, f.Unsure = index == 1, !facts.feasible()
+		f.Fine = index == 1
 		if !facts.guided() || s.thorough() { // otherwise it is only a second opinion on a way that is known
 			f.Width <<= max(p.NX-2, 0)
 		}
-		if f.Unsure {
+		if !facts.feasible() {
 			f.Duration = p.Mesh.Duration(x.base.Z)
 		}
 		f.Price = cmp.Or(facts.size, 1) * f.Duration / facts.duration / costParts
