@@ -57,3 +57,20 @@ world: {position: [x, y]}`,
 		}
 	}
 }
+
+func TestAWaypointThatIsWalledInIsNamedAsTheCause(t *testing.T) {
+	text := strings.NewReplacer("L", "1", "T", "1", "X", "0").Replace(pointTrip) + `
+phases: [{states: {x: {final: 5}, y: {final: 5}}}, {name: on}]
+world:
+  position: [x, y]
+  radius: 0.3
+  obstacles:
+    - {center: [5, 3], size: [5, 1]}
+    - {center: [5, 7], size: [5, 1]}
+    - {center: [3, 5], size: [1, 5]}
+    - {center: [7, 5], size: [1, 5]}
+`
+	r := solve(t, parse(t, text), osscp.Options{Backend: osscp.Builtin})
+	assert.False(t, r.Feasible)
+	assert.Contains(t, r.Cause, "cut a waypoint or the goal off")
+}

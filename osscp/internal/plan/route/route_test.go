@@ -1,6 +1,7 @@
 package route
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -187,5 +188,41 @@ func TestAFlipPassesOneObstacleOnItsOtherSideTheNearestFirst(t *testing.T) {
 	for _, flip := range flips {
 		assert.NotEqual(t, s.Signature(f.At(f.Z)), flip.Signature)
 		assert.Equal(t, geom.Vec{4}, f.Instance.Place(flip.Z, 40))
+	}
+}
+
+func TestTheUnitOfTimeChangesNoSearch(t *testing.T) {
+	// search returns the nodes of the sketches along the grid's best route, and along that of the forward search.
+	search := func(second float64) (nodes []geom.Vec) {
+		dynamics := fmt.Sprintf("v*cos(heading); v*sin(heading); w; a*%g", 1/second)
+		f := ocptest.Simple(t, "x y heading v", "w a", dynamics, 5*second, 40)
+		f.FreeLengths()
+		f.Angle[2], f.Phases[0].Terminal = true, f.Parse(fmt.Sprintf("duration/%g", second))
+		f.Join("x", 0, 4)
+		f.Join("y", 0, 0)
+		f.Range("heading").Initial, f.Range("v").Initial = 0, 0.8/second
+		for _, name := range []string{"v", "w", "a"} {
+			f.Range(name).Min, f.Range(name).Max = -1/second, 1/second
+		}
+		f.Place(disc(2, 0.1, 0.5))
+		f.Follow(func(t float64) []float64 { return []float64{0.8 * t / second, 0, 0, 0.8 / second, 0, 0} })
+		s, n := newScene(t, f)
+		n.Scale[3] = 1 / second
+		options := Forward{Low: []float64{-1 / second, -1 / second}, High: []float64{1 / second, 1 / second}, Count: 1}
+		options.Duration, options.Width, options.Random = 5*second, 100, rand.New(rand.NewPCG(1, 1))
+		straight := guess.Sketch{Z: f.Z, Weights: make([]float64, f.NZ)}
+		routes := s.Along(t.Context(), s.Survey.Routes(t.Context(), 1), straight, false)
+		routes = append(routes, s.Search(t.Context(), n, options)...)
+		require.Len(t, routes, 2)
+		for _, r := range routes {
+			nodes = append(append(nodes, positions(f.At(r.Z))...), geom.Vec{f.At(r.Z).Duration() / second})
+		}
+		return nodes
+	}
+	want := search(1)
+	for _, second := range []float64{1024, 1.0 / 1024} { // powers of two, so that no tie is broken by rounding
+		for k, node := range search(second) {
+			require.InDeltaSlice(t, want[k][:], node[:], 1e-6, "a second of %g", second)
+		}
 	}
 }

@@ -37,6 +37,8 @@ func (r *run) cause(best *agent.Outcome) string {
 	switch {
 	case best.Feasible():
 		return ""
+	case r.cutOff && len(p.Phases) > 1:
+		return "the obstacles cut a waypoint or the goal off from the start: no gap between them is wide enough"
 	case r.cutOff:
 		return "the obstacles cut the goal off from the start: no gap between them is wide enough"
 	case !r.hopeless || len(p.World.Obstacles) == 0:
