@@ -188,8 +188,8 @@ func (c *Collider) sweepHits(o *obstacle, from, to geom.Vec, radius float64) boo
 	})
 }
 
-// penetrates reports whether a clearance falls below zero along a move, and below what it is at the start. It can change
-// by at most sweep over the move. The test advances by the clearance, which is safe, and by at least shortest.
+// penetrates reports whether a clearance falls below zero along a move, and below what it is at the start. It can
+// change by at most sweep over the move. The test advances by the clearance, which is safe, and by at least shortest.
 func penetrates(sweep, shortest float64, clearanceAt func(share float64) float64) bool {
 	clearance := clearanceAt(0)
 	least := min(clearance, 0)

@@ -58,7 +58,8 @@ func layersAfterArrival(layers int, lateness float64) int {
 	return layers + extraLayers - 1 + int(lateness*float64(layers))
 }
 
-// expansionsAfterFirst returns the number of expansions at which hybrid A* ends, if its first way took the given number.
+// expansionsAfterFirst returns the number of expansions at which hybrid A* ends, if its first way took the given
+// number.
 func expansionsAfterFirst(expansions int, effort float64) int {
 	return expansions + int(effort*float64(max(expansions/2, leastExpansions)))
 }

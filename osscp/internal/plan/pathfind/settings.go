@@ -22,7 +22,8 @@ const (
 	leastDetourCells = 3000
 	// mostBends is the number of times that a move to a neighbour may be halved, to bend through a gap.
 	mostBends = 3
-	// highestLengthCost is the cost of a unit of length where the running cost is highest. Where that is lowest it is 1.
+	// highestLengthCost is the cost of a unit of length where the running cost is highest. Where that is lowest it is
+	// 1.
 	highestLengthCost = 3
 )
 

@@ -20,8 +20,9 @@ type motion struct {
 	penalty float64
 }
 
-// timedMoves is the stand-in's Moves. Each state tries a few accelerations and turns, standing still among them. So waiting,
-// and passing behind an obstacle, are ways like any other. A node's Cost is its time to the goal plus its penalty.
+// timedMoves is the stand-in's Moves. Each state tries a few accelerations and turns, standing still among them. So
+// waiting, and passing behind an obstacle, are ways like any other. A node's Cost is its time to the goal plus its
+// penalty.
 type timedMoves struct {
 	leg      *Leg
 	beam     Beam[motion]

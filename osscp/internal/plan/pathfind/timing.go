@@ -159,7 +159,8 @@ func (v *Vehicle) addSteering(segments []segment) {
 	}
 }
 
-// spread shares a time among the segments within reach of the start of segment i, by their lengths. It stops at a pause.
+// spread shares a time among the segments within reach of the start of segment i, by their lengths. It stops at a
+// pause.
 func spread(segments []segment, i int, time, reach float64) {
 	first, end, behind, ahead := i, i, 0.0, 0.0
 	for ; first > 0 && segments[first-1].length > 0 && behind < reach; first-- {

@@ -61,8 +61,8 @@ func (t *Trip) SampleZones(ctx context.Context, box geom.Bounds, limits Sampler)
 	return z
 }
 
-// sharpen moves the crossings of the keep-out zones' edge onto it, by bisection. So a gap between a zone and an obstacle
-// is judged far more finely than the samples lie. It reports false once the context has ended.
+// sharpen moves the crossings of the keep-out zones' edge onto it, by bisection. So a gap between a zone and an
+// obstacle is judged far more finely than the samples lie. It reports false once the context has ended.
 func (t *Trip) sharpen(ctx context.Context, f *Field, edge []crossing, limits Sampler) bool {
 	values := make([]float64, len(edge))
 	for halving, share := 0, 0.25; halving < edgeHalvings; halving, share = halving+1, share/2 {

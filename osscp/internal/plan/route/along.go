@@ -75,7 +75,8 @@ func phaseTimes(stretches []stretch, phase *mesh.Phase) (from, to float64) {
 	return from, to
 }
 
-// setLengths gives each phase whose length is free the time of its stretches. One that waits keeps that of the reference.
+// setLengths gives each phase whose length is free the time of its stretches. One that waits keeps that of the
+// reference.
 func (s *Scene) setLengths(z []float64, stretches []stretch, timed bool) {
 	p := s.reference.Instance
 	if !p.FreeTime() {

@@ -145,7 +145,7 @@ func (f *forward) try(nodes []node, batch []move, first, end int) {
 		r.step(0, n, step, stages, &cost)
 		f.trail.record(r, n, step-first)
 		if step == end-1 || f.leg.Zones != nil { // a move could jump a zone
-			r.markViolations(n, forwardSlack, &broken)
+			r.markViolations(n, forwardSlack, nil, &broken)
 		}
 	}
 	f.trail.markCollisions(batch, &broken)

@@ -22,7 +22,7 @@ func (w waypoint) on(m *mesh.Mesh) int {
 }
 
 // findWaypoints returns the ends of the legs, the last of which is the goal. The reference says where a waypoint is,
-// and one within a phase counts only if that is solved. Waypoints that are less than apart from each other count as one.
+// and one within a phase counts only if that is solved. Waypoints within the distance apart count as one.
 func findWaypoints(reference ocp.Trajectory, uses []ocp.PositionUse, solved bool, apart float64) (ends []waypoint) {
 	p := reference.Instance
 	var candidates []waypoint

@@ -1,6 +1,8 @@
 package route
 
 import (
+	"slices"
+
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
@@ -80,9 +82,9 @@ func (r rollout) terminalCost(n int, durations *expr.Lanes) expr.Lanes {
 	return cost
 }
 
-// markViolations marks the lanes that are outside a bound on a state by more than the share slack
-// of its scale, or break an inequality of the first phase by more than that share of its sides.
-func (r rollout) markViolations(n int, slack float64, broken *[expr.Width]bool) {
+// markViolations marks the lanes that are outside a bound on a state by more than the share slack of its scale, or
+// break an inequality of the first phase by more than that share of its sides. It skips the listed inequalities.
+func (r rollout) markViolations(n int, slack float64, skipped []int, broken *[expr.Width]bool) {
 	p := r.nlp.Instance
 	for i := range p.NX {
 		low, high := p.Ranges[i].Min-slack*r.nlp.Scale[i], p.Ranges[i].Max+slack*r.nlp.Scale[i]
@@ -94,7 +96,7 @@ func (r rollout) markViolations(n int, slack float64, broken *[expr.Width]bool) 
 	}
 	var m *expr.Machine
 	for i, c := range p.Phases[0].Constraints {
-		if len(c.At) > 0 || c.Equality {
+		if len(c.At) > 0 || c.Equality || slices.Contains(skipped, i) {
 			continue
 		}
 		if m == nil {

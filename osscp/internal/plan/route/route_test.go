@@ -226,3 +226,10 @@ func TestTheUnitOfTimeChangesNoSearch(t *testing.T) {
 		}
 	}
 }
+
+func TestANarrowLaneDoesNotSlowTheStandIn(t *testing.T) {
+	f := robot(t, 1)
+	f.Constrain("lane", "abs(norm(x - 2, y) - 2) <= 0.04")
+	f.Range("x").Min, f.Range("x").Max, f.Range("y").Min, f.Range("y").Max = -40, 40, -40, 40
+	assert.InEpsilon(t, spareTime*2*math.Pi, quickest(t, f).Duration(), 0.03)
+}

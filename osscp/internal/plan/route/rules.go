@@ -72,7 +72,8 @@ func speedLimit(speeds, excesses []float64) float64 {
 	return math.Inf(1)
 }
 
-// stepsFor returns how many even steps can follow a path of the given turning and length, for a body of the given reach.
+// stepsFor returns how many even steps can follow a path of the given turning and length, for a body of the given
+// reach.
 func stepsFor(turning, length, reach float64) int {
 	return int(min(stepsPerRadian*turning+stepsPerReach*length/reach, mostSteps))
 }

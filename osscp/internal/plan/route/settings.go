@@ -58,7 +58,8 @@ const (
 	longestSearch = 4
 	// cellsPerMove is the number of cells that the longest move crosses.
 	cellsPerMove = 4
-	// cellsPerLevel is the size of a cell, as a share of the difference between two moves whose controls are neighbours.
+	// cellsPerLevel is the size of a cell, as a share of the difference between two moves whose controls are
+	// neighbours.
 	cellsPerLevel = 0.6
 	// widestAngleCell is the most radians in a cell.
 	widestAngleCell = 0.3

@@ -56,7 +56,8 @@ func (s *Scene) model(ctx context.Context, r rollout, dynamics *eval.Function) *
 		var broken [expr.Width]bool
 		load(point)
 		r.rates(dynamics, rates)
-		r.markViolations(1, probeSlack, &broken)
+		// Where the vehicle may be says nothing of how it moves.
+		r.markViolations(1, probeSlack, r.nlp.Model.PositionUses[0].Alone, &broken)
 		return !broken[0]
 	}
 	m.Poses = func(point []float64, poses []geom.Pose) {
