@@ -9,6 +9,10 @@ type Result struct {
 	// Cause says why there is no solution, where the world proves that: the start or the goal
 	// is inside an obstacle, or cut off from the other. Otherwise it is empty.
 	Cause string
+	// Tried and Advice follow a failure of one vehicle. Tried describes the guesses, grids and durations that the
+	// solves started from, and Advice lists what to try next, the most promising first.
+	Tried  string
+	Advice []string
 	// Stationarity is the residual of the first-order conditions, from the multipliers and the problem's own
 	// derivatives: about the share of the cost's size that a change of any one variable could still gain. Converged
 	// needs at most 0.002. It is given where the Status is Converged or Stalled, but not for a fleet or with

@@ -146,7 +146,7 @@ func solve(ctx context.Context, start time.Time, c *setup.Problem, o *Options, s
 	result := &Result{
 		Status: status(best.Status, stopped), Cause: found.Cause, Verdict: exportVerdict(best.Verdict),
 		Method: o.Method, Backend: o.Backend, Iterations: found.Iterations, QPSolves: found.Solves,
-		Setup: setupTime, History: slices.Concat(j.agents...),
+		Setup: setupTime, History: slices.Concat(j.agents...), Tried: found.Tried, Advice: found.Advice,
 	}
 	if best.Status == agent.Failed && best.Iterations == 0 {
 		if err := c.Blame(best.Instance, best.Z, best.Name); err != nil {

@@ -27,6 +27,8 @@ type resultJSON struct {
 	Violations     few[violationJSON] `json:"violations"`
 	Margins        few[marginJSON]    `json:"margins"`
 	Extrapolations few[violationJSON] `json:"extrapolations,omitempty"`
+	Tried          string             `json:"tried,omitempty"`
+	Advice         few[string]        `json:"advice,omitempty"`
 	Candidates     few[candidateJSON] `json:"candidates"`
 	Method         osscp.Method       `json:"method"`
 	Backend        osscp.Backend      `json:"backend"`
@@ -72,7 +74,7 @@ var errNoResult = errors.New("there is no result to write")
 func encodeResult(r *osscp.Result) resultJSON {
 	out := resultJSON{
 		Version: version, Status: r.Status, Cause: r.Cause, Feasible: r.Feasible, Cost: number(r.Cost),
-		Rule: r.Rule, Replay: r.Replay,
+		Rule: r.Rule, Replay: r.Replay, Tried: r.Tried, Advice: r.Advice,
 		trajectoryJSON: encodeTrajectory(r.Trajectory),
 		Violations:     []violationJSON{}, Margins: []marginJSON{}, Candidates: []candidateJSON{},
 		Method: r.Method, Backend: r.Backend, Iterations: r.Iterations, QPSolves: r.QPSolves,
@@ -147,7 +149,7 @@ func jsonError(name, text string, err error) error {
 func (in *resultJSON) decode() *osscp.Result {
 	seconds := func(s float64) time.Duration { return time.Duration(math.Round(s * float64(time.Second))) }
 	r := &osscp.Result{
-		Status: in.Status, Cause: in.Cause,
+		Status: in.Status, Cause: in.Cause, Tried: in.Tried, Advice: in.Advice,
 		Verdict:    osscp.Verdict{Feasible: in.Feasible, Rule: in.Rule, Replay: in.Replay, Cost: float64(in.Cost)},
 		Trajectory: in.trajectory(), Method: in.Method, Backend: in.Backend,
 		Iterations: in.Iterations, QPSolves: in.QPSolves, Elapsed: seconds(in.Seconds), Setup: seconds(in.SetupSeconds),

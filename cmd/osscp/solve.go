@@ -95,6 +95,7 @@ func (c console) present(in *input, result *osscp.Result) error {
 	}
 	if !result.Feasible {
 		c.warnf("osscp: no feasible trajectory was found (%s)\n%s", cmp.Or(result.Cause, stopReason(result.Status)), violationList(result.Violations))
+		c.warnf("%s", adviceList(result))
 	}
 	return err
 }

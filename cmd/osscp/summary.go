@@ -250,3 +250,14 @@ func printable(text string) string {
 		return r
 	}, text)
 }
+
+// adviceList says what a failed solve has tried, and what to try next.
+func adviceList(r *osscp.Result) (text string) {
+	if r.Tried != "" {
+		text = "tried " + r.Tried + "\n"
+	}
+	if len(r.Advice) > 0 {
+		text += "what to try next (see docs/infeasible.md):\n  " + strings.Join(r.Advice, "\n  ") + "\n"
+	}
+	return text
+}

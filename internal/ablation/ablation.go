@@ -14,6 +14,9 @@ const (
 	Perturbation = "perturbations"
 	Flips        = "side changes"
 	Consensus    = "consensus"
+	Standstill   = "standing still"
+	Constant     = "constant controls"
+	Shortening   = "one cycle fewer"
 	Pruning      = "early dropping"
 )
 
@@ -26,11 +29,15 @@ const (
 )
 
 // Parts lists those of explore.
-var Parts = []string{Timed, Manoeuvres, Roadmap, Direct, Forward, Perturbation, Flips, Consensus, Pruning}
+var Parts = []string{
+	Timed, Manoeuvres, Roadmap, Direct, Forward, Perturbation, Flips, Consensus, Standstill, Constant, Shortening,
+	Pruning,
+}
 
 // Agents holds the first word in the names of a part's agents, for the parts that start any.
 var Agents = map[string]string{Timed: "timed", Manoeuvres: "manoeuvre", Roadmap: "route", Direct: "direct", Forward: "search",
-	Perturbation: "random", Flips: "flip", Consensus: "agreement"}
+	Perturbation: "random", Flips: "flip", Consensus: "agreement",
+	Standstill: "standstill", Constant: "constant", Shortening: "shortened"}
 
 var off atomic.Pointer[[]string]
 

@@ -179,6 +179,16 @@ class Result(_Solution):
         return str(self._keys.get("cause", ""))
 
     @property
+    def tried(self) -> str:
+        """After a failure, the guesses, grids and durations that the solves started from."""
+        return str(self._keys.get("tried", ""))
+
+    @property
+    def advice(self) -> list[str]:
+        """After a failure, what to try next, the most promising first."""
+        return list(self._keys.get("advice", []))
+
+    @property
     def seconds(self) -> float:
         """The time that the solver took."""
         return number(self._keys["seconds"])

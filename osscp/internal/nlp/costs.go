@@ -19,6 +19,7 @@ func (c *Phase) compileCosts(f *eval.Frame, phase *ocp.Phase) {
 		stages = g.Div(f.Interval(), f.Step)
 	}
 	c.Stage = f.Compile(eval.SecondOrder, g.Mul(stages, f.Pointwise(phase.Stage)[0]))
+	c.Running = f.Compile(eval.Values, f.Pointwise(g.Add(phase.Stage, g.Mul(p.Symbols.Dt, phase.Integral)))...)
 	c.Terminal = f.Compile(eval.SecondOrder, f.Pointwise(phase.Terminal)...)
 	c.Initial = f.Compile(eval.SecondOrder, f.Pointwise(phase.Initial)...)
 

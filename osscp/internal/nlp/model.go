@@ -31,6 +31,8 @@ type Model struct {
 // Phase is the compiled functions of one phase.
 type Phase struct {
 	Initial, Stage, Terminal *eval.Function
+	// Running writes what the costs along the path add up to over a step, were the variables to stay as they are.
+	Running *eval.Function
 	// Sides writes the left and the right side of each constraint.
 	Sides *eval.Function
 	// Jump writes the states with which the next phase starts.

@@ -3,8 +3,10 @@ package guess
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
 	"github.com/osscp/osscp-go/osscp/internal/nlp/integrate"
 )
@@ -14,22 +16,36 @@ const (
 	mostFlights = 6
 	// A state that moves explosion times as far in the second half of a flight as in the first is unstable.
 	explosion = 100
+	// After mostFailures steps in a row that cannot be integrated, a flight among path constraints is off
+	// limits too: it has left the model's domain before it could break one.
+	mostFailures = 3
 	// stepsPerCharge is how many steps of a flight are a unit of work.
 	stepsPerCharge = 8
 )
 
+// Flight says how a simulation went.
+type Flight int
+
+// The ways that it can go, best first.
+const (
+	// Sound means that every step was integrated, and that no state exploded.
+	Sound Flight = iota
+	Unsound
+	// OffLimits means that it went far outside a constraint along the path.
+	OffLimits
+)
+
 // Fly returns a simulated flight: the sketch's controls, from its first node as far as the equalities
-// leave that. It reports whether the flight is a sound one, with every step integrated and no state
-// exploding. It uses n, whose Scale must be set.
-func Fly(ctx context.Context, n *nlp.NLP, s Sketch, options Options) (flight Sketch, sound bool) {
-	p := n.Instance
-	flight = s.Clone("flight")
+// leave that. It uses n, whose Scale must be set.
+func Fly(ctx context.Context, n *nlp.NLP, s Sketch, options Options) (Sketch, Flight) {
+	p, flight := n.Instance, s.Clone("flight")
 	for j := range p.NX {
 		flight.Weights[j] = Free
 	}
-	sound = simulate(ctx, n, flight, options)
-	for i := 1; i < mostFlights && ctx.Err() == nil && Tie(n, p, flight); i++ {
-		sound = simulate(ctx, n, flight, options)
+	var how Flight
+	for i := 0; i == 0 || i < mostFlights && how != OffLimits && ctx.Err() == nil && Tie(n, p, flight); i++ {
+		p.Project(flight.Z, false)
+		how = simulate(ctx, n, flight.Z, 0, options)
 	}
 	m := p.Mesh
 	for j := range flight.Weights {
@@ -38,43 +54,98 @@ func Fly(ctx context.Context, n *nlp.NLP, s Sketch, options Options) (flight Ske
 		for k := range m.Last/2 + 1 {
 			early = max(early, math.Abs(flight.Z[m.Index(k, j)]-flight.Z[j]))
 		}
-		sound = sound && (early == 0 || m.Span(flight.Z, j) < explosion*early)
+		if early != 0 && !(m.Span(flight.Z, j) < explosion*early) {
+			how = max(how, Unsound)
+		}
 	}
-	return flight, sound
+	return flight, how
 }
 
-// simulate keeps the states within their bounds. They stay where they are over a step that cannot
-// be integrated, and it reports whether there was none.
-func simulate(ctx context.Context, n *nlp.NLP, s Sketch, options Options) (complete bool) {
-	p, m, complete := n.Instance, n.Mesh, true
+// Extend returns a trajectory that goes on for a share of its last phase, with its last controls held. It is on the
+// instance that n is bound to, whose Scale must be set.
+func Extend(ctx context.Context, n *nlp.NLP, t ocp.Trajectory, share float64, options Options) ocp.Trajectory {
+	p := n.Instance
+	last := &p.Mesh.Phases[len(p.Phases)-1]
+	z := t.Instance.Window(t.Z, p, 0, 1+share)
+	simulate(ctx, n, z, last.First+int(last.Locate(1/(1+share))), options)
+	p.ProjectTimes(z)
+	return p.At(z)
+}
+
+// simulate integrates z from a node on, and keeps the states within their bounds. They stay where they are over a
+// step that cannot be integrated.
+func simulate(ctx context.Context, n *nlp.NLP, z []float64, first int, options Options) (how Flight) {
+	p, m := n.Instance, n.Mesh
 	n.Bind(p)
-	p.Project(s.Z, false)
-	for j, r := range p.Limits[0].Ranges[:m.NX] {
-		s.Z[j] = num.Clamp(s.Z[j], r.Min, r.Max)
-	}
-	accuracy := roughAccuracy(n, options)
-	for k := range m.Last {
-		if k%stepsPerCharge == 0 && options.interrupted(ctx) {
-			return false
+	clamp := func(k int) {
+		for j, r := range p.Limits[m.PhaseOf(k)].Ranges[:m.NX] {
+			z[m.Index(k, j)] = num.Clamp(z[m.Index(k, j)], r.Min, r.Max)
 		}
-		phase, next := m.PhaseOf(k), m.Node(s.Z, k+1)[:m.NX]
-		solveAlgebraic(n, s.Z, k)
+	}
+	clamp(first)
+	accuracy := roughAccuracy(n, options)
+	var limits pathLimits
+	for k, failures := first, 0; k < m.Last; k++ {
+		if k%stepsPerCharge == 0 {
+			options.Meter.Charge()
+		}
+		if ctx.Err() != nil {
+			return Unsound
+		}
+		solveAlgebraic(n, z, k)
+		if failures == mostFailures && limits.any() || limits.broken(n, z, k) {
+			return OffLimits
+		}
+		phase, next := m.PhaseOf(k), m.Node(z, k+1)[:m.NX]
 		if k == m.Phases[phase].Last {
-			n.Batch.Load(s.Z, k, 0)
+			n.Batch.Load(z, k, 0)
 			jump := n.Batch.Run(n.Model.Phases[phase].Jump.Value, 1)
 			for i := range next {
 				next[i] = num.OrZero(jump.Out(i)[0])
 			}
-		} else if !n.Integrator.Shoot(s.Z, k, accuracy) {
-			copy(next, m.Node(s.Z, k))
-			complete = false
+		} else if !n.Integrator.Shoot(z, k, accuracy) {
+			copy(next, m.Node(z, k))
+			how = Unsound
+			failures++
+		} else {
+			failures = 0
 		}
-		for i, r := range p.Limits[m.PhaseOf(k+1)].Ranges[:m.NX] {
-			next[i] = num.Clamp(next[i], r.Min, r.Max)
+		clamp(k + 1)
+	}
+	solveAlgebraic(n, z, m.Last)
+	return how
+}
+
+// pathLimits holds, for each inequality along a phase, the room that it had at the phase's first node.
+type pathLimits []float64
+
+// any reports whether there is an inequality that had room.
+func (room *pathLimits) any() bool { return len(*room) > 0 && slices.Max(*room) > 0 }
+
+// broken reports whether node k exceeds an inequality by more than that room. Beyond, the model may mean nothing.
+func (room *pathLimits) broken(n *nlp.NLP, z []float64, k int) bool {
+	phase := n.Mesh.PhaseOf(k)
+	constraints, first := n.Instance.Phases[phase].Constraints, k == n.Mesh.Phases[phase].First
+	if len(constraints) == 0 {
+		return false
+	}
+	n.Batch.Load(z, k, 0)
+	sides := n.Batch.Run(n.Model.Phases[phase].Sides.Value, 1)
+	if first || len(*room) != len(constraints) {
+		*room = num.Zeroed(*room, len(constraints))
+	}
+	for i, c := range constraints {
+		excess := sides.Out(2 * i)[0] - sides.Out(2*i + 1)[0]
+		if c.Equality || len(c.At) > 0 {
+			continue
+		}
+		if first {
+			(*room)[i] = -excess
+		} else if 0 < (*room)[i] && (*room)[i] < excess {
+			return true
 		}
 	}
-	solveAlgebraic(n, s.Z, m.Last)
-	return complete
+	return false
 }
 
 // roughAccuracy is enough for a guess: a small share of each state's scale in a step.

@@ -25,12 +25,19 @@ func MadeUp(p *ocp.Instance, n *nlp.NLP, e *scale.Estimator) Sketch {
 			}
 		}
 	}
-	if len(p.Phases) == 1 && p.UserUnknowns() == 0 {
+	constrainsStart := slices.ContainsFunc(p.Phases[0].Constraints, func(c ocp.Constraint) bool {
+		return !c.Equality && slices.Contains(c.At, 0)
+	})
+	if len(p.Phases) == 1 && p.UserUnknowns() == 0 && !constrainsStart {
 		return s
 	}
 	size := make([]float64, p.Mesh.Quantities())
 	e.Choose(s.Z, size)
-	if calmUnknowns(n, s.Z, size); len(p.Phases) == 1 {
+	if constrainsStart {
+		meetStartConstraints(n, s, size)
+	}
+	calmUnknowns(n, s.Z, size)
+	if len(p.Phases) == 1 {
 		return s
 	}
 	w := findWaypoints(n, s.Z, size)
@@ -40,6 +47,21 @@ func MadeUp(p *ocp.Instance, n *nlp.NLP, e *scale.Estimator) Sketch {
 	}
 	p.Normalise(s.Z)
 	return s
+}
+
+// meetStartConstraints moves the states that have no given value onto the inequalities at the first node.
+func meetStartConstraints(n *nlp.NLP, s Sketch, size []float64) {
+	p := n.Instance
+	start := make([]float64, p.NX)
+	for j, r := range p.Ranges[:p.NX] {
+		start[j] = firstOf(r.Initial, r.Final)
+	}
+	meetConstraints(n, s.Z, 0, 0, start, size)
+	for j, r := range p.Ranges[:p.NX] {
+		if math.IsNaN(firstOf(r.Initial, r.Final)) && !math.IsNaN(start[j]) {
+			s.SetLine(p, j, Free, start[j], start[j])
+		}
+	}
 }
 
 // waypoints holds the states at the start, and then at the end of each phase. NaN means unknown.
@@ -61,7 +83,7 @@ func findWaypoints(n *nlp.NLP, z, size []float64) waypoints {
 			}
 			node[j] = firstOf(point[j], node[j])
 		}
-		meetEndConstraints(n, z, i, point, size)
+		meetConstraints(n, z, i, -1, point, size)
 		w, last = append(w, point), node[:p.NX]
 	}
 	return w
@@ -74,15 +96,18 @@ const (
 	differenceStep = 1e-6
 )
 
-// meetEndConstraints moves the states at the last node of a phase, but for those that the point
-// gives, onto the constraints that hold just there. The point gains those that moved.
-func meetEndConstraints(n *nlp.NLP, z []float64, phase int, point, size []float64) {
+// meetConstraints moves the states at an end of a phase, but for those that the point gives, onto the constraints
+// that hold just there. The end is 0 for the first node and −1 for the last. The point gains those that moved.
+func meetConstraints(n *nlp.NLP, z []float64, phase, end int, point, size []float64) {
 	p, k := n.Instance, n.Mesh.Phases[phase].Last
+	if end == 0 {
+		k = n.Mesh.Phases[phase].First
+	}
 	node, given, gradient := p.Mesh.Node(z, k), slices.Clone(point), make([]float64, p.NX)
 	for sweep, moved := 0, true; sweep < projectionSweeps && moved; sweep++ {
 		moved = false
 		for i, c := range p.Phases[phase].Constraints {
-			if !slices.Contains(c.At, -1) {
+			if !slices.Contains(c.At, end) || end == 0 && c.Equality { // Tie sees to those
 				continue
 			}
 			excess := differentiate(n, z, k, i, size, gradient)

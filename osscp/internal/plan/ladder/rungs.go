@@ -38,6 +38,12 @@ func AtLeast(p *ocp.Instance, steps int, duration float64) *ocp.Instance {
 	return finer
 }
 
+// ClearlyFiner reports whether one grid has so many more steps than another that a change is worth its cost.
+func ClearlyFiner(p, than *ocp.Instance) bool {
+	const clearly = 1.2
+	return float64(p.Mesh.Steps) > clearly*float64(than.Mesh.Steps)
+}
+
 // Divided returns the problem with each step of its free grids in equal pieces. It reports false, and returns p,
 // if that adds no step or too many.
 func Divided(p *ocp.Instance, pieces int) (*ocp.Instance, bool) {

@@ -59,10 +59,13 @@ var (
 		{ablation.Roadmap, (*settings).runsRoadmap, roadmapStarts},
 		{ablation.Direct, (*settings).runsDirect, directStarts},
 		{ablation.Forward, (*settings).runsForward, forwardStarts},
+		{ablation.Standstill, (*settings).runsStandstill, standstillStarts},
+		{ablation.Constant, (*settings).runsConstant, constantStarts},
 	}
 	localSources = []source{
 		{ablation.Flips, (*settings).runsFlips, flipStarts},
 		{ablation.Consensus, (*settings).runsConsensus, consensusStarts},
+		{ablation.Shortening, (*settings).runsShortening, shortenedStarts},
 	}
 	randomSource = source{ablation.Perturbation, (*settings).runsPerturbations, perturbedStarts}
 )
@@ -88,6 +91,7 @@ func (r *run) explore(ctx context.Context, madeUp guess.Sketch, given []guess.Sk
 	}
 	x.facts.traits = w.traits(r.problem)
 	x.facts.freeTime, x.facts.restarted = r.problem.FreeTime(), best.Restarted
+	x.facts.openEnded = openEnded(r.problem, madeUp)
 	x.facts.turns = r.search.model.Scales.Turns(r.problem.Problem)
 	others, err := x.begin(ctx, first.outcomes)
 	for ; err == nil && ctx.Err() == nil && !x.settings.stops(&x.facts); x.facts.round++ {

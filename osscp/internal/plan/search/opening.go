@@ -72,6 +72,7 @@ func (r *run) solveDirect(ctx context.Context, straight guess.Sketch) (direct ag
 			direct = w.agent.Unsolved(ctx, task)
 			return nil
 		}
+		r.attempts.add(&task)
 		if direct, err = w.solver.Solve(ctx, task); err != nil {
 			return err
 		}

@@ -11,8 +11,8 @@ import (
 type optimum struct {
 	agent.Outcome
 	signature route.Signature
-	// These mark work that need not be repeated: side changes, a consensus, and the ladder of grids.
-	flipped, agreed, climbed bool
+	// These mark work that need not be repeated: side changes, a consensus, a shorter duration, and the ladder of grids.
+	flipped, agreed, shortened, climbed bool
 	// final is what it became on the final grid. Unless climbed is set, that was before it last improved.
 	final *agent.Outcome
 }
@@ -29,7 +29,7 @@ func (list optima) feasible() optima {
 }
 
 // with returns the list with one more entry. Of two that are the same, the better one stays. Unless it gains more
-// than the noticeable amount, it takes over the name and the work of the other.
+// than the noticeable amount, it takes over the name and the work of the other, and must have converged if that has.
 func (list optima) with(entry optimum, scale []float64, noticeable float64) optima {
 	o := &entry.Outcome
 	twin := slices.IndexFunc(list, func(other optimum) bool {
@@ -38,12 +38,14 @@ func (list optima) with(entry optimum, scale []float64, noticeable float64) opti
 	})
 	if twin >= 0 {
 		old := list[twin]
-		if !o.Better(&old.Outcome) {
+		slight := old.Cost-o.Cost <= noticeable
+		if !o.Better(&old.Outcome) || slight && old.Status == agent.Converged && o.Status != agent.Converged {
 			return list
 		}
 		list, entry.final = slices.Delete(list, twin, twin+1), old.final
-		if old.Cost-o.Cost <= noticeable {
-			entry.Name, entry.flipped, entry.agreed, entry.climbed = old.Name, old.flipped, old.agreed, old.climbed
+		if slight {
+			entry.Name, entry.flipped, entry.agreed = old.Name, old.flipped, old.agreed
+			entry.shortened, entry.climbed = old.shortened, old.climbed
 		}
 	}
 	at := slices.IndexFunc(list, func(other optimum) bool { return o.Better(&other.Outcome) })

@@ -83,7 +83,7 @@ func sketchToPerturb(x *exploration, kind variation) guess.Sketch {
 	switch {
 	case f.feasible() && (kind == nearMinimum && (f.round > 0 || f.world) || kind == plain && f.world):
 		o := x.optima[x.random.IntN(min(len(f.costs), 1+f.round, x.settings.followed))]
-		return guess.Sketch{Z: o.Z, Weights: slices.Repeat([]float64{guess.Loose}, x.problem.NZ)}
+		return guess.Sketch{Z: o.On(x.problem).Z, Weights: slices.Repeat([]float64{guess.Loose}, x.problem.NZ)}
 	case f.world && len(x.world.roadmap) > 0: // the shorter ways more often
 		return x.world.roadmap[x.random.IntN(1+x.random.IntN(len(x.world.roadmap)))].Sketch
 	}

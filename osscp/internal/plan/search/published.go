@@ -24,6 +24,7 @@ func (r *run) fixedTasks(ctx context.Context, sketches []guess.Sketch) ([]agent.
 	return tasks, r.each(len(tasks), func(w *worker, i int) error {
 		r.complete(ctx, w, &tasks[i], sketches[i])
 		tasks[i].Scale, tasks[i].Relaxed = scale, false
+		r.attempts.add(&tasks[i])
 		return nil
 	})
 }

@@ -49,11 +49,10 @@ func onTwoLattices(ctx context.Context, x *exploration, timed bool, search pathS
 // along returns the routes that follow paths. Until something is feasible, the search's grid first grows to suit
 // the quickest path, if that calls for clearly more steps.
 func along(ctx context.Context, x *exploration, paths []pathfind.Path, timed bool) (_ []route.Route, err error) {
-	const clearly = 1.2
 	w := x.world
 	if len(paths) > 0 && !x.facts.feasible() {
 		p := ladder.AtLeast(x.problem, w.scene.Steps(&paths[0]), paths[0].Duration())
-		if float64(p.Mesh.Steps) > clearly*float64(x.problem.Mesh.Steps) {
+		if ladder.ClearlyFiner(p, x.problem) {
 			x.problem, w.scene, w.roadmap = p, w.scene.On(p), nil
 			if x.base, err = x.run.madeUp(p); err != nil {
 				return nil, err

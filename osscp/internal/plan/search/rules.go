@@ -28,7 +28,8 @@ type facts struct {
 
 // traits are the facts that do not change.
 type traits struct {
-	freeTime bool
+	// openEnded says that nothing is asked of where a trajectory ends.
+	freeTime, openEnded bool
 	// turns says that an angle can go round, and restarted that the first solve needed a second duration.
 	turns, restarted bool
 	// world says that there is one to search. The rest describes it.
@@ -104,23 +105,33 @@ func (s *settings) patience(f *facts) float64 {
 	case f.improvements > 1 && !f.gridMisleads:
 		patience = s.blindPatience
 	default:
-		patience = s.plainPatience + s.signPatience*float64(s.signsOfRivals(f))
+		patience = min(s.patienceForMinima(f)+s.signPatience*float64(s.signsOfRivals(f)), s.blindPatience)
 	}
 	return patience * s.effort
 }
 
-// signsOfRivals counts the other costs and failures that agents have ended in, and the usual causes of a second
+// patienceForMinima grows with the number w of minima of different costs. After n random starts, Bayesian estimation
+// expects w(n − 1)/(n − w − 2) of them, which is below w + ½ from n = 2w² + 3w + 2 on (Boender and Rinnooy Kan).
+func (s *settings) patienceForMinima(f *facts) float64 {
+	w := 1.0
+	for i := 1; i < len(f.costs); i++ {
+		if f.costs[i]-f.costs[i-1] > s.noticeable*f.size {
+			w++
+		}
+	}
+	if w == 1 || f.gridMisleads {
+		return s.plainPatience
+	}
+	return 2*w*w + 3*w + 2
+}
+
+// signsOfRivals counts the failures that agents have ended in, and the usual causes of a second
 // minimum: an angle that can go round, and a free duration. A first solve that met a dead end counts as all.
 func (s *settings) signsOfRivals(f *facts) int {
 	if f.restarted {
 		return s.mostSigns
 	}
 	signs := f.failures
-	for i := 1; i < len(f.costs); i++ {
-		if f.costs[i]-f.costs[i-1] > s.noticeable*f.size {
-			signs++
-		}
-	}
 	if f.turns {
 		signs = max(signs, 1)
 	}
@@ -201,6 +212,20 @@ func (s *settings) runsForward(f *facts) bool {
 	return f.searchable && (f.round == 0 || s.thorough()) && !(slow && f.guided()) && !s.pathsSuffice(f)
 }
 
+func (s *settings) runsStandstill(f *facts) bool { return f.moving && f.openEnded && f.round == 0 }
+
+func (s *settings) runsConstant(f *facts) bool { return !f.world && f.openEnded && f.round == 0 }
+
+// beatsAllKnown reports whether a cost, which may be infinite, is noticeably below that of every minimum.
+func (s *settings) beatsAllKnown(f *facts, cost float64) bool {
+	if !f.feasible() {
+		return !math.IsInf(cost, 1)
+	}
+	return cost < f.costs[0]-s.noticeable*f.size
+}
+
+func (s *settings) runsShortening(f *facts) bool { return !f.world && f.freeTime && f.feasible() }
+
 func (s *settings) runsFlips(f *facts) bool { return f.world && f.feasible() && !s.pathsSuffice(f) }
 
 func (s *settings) runsConsensus(f *facts) bool {
@@ -255,4 +280,32 @@ func (s *settings) mayWinOnFinalGrid(cost float64, climbs []climb) bool {
 	accuracy := ladder.Accuracy * best.size
 	mirrored := slices.ContainsFunc(climbs, func(c climb) bool { return math.Abs(cost-c.coarse) <= accuracy/10 })
 	return !mirrored && cost-s.rivalGain*math.Abs(best.coarse-best.final) < best.final-accuracy
+}
+
+// failure is where a solve with a free duration has ended, with its violations in multiples of their allowances.
+type failure struct{ duration, excess float64 }
+
+// lengthens reports whether a solve is tried again with more time, after a row of failures. A try is futile unless
+// it leaves clearly less violation than any before it.
+func (s *settings) lengthens(failures []failure) bool {
+	least, futile := failures[0].excess, 0
+	for _, f := range failures[1:] {
+		if !(f.excess < s.helpedShare*least) {
+			futile++
+		}
+		least = min(least, f.excess)
+	}
+	return futile < s.futileLengthenings && len(failures) <= s.mostLengthenings
+}
+
+// extension returns the share by which the last of some failures, which has many cycles, is to go on: to where the
+// secant through the last two has no violation, and at least by one cycle.
+func (s *settings) extension(failures []failure, cycles float64) float64 {
+	share, last := max(1/cycles, s.leastExtension), failures[len(failures)-1]
+	if len(failures) > 1 {
+		if before := failures[len(failures)-2]; last.excess < before.excess {
+			share = max(share, (1-before.duration/last.duration)*last.excess/(before.excess-last.excess))
+		}
+	}
+	return min(share, s.lengthening-1)
 }

@@ -45,13 +45,14 @@ func TestPatience(t *testing.T) {
 	}{
 		"one minimum":               {defaults, known(traits{}, 100), 4},
 		"its mirror image":          {defaults, known(traits{}, 100, 100.01), 4},
-		"a dearer minimum":          {defaults, known(traits{}, 100, 120), 8},
+		"a dearer minimum":          {defaults, known(traits{}, 100, 120), 16},
 		"an angle":                  {defaults, known(traits{turns: true}, 100), 8},
 		"an angle and a duration":   {defaults, known(traits{turns: true, freeTime: true}, 100), 12},
-		"many signs":                {defaults, known(traits{freeTime: true}, 100, 110, 120, 130, 140), 16},
+		"many signs":                {defaults, known(traits{freeTime: true}, 100, 110, 120), 33},
+		"five costs":                {defaults, known(traits{}, 100, 110, 120, 130, 140), 48},
 		"a dead end":                {defaults, known(traits{restarted: true}, 100), 16},
 		"beaten":                    {defaults, beaten, 48},
-		"beaten by the grid's flaw": {defaults, beaten.and(func(f *facts) { f.gridMisleads = true }), 8},
+		"beaten by the grid's flaw": {defaults, beaten.and(func(f *facts) { f.gridMisleads = true }), 4},
 		"nothing feasible":          {defaults, known(traits{}), 24},
 		"one route":                 {defaults, known(inWorld, 100), 8},
 		"two routes":                {defaults, known(inWorld, 100, 100), 24},
@@ -99,7 +100,11 @@ func TestWhichSourcesRun(t *testing.T) {
 		facts    facts
 		want     []string
 	}{
-		"no world": {defaults, known(traits{}, 100, 110), []string{"perturbations"}},
+		"no world":                     {defaults, known(traits{}, 100, 110), []string{"perturbations"}},
+		"no world and no goal":         {defaults, known(traits{openEnded: true}, 100), []string{"constant controls", "perturbations"}},
+		"no world and a free duration": {defaults, known(traits{freeTime: true}, 100), []string{"one cycle fewer", "perturbations"}},
+		"a tick among walkers": {defaults, known(traits{world: true, moving: true, openEnded: true}).and(asQuick),
+			[]string{"search in time", "search in time", "roadmap", "direct way", "standing still", "perturbations"}},
 		"a car park at first": {defaults, known(carPark),
 			[]string{"manoeuvres", "roadmap", "direct way", "forward search", "perturbations"}},
 		"a car park whose paths suffice": {defaults, known(carPark, 100).and(asQuick), []string{"manoeuvres", "roadmap"}},
@@ -184,4 +189,25 @@ func TestWhichMinimaGoToTheFinalGrid(t *testing.T) {
 	} {
 		assert.Equal(t, c.want, defaults.mayWinOnFinalGrid(c.cost, c.climbs), name)
 	}
+}
+
+func TestADurationGrowsWhileThatHelps(t *testing.T) {
+	for name, c := range map[string]struct {
+		excesses []float64
+		want     bool
+	}{
+		"after one failure":         {[]float64{100}, true},
+		"while the violation falls": {[]float64{100, 80, 60, 40, 20, 10}, true},
+		"after two futile tries":    {[]float64{100, 99, 120}, true},
+		"after three":               {[]float64{100, 99, 50, 120, 49}, false},
+	} {
+		var failures []failure
+		for _, excess := range c.excesses {
+			failures = append(failures, failure{1, excess})
+		}
+		assert.Equal(t, c.want, defaults.lengthens(failures), name)
+	}
+	assert.InDelta(t, 0.2, defaults.extension([]failure{{10, 100}}, 5), 1e-12, "one cycle of five")
+	assert.InDelta(t, 1, defaults.extension([]failure{{10, 90}, {20, 60}}, 5), 1e-12, "to a duration of 40")
+	assert.InDelta(t, 0.2, defaults.extension([]failure{{10, 50}, {20, 60}}, 5), 1e-12, "with no progress")
 }

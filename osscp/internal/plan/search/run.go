@@ -19,6 +19,9 @@ type run struct {
 	// scale is every agent's first scale, and hopeless says that the ends rule out a solution.
 	scale    []float64
 	hopeless bool
+	// guessed says that the user has given guesses.
+	guessed  bool
+	attempts attempts
 	// cutOff says that the obstacles are proved to leave no way.
 	cutOff bool
 	// diverged is the first outcome that has shown the cost to have no lower bound, if any has.
@@ -110,6 +113,7 @@ func (r *run) task(name string, from ocp.Trajectory) agent.Task {
 // solveOn runs the local method on a worker, and reports the outcome.
 func (r *run) solveOn(ctx context.Context, w *worker, task agent.Task) (agent.Outcome, error) {
 	w.continued = false
+	r.attempts.add(&task)
 	o, err := w.solver.Solve(ctx, task)
 	r.report(&o)
 	return o, err
@@ -142,14 +146,19 @@ func (r *run) complete(ctx context.Context, w *worker, task *agent.Task, sketch 
 
 // result ranks the outcomes. Once the cost has drawn an agent away, one that has not converged may only be on
 // its way after it, and no longer counts.
-func (r *run) result(outcomes []agent.Outcome) Result {
+func (r *run) result(ctx context.Context, outcomes []agent.Outcome) Result {
 	if r.diverged != nil {
 		outcomes = slices.DeleteFunc(outcomes, func(o agent.Outcome) bool { return o.Status != agent.Converged })
 		outcomes = append(outcomes, *r.diverged)
 	}
 	Rank(outcomes)
-	return Result{
+	best := &outcomes[0]
+	result := Result{
 		Outcomes: outcomes, Iterations: int(r.iterations.Load()), Solves: int(r.solves.Load()),
-		Scale: r.scale, Hopeless: r.hopeless, Cause: r.cause(&outcomes[0]),
+		Scale: r.scale, Hopeless: r.hopeless, Cause: r.cause(best),
 	}
+	if !best.Feasible() {
+		result.Tried, result.Advice = r.attempts.String(), advice(r.symptoms(best, ctx.Err() != nil))
+	}
+	return result
 }

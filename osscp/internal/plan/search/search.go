@@ -85,6 +85,9 @@ type Result struct {
 	Hopeless bool
 	// Cause says why the world allows no solution, where that is certain.
 	Cause string
+	// Tried and Advice follow a failure. They say what the agents started from, and what the user may try next.
+	Tried  string
+	Advice []string
 }
 
 // Search is a set of workers for the instances of one Model. One goroutine uses it at a time.
@@ -115,7 +118,7 @@ func (s *Search) Solve(ctx context.Context, p *ocp.Instance, options Options) (R
 	if err != nil {
 		return Result{}, err
 	}
-	return r.result(outcomes), nil
+	return r.result(ctx, outcomes), nil
 }
 
 func (r *run) byMethod(ctx context.Context) ([]agent.Outcome, error) {
@@ -132,6 +135,7 @@ func (r *run) byMethod(ctx context.Context) ([]agent.Outcome, error) {
 	if r.Guesses != nil {
 		given, err = r.Guesses(madeUp.Clone(madeUp.Name))
 	}
+	r.guessed = len(given) > 0
 	switch {
 	case err != nil:
 		return nil, err

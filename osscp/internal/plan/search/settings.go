@@ -56,9 +56,17 @@ type settings struct {
 	// firstBend is the share of its scale by which a made-up guess is bent. A straight line is often a saddle, or
 	// a point from which some direction cannot be steered.
 	firstBend float64
-	// A free duration that proves too short is multiplied by lengthening, up to lengthenings times.
-	lengthening  float64
-	lengthenings int
+	// A free duration that proves too short is multiplied by lengthening, up to mostLengthenings times, of which
+	// futileLengthenings may fail to bring the violation down to helpedShare.
+	lengthening, helpedShare             float64
+	mostLengthenings, futileLengthenings int
+
+	// A trajectory with manyCycles gets stepsPerCycle for each, and starts with the share shortStart of its
+	// estimated duration. If that proves too short, it grows by a cycle, and at least by the share leastExtension.
+	manyCycles, stepsPerCycle, shortStart, leastExtension float64
+
+	// If no made-up guess succeeds on a free grid that is too coarse, that grows by regrowth, up to regrowths times.
+	regrowth, regrowths int
 
 	// These limit the iterations of a solve: without the obstacles, of which only the outline is needed; from the
 	// user's grid to a coarser one, where a solve that needs more is no longer alike; on a finer grid, which starts
@@ -85,7 +93,9 @@ var defaults = settings{
 	absurdDefect: 100, clearViolation: 1e-2, slightViolation: 1e-3, mostGrowth: 4,
 	firstIterations: 40, graceIterations: 20, slowSuccess: 60,
 
-	firstBend: 1e-3, lengthening: 2.5, lengthenings: 3,
+	firstBend: 1e-3, lengthening: 2.5, helpedShare: 0.9, mostLengthenings: 12, futileLengthenings: 3,
+	manyCycles: 3, stepsPerCycle: 16, shortStart: 0.25, leastExtension: 0.1,
+	regrowths: 2, regrowth: 4,
 
 	directIterations: 40, coarseningIterations: 25, fineIterations: 80, relaxedIterations: 100,
 	fixedStepAccuracy: 2e-5, freeGridPlateau: 1e-4,
