@@ -20,7 +20,7 @@ func allBut(parts ...string) []string {
 }
 
 // firstSearches returns those that a first plan waits for, each if the ones before it have found nothing. Where a
-// search for better routes follows, any route will do, so the cheapest sources come first.
+// search for better routes follows, a rough route will do, so only the cheapest sources run.
 // If the fleet is hopeless, one solve from each guess must do.
 func (f *fleet) firstSearches(hopeless bool) []search.Options {
 	whole := search.Options{FirstFeasible: true, Patient: f.patient}
@@ -29,7 +29,7 @@ func (f *fleet) firstSearches(hopeless bool) []search.Options {
 		return []search.Options{{Method: search.MultiStart}}
 	case f.Explore:
 		cheapest := allBut(ablation.Timed, ablation.Roadmap, ablation.Direct, ablation.Pruning)
-		return []search.Options{{FirstFeasible: true, Without: cheapest}, whole}
+		return []search.Options{{Without: cheapest}, whole}
 	}
 	quick := allBut(ablation.Timed, ablation.Manoeuvres, ablation.Roadmap, ablation.Direct, ablation.Pruning)
 	return []search.Options{{Without: quick}, whole}
@@ -39,7 +39,8 @@ func (f *fleet) firstSearches(hopeless bool) []search.Options {
 func (f *fleet) planAlone(ctx context.Context, hopeless bool) error {
 	searches, vehicles := f.firstSearches(hopeless), f.vehicles
 	for delays := 0; len(vehicles) > 0; delays++ {
-		err := f.each(vehicles, func(v *vehicle) error { return v.findFirstRoutes(ctx, searches) })
+		share := f.timeEach(ctx)
+		err := f.each(vehicles, func(v *vehicle) error { return v.findFirstRoutes(ctx, searches, share) })
 		if err != nil || hopeless || ctx.Err() != nil || delays == defaults.alone.mostDelays {
 			return err
 		}
@@ -48,8 +49,29 @@ func (f *fleet) planAlone(ctx context.Context, hopeless bool) error {
 	return nil
 }
 
-func (v *vehicle) findFirstRoutes(ctx context.Context, searches []search.Options) error {
+// timeEach returns each vehicle's share of the time to the deadline for a search of its own, or zero if there is none.
+func (f *fleet) timeEach(ctx context.Context) time.Duration {
+	deadline, limited := ctx.Deadline()
+	if !limited {
+		return 0
+	}
+	turns := math.Ceil(float64(len(f.vehicles)) / float64(f.pool.Workers()))
+	return max(time.Duration(defaults.alone.timeShare*float64(time.Until(deadline))/turns), time.Nanosecond)
+}
+
+// findFirstRoutes runs searches until one finds a route. Once the vehicle has a route and has used its share of the
+// time, if it has one, it leaves the rest to the others.
+func (v *vehicle) findFirstRoutes(ctx context.Context, searches []search.Options, share time.Duration) error {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	end, timer := time.Now().Add(share), time.AfterFunc(math.MaxInt64, stop)
+	defer timer.Stop()
 	for _, options := range searches {
+		options.Found = func(o *agent.Outcome) {
+			if share > 0 && !o.Instance.Coarse() {
+				timer.Reset(time.Until(end))
+			}
+		}
 		found, err := v.Member.SolveAlone(ctx, v.Instance, options)
 		if err != nil {
 			return err
@@ -101,17 +123,15 @@ func (f *fleet) delayArrivals() (delayed []*vehicle) {
 // exploreAlone searches each vehicle's own routes without some parts of that search: to the end, or for its
 // share of the time.
 func (f *fleet) exploreAlone(ctx context.Context, without []string) error {
-	deadline, _ := ctx.Deadline()
-	turns := math.Ceil(float64(len(f.vehicles)) / float64(f.pool.Workers()))
-	timeEach := time.Duration(defaults.alone.timeShare * float64(time.Until(deadline)) / turns)
+	share := f.timeEach(ctx)
 	return f.each(f.vehicles, func(v *vehicle) error {
 		if ctx.Err() != nil {
 			return nil
 		}
 		own := ctx
-		if f.patient {
+		if share > 0 {
 			var cancel context.CancelFunc
-			own, cancel = context.WithTimeout(ctx, timeEach)
+			own, cancel = context.WithTimeout(ctx, share)
 			defer cancel()
 		}
 		found, err := v.Member.SolveAlone(own, v.Instance, search.Options{Without: without})

@@ -16,7 +16,7 @@ type aloneSettings struct {
 	mostRoutes int
 	// mostDelays limits how often arrivals are put off for a moving obstacle, which may put off the last one too.
 	mostDelays int
-	// timeShare is the share of the time to a deadline that goes to the vehicles' own routes.
+	// timeShare is the share of the time to a deadline that goes to each search of the vehicles' own routes.
 	timeShare float64
 	// A slot of the clock lasts while a vehicle moves by its thickness, as far as that gives from leastSlots to
 	// mostSlots of them in the longest trip.
