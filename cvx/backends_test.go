@@ -90,6 +90,18 @@ func TestFarBoundsChangeNothing(t *testing.T) {
 	})
 }
 
+func TestASolveThatRoundingHoldsBackEndsEarly(t *testing.T) {
+	const most = 100000
+	forEachBackend(t, cvx.Settings{MaxIterations: most}, func(t *testing.T, s cvx.Solver) {
+		c := qptest.StrictlyConvex(7)
+		require.NoError(t, s.Setup(c.QP))
+		solution, err := s.Solve(t.Context(), 1e-30)
+		require.NoError(t, err)
+		require.Less(t, solution.Iterations, most/10)
+		require.InDeltaSlice(t, c.X, solution.X, 1e-6)
+	})
+}
+
 func TestProblemsWithoutSolution(t *testing.T) {
 	for status, build := range map[cvx.Status]func(uint64) *cvx.QP{
 		cvx.Infeasible: qptest.Infeasible,

@@ -48,7 +48,8 @@ type Status string
 const (
 	// Solved means that the KKT conditions hold to the tolerance.
 	Solved Status = "solved"
-	// IterationLimit means that X and Y are finite: the last iterate, or the best one.
+	// IterationLimit means that the iterations ran out, or had stopped gaining. X and Y
+	// are finite: the last iterate, or the best one.
 	IterationLimit Status = "iteration limit"
 	// Infeasible means that the hard rows contradict each other.
 	Infeasible Status = "infeasible"

@@ -38,7 +38,9 @@ type interior struct {
 	// rounding is what the slack of the furthest bound loses in its last digits.
 	rounding float64
 	// lastGap is the gap that a step should improve on.
-	lastGap    float64
+	lastGap float64
+	// idleSteps counts the last steps that were lost in rounding.
+	idleSteps  int
 	dx, rowSum []float64
 	// saved keeps the iterate while the active-set method tries to finish.
 	saved point
@@ -81,8 +83,21 @@ func (s *solver) solveInterior(ctx context.Context) cvx.Status {
 		if status, proven := s.certify(); proven {
 			return status
 		}
+		if in.stalled(p) {
+			return cvx.IterationLimit
+		}
 		s.balance(gap)
 	}
+}
+
+// stalled follows a step. It reports whether the last few have moved the iterate by no more than rounding.
+func (in *interior) stalled(p *point) bool {
+	const mostIdleSteps = 8
+	in.idleSteps++
+	if normInf(in.dx) > cancellation*normInf(p.x) || normInf(in.sides.dy) > cancellation*normInf(p.y) {
+		in.idleSteps = 0
+	}
+	return in.idleSteps > mostIdleSteps
 }
 
 // measure gives p the sides' multipliers, and prepares the next step. It returns

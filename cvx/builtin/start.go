@@ -44,7 +44,7 @@ func chooseOpening(m *model, p *point) opening {
 
 // start lays out the sides, and centres them around the point p.
 func (in *interior) start(m *model, p *point, o opening) {
-	in.bias, in.lastGap = 1, math.Inf(1)
+	in.bias, in.lastGap, in.idleSteps = 1, math.Inf(1), 0
 	in.twins = in.twins[:0]
 	for k, lower := range m.lower {
 		if lower != m.upper[k] && num.Finite(lower) && num.Finite(m.upper[k]) {

@@ -16,6 +16,8 @@ const (
 	// After mostRounds, ADMM starts again from the central path, and sooner if the last solve had to.
 	// If that has led to a solution, it has polishRounds to find one whose rows lie on their bounds.
 	mostRounds, polishRounds = 20, 3
+	// If it has not, ADMM gives up after roundsInStall with no gain.
+	roundsInStall = 60
 	// The step sizes stay, and with them the factor, while each round cuts the residual to fastFall of itself.
 	fastFall = 0.03
 )
@@ -29,8 +31,25 @@ type progress struct {
 	pathAt int
 	// best is the smallest residual so far, and last that of the last round.
 	best, last float64
+	stall      stall
 	// ceiling is the largest step size allowed.
 	ceiling float64
+}
+
+// stall tells when a residual has stopped falling, as it does where rounding is above the tolerance.
+type stall struct {
+	least float64
+	since int
+}
+
+// after takes in the next residual, and reports whether none of so many has been clearly the least.
+func (s *stall) after(residual float64, patience int) bool {
+	const gain = 0.9
+	if s.since == 0 || residual < gain*s.least {
+		s.least, s.since = residual, 0
+	}
+	s.since++
+	return s.since > patience
 }
 
 // begin starts a solve.
@@ -136,7 +155,7 @@ func (s *solver) round() cvx.Status {
 		return cvx.Infeasible
 	case suspect && s.drift.unbounded(f):
 		return cvx.Unbounded
-	case s.iterationsLeft() == 0:
+	case s.iterationsLeft() == 0 || s.hard && s.stall.after(s.best, roundsInStall):
 		return cvx.IterationLimit
 	}
 	if moved > 0 || residual >= fastFall*s.last {

@@ -15,7 +15,8 @@ import (
 // there. The linear system of a step is one iteration of OSQP, with every row held.
 
 const (
-	mostPathSteps = 100
+	// The path is left after mostPathSteps, or after stepsInStall with no gain.
+	mostPathSteps, stepsInStall = 100, 20
 	// stepFraction is how much of the way to the boundary a step goes.
 	stepFraction = 0.99
 	// shortStep is the length below which a predictor's second-order terms mislead.
@@ -29,6 +30,7 @@ func (s *solver) followPath(ctx context.Context) error {
 	f.lift(s.qp, s.x, s.y)
 	c.begin(f)
 	s.work.useSigma(safeSigma)
+	var stall stall
 	for steps := 0; steps < mostPathSteps && s.iterationsLeft() > 2; steps++ {
 		if err := s.charge(ctx); err != nil {
 			return err
@@ -44,7 +46,11 @@ func (s *solver) followPath(ctx context.Context) error {
 			s.work.staleRows, s.changes = true, 0
 			return nil
 		}
-		c.balance(violation, f.dualResidual())
+		dual := f.dualResidual()
+		if stall.after(max(violation, dual), stepsInStall) {
+			break
+		}
+		c.balance(violation, dual)
 	}
 	s.work.staleCost = true
 	s.load()

@@ -59,7 +59,7 @@ func (f *form) startStepSizes(softest, ceiling float64) {
 		case room >= 0 && y == 0 && r.lower < r.upper || room < 0 && y >= saturated*r.weight:
 			r.rho, r.wasOnBound = 1e-4*r.neutral()/(math.Abs(room)+1e-3), false
 		case r.lower == r.upper:
-			r.rho = ceiling / (growth * growth)
+			r.rho = ceiling
 		case y != 0:
 			r.rho = 300 * math.Sqrt(y)
 		default:
