@@ -21,6 +21,8 @@ const (
 	Fields = 1_000
 	// Vehicles limits the vehicles of a fleet.
 	Vehicles = 1_000
+	// FleetSize limits the sum of steps × (states + controls)² over the vehicles of a fleet that is solved.
+	FleetSize = Size
 	// Parts limits the parts of a body.
 	Parts = 64
 	// Constraints limits the named constraints.
