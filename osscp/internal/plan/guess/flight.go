@@ -21,6 +21,8 @@ const (
 	mostFailures = 3
 	// stepsPerCharge is how many steps of a flight are a unit of work.
 	stepsPerCharge = 8
+	// A step of a guess has at most roughSubsteps, and fewer after one that could not be integrated.
+	roughSubsteps, substepsAfterFailure = 32, 4
 )
 
 // Flight says how a simulation went.
@@ -107,8 +109,9 @@ func simulate(ctx context.Context, n *nlp.NLP, z []float64, first int, options O
 			copy(next, m.Node(z, k))
 			how = Unsound
 			failures++
+			accuracy.MostSubsteps = substepsAfterFailure // the next step starts from the same states
 		} else {
-			failures = 0
+			failures, accuracy.MostSubsteps = 0, roughSubsteps
 		}
 		clamp(k + 1)
 	}
@@ -150,8 +153,8 @@ func (room *pathLimits) broken(n *nlp.NLP, z []float64, k int) bool {
 
 // roughAccuracy is enough for a guess: a small share of each state's scale in a step.
 func roughAccuracy(n *nlp.NLP, options Options) integrate.Accuracy {
-	const share, mostSubsteps = 1e-2, 32
-	accuracy := integrate.Accuracy{Cost: math.Inf(1), MostSubsteps: mostSubsteps, ExplicitOnly: options.ExplicitOnly}
+	const share = 1e-2
+	accuracy := integrate.Accuracy{Cost: math.Inf(1), MostSubsteps: roughSubsteps, ExplicitOnly: options.ExplicitOnly}
 	for _, scale := range n.Scale[:n.Mesh.NX] {
 		accuracy.Step = append(accuracy.Step, share*scale)
 	}
