@@ -1,5 +1,5 @@
 // Command bench measures osscp beside other solvers, and writes Markdown tables and
-// plots. docs/performance.md and docs/dynobench.md describe the method.
+// plots. The pages in docs/benchmarks describe the method.
 package main
 
 import (
