@@ -50,7 +50,7 @@ type Phase struct {
 	// Parameters gives some of the Problem's new values, which their formulas follow. The
 	// World keeps the Problem's.
 	Parameters []Parameter
-	// States and Controls give some of the Problem's further limits: Min and Max within the
+	// States and Controls give some of the Problem's further limits: Min, Max and Rate within the
 	// phase, and Initial and Final at its own ends.
 	States, Controls []Variable
 	// Definitions and Dynamics replace entries of the same name. New definitions come last.

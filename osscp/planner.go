@@ -135,7 +135,10 @@ func (p *Planner) Solve(ctx context.Context) (result *Result, err error) {
 			return inner.Solve(ctx, tick, options)
 		}
 		result, err = solve(ctx, start, tick.Problem, &p.options, p.options.strict(!p.solved), method)
-		p.solved = p.solved || err == nil
+		if err == nil {
+			p.solved = true
+			inner.Flies(result.toSpec())
+		}
 		return err
 	})
 	return result, err

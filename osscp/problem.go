@@ -127,6 +127,12 @@ type Variable struct {
 	// then one number for them all, or a [Vector] or a Formula of that size. Results, messages and a
 	// Planner's setters name each element: r[0], r[1] and so on.
 	Size int
+	// Rate limits a control's change from one value to the next to this times the time between their
+	// starts, across phases too. A Planner limits the first value likewise, from the control that its
+	// last plan had at the end of the last Shift.
+	Rate Value
+	// Integer makes a control take whole values. It needs a ZeroHold, and Steps or a Step.
+	Integer bool
 }
 
 // Cost is the sum of four expressions, each optional.
@@ -152,6 +158,10 @@ type Constraint struct {
 	// Tolerance is by how much the relation may fail, in the units of its two sides. Where
 	// it is not given, it follows from the tolerances of the variables.
 	Tolerance Value
+	// Soft lets the constraint be broken, at this price. The cost gains the price times the excess at each
+	// node in At. With no At, it gains the price times each step's length and largest excess, or for an
+	// equality that at the step's first node. [Verdict.Concessions] lists what gave way.
+	Soft Value
 }
 
 // FinalNode stands for node K in [Constraint.At].

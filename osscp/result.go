@@ -7,7 +7,8 @@ type Result struct {
 	// Status says why the solve stopped. Success is Feasible, not a Status.
 	Status Status
 	// Cause says why there is no solution, where the world proves that: the start or the goal
-	// is inside an obstacle, or cut off from the other. Otherwise it is empty.
+	// is inside an obstacle, or cut off from the other. It also tells where a limit of the solver may be to blame.
+	// Otherwise it is empty.
 	Cause string
 	// Tried and Advice follow a failure of one vehicle. Tried describes the guesses, grids and durations that the
 	// solves started from, and Advice lists what to try next, the most promising first.
@@ -18,6 +19,9 @@ type Result struct {
 	// needs at most 0.002. It is given where the Status is Converged or Stalled, but not for a fleet or with
 	// [Options.Weights], which stop by the residuals of their own methods.
 	Stationarity Value
+	// RelaxedCost is the cost that was found with fractions allowed in the Integer controls. It is given if there are
+	// any, and if that relaxed solution is feasible.
+	RelaxedCost Value
 	Verdict
 	Trajectory
 	// Candidates holds each guess or distinct route that was followed to its end,
@@ -71,7 +75,7 @@ type Verdict struct {
 	Rule Rule
 	// Replay says how the Strict rule integrated the controls. It is empty under the Loose rule.
 	Replay Replay
-	// Cost is the true cost, with no penalty in it.
+	// Cost is the true cost. It has no penalty in it but the prices of soft constraints.
 	Cost float64
 	// Violations holds the worst point of each thing that fails, worst first.
 	Violations []Violation
@@ -81,6 +85,18 @@ type Verdict struct {
 	// Extrapolations holds the farthest point of each table that is read beyond its grid, with
 	// the distance in its argument's units. They are warnings, and no bar to being Feasible.
 	Extrapolations []Violation
+	// Concessions holds the soft constraints that give way, the dearest first.
+	Concessions []Concession
+}
+
+// Concession is a constraint with a [Constraint.Soft] price that is broken.
+type Concession struct {
+	// Name is that of the constraint.
+	Name string
+	// Amount is its largest excess, in the user's units, and Time is when that is.
+	Time, Amount float64
+	// Cost is all that it adds to the cost.
+	Cost float64
 }
 
 // Rule says how much a feasible trajectory may be off by. docs/feasible.md states both.

@@ -130,12 +130,16 @@ func solve(ctx context.Context, start time.Time, c *setup.Problem, o *Options, s
 	if o.Progress != nil || o.Record {
 		options.Watch, options.Found = j.watch, j.found
 	}
+	var relaxed relaxation
+	if c.Instance.HasIntegers() {
+		run = relaxed.withIntegers(run, start, c, o)
+	}
 	setupTime := time.Since(start)
 	found, err := run(ctx, options)
 	if err != nil {
 		return nil, err
 	}
-	stopped := work.Ended(ctx)
+	stopped := cmp.Or(work.Ended(ctx), relaxed.stopped)
 	if strict {
 		found.Outcomes = finish.Ranked(finishing, c.Model, found.Outcomes)
 	}
@@ -147,6 +151,10 @@ func solve(ctx context.Context, start time.Time, c *setup.Problem, o *Options, s
 		Status: status(best.Status, stopped), Cause: found.Cause, Verdict: exportVerdict(best.Verdict),
 		Method: o.Method, Backend: o.Backend, Iterations: found.Iterations, QPSolves: found.Solves,
 		Setup: setupTime, History: slices.Concat(j.agents...), Tried: found.Tried, Advice: found.Advice,
+		RelaxedCost: relaxed.cost,
+	}
+	if result.Cause == "" && !result.Feasible {
+		result.Cause = c.OutOfSteps(best.Duration())
 	}
 	if best.Status == agent.Failed && best.Iterations == 0 {
 		if err := c.Blame(best.Instance, best.Z, best.Name); err != nil {

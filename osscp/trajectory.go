@@ -72,6 +72,7 @@ func exportVerdict(v verify.Verdict) Verdict {
 	for _, violation := range v.Violations {
 		verdict.Violations = append(verdict.Violations, Violation{violation.Name, violation.Time, violation.Amount})
 	}
+	verdict.Concessions = convertEach(v.Concessions, func(c verify.Concession) Concession { return Concession(c) })
 	for _, margin := range v.Margins {
 		verdict.Margins = append(verdict.Margins, Margin{margin.Name, margin.Room, margin.Time, margin.Allowed})
 	}

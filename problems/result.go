@@ -23,25 +23,32 @@ type resultJSON struct {
 	Replay       osscp.Replay `json:"replay,omitempty"`
 	Cost         number       `json:"cost"`
 	Stationarity *float64     `json:"stationarity,omitempty"`
+	RelaxedCost  *number      `json:"relaxed_cost,omitempty"`
 	trajectoryJSON
-	Violations     few[violationJSON] `json:"violations"`
-	Margins        few[marginJSON]    `json:"margins"`
-	Extrapolations few[violationJSON] `json:"extrapolations,omitempty"`
-	Tried          string             `json:"tried,omitempty"`
-	Advice         few[string]        `json:"advice,omitempty"`
-	Candidates     few[candidateJSON] `json:"candidates"`
-	Method         osscp.Method       `json:"method"`
-	Backend        osscp.Backend      `json:"backend"`
-	Iterations     int                `json:"iterations"`
-	QPSolves       int                `json:"qp_solves"`
-	Seconds        float64            `json:"seconds"`
-	SetupSeconds   float64            `json:"setup_seconds"`
+	Violations     few[violationJSON]  `json:"violations"`
+	Margins        few[marginJSON]     `json:"margins"`
+	Extrapolations few[violationJSON]  `json:"extrapolations,omitempty"`
+	Concessions    few[concessionJSON] `json:"concessions,omitempty"`
+	Tried          string              `json:"tried,omitempty"`
+	Advice         few[string]         `json:"advice,omitempty"`
+	Candidates     few[candidateJSON]  `json:"candidates"`
+	Method         osscp.Method        `json:"method"`
+	Backend        osscp.Backend       `json:"backend"`
+	Iterations     int                 `json:"iterations"`
+	QPSolves       int                 `json:"qp_solves"`
+	Seconds        float64             `json:"seconds"`
+	SetupSeconds   float64             `json:"setup_seconds"`
 }
 
 type violationJSON struct {
 	Name   string `json:"name"`
 	Time   number `json:"time"`
 	Amount number `json:"amount"`
+}
+
+type concessionJSON struct {
+	violationJSON
+	Cost number `json:"cost"`
 }
 
 type marginJSON struct {
@@ -88,6 +95,13 @@ func encodeResult(r *osscp.Result) resultJSON {
 	}
 	for _, v := range r.Extrapolations {
 		out.Extrapolations = append(out.Extrapolations, violationJSON{v.Name, number(v.Time), number(v.Amount)})
+	}
+	if cost, known := r.RelaxedCost.Float(); known {
+		out.RelaxedCost = new(number(cost))
+	}
+	for _, c := range r.Concessions {
+		worst := violationJSON{c.Name, number(c.Time), number(c.Amount)}
+		out.Concessions = append(out.Concessions, concessionJSON{worst, number(c.Cost)})
 	}
 	for _, m := range r.Margins {
 		out.Margins = append(out.Margins, marginJSON{m.Name, number(m.Room), number(m.Time), number(m.Allowed)})
@@ -162,6 +176,14 @@ func (in *resultJSON) decode() *osscp.Result {
 	}
 	for _, v := range in.Extrapolations {
 		r.Extrapolations = append(r.Extrapolations, osscp.Violation{Name: v.Name, Time: float64(v.Time), Amount: float64(v.Amount)})
+	}
+	if in.RelaxedCost != nil {
+		r.RelaxedCost = osscp.Num(float64(*in.RelaxedCost))
+	}
+	for _, c := range in.Concessions {
+		r.Concessions = append(r.Concessions, osscp.Concession{
+			Name: c.Name, Time: float64(c.Time), Amount: float64(c.Amount), Cost: float64(c.Cost),
+		})
 	}
 	for _, m := range in.Margins {
 		r.Margins = append(r.Margins, osscp.Margin{Name: m.Name, Room: float64(m.Room), Time: float64(m.Time), Allowed: float64(m.Allowed)})

@@ -89,7 +89,7 @@ func (r *reader) time(f field) osscp.Time {
 func (r *reader) variables(fields []field) []osscp.Variable {
 	var variables []osscp.Variable
 	for _, variable := range fields {
-		keys := r.record(variable, "initial", "final", "min", "max", "angle", "scale", "tolerance", "size")
+		keys := r.record(variable, "initial", "final", "min", "max", "angle", "scale", "tolerance", "size", "rate", "integer")
 		variables = append(variables, osscp.Variable{
 			Name:      variable.key,
 			Initial:   r.array(keys["initial"]),
@@ -100,6 +100,8 @@ func (r *reader) variables(fields []field) []osscp.Variable {
 			Scale:     r.array(keys["scale"]),
 			Tolerance: r.array(keys["tolerance"]),
 			Size:      r.integer(keys["size"], 1, limits.Variables),
+			Rate:      r.array(keys["rate"]),
+			Integer:   r.boolean(keys["integer"]),
 		})
 	}
 	return variables
@@ -167,11 +169,17 @@ func (r *reader) constraint(f field) osscp.Constraint {
 		r.required(f)
 		return osscp.Constraint{Name: f.key, Expr: r.expression(f)}
 	}
-	keys := r.record(f, "expr", "at", "tolerance")
+	keys := r.record(f, "expr", "at", "tolerance", "soft")
 	if !keys["expr"].given() {
 		r.fail(f, `the key "expr" is missing`)
 	}
-	return osscp.Constraint{Name: f.key, Expr: r.expression(keys["expr"]), At: r.nodes(keys["at"]), Tolerance: r.value(keys["tolerance"])}
+	return osscp.Constraint{
+		Name:      f.key,
+		Expr:      r.expression(keys["expr"]),
+		At:        r.nodes(keys["at"]),
+		Tolerance: r.value(keys["tolerance"]),
+		Soft:      r.value(keys["soft"]),
+	}
 }
 
 func (r *reader) nodes(f field) []int {

@@ -86,7 +86,7 @@ func (c console) checkResult(in *input, path string) (int, error) {
 		return exitInfeasible, nil
 	}
 	return exitOK, c.print(fmt.Sprintf("%s is feasible, at a cost of %.7g\n%s", printable(name), verdict.Cost,
-		feedbackNote(verdict)+marginTable(verdict.Margins)+extrapolationList(verdict.Extrapolations)))
+		feedbackNote(verdict)+concessionTable(verdict.Concessions)+marginTable(verdict.Margins)+extrapolationList(verdict.Extrapolations)))
 }
 
 func contents(p *osscp.Problem) string {

@@ -30,6 +30,9 @@ func summary(in *input, r *osscp.Result) string {
 		{"solver", fmt.Sprintf("%s on %s: %s, %s, %v", r.Method, r.Backend,
 			counted(r.Iterations, "iteration"), counted(r.QPSolves, "QP"), rounded(r.Elapsed))},
 	}
+	if cost, known := r.RelaxedCost.Float(); known {
+		facts = slices.Insert(facts, 1, []string{"relaxed", fmt.Sprintf("%.7g, with fractions allowed", cost)})
+	}
 	if residual, known := r.Stationarity.Float(); known && r.Status == osscp.Stalled {
 		facts = append(facts, []string{"stationarity", fmt.Sprintf("%.2g", residual)})
 	}
@@ -43,7 +46,7 @@ func summary(in *input, r *osscp.Result) string {
 		text += "\n" + variableTable(r.Trajectory) + unknownTable(in.Problem, r.Trajectory) + phaseTable(r.Trajectory)
 	}
 	if r.Feasible {
-		text += marginTable(r.Margins)
+		text += concessionTable(r.Concessions) + marginTable(r.Margins)
 	}
 	text += extrapolationList(r.Extrapolations)
 	if len(r.Candidates) > 1 {
@@ -181,6 +184,19 @@ func marginTable(margins []osscp.Margin) string {
 		rows = append(rows, []string{m.Name, fmt.Sprintf("%.3g", m.Room), fmt.Sprintf("%.4g", m.Time), fmt.Sprintf("%.2g", m.Allowed)})
 	}
 	return "\n" + table(rows) + leftOut(len(margins))
+}
+
+// concessionTable follows an empty line, if any soft limit gives way.
+func concessionTable(concessions []osscp.Concession) string {
+	if len(concessions) == 0 {
+		return ""
+	}
+	rows := [][]string{{"soft limits broken", "by up to", "at t", "cost"}}
+	for _, c := range concessions[:min(len(concessions), mostListed)] {
+		amount, time, cost := fmt.Sprintf("%.4g", c.Amount), fmt.Sprintf("%.4g", c.Time), fmt.Sprintf("%.7g", c.Cost)
+		rows = append(rows, []string{c.Name, amount, time, cost})
+	}
+	return "\n" + table(rows) + leftOut(len(concessions))
 }
 
 func violationList(violations []osscp.Violation) string {

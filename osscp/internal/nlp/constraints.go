@@ -6,6 +6,7 @@ import (
 
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
 )
 
@@ -65,9 +66,17 @@ func (c *constraints) place(placed *placedGroup, g *group, phase int) {
 
 // repeated reports whether a row that holds everywhere is not needed at node k, the last of a phase
 // under a zero hold. That has no controls of its own: a row of controls alone is that of the node
-// before, and an equality with a control in it does not apply.
+// before, and an equality with a control in it does not apply. Nor does a soft constraint, unless the
+// node has the slack of the last step.
 func (n *NLP) repeated(k int, row *rowSpec) bool {
-	return (row.controlsOnly || row.mixed && row.constraint.Equality) && !n.Mesh.LinearHold && k == n.Mesh.Phases[n.Mesh.PhaseOf(k)].Last
+	switch softness := row.constraint.Softness; {
+	case k != n.Mesh.Phases[n.Mesh.PhaseOf(k)].Last:
+		return false
+	case n.Mesh.LinearHold:
+		return softness != ocp.Hard
+	default:
+		return row.controlsOnly || row.mixed && row.constraint.Equality || softness == ocp.SoftEquality
+	}
 }
 
 // eachBatch loads each batch of each group's nodes, and visits it with those nodes and their rows.

@@ -18,7 +18,11 @@ func (c *Phase) compileCosts(f *eval.Frame, phase *ocp.Phase) {
 	if p.FixedStep {
 		stages = g.Div(f.Interval(), f.Step)
 	}
-	c.Stage = f.Compile(eval.SecondOrder, g.Mul(stages, f.Pointwise(phase.Stage)[0]))
+	stage := g.Mul(stages, f.Pointwise(phase.Stage)[0])
+	if phase.SlackCost != expr.Zero {
+		stage = g.Add(stage, g.Mul(f.Interval(), f.Pointwise(phase.SlackCost)[0]))
+	}
+	c.Stage = f.Compile(eval.SecondOrder, stage)
 	c.Running = f.Compile(eval.Values, f.Pointwise(g.Add(phase.Stage, g.Mul(p.Symbols.Dt, phase.Integral)))...)
 	c.Terminal = f.Compile(eval.SecondOrder, f.Pointwise(phase.Terminal)...)
 	c.Initial = f.Compile(eval.SecondOrder, f.Pointwise(phase.Initial)...)

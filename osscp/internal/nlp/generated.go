@@ -176,6 +176,7 @@ func (g *generated) addRequested(p *Point) {
 func (g *generated) findBetweenNodes(z []float64) {
 	n := g.nlp
 	if !n.holdsBetweenNodes() {
+		g.paths.addStepEnds()
 		return
 	}
 	g.sweep.begin(z, g.options.Pieces)

@@ -108,7 +108,7 @@ func (g *generated) addRow(s *sample) {
 			n.put(n.Batch.Column(s.k, j), 0)
 		}
 	}
-	n.endRow(row, math.Inf(-1), 0)
+	n.endRow(row, math.Inf(-1), 0-n.backOff[row.Family])
 }
 
 // differentiate fills in the Jacobian for the samples from first on.
@@ -145,7 +145,7 @@ func (n *NLP) ThroughFlow(k int, fraction float64, lane int, gradient, byStep []
 	m := n.Mesh
 	clear(byStep)
 	copy(byStep[m.NX:], gradient[m.NX:])
-	for j := m.NX; m.LinearHold && j < m.NZ; j++ {
+	for j := m.NX; m.LinearHold && j < m.NZ-m.Slacks; j++ {
 		byStep[j], byStep[j+m.NU] = (1-fraction)*gradient[j], fraction*gradient[j]
 	}
 	dynamics := n.Model.Dynamics[m.PhaseOf(k)]

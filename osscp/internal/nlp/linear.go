@@ -5,9 +5,10 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
-// Linear is the block of rows whose Jacobian is constant: bounds, given values at the ends of
+// Linear is the block of rows whose Jacobian is constant: bounds, rates, given values at the ends of
 // phases, and the links between the times.
 type Linear struct {
 	nlp        *NLP
@@ -29,6 +30,9 @@ func (l *Linear) layOut(z []float64) {
 		for _, q := range n.Instance.Quaternions {
 			l.addAttitude(phase, q)
 		}
+	}
+	for j := n.Mesh.NX; j < n.Mesh.NZ; j++ {
+		l.addRates(z, j)
 	}
 	if n.Instance.FreeTime() {
 		l.addTimes(z)
@@ -58,11 +62,14 @@ func (l *Linear) addVariable(z []float64, phase, j int) {
 		case k == last && !math.IsNaN(r.Final) && !quaternion:
 			row, lower = final, n.Instance.EndValue(z, phase, j)
 			upper = lower
+		case n.Instance.Whole(k, j): // no step changes an integer
+			lower = ocp.Rounded(z[m.Index(k, j)])
+			upper = lower
 		case !num.Finite(lower) && !num.Finite(upper):
 			continue
 		}
 		n.put(m.Index(k, j), 1)
-		if n.endRow(row, lower, upper); k == first+1 && k < last { // all nodes between the ends are alike
+		if n.endRow(row, lower, upper); k == first+1 && k < last && !r.Integer { // all nodes between the ends are alike
 			n.repeatRow(last-1-k, m.Size)
 			k = last - 1
 		}

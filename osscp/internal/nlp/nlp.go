@@ -81,6 +81,9 @@ type NLP struct {
 
 	Linear Linear
 
+	// backOff holds how far below zero the rows of a family must stay, for the few that must.
+	backOff map[int]float64
+
 	extra       extraCost
 	generated   generated
 	constraints constraints
@@ -132,6 +135,7 @@ func (n *NLP) Reset(p *ocp.Instance, z []float64) {
 	n.Bind(p)
 	n.Jacobian.Rows, n.Jacobian.ColStart = p.Mesh.Size, append(n.Jacobian.ColStart[:0], 0)
 	n.truncate(0)
+	clear(n.backOff)
 	n.reserve()
 	for _, b := range n.blocks {
 		b.layOut(z)

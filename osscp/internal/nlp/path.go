@@ -67,7 +67,26 @@ func (r *pathRows) canFailInSteps(phase int) bool {
 
 // variesInStep reports whether a row that holds at the nodes can fail between them.
 func (r *pathRows) variesInStep(row rowSpec) bool {
-	return !row.constraint.Equality && (!row.controlsOnly || r.nlp.Mesh.LinearHold && !row.linear)
+	switch row.constraint.Softness {
+	case ocp.SoftEquality:
+		return false
+	case ocp.SoftInequality: // the next node has another slack
+		return !row.controlsOnly || r.nlp.Mesh.LinearHold
+	default:
+		return !row.constraint.Equality && (!row.controlsOnly || r.nlp.Mesh.LinearHold && !row.linear)
+	}
+}
+
+// addStepEnds is for a problem in which nothing holds between nodes. A soft inequality still pays for the worse end of
+// each step.
+func (r *pathRows) addStepEnds() {
+	for p, phase := range r.nlp.Mesh.Phases {
+		for i, row := range r.nlp.Model.Phases[p].groups[0].rows {
+			for k := phase.First; k < phase.Last && row.constraint.Softness != ocp.Hard && r.variesInStep(row); k++ {
+				r.samples.addAt(sampleKey{pathRow, k, i, 0}, 1)
+			}
+		}
+	}
 }
 
 func (r *pathRows) findInStep(k, lane int) {
@@ -79,7 +98,7 @@ func (r *pathRows) findInStep(k, lane int) {
 		series := r.sweep.series(m.NX+i, lane)
 		v := violation{sampleKey: sampleKey{pathRow, k, i, 0}, ends: series[0]}
 		v.fraction, v.excess = peak(series, 1)
-		if !row.mixed || m.LinearHold { // else the next node has other controls
+		if row.constraint.Softness == ocp.Hard && (!row.mixed || m.LinearHold) { // else the next node has other controls
 			v.ends = max(v.ends, series[len(series)-1])
 		}
 		if v.inside() {

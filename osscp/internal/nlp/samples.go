@@ -120,13 +120,16 @@ func (set *sampleSet) add(key sampleKey, fraction float64, travel geom.Vec) *sam
 }
 
 // addAtNode adds a sample at a node, unless it is there already.
-func (set *sampleSet) addAtNode(key sampleKey) {
+func (set *sampleSet) addAtNode(key sampleKey) { set.addAt(key, 0) }
+
+// addAt is the same for any fraction of a step.
+func (set *sampleSet) addAt(key sampleKey, fraction float64) {
 	for _, s := range set.inStep(key.k) {
-		if s.sampleKey == key && s.fraction == 0 {
+		if s.sampleKey == key && s.fraction == fraction {
 			return
 		}
 	}
-	set.add(key, 0, geom.Vec{})
+	set.add(key, fraction, geom.Vec{})
 }
 
 // addInStep adds a sample for a violation that exceeds the ends of its step, and the samples that are there,

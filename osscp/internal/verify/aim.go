@@ -33,7 +33,11 @@ func (a Allowed) InObstacle(part, obstacle int) float64 {
 // states have the given values.
 func (a Allowed) InConstraint(id int, at Place, states []float64) float64 {
 	s := &a.c.subject
-	rows := s.program.phases[s.instance.Mesh.PhaseOf(at.Node)].everywhere
+	phase := &s.program.phases[s.instance.Mesh.PhaseOf(at.Node)]
+	rows := phase.everywhere
+	if len(phase.soft) > 0 && s.instance.Prices[id] > 0 {
+		rows = phase.soft
+	}
 	row := &rows[slices.IndexFunc(rows, func(row constraint) bool { return row.ID == id })]
 	point := s.layOut(at.Node, whole).pointAt(at.Fraction, s.node)
 	copy(point, states)

@@ -34,6 +34,7 @@ type Checker struct {
 	bounds      boundsCheck
 	constraints constraintCheck
 	obstacles   obstacleCheck
+	soft        softCheck
 }
 
 // NewChecker returns a Checker for instances of the program's problem.
@@ -44,6 +45,7 @@ func (p *Program) NewChecker() *Checker {
 	shared := judge{&c.subject, &c.allowances, &c.report}
 	c.dynamics.judge, c.bounds.judge, c.constraints.judge, c.obstacles.judge = shared, shared, shared, shared
 	c.constraints.allowance.allowances = &c.allowances
+	c.soft.judge, c.soft.allowance = shared, &c.constraints.allowance
 	return c
 }
 
@@ -67,6 +69,7 @@ func (c *Checker) begin() {
 	c.report.begin()
 	c.bounds.begin()
 	c.constraints.begin()
+	c.soft.begin()
 	c.obstacles.begin()
 }
 
@@ -87,6 +90,7 @@ func (c *Checker) judge(replayed *replay) Verdict {
 	s, p := &c.subject, c.subject.instance
 	c.begin()
 	checkBorder(c.bounds.judge)
+	checkControls(c.bounds.judge)
 	for phase := range p.Phases {
 		checkEnds(c.bounds.judge, phase)
 		c.bounds.checkNodes(phase)
@@ -110,8 +114,10 @@ func (c *Checker) judge(replayed *replay) Verdict {
 	}
 	for phase := range p.Phases { // these may use integrals
 		c.constraints.checkListedNodes(phase)
+		c.soft.checkNodes(phase)
 		cost += s.nodeCosts(phase)
 	}
+	cost += c.soft.finish()
 	if !num.Finite(cost) && !c.report.verdict.Breaks(Undefined) {
 		c.report.require(Cost, 0, "", "cost", finding{amount: math.Inf(1)})
 	}
@@ -131,6 +137,7 @@ func (c *Checker) judge(replayed *replay) Verdict {
 func (c *Checker) checkPiece(p *piece) {
 	c.bounds.checkPiece(p)
 	c.constraints.checkPiece(p)
+	c.soft.checkPiece(p)
 	c.obstacles.checkPiece(p)
 }
 

@@ -226,6 +226,8 @@ func changeWithoutJump(values *expr.Lanes) (change float64) {
 func (a *constraintAllowance) move(rule Rule, s site, place int) float64 {
 	p := a.instance
 	switch rest := place - p.NZ; {
+	case a.hidden(place) && place >= p.NX: // a slack
+		return 0
 	case a.hidden(place):
 		return a.integral(place, s.k)
 	case rest < 0 && rule == Loose:

@@ -156,6 +156,10 @@ func (f *fleetCheck) include(ctx context.Context, vehicle *Vehicle) bool {
 		violation.Name = vehicle.Name + ": " + violation.Name
 		v.Violations = append(v.Violations, violation)
 	}
+	for _, concession := range own.Concessions {
+		concession.Name = vehicle.Name + ": " + concession.Name
+		v.Concessions = append(v.Concessions, concession)
+	}
 	for _, margin := range own.Margins {
 		margin.Name = vehicle.Name + ": " + margin.Name
 		v.Margins = append(v.Margins, margin)

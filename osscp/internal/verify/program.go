@@ -58,6 +58,8 @@ type phase struct {
 	initial, stage, terminal, jump *function
 	// everywhere and atNodes hold the constraints without and with a list of nodes.
 	everywhere, atNodes []constraint
+	// soft holds the constraints that have a price, in place of those.
+	soft []constraint
 }
 
 // Program is a problem, compiled for checking. It never changes, and may be shared.
@@ -84,7 +86,7 @@ func Compile(p *ocp.Problem) *Program {
 	}
 	c.initials = make([]*function, len(p.Unknowns))
 	for i, unknown := range p.Unknowns {
-		if unknown.Hidden {
+		if unknown.Hidden && !unknown.Slack {
 			c.initials[i] = c.compile(unknown.Initial)
 		}
 	}
@@ -135,6 +137,9 @@ func (c *Program) compilePhase(from *ocp.Phase) phase {
 	for i := range from.Constraints {
 		switch row := c.describe(&from.Constraints[i]); {
 		case c.definesHidden(row.Constraint):
+		case row.Softness != ocp.Hard:
+			row.sides = c.compile(row.Left, row.Right)
+			p.soft = append(p.soft, row)
 		case len(row.At) > 0:
 			row.sides = c.compile(row.Left, row.Right)
 			p.atNodes = append(p.atNodes, row)

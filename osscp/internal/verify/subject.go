@@ -51,9 +51,10 @@ func (s *subject) findHiddenUnknowns() {
 	}
 }
 
-// hidden reports whether variable j is a state that accumulates an integral().
+// hidden reports whether variable j is a state that accumulates an integral(), or a slack.
 func (s *subject) hidden(j int) bool {
-	return s.instance.NX-s.instance.Integrals <= j && j < s.instance.NX
+	p := s.instance
+	return p.NX-p.Integrals <= j && j < p.NX || p.NZ-p.Slacks <= j && j < p.NZ
 }
 
 // accumulate works out the hidden states, from their change over each step.
@@ -121,7 +122,7 @@ func (s *subject) evaluator(f *function) *evaluator {
 	return e
 }
 
-// point returns the point at node k, until the next call.
+// point returns the point at node k, until the next call. Its slacks are zero, so that it shows the problem as the user has it.
 func (s *subject) point(k int) []float64 {
 	p, m := s.instance, s.instance.Mesh
 	phase, rest := m.PhaseOf(k), s.node[p.NZ:]
@@ -131,7 +132,13 @@ func (s *subject) point(k int) []float64 {
 	if p.FixedStep { // it keeps its meaning on any grid
 		rest[atDt] = p.Step
 	}
-	copy(rest[atUnknowns:], m.Unknowns(s.z))
+	clear(s.node[p.NZ-p.Slacks : p.NZ])
+	for i, value := range m.Unknowns(s.z) {
+		if p.Unknowns[i].Slack {
+			value = 0
+		}
+		rest[atUnknowns+i] = value
+	}
 	return s.node
 }
 
@@ -161,7 +168,7 @@ func (s *subject) layOut(k int, fractions span) *piece {
 		to.curves[i][1] = fractions.length() * change
 	}
 	move(p.NZ+atTime, p.Mesh.Dt(s.z, k))
-	for j := p.NX; j < p.NZ && p.LinearHold; j++ {
+	for j := p.NX; j < p.NZ-p.Slacks && p.LinearHold; j++ {
 		move(j, s.z[p.Mesh.Index(k+1, j)]-s.node[j])
 	}
 	return to

@@ -47,6 +47,9 @@ const (
 	// Divergence is an entry of z that runs away. No one trajectory shows that, so only a solver
 	// adds it to a verdict.
 	Divergence
+	// Rate and Integer concern a control.
+	Rate
+	Integer
 )
 
 // Place is a moment of a trajectory: a Fraction of the way through the step from a Node.
@@ -98,7 +101,13 @@ type Verdict struct {
 	InSteps []Violation
 	// Margins holds the things that are at or near their limits, the tightest first.
 	Margins []Margin
-	checked bool
+	// Concessions holds the soft constraints that give way, the dearest first. The Cost includes what they pay.
+	Concessions []Concession
+	// Unforeseen holds each step or node at which a soft inequality exceeds the solver's slack, and UnforeseenCost is
+	// what that adds to the cost. These have no Name, and are no bar to being Feasible.
+	Unforeseen     []Violation
+	UnforeseenCost float64
+	checked        bool
 }
 
 // Checked reports whether the verdict comes from a check.

@@ -57,7 +57,7 @@ func (a *Agent) hidden(place int) bool {
 		return p.Unknowns[unknown].Hidden
 	}
 	q := p.Mesh.Quantity(place)
-	return p.NX-p.Integrals <= q && q < p.NX
+	return p.NX-p.Integrals <= q && q < p.NX || p.NZ-p.Slacks <= q && q < p.NZ
 }
 
 // ranAway reports whether the current point is beyond all use.

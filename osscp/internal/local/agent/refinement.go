@@ -25,6 +25,8 @@ type Refinement struct {
 
 	// followed says that the substeps include the cuts of the check.
 	followed bool
+	// foreseen counts the checks that found soft constraints dearer than their slacks.
+	foreseen int
 	// leastExcess is that of the best of the failed checks.
 	leastExcess float64
 }
@@ -79,6 +81,9 @@ func (a *Agent) Verify(ctx context.Context) Decision {
 		if a.costAtFault(verdict) && a.followCheck(ctx) {
 			return Reevaluate
 		}
+		if a.foresee(verdict) {
+			return Reevaluate
+		}
 		return Accept
 	}
 	// Each round of rows round a small zone cuts off more of it. While they do, a check is not lost.
@@ -110,6 +115,19 @@ func (a *Agent) Verify(ctx context.Context) Decision {
 		}
 	}
 	return Reevaluate
+}
+
+// foresee follows a check that has passed. If soft constraints cost noticeably more than the NLP has them pay, it tells
+// the NLP, and reports that it has.
+func (a *Agent) foresee(verdict *verify.Verdict) bool {
+	const noticeable, mostRounds = 1e-4, 6
+	size := min(math.Abs(verdict.Cost), a.QP.CostScale)
+	if verdict.UnforeseenCost <= noticeable*size || a.Refinement.foreseen == mostRounds {
+		return false
+	}
+	a.Refinement.foreseen++
+	a.NLP.Foresee(verdict.Unforeseen)
+	return true
 }
 
 // explainedExcess is the multiple of its allowance within which integration error can explain a missed

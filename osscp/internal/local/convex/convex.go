@@ -62,7 +62,7 @@ func Compile(f *eval.Frame) *Model {
 
 // Holds reports whether the instance that b is bound to is convex. z is any trajectory of it, for the times.
 func (m *Model) Holds(b *eval.Batch, z []float64) bool {
-	if m == nil || len(b.Instance.World.Obstacles) > 0 || endsOnAnyTurn(b.Instance) {
+	if m == nil || len(b.Instance.World.Obstacles) > 0 || endsOnAnyTurn(b.Instance) || hasWholeValues(b.Instance) {
 		return false
 	}
 	for _, r := range b.Nodes {
@@ -79,6 +79,9 @@ func (m *Model) Holds(b *eval.Batch, z []float64) bool {
 	}
 	return true
 }
+
+// hasWholeValues reports whether an integer control is not relaxed everywhere.
+func hasWholeValues(p *ocp.Instance) bool { return p.HasIntegers() && p.Fractional <= p.Mesh.Last }
 
 // endsOnAnyTurn reports whether an angle has a final value, which it may reach after any number of turns.
 func endsOnAnyTurn(p *ocp.Instance) bool {

@@ -24,7 +24,7 @@ func (e *Estimator) limits(z []float64) []ocp.Range {
 	m := e.batch.Run(f.Value, 1)
 	stopping := make([][]int, p.NZ) // for each control, the inequalities on it that leave it room
 	for i, c := range p.Phases[0].Constraints {
-		if c.Equality || len(c.At) > 0 || !(m.Out(i)[0] < 0) {
+		if c.Equality || c.Softness != ocp.Hard || len(c.At) > 0 || !(m.Out(i)[0] < 0) {
 			continue
 		}
 		for _, at := range f.Support(i, i+1) {

@@ -1,9 +1,11 @@
 package compile
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/model/mesh"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/model/spec"
@@ -24,7 +26,7 @@ func (l *lowering) bind(resolved *spec.Problem) (*ocp.Instance, error) {
 	for i, parameter := range resolved.Parameters {
 		b.data.Uniforms[i] = parameter.Value.Or(0)
 	}
-	for _, step := range []func(){b.time, b.grids, b.rows, b.nodes, b.ranges, b.unknowns, b.tolerances, b.world, b.events} {
+	for _, step := range []func(){b.time, b.grids, b.rows, b.nodes, b.ranges, b.unknowns, b.constraints, b.world, b.events} {
 		if step(); b.Err != nil {
 			return nil, b.Err
 		}
@@ -63,7 +65,8 @@ func (b *binding) rangesIn(phase int) []ocp.Range {
 	for j, v := range variables {
 		ranges[j] = rangeOf(forPhase(v, phase, len(out.Phases)))
 		b.narrow(&ranges[j], ranges[j], p.PathOf(j))
-		if v.Scale.Given() || v.Tolerance.Given() {
+		if v.Scale.Given() || v.Tolerance.Given() || v.Rate.Given() {
+			b.positive(v.Rate, p.PathOf(j).Key("rate")...)
 			b.positive(v.Scale, p.PathOf(j).Key("scale")...)
 			b.positive(v.Tolerance, p.PathOf(j).Key("tolerance")...)
 		}
@@ -71,7 +74,13 @@ func (b *binding) rangesIn(phase int) []ocp.Range {
 	for k, v := range p.EveryPhase()[phase].Variables() {
 		j, at, err := p.OwnVariable(phase, k)
 		if b.Fail(err); err == nil {
+			b.positive(v.Rate, at.Key("rate")...)
 			b.narrow(&ranges[j], rangeOf(v), at)
+		}
+	}
+	for j := range ranges {
+		if ranges[j].Integer {
+			b.wholeLimits(&ranges[j], p.PathOf(j))
 		}
 	}
 	for i, q := range out.Quaternions {
@@ -80,19 +89,24 @@ func (b *binding) rangesIn(phase int) []ocp.Range {
 		b.normalise(i, "final", [4]*float64{&r[q[0]].Final, &r[q[1]].Final, &r[q[2]].Final, &r[q[3]].Final})
 	}
 	integral := rangeOf(forPhase(spec.Variable{Initial: spec.Num(0)}, phase, len(out.Phases)))
+	ranges = append(ranges, b.lowering.slackRanges(phase)...)
 	return slices.Insert(ranges, len(p.States), slices.Repeat([]ocp.Range{integral}, out.Integrals)...)
 }
 
 func rangeOf(v spec.Variable) ocp.Range {
 	nan := math.NaN()
 	return ocp.Range{Initial: v.Initial.Or(nan), Final: v.Final.Or(nan), Scale: v.Scale.Or(nan),
-		Min: v.Min.Or(math.Inf(-1)), Max: v.Max.Or(math.Inf(1)), Tolerance: v.Tolerance.Number()}
+		Min: v.Min.Or(math.Inf(-1)), Max: v.Max.Or(math.Inf(1)), Tolerance: v.Tolerance.Number(),
+		Rate: num.OrZero(v.Rate.Number()), Integer: v.Integer}
 }
 
 // narrow adds further limits to a range, which must leave room for a value.
 func (b *binding) narrow(r *ocp.Range, by ocp.Range, at spec.Path) {
 	if r.Min, r.Max = max(r.Min, by.Min), min(r.Max, by.Max); r.Min > r.Max || math.IsInf(r.Min, 1) || math.IsInf(r.Max, -1) {
 		b.Fail(at.Errorf("the bounds are crossed at every node: min is %v and max is %v", r.Min, r.Max))
+	}
+	if by.Rate > 0 {
+		r.Rate = min(cmp.Or(r.Rate, by.Rate), by.Rate)
 	}
 	fix := func(end *float64, value float64, key string) {
 		if math.Abs(*end-value) > rounding*math.Abs(value) {
@@ -131,9 +145,12 @@ func (b *binding) normalise(quaternion int, which string, q [4]*float64) {
 }
 
 func (b *binding) unknowns() {
-	all := make([]spec.Unknown, b.lowering.out.NP) // the hidden ones have no limits
+	all := make([]spec.Unknown, b.lowering.out.NP) // the hidden ones have no limits, unless they are slacks
 	copy(all, b.problem.Unknowns)
-	for _, u := range all {
+	for i, u := range all {
+		if b.lowering.out.Unknowns[i].Slack {
+			u.Min = spec.Num(0)
+		}
 		limits := ocp.Interval{Min: u.Min.Or(math.Inf(-1)), Max: u.Max.Or(math.Inf(1)), Guess: u.Guess.Or(math.NaN()), Scale: u.Scale.Or(math.NaN())}
 		if limits.Min > limits.Max || math.IsInf(limits.Min, 1) || math.IsInf(limits.Max, -1) {
 			b.Fail(spec.Path{"unknowns", u.Name}.Errorf("the bounds are crossed: min is %v and max is %v", limits.Min, limits.Max))
@@ -143,16 +160,21 @@ func (b *binding) unknowns() {
 	}
 }
 
-func (b *binding) tolerances() {
+func (b *binding) constraints() {
 	b.data.Tolerances = make([]float64, b.lowering.out.Constraints)
+	b.data.Prices = make([]float64, b.lowering.out.Constraints)
 	ids := b.lowering.constraintIDs
 	for _, block := range b.problem.Blocks() {
 		for _, c := range block.Constraints {
-			if c.Tolerance.Given() {
+			if c.Tolerance.Given() || c.Soft.Given() {
+				b.positive(c.Soft, block.At.Key("constraints", c.Name, "soft")...)
 				b.positive(c.Tolerance, block.At.Key("constraints", c.Name, "tolerance")...)
 			}
 			for _, id := range ids[0] {
-				b.data.Tolerances[id] = c.Tolerance.Number()
+				b.data.Tolerances[id], b.data.Prices[id] = c.Tolerance.Number(), c.Soft.Number()
+				if price, soft := b.lowering.prices[id]; soft {
+					b.data.Uniforms[price.index] = c.Soft.Number()
+				}
 			}
 			ids = ids[1:]
 		}

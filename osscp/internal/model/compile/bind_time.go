@@ -2,6 +2,7 @@ package compile
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 
 	"github.com/osscp/osscp-go/internal/limits"
@@ -172,6 +173,17 @@ func (b *binding) fixedStep() int {
 	}
 	d.Duration.Min, d.Duration.Max = float64(least)*d.Step, most*d.Step
 	return int(min(most, searchSteps))
+}
+
+// OutOfSteps says so if a trajectory of the given duration has as many fixed steps as the solver allows, though the
+// problem's own limits would allow more. Otherwise it returns "".
+func (c *Problem) OutOfSteps(duration float64) string {
+	p := c.Instance
+	if !p.FixedStep || duration < (1-rounding)*p.Duration.Max || c.Resolved.Time.Max.Or(math.Inf(1)) < p.Duration.Max+p.Step {
+		return ""
+	}
+	const message = "the duration has reached the limit of %.0f steps of %v; give a longer step, or none"
+	return fmt.Sprintf(message, p.Duration.Max/p.Step, p.Step)
 }
 
 func mostSteps(variables int) int { return min(limits.Steps, limits.Size/(variables*variables)) }

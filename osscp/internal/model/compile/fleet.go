@@ -136,6 +136,9 @@ func checkFleet(p *spec.Problem) error {
 				check.Fail(at.Key(shared.at...).Errorf("belongs to the fleet, and not to one vehicle"))
 			}
 		}
+		if hasIntegers(v) {
+			check.Fail(at.Key("controls").Errorf("the vehicles of a fleet cannot have integer controls"))
+		}
 		if named[name] {
 			check.Fail(at.Key("name").Errorf("each vehicle needs a name of its own, and %q is taken", name))
 		}

@@ -31,6 +31,9 @@ type lowering struct {
 	// names that they may have it from.
 	sources, definitions []Source
 	accumulators         []accumulator
+	// slacks holds the hidden controls, and prices the price of each soft constraint by its ID.
+	slacks []slack
+	prices map[int]uniform
 	// constraintIDs holds the IDs of the elements of each of the user's constraints, block by block, and elements
 	// counts them.
 	constraintIDs [][]int
@@ -43,12 +46,12 @@ type lowering struct {
 
 func lower(p *spec.Problem, stop func() bool) (*lowering, error) {
 	g := expr.NewGraph()
-	l := &lowering{problem: p, scope: expr.Scope{}, owners: map[string]string{"pi": "a constant", "π": "a constant"}}
+	l := &lowering{problem: p, scope: expr.Scope{}, prices: map[int]uniform{}, owners: map[string]string{"pi": "a constant", "π": "a constant"}}
 	l.out = ocp.Problem{Graph: g, NodesOnly: p.NodesOnly, Phases: make([]ocp.Phase, len(p.EveryPhase())),
 		Layout: mesh.Layout{NX: len(p.States), NU: len(p.Controls), NZ: len(p.States) + len(p.Controls)}}
 	steps := []func(){
-		l.sizes, l.time, l.names, l.quaternions, l.functions, l.scopes, l.dynamics, l.jumps, l.costs, l.constraints,
-		l.freeLimits, l.hiddenStates, l.world, func() { l.clocks = refine.Clocks(&l.out) },
+		l.sizes, l.time, l.controlKinds, l.names, l.quaternions, l.functions, l.scopes, l.dynamics, l.jumps, l.costs, l.constraints,
+		l.freeLimits, l.hiddenStates, l.hiddenControls, l.world, func() { l.clocks = refine.Clocks(&l.out) },
 	}
 	err := g.Interruptible(stop, func() {
 		for i := 0; i < len(steps) && l.Err == nil; i++ {

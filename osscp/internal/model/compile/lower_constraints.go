@@ -78,7 +78,11 @@ func (l *lowering) constraint(b spec.Block, c spec.Constraint) (ids []int) {
 				Equality: relation == expr.Equal,
 				At:       nodes,
 			}
-			l.out.Phases[i].Constraints = append(l.out.Phases[i].Constraints, element)
+			if c.Soft.Given() {
+				l.soften(i, element, at)
+			} else {
+				l.out.Phases[i].Constraints = append(l.out.Phases[i].Constraints, element)
+			}
 			l.record(Source{At: at, Text: c.Expr, Root: g.Sub(element.Left, element.Right), Phase: i, Nodes: nodes})
 		}
 	}

@@ -146,7 +146,7 @@ func (l *lowering) initial(s Source) expr.Node {
 		return s.Root
 	}
 	for _, u := range l.out.Unknowns {
-		if u.Hidden && u.Phase == s.Phase && u.Initial == s.Root {
+		if u.Hidden && !u.Slack && u.Phase == s.Phase && u.Initial == s.Root {
 			return u.Symbol
 		}
 	}
@@ -174,7 +174,7 @@ func (l *lowering) integral(b spec.Block, s Source, rates []expr.Node) expr.Node
 			}
 		}
 	}
-	if l.out.NZ+len(l.accumulators) >= limits.Variables {
+	if l.out.NZ+len(l.accumulators)+len(l.slacks) >= limits.Variables {
 		l.Fail(s.At.Errorf("the states, the controls and the uses of integral() are beyond the limit of %d", limits.Variables))
 		return expr.Zero
 	}

@@ -222,10 +222,20 @@ func (r *resolver) common(v *spec.Value, at ...string) {
 	}
 }
 
+// beforehand resolves a Value that may be infinite and may depend on the phase, but must be known before the solve.
+func (r *resolver) beforehand(v *spec.Value, at ...string) {
+	r.limit(v, at...)
+	if v.Free() {
+		const message = "%q depends on an unknown or a free duration, but must be known before the solve"
+		r.Fail(spec.Path(slices.Clone(at)).Errorf(message, v.Formula()))
+	}
+}
+
 // bound resolves a Value to a number, which may be infinite.
 func (r *resolver) bound(v *spec.Value, at ...string) {
-	if r.common(v, at...); v.Free() {
-		r.Fail(spec.Path(slices.Clone(at)).Errorf("%q depends on an unknown or a free duration, but must be known before the solve", v.Formula()))
+	r.beforehand(v, at...)
+	if v.Fixed() {
+		*v = spec.Num(v.Number())
 	}
 }
 
@@ -296,13 +306,15 @@ func (r *resolver) variables(list []spec.Variable, within spec.Path, section str
 		r.limit(&v.Max, append(at, "max")...)
 		r.value(&v.Scale, append(at, "scale")...)
 		r.value(&v.Tolerance, append(at, "tolerance")...)
+		r.beforehand(&v.Rate, append(at, "rate")...)
 	}
 }
 
 func (r *resolver) constraints(list []spec.Constraint, at spec.Path) {
 	for i := range list {
-		if c := &list[i]; c.Tolerance.Given() {
+		if c := &list[i]; c.Tolerance.Given() || c.Soft.Given() {
 			r.value(&c.Tolerance, at.Key("constraints", c.Name, "tolerance")...)
+			r.value(&c.Soft, at.Key("constraints", c.Name, "soft")...)
 		}
 	}
 }

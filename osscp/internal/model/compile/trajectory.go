@@ -9,7 +9,7 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 )
 
-// The solver's z has hidden states and unknowns, which a Trajectory has not.
+// The solver's z has hidden states, controls and unknowns, which a Trajectory has not.
 
 // UserVariable returns the index among the solver's variables of the user's variable j.
 func UserVariable(p *ocp.Problem, j int) int {
@@ -21,8 +21,8 @@ func UserVariable(p *ocp.Problem, j int) int {
 
 // newSeries returns a Trajectory that has only the user's variables, with room for their values.
 func newSeries(p *ocp.Problem, states, controls int) spec.Trajectory {
-	nx, series := p.NX-p.Integrals, make([]spec.Series, p.NZ-p.Integrals)
-	memory := make([]float64, nx*states+p.NU*controls)
+	nx, series := p.NX-p.Integrals, make([]spec.Series, p.UserVariables())
+	memory := make([]float64, nx*states+(p.NU-p.Slacks)*controls)
 	for j := range series {
 		count := states
 		if j >= nx {
@@ -34,13 +34,13 @@ func newSeries(p *ocp.Problem, states, controls int) spec.Trajectory {
 }
 
 // setPoint gives entry i of t's variables the solver's values, where they have such an entry.
-func setPoint(t *spec.Trajectory, i int, values []float64) {
+func setPoint(p *ocp.Problem, t *spec.Trajectory, i int, values []float64) {
 	for j, s := range t.States {
 		s.Values[i] = values[j]
 	}
 	for j, s := range t.Controls {
 		if i < len(s.Values) {
-			s.Values[i] = values[len(values)-len(t.Controls)+j]
+			s.Values[i] = values[p.NX+j]
 		}
 	}
 }
@@ -52,7 +52,7 @@ func Export(p *ocp.Instance, z []float64) spec.Trajectory {
 	t.Duration, t.Time = m.Duration(z), make([]float64, m.Last+1)
 	for k, node := range m.Nodes(z) {
 		t.Time[k] = m.Time(z, k)
-		setPoint(&t, k, node)
+		setPoint(p.Problem, &t, k, node)
 	}
 	for i, phase := range m.Phases {
 		if name := p.Phases[i].Name; name != "" {
@@ -72,7 +72,7 @@ func Export(p *ocp.Instance, z []float64) spec.Trajectory {
 func ExportPoints(p *ocp.Problem, points [][]float64) spec.Trajectory {
 	t := newSeries(p, len(points), len(points))
 	for i, point := range points {
-		setPoint(&t, i, point)
+		setPoint(p, &t, i, point)
 	}
 	return t
 }

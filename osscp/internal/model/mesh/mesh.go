@@ -27,6 +27,9 @@ type Layout struct {
 	// NX, NU and NP count the states, the controls and the unknowns. NZ is NX + NU.
 	NX, NU, NZ, NP int
 	LinearHold     bool
+	// Slacks counts the last controls, which are not the user's: each is the excess of a soft constraint. They are held
+	// over each step whatever the hold.
+	Slacks int
 }
 
 // Grid divides one phase into steps.

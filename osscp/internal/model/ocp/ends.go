@@ -73,6 +73,7 @@ func (p *Instance) Project(z []float64, hard bool) {
 		p.projectPhase(z, phase, hard)
 	}
 	p.levelConstants(z)
+	p.roundIntegers(z)
 	for i, limits := range p.UnknownLimits {
 		unknown := &p.Mesh.Unknowns(z)[i]
 		*unknown = num.Clamp(*unknown, limits.Min, limits.Max)

@@ -40,6 +40,9 @@ func (p *Problem) Externals(scale []float64) []expr.External {
 	return externals
 }
 
+// UserVariables counts the states and controls that are not hidden.
+func (p *Problem) UserVariables() int { return p.NZ - p.Integrals - p.Slacks }
+
 // UserUnknowns counts the unknowns that are not Hidden. They come first.
 func (p *Problem) UserUnknowns() (count int) {
 	for count < len(p.Unknowns) && !p.Unknowns[count].Hidden {
@@ -64,7 +67,7 @@ type external struct {
 
 func newExternal(f Function, p *Problem, scale []float64) *external {
 	floats := func(n int) []float64 { return make([]float64, f.Outputs*n) }
-	nz := p.NZ - p.Integrals
+	nz := p.UserVariables()
 	n := nz + 2 + p.UserUnknowns()
 	return &external{function: f, problem: p, scale: scale, nx: p.NX - p.Integrals, nz: nz, n: n, rows: make([][]float64, f.Outputs),
 		here: floats(1), ahead: floats(1), behind: floats(1), jacobian: floats(n), moved: floats(n)}
@@ -160,7 +163,7 @@ func (x *external) differentiateTwice(args, out []float64) {
 func (p *Instance) Jacobians(function int, z []float64, k int, parameters, scale []float64) (own, differences [][]float64) {
 	m, f := p.Mesh, p.Functions[function]
 	node := m.Node(z, k)
-	args := append(append([]float64(nil), node[:p.NX-p.Integrals]...), node[p.NX:]...)
+	args := append(append([]float64(nil), node[:p.NX-p.Integrals]...), node[p.NX:p.NZ-p.Slacks]...)
 	args = append(append(args, m.Time(z, k), m.Dt(z, k)), m.Unknowns(z)[:p.UserUnknowns()]...)
 	args = append(append(args, float64(k-m.Phases[m.PhaseOf(k)].First)), parameters...)
 	jacobian := func(f Function) (rows [][]float64) {

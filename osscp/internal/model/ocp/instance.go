@@ -13,6 +13,9 @@ type Range struct {
 	Scale    float64
 	// Tolerance, if not zero, is how far the variable may be from where it should.
 	Tolerance float64
+	// Rate, if not zero, limits how fast a control changes. Integer makes it take whole values.
+	Rate    float64
+	Integer bool
 }
 
 // Interval is what is known of a length of time or an unknown.
@@ -50,6 +53,12 @@ type Data struct {
 	Tolerances     []float64
 	WorldTolerance float64
 
+	// Prices has an entry for each constraint's ID, which is zero unless it is soft.
+	Prices []float64
+	// Fractional counts the last nodes, at which integer controls are relaxed to any value.
+	Fractional int
+	// Applied limits the first value of each control that has a Rate.
+	Applied Applied
 	// Step is the length of a step, where the Problem fixes it.
 	Step float64
 	// WholeSteps says that the grid is the true one of a fixed step, so that the duration is

@@ -45,7 +45,21 @@ type Unknown struct {
 	Hidden  bool
 	Phase   int
 	Initial expr.Node
+	// Slack marks a hidden one that is instead the excess of a soft constraint at a listed node.
+	Slack bool
 }
+
+// Softness says what a Constraint stands for.
+type Softness uint8
+
+const (
+	// Hard must hold.
+	Hard Softness = iota
+	// SoftInequality has a slack on its right. The Phase's costs have its price.
+	SoftInequality
+	// SoftEquality is the same for one of the two sides of an equality. Along the path it holds at the start of each step.
+	SoftEquality
+)
 
 // Constraint is Left ≤ Right, or Left = Right.
 type Constraint struct {
@@ -55,7 +69,8 @@ type Constraint struct {
 	Left, Right expr.Node
 	Equality    bool
 	// At lists nodes of the phase, with −1 for the last. Empty means everywhere.
-	At []int
+	At       []int
+	Softness Softness
 }
 
 // Phase is a stretch of time with its own functions. A plain problem has one.
@@ -71,6 +86,8 @@ type Phase struct {
 	// The costs: at the first node, at each node but the last, over time, and at the last node.
 	Initial, Stage, Integral, Terminal expr.Node
 	Constraints                        []Constraint
+	// SlackCost is what the slacks among the controls cost for each unit of time.
+	SlackCost expr.Node
 	// Jump gives each state at the start of the next phase, from this one's last node. It is
 	// empty in the last phase.
 	Jump []expr.Node

@@ -68,8 +68,8 @@ func (p *Problem) OwnVariable(phase, k int) (j int, at Path, err error) {
 	}
 	v := own[k]
 	at = Path{"phases"}.Index(phase).Key(section, v.Name)
-	if v.Size != 0 || v.Angle || v.Scale.given || v.Tolerance.given {
-		return 0, at, at.Errorf("a phase gives only initial, final, min and max; the rest holds for the whole problem")
+	if v.Size != 0 || v.Integer || v.Angle || v.Scale.given || v.Tolerance.given {
+		return 0, at, at.Errorf("a phase gives only initial, final, min, max and rate; the rest holds for the whole problem")
 	}
 	j, err = Find(at, v.Name, what, NamesOf(among, func(v Variable) string { return v.Name }))
 	return offset + j, at, err
@@ -96,6 +96,6 @@ type Keyed struct {
 func (v *Variable) Values() []Keyed {
 	return []Keyed{
 		{"initial", &v.Initial}, {"final", &v.Final}, {"min", &v.Min}, {"max", &v.Max},
-		{"scale", &v.Scale}, {"tolerance", &v.Tolerance},
+		{"scale", &v.Scale}, {"tolerance", &v.Tolerance}, {"rate", &v.Rate},
 	}
 }

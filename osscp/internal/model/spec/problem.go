@@ -76,6 +76,8 @@ type Variable struct {
 	Scale          Value
 	Tolerance      Value
 	Size           int
+	Rate           Value
+	Integer        bool
 }
 
 // Cost mirrors osscp.Cost.
@@ -92,6 +94,7 @@ type Constraint struct {
 	Expr      string
 	At        []int
 	Tolerance Value
+	Soft      Value
 }
 
 // FinalNode stands for the last node in Constraint.At.

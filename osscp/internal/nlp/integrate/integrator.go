@@ -175,7 +175,7 @@ func (in *Integrator) AddHessian(r eval.Range, adjoints []expr.Lanes, blocks *ev
 // InterpolateControls completes the point that a flow reached, for a linear hold.
 func (in *Integrator) InterpolateControls() {
 	b, m := in.batch, in.batch.Mesh
-	for j := m.NX; m.LinearHold && j < m.NZ; j++ {
+	for j := m.NX; m.LinearHold && j < m.NZ-m.Slacks; j++ {
 		u, next := &b.In[j], &b.In[j+m.NU]
 		for lane, fraction := range b.From() {
 			u[lane] += fraction * (next[lane] - u[lane])

@@ -30,6 +30,9 @@ type Planner struct {
 	spent  spentTime
 	last   lastSearch
 	routes routes
+	// replaced says that the last solve has left a new plan.
+	replaced bool
+	flight   flight
 }
 
 // New returns a Planner that owns the problem and its compiled form. The caller must Close it.
@@ -56,6 +59,7 @@ func (p *Planner) Shift(elapsed float64) error {
 		return spec.Path{}.Errorf("the shift is %v, and must be finite and not negative", elapsed)
 	}
 	p.elapsed, p.clock = p.elapsed+elapsed, p.clock+elapsed
+	p.flight.shift(elapsed)
 	return nil
 }
 
@@ -75,13 +79,14 @@ func (p *Planner) Prepare() (Tick, error) {
 	if err != nil {
 		return Tick{}, err
 	}
+	compiled.Instance.Applied = p.flight.applied
 	p.compiled = compiled
 	return Tick{compiled, spent}, nil
 }
 
 // Solve plans for the last Tick. The options need a Meter.
 func (p *Planner) Solve(ctx context.Context, tick Tick, options search.Options) (search.Result, error) {
-	options.SaveWarmStart = true
+	options.SaveWarmStart, p.replaced, p.flight.solved = true, false, true
 	s := &solve{solver: solver{p.search, tick.Problem, options, p.scale}, planner: p}
 	err := s.run(ctx)
 	p.scale = s.scale
@@ -95,6 +100,7 @@ func (p *Planner) Solve(ctx context.Context, tick Tick, options search.Options) 
 	}
 	if s.result.Iterations > 0 && worthContinuing(best, ctx.Err() != nil) {
 		p.plan, p.elapsed, p.spent = new(s.best()), 0, tick.spent
+		p.replaced = true
 		for _, other := range s.result.Outcomes[1:] {
 			p.routes.file(&s.solver, plan{Outcome: other, began: p.clock}, p.plan, false)
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
 	"github.com/osscp/osscp-go/osscp/internal/model/compile"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 	"github.com/osscp/osscp-go/osscp/internal/verify"
 )
@@ -21,7 +22,8 @@ type Problem struct {
 	Model *agent.Model
 }
 
-// ForSolving compiles a problem that is not a fleet, with its derivatives.
+// ForSolving compiles a problem that is not a fleet, with its derivatives. The integer controls of its Instance are
+// relaxed, for the search. Package integer must then make them whole.
 func ForSolving(p *spec.Problem) (*Problem, error) { return ForSolvingUntil(Never, p) }
 
 // ForSolvingUntil is ForSolving, but may be stopped. Its error is then expr.ErrStopped, and beside that it returns the
@@ -30,7 +32,7 @@ func ForSolvingUntil(stop Stop, p *spec.Problem) (*Problem, error) {
 	return build(stop, p, func(c *Problem) (err error) {
 		c.Model, err = agent.Compile(c.Instance.Problem)
 		if err == nil {
-			c.Check = c.Model.Check
+			c.Check, c.Instance.Fractional = c.Model.Check, ocp.AllNodes
 		}
 		return err
 	})
@@ -66,5 +68,6 @@ func (c *Problem) Rebound(p *spec.Problem) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
+	rebound.Instance.Fractional = c.Instance.Fractional
 	return &Problem{Problem: rebound, Check: c.Check, Model: c.Model}, nil
 }
