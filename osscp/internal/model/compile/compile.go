@@ -1,8 +1,11 @@
 // Package compile checks the description of a problem, names its mistakes, and turns it into an ocp.Instance.
 //
-// There are four stages. Expand gives each element of a vector a name of its own. Resolve works out the formulas that stand for numbers. Lowering builds the expression graph
-// from the structure, once. Binding gathers the numbers, and is repeated whenever they change. The files named world
-// hold all stages for the world.
+// There are four stages:
+//
+//   - expansion gives each element of a vector a name of its own;
+//   - resolving works out the formulas that stand for numbers;
+//   - lowering builds the expression graph from the structure, once;
+//   - binding gathers the numbers, and is repeated, with resolving, whenever they change.
 package compile
 
 import (

@@ -11,6 +11,8 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 )
 
+// A fleet compiles to one problem for each vehicle.
+
 // Vehicle returns one of the Vehicles as a problem of its own: alone in the fleet's
 // World, with the fleet's parameters, definitions and tables. It is nil if there is no such vehicle.
 func Vehicle(p *spec.Problem, i int) *spec.Problem {
@@ -70,12 +72,14 @@ func layered[T any](shared, own []T, name func(T) string) []T {
 func replacedBy(p *spec.Problem, i int) (replaced []string) {
 	v := &p.Vehicles[i]
 	for _, shared := range p.Parameters {
-		if slices.ContainsFunc(v.Parameters, func(own spec.Parameter) bool { return own.Name == shared.Name && own != shared }) || mentioned(shared.Value.Formula(), replaced) != "" {
+		differs := func(own spec.Parameter) bool { return own.Name == shared.Name && own != shared }
+		if slices.ContainsFunc(v.Parameters, differs) || mentioned(shared.Value.Formula(), replaced) != "" {
 			replaced = append(replaced, arrayName(shared.Name))
 		}
 	}
 	for _, shared := range p.Definitions {
-		if slices.ContainsFunc(v.Definitions, func(own spec.Definition) bool { return own.Name == shared.Name && own != shared }) || mentioned(shared.Expr, replaced) != "" {
+		differs := func(own spec.Definition) bool { return own.Name == shared.Name && own != shared }
+		if slices.ContainsFunc(v.Definitions, differs) || mentioned(shared.Expr, replaced) != "" {
 			replaced = append(replaced, shared.Name)
 		}
 	}
@@ -154,19 +158,33 @@ func InVehicle(p *spec.Problem, i int, err error) error {
 	if !errors.As(err, &mistake) {
 		return err
 	}
-	at, v := spec.Path(mistake.Path), &p.Vehicles[i]
-	switch key := append(slices.Clone(at), "", ""); {
-	case key[0] == "result":
+	at := mistake.Path
+	switch {
+	case len(at) > 0 && at[0] == "result":
 		at = spec.Path{"result", "vehicles"}.Index(i).Key(at[1:]...)
-	case key[0] == "solver", key[0] == "times",
-		key[0] == "world" && !slices.Contains([]string{"position", "radius", "body"}, key[1]),
-		key[0] == "parameters" && !slices.ContainsFunc(v.Parameters, func(own spec.Parameter) bool { return arrayName(own.Name) == arrayName(key[1]) }),
-		key[0] == "define" && !slices.ContainsFunc(v.Definitions, func(own spec.Definition) bool { return own.Name == key[1] }),
-		key[0] == "tables" && !slices.ContainsFunc(v.Tables, func(own spec.Table) bool { return own.Name == key[1] }):
-	default:
+	case isOwn(&p.Vehicles[i], at):
 		at = spec.Path{"vehicles"}.Index(i).Key(at...)
 	}
 	return &spec.Error{Path: at, Cause: mistake.Cause}
+}
+
+// isOwn reports whether a path leads to something that a vehicle gives itself, and not to what it has from its fleet.
+func isOwn(v *spec.Problem, at spec.Path) bool {
+	padded := at.Key("", "")
+	section, name := padded[0], arrayName(padded[1])
+	switch section {
+	case "solver", "times":
+		return false
+	case "world":
+		return name == "position" || name == "radius" || name == "body"
+	case "parameters":
+		return slices.ContainsFunc(v.Parameters, func(own spec.Parameter) bool { return arrayName(own.Name) == name })
+	case "define":
+		return slices.ContainsFunc(v.Definitions, func(own spec.Definition) bool { return own.Name == name })
+	case "tables":
+		return slices.ContainsFunc(v.Tables, func(own spec.Table) bool { return own.Name == name })
+	}
+	return true
 }
 
 // EachVehicle checks a fleet, and visits each of its vehicles as a problem of its own.

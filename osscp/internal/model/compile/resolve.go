@@ -111,6 +111,8 @@ type resolver struct {
 	// pending holds the parameters that are not in the scopes yet, and undefined the tables that no formula has needed.
 	pending   []array
 	undefined []spec.Table
+	// clock is made for the first formula that places an obstacle.
+	clock *clock
 }
 
 func newResolver(p *spec.Problem, parameters []spec.Parameter) *resolver {

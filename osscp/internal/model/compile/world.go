@@ -12,12 +12,14 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
+// This file has the world as a whole. Its parts, obstacles and terrain each have a file with all their stages.
+
 // hasVectorForList reports whether any list that may be given as one vector has one entry.
 func hasVectorForList(w *spec.World) bool {
 	return len(w.Position) == 1 ||
-		slices.ContainsFunc(w.Body, func(p spec.Part) bool { return len(p.Center) == 1 || len(p.Attitude) == 1 || len(p.Size) == 1 }) ||
-		slices.ContainsFunc(w.Obstacles, func(o spec.Obstacle) bool { return len(o.Center) == 1 || len(o.Size) == 1 }) ||
-		slices.ContainsFunc(w.Terrain, func(f spec.Field) bool { return len(f.Center) == 1 || len(f.Sigma) == 1 })
+		slices.ContainsFunc(w.Body, partHasVector) ||
+		slices.ContainsFunc(w.Obstacles, obstacleHasVector) ||
+		slices.ContainsFunc(w.Terrain, fieldHasVector)
 }
 
 // world turns each vector that stands in place of a list into that list.
@@ -25,31 +27,24 @@ func (e *expansion) world(w *spec.World) {
 	if !hasVectorForList(w) {
 		return
 	}
-	values := func(list *[]spec.Value, section string, index int, key string) {
-		if len(*list) == 1 {
-			*list = e.vector((*list)[0], inWorld(section, index, key))
-		}
-	}
-	expressions := func(list *[]string, index int, key string) {
-		if len(*list) == 1 {
-			*list = spec.NamesOf(e.vector(spec.Formula((*list)[0]), inWorld("body", index, key)), spec.Value.Formula)
-		}
-	}
 	if len(w.Position) == 1 {
 		w.Position = e.states(w.Position[0], spec.Path{"world", "position"})
 	}
 	for i := range unshare(&w.Body) {
-		expressions(&w.Body[i].Center, i, "center")
-		expressions(&w.Body[i].Attitude, i, "attitude")
-		values(&w.Body[i].Size, "body", i, "size")
+		e.part(&w.Body[i], inWorld("body", i))
 	}
 	for i := range unshare(&w.Obstacles) {
-		values(&w.Obstacles[i].Center, "obstacles", i, "center")
-		values(&w.Obstacles[i].Size, "obstacles", i, "size")
+		e.obstacle(&w.Obstacles[i], inWorld("obstacles", i))
 	}
 	for i := range unshare(&w.Terrain) {
-		values(&w.Terrain[i].Center, "terrain", i, "center")
-		values(&w.Terrain[i].Sigma, "terrain", i, "sigma")
+		e.field(&w.Terrain[i], inWorld("terrain", i))
+	}
+}
+
+// list replaces a list of one vector by its elements.
+func (e *expansion) list(list *[]spec.Value, at spec.Path) {
+	if len(*list) == 1 {
+		*list = e.vector((*list)[0], at)
 	}
 }
 
@@ -60,36 +55,17 @@ func (r *resolver) rows(rows [][]spec.Value, at ...string) {
 }
 
 func (r *resolver) world(w *spec.World) {
-	var c *clock
 	r.value(&w.Radius, "world", "radius")
 	r.value(&w.Tolerance, "world", "tolerance")
 	r.value(&w.Margin, "world", "margin")
 	for i := range unshare(&w.Body) {
-		r.value(&w.Body[i].Radius, "world", "body", strconv.Itoa(i), "radius")
-		r.values(unshare(&w.Body[i].Size), "world", "body", strconv.Itoa(i), "size")
-		r.rows(unshare(&w.Body[i].Polygon), "world", "body", strconv.Itoa(i), "polygon")
+		r.part(&w.Body[i], strconv.Itoa(i))
 	}
 	for i := range unshare(&w.Obstacles) {
-		o, index := &w.Obstacles[i], strconv.Itoa(i)
-		for axis := range unshare(&o.Center) {
-			if r.placing(&c, &o.Center[axis], "world", "obstacles", index, "center"); !o.Center[axis].Given() {
-				r.Fail(inWorld("obstacles", i, "center").Errorf("has no value at index %d", axis))
-			}
-		}
-		r.value(&o.Radius, "world", "obstacles", index, "radius")
-		r.values(unshare(&o.Size), "world", "obstacles", index, "size")
-		r.placing(&c, &o.Angle, "world", "obstacles", index, "angle")
-		r.rows(unshare(&o.Polygon), "world", "obstacles", index, "polygon")
-		for end := range unshare(&o.Height) {
-			r.bound(&o.Height[end], "world", "obstacles", index, "height")
-		}
+		r.obstacle(&w.Obstacles[i], strconv.Itoa(i))
 	}
 	for i := range unshare(&w.Terrain) {
-		f, index := &w.Terrain[i], strconv.Itoa(i)
-		r.values(unshare(&f.Center), "world", "terrain", index, "center")
-		r.values(unshare(&f.Sigma), "world", "terrain", index, "sigma")
-		r.value(&f.Amplitude, "world", "terrain", index, "amplitude")
-		r.rows(unshare(&f.Covariance), "world", "terrain", index, "covariance")
+		r.field(&w.Terrain[i], strconv.Itoa(i))
 	}
 }
 

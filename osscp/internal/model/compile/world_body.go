@@ -7,6 +7,27 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
+func partHasVector(p spec.Part) bool {
+	return len(p.Center) == 1 || len(p.Attitude) == 1 || len(p.Size) == 1
+}
+
+func (e *expansion) part(p *spec.Part, at spec.Path) {
+	expressions := func(list *[]string, key string) {
+		if len(*list) == 1 {
+			*list = spec.NamesOf(e.vector(spec.Formula((*list)[0]), at.Key(key)), spec.Value.Formula)
+		}
+	}
+	expressions(&p.Center, "center")
+	expressions(&p.Attitude, "attitude")
+	e.list(&p.Size, at.Key("size"))
+}
+
+func (r *resolver) part(p *spec.Part, index string) {
+	r.value(&p.Radius, "world", "body", index, "radius")
+	r.values(unshare(&p.Size), "world", "body", index, "size")
+	r.rows(unshare(&p.Polygon), "world", "body", index, "polygon")
+}
+
 // placing parses an expression that places a part.
 func (l *lowering) placing(at spec.Path, text string) expr.Node {
 	node := l.use(at, text)

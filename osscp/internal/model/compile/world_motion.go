@@ -40,18 +40,19 @@ func newClock(p *spec.Problem) *clock {
 }
 
 // placing resolves the values that place an obstacle, but for the formulas that move it.
-func (r *resolver) placing(c **clock, v *spec.Value, at ...string) {
+func (r *resolver) placing(v *spec.Value, at ...string) {
 	if text, _, _ := v.Element(); text != "" && r.Err == nil {
-		if *c == nil {
-			*c = newClock(r.problem)
+		if r.clock == nil {
+			r.clock = newClock(r.problem)
 		}
-		node, err := (*c).node(*v)
-		if err != nil {
+		node, err := r.clock.node(*v)
+		number, still := r.clock.graph.Constant(node)
+		switch {
+		case err != nil:
 			r.Fail(spec.Path(slices.Clone(at)).Errorf("%v (an obstacle's place may use t, tables, parameters and pi)", err))
-		}
-		if number, still := (*c).graph.Constant(node); err == nil && !still {
+		case !still:
 			return
-		} else if err == nil && !math.IsNaN(number) {
+		case !math.IsNaN(number):
 			*v = spec.Num(number)
 		}
 	}

@@ -11,6 +11,20 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/world/geom"
 )
 
+func fieldHasVector(f spec.Field) bool { return len(f.Center) == 1 || len(f.Sigma) == 1 }
+
+func (e *expansion) field(f *spec.Field, at spec.Path) {
+	e.list(&f.Center, at.Key("center"))
+	e.list(&f.Sigma, at.Key("sigma"))
+}
+
+func (r *resolver) field(f *spec.Field, index string) {
+	r.values(unshare(&f.Center), "world", "terrain", index, "center")
+	r.values(unshare(&f.Sigma), "world", "terrain", index, "sigma")
+	r.value(&f.Amplitude, "world", "terrain", index, "amplitude")
+	r.rows(unshare(&f.Covariance), "world", "terrain", index, "covariance")
+}
+
 // field returns a field's cost. Its uniforms are the amplitude, the center, and then
 // the coefficients of the exponent, in the order in which binding.field writes them.
 func (l *lowering) field(f spec.Field, position []expr.Node) expr.Node {

@@ -35,7 +35,7 @@ func TestRoundingFollowsTheIntegralOnAnUnevenGrid(t *testing.T) {
 	const count = 200
 	random, shares, values := rand.New(rand.NewPCG(1, 1)), []float64{0}, []float64{}
 	for k := 1.0; k <= count; k++ {
-		shares, values = append(shares, math.Pow(k/count, 2)), append(values, 5*random.Float64()-2)
+		shares, values = append(shares, k*k/(count*count)), append(values, 5*random.Float64()-2)
 	}
 	f := relaxed(t, shares, values...)
 	gap := 0.0

@@ -132,7 +132,7 @@ func TestTheWorkOfASetupIsLinearInAChainOfDefinitions(t *testing.T) {
 		require.NoError(t, err)
 		return polls
 	}
-	short, long := polls(1000), polls(3000)
+	short, long := polls(1500), polls(4500)
 	assert.Greater(t, short, freePollsOfPrograms)
 	assert.Less(t, long, 4*short)
 }

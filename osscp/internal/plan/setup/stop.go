@@ -21,7 +21,7 @@ func AtDeadline(ctx context.Context, start time.Time, limit time.Duration) Stop 
 // enough of them to fill a graph.
 const (
 	freePollsOfSymbols  = 512
-	freePollsOfPrograms = 64
+	freePollsOfPrograms = 32
 )
 
 // after returns a Stop that reports false for the given number of polls.

@@ -62,6 +62,29 @@ func (b *binding) vertices(polygon [][]spec.Value, most int, at spec.Path) []geo
 	return vertices
 }
 
+func obstacleHasVector(o spec.Obstacle) bool { return len(o.Center) == 1 || len(o.Size) == 1 }
+
+func (e *expansion) obstacle(o *spec.Obstacle, at spec.Path) {
+	e.list(&o.Center, at.Key("center"))
+	e.list(&o.Size, at.Key("size"))
+}
+
+func (r *resolver) obstacle(o *spec.Obstacle, index string) {
+	for axis := range unshare(&o.Center) {
+		r.placing(&o.Center[axis], "world", "obstacles", index, "center")
+		if !o.Center[axis].Given() {
+			r.Fail(spec.Path{"world", "obstacles", index, "center"}.Errorf("has no value at index %d", axis))
+		}
+	}
+	r.value(&o.Radius, "world", "obstacles", index, "radius")
+	r.values(unshare(&o.Size), "world", "obstacles", index, "size")
+	r.placing(&o.Angle, "world", "obstacles", index, "angle")
+	r.rows(unshare(&o.Polygon), "world", "obstacles", index, "polygon")
+	for end := range unshare(&o.Height) {
+		r.bound(&o.Height[end], "world", "obstacles", index, "height")
+	}
+}
+
 func (b *binding) obstacle(index int, o *spec.Obstacle) geom.Obstacle {
 	out := geom.Obstacle{Name: cmp.Or(o.Name, strconv.Itoa(index)), Angle: o.Angle.Number(), Center: numbersOf(o.Center)}
 	shape, solid := b.solid(o.Radius, o.Size, o.Polygon, "obstacles", index)
