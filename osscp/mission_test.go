@@ -108,7 +108,7 @@ func TestMistakesInAMissionGetTheirLines(t *testing.T) {
 		{"{gear: 1}", "{gear: 1}, jump: {x: 0}", ":13: phases.1.jump: the last phase has no next one"},
 		{"{gear: 1}", "{geer: 1}", `:13: phases.1.parameters.geer: "geer" is not one of the problem's parameters; did you mean "gear"?`},
 		{"{gear: 1}", "{gear: 1}, states: {x: {final: 5}}", ":13: phases.1.states.x.final: is 5, but the problem's own is 4"},
-		{"{gear: 1}", "{gear: 1}, states: {x: {scale: 5}}", ":13: phases.1.states.x: a phase gives only initial, final, min and max"},
+		{"{gear: 1}", "{gear: 1}, states: {x: {scale: 5}}", ":13: phases.1.states.x: a phase gives only initial, final, min, max and rate"},
 		{"{gear: 1}", "{gear: 1}, define: {u: 1}", `:13: phases.1.define.u: the name "u" is already a control`},
 		{"duration: 2", "duration: 2, hold: linear", ":13: phases.1.time: a phase gives only its steps and duration"},
 		{"gain(gear)*u", "final(x)*u", ":9: dynamics.x: final() may stand only in cost.terminal and in constraints"},

@@ -139,3 +139,16 @@ solver: {method: null, deadline: null}
 	assert.Error(t, schemaCheck(t)(strings.Replace(text, "radius: 1", "radius: null", 1)))
 	assert.Error(t, schemaCheck(t)(strings.Replace(text, "step: null", "step: 1", 1)))
 }
+
+func TestAResultKeepsItsConcessionsAndItsRelaxedCost(t *testing.T) {
+	written := &osscp.Result{RelaxedCost: num(1.5)}
+	written.Concessions = []osscp.Concession{{Name: "lane[1]", Time: 2, Amount: 0.25, Cost: 3}}
+	written.States = []osscp.Series{{Name: "x", Values: []float64{0, 1}}}
+	var text bytes.Buffer
+	require.NoError(t, WriteResult(&text, written))
+	assert.Contains(t, text.String(), `"concessions":[{"name":"lane[1]","time":2,"amount":0.25,"cost":3}]`)
+	read, err := ReadResult("r.json", &text)
+	require.NoError(t, err)
+	assert.Equal(t, written.Concessions, read.Concessions)
+	assert.Equal(t, written.RelaxedCost, read.RelaxedCost)
+}

@@ -96,7 +96,7 @@ func (r rollout) markViolations(n int, slack float64, skipped []int, broken *[ex
 	}
 	var m *expr.Machine
 	for i, c := range p.Phases[0].Constraints {
-		if len(c.At) > 0 || c.Equality || slices.Contains(skipped, i) {
+		if len(c.At) > 0 || c.Equality || slices.Contains(skipped, i) || c.Softness != ocp.Hard {
 			continue
 		}
 		if m == nil {
