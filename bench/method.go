@@ -51,7 +51,7 @@ func defaults(ctx context.Context, c config) error {
 	}
 	backend := c.backends()[0]
 	t := table{{"", "`scp`, nodes only", "`scp`", "over nodes only", "`explore`", "over `scp`"}}
-	var between, searching []float64
+	var between, searching, finishing []float64
 	for _, p := range all {
 		atNodes := *p
 		atNodes.NodesOnly, p.NodesOnly = true, false
@@ -62,6 +62,13 @@ func defaults(ctx context.Context, c config) error {
 			if results[i], seconds[i], err = c.timeSolve(ctx, problem, osscp.Options{Method: method, Backend: backend}); err != nil {
 				return err
 			}
+		}
+		_, loose, err := c.timeSolve(ctx, &atNodes, osscp.Options{Method: osscp.SCP, Backend: backend, Strict: new(false)})
+		if err != nil {
+			return err
+		}
+		if results[0].Feasible {
+			finishing = append(finishing, seconds[0]/loose)
 		}
 		local, best := results[1], results[2]
 		row := []string{p.Name, formatSeconds(seconds[0]), formatSeconds(seconds[1]), missing, formatSeconds(seconds[2]), ""}
@@ -80,7 +87,8 @@ func defaults(ctx context.Context, c config) error {
 		t.add(row...)
 	}
 	summary := table{{"On " + backendName(backend), "Problems", "Geometric mean", "Median", "Worst"},
-		spreadOf("`explore` over `scp`, where both reach the same cost", searching), spreadOf("Constraints between nodes over nodes only", between)}
+		spreadOf("`explore` over `scp`, where both reach the same cost", searching), spreadOf("Constraints between nodes over nodes only", between),
+		spreadOf("The strict rule over the loose one, for `scp` at the nodes only", finishing)}
 	if err := c.writeBlock("defaults-each", t.String()); err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"encoding/json"
+	"math"
 	"os"
 	"strings"
 	"testing"
@@ -189,7 +190,13 @@ func TestCheckResimulates(t *testing.T) {
 		return execute(text.String(), append([]string{"check", "move.yaml", "-"}, flags...)...)
 	}
 	assert.Equal(t, exitOK, checkEdited(func(*osscp.Result) {}).code)
+	assert.Equal(t, exitOK, checkEdited(func(r *osscp.Result) { r.Cost *= 1.009 }, "--strict").code)
+	assert.Equal(t, exitOK, checkEdited(func(r *osscp.Result) { r.Cost = math.NaN() }).code)
+	assert.Equal(t, exitOK, checkEdited(func(r *osscp.Result) { r.Values("x")[3] += 1e-6 }).code)
+	assert.Equal(t, exitBadInput, checkEdited(func(r *osscp.Result) { r.Time[3] += 0.01 }).code)
 	for want, got := range map[string]outcome{
+		"but its cost is":  checkEdited(func(r *osscp.Result) { r.Cost *= 1.011 }),
+		"drift of x":       checkEdited(func(r *osscp.Result) { r.Values("x")[3] += 1e-6 }, "--strict"),
 		"dynamics of v":    checkEdited(func(r *osscp.Result) { r.Values("a")[3] += 0.1 }),
 		"not the stated 1": checkEdited(func(r *osscp.Result) { r.Cost = 1 }),
 		"final x":          checkEdited(func(*osscp.Result) {}, "--set", "d=2"),

@@ -29,6 +29,8 @@ class Options(TypedDict, total=False):
     """In seconds, or with a unit, as in "250ms"."""
     max_iterations: int | None
     effort: float | None
+    strict: bool | None
+    """Chooses the strict rule or the loose one. A solve is strict by default, and a check loose."""
     guess: str | Sequence[str] | Result | None
     """Some of the problem's guesses by name, or an earlier result to start from instead."""
     set: Mapping[Any, ArrayLike] | None

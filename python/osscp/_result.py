@@ -140,6 +140,11 @@ class _Solution(_Costed):
         return bool(self._keys["feasible"])
 
     @property
+    def rule(self) -> str:
+        """The rule that `feasible` is by: "strict" or "loose"."""
+        return str(self._keys.get("rule", "loose"))
+
+    @property
     def iterations(self) -> int:
         return int(self._keys["iterations"])
 
@@ -187,6 +192,11 @@ class Result(_Solution):
     def advice(self) -> list[str]:
         """After a failure, what to try next, the most promising first."""
         return list(self._keys.get("advice", []))
+
+    @property
+    def replay(self) -> str:
+        """Under the strict rule "whole", or "stepwise" where the plan needs feedback. Else empty."""
+        return str(self._keys.get("replay", ""))
 
     @property
     def seconds(self) -> float:

@@ -31,7 +31,7 @@ type collisions struct {
 	followed []int
 }
 
-// standoffShare is the share of the Margin that a point keeps from polygons and maps. The check allows it next to no
+// standoffShare is the share of the Margin that a point keeps from boxes, polygons and maps. The check allows it next to no
 // depth in them, and the rows between nodes are not as exact as that.
 const standoffShare = 1e-3
 

@@ -42,6 +42,7 @@ func (c *Phase) findBlindJumps(f *eval.Frame, phase *ocp.Phase, rows []expr.Node
 	for _, integrand := range phase.Dynamics[p.NX-p.Integrals:] {
 		if !p.LinearHold && !f.Graph.Uses(integrand, flowing...) {
 			roots = append(roots, integrand)
+			c.countsSteps = c.countsSteps || slices.ContainsFunc(f.Graph.Switches(integrand), func(s expr.Switch) bool { return s.Jumps })
 		}
 	}
 	moving := slices.Clone(p.Symbols.Variables)
@@ -76,6 +77,11 @@ func (m *Model) HasKinks() bool {
 // HasMovableSwitches reports whether the variables can move a jump of which no derivative tells while it is sharp.
 func (n *NLP) HasMovableSwitches() bool {
 	return slices.ContainsFunc(n.Model.Phases, func(c Phase) bool { return c.jumpsInSpace || c.jumpsInTime && n.Instance.FreeTime() })
+}
+
+// CountsSteps reports whether an integral() counts the steps in which a held control is beyond a threshold.
+func (m *Model) CountsSteps() bool {
+	return slices.ContainsFunc(m.Phases, func(c Phase) bool { return c.countsSteps })
 }
 
 // Smooth rounds each kink over the given share of its arguments' scale along z.

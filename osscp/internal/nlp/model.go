@@ -56,6 +56,8 @@ type Phase struct {
 	kinkArgs         *eval.Function
 	// These say that a cost, or a row with no edge for it, jumps by the variables, or by the time.
 	jumpsInSpace, jumpsInTime bool
+	// countsSteps says that the integrand of an integral() jumps by held controls alone.
+	countsSteps bool
 }
 
 // Compile differentiates and flattens the functions of a problem.

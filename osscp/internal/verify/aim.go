@@ -24,6 +24,12 @@ func (a Allowed) BeyondBound(j int) float64 {
 	return a.c.allowances.from(math.NaN(), j, inStep)
 }
 
+// Size returns the size that would give variable j its allowance with no floor. That is far above its noise.
+func (a Allowed) Size(j int) float64 {
+	v := &a.c.allowances.loose[j]
+	return v.Size + (v.floor+v.rounding)/AtNodes
+}
+
 // InObstacle returns how deep a part may be in an obstacle.
 func (a Allowed) InObstacle(part, obstacle int) float64 {
 	return a.c.obstacles.allowed(part, obstacle, 0, inStep)

@@ -64,35 +64,27 @@ func (a *constraintAllowance) loosely(s site, enough float64) float64 {
 // at zero has a constant in it, however that is spelt. It is then allowed no more than a share of that
 // constant, and no variable moves by more than that share of its own value.
 func (a *constraintAllowance) strictly(s site) float64 {
-	full := a.total(s, math.Inf(1), func(place int) float64 { return a.move(Strict, s, place) })
+	sum := func(move func(full, value float64) float64) float64 {
+		return a.total(s, math.Inf(1), func(place int) float64 { return move(a.move(Strict, s, place), math.Abs(s.point[place])) })
+	}
 	constant := a.atOrigin(s)
 	if constant == 0 {
-		return full
+		return sum(func(full, _ float64) float64 { return full })
 	}
-	least := leastCapped * full
+	leastShare := leastCapped
 	if s.where == atEnd {
-		least *= sharesOf[Strict].at[atNode] / sharesOf[Strict].at[atEnd]
+		leastShare *= sharesOf[Strict].at[atNode] / sharesOf[Strict].at[atEnd]
 	}
-	small, roundings := false, 0.0
-	capped := func(place int) float64 {
-		return min(a.move(Strict, s, place), constantShare*math.Abs(s.point[place]))
+	allowed := sum(func(full, value float64) float64 { return num.Clamp(constantShare*value, leastShare*full, full) })
+	if allowed <= constantShare*constant {
+		return allowed
 	}
-	for _, place := range s.row.inputs {
-		small = small || capped(place) < a.move(Strict, s, place)
-	}
-	allowed := full
-	if small {
-		allowed = a.total(s, math.Inf(1), capped)
-	}
-	if constantShare*constant < allowed {
-		allowed = constantShare * constant
-		roundings = a.total(s, math.Inf(1), func(place int) float64 { return rounding * math.Abs(s.point[place]) })
-	}
-	return min(max(allowed+roundings, least), full)
+	least := sum(func(full, value float64) float64 { return leastShare*full + rounding*value })
+	return min(max(constantShare*constant, least), allowed)
 }
 
-// atOrigin returns how far apart a constraint's sides are with the variables at zero. For a Go function
-// they stay within their bounds.
+// atOrigin returns how far apart a constraint's sides are with the variables and the unknowns at zero. For a Go
+// function the variables stay within their bounds, and the unknowns as they are.
 func (a *constraintAllowance) atOrigin(s site) float64 {
 	a.origin = append(a.origin[:0], s.point...)
 	for j, r := range a.instance.Ranges {
@@ -100,6 +92,9 @@ func (a *constraintAllowance) atOrigin(s site) float64 {
 		if s.row.sides.external {
 			a.origin[j] = num.Clamp(0, r.Min, r.Max)
 		}
+	}
+	if !s.row.sides.external {
+		clear(a.origin[a.instance.NZ+atUnknowns:])
 	}
 	return math.Abs(s.row.excess(a.evaluator(s.row.sides).at(a.origin), 0))
 }

@@ -53,7 +53,7 @@ func (d *depthSearch) run(s *sweep) {
 	if d.halvings >= mostMotionHalvings && !spent {
 		f.amount, spent = depth+unseen, true
 	}
-	if (known() || spent) && !f.settled(f.amount+doubt) {
+	if (known() || spent) && d.doubtful(f.amount, doubt) {
 		x, f.amount = d.closeIn(s, x, f.amount, doubt)
 		f.Place = d.along.place(x)
 	}
@@ -95,13 +95,27 @@ func (d *depthSearch) deepest(s *sweep, room float64) (x, depth, doubt float64, 
 	return s.sample(at), -distance - room - doubt, doubt, !(distance >= 0)
 }
 
+// touch returns the distance within which the part touches an obstacle.
+func (d *depthSearch) touch() float64 {
+	return touchShare*d.check.extents[d.part] + rounding*d.check.pose(d.part, 0).Center.Norm()
+}
+
+// tiny reports whether the part is no larger than its default allowance.
+func (d *depthSearch) tiny() bool {
+	w := &d.check.instance.World
+	return w.Parts[d.part].Reach()+w.Margin <= d.check.defaultAllowed(d.part, d.tally.index, inStep)
+}
+
+// doubtful reports whether it matters that a depth may be too small. For a tiny part, so does whether it touches.
+func (d *depthSearch) doubtful(depth, doubt float64) bool {
+	f := finding{amount: depth, allowed: d.allowed}
+	return !f.settled(depth+doubt) || depth < -d.touch() && depth+doubt > 0 && d.tiny()
+}
+
 // closeIn sweeps ever more closely about a deepest point, until its doubt no longer matters.
 func (d *depthSearch) closeIn(s *sweep, x, depth, doubt float64) (float64, float64) {
 	var closer sweep
-	for over := s.span; over.length() > shortestSweep; over = closer.span {
-		if f := (finding{amount: depth, allowed: d.allowed}); f.settled(depth + doubt) {
-			break
-		}
+	for over := s.span; over.length() > shortestSweep && d.doubtful(depth, doubt); over = closer.span {
 		reach := 2 * deepestError * over.length() / lastSample
 		closer.take(d.check.subject, d.along, d.part, span{max(x-reach, 0), min(x+reach, 1)})
 		at, found, left, matters := d.deepest(&closer, max(-depth, 0)+doubt)
@@ -113,14 +127,12 @@ func (d *depthSearch) closeIn(s *sweep, x, depth, doubt float64) (float64, float
 	return x, depth
 }
 
-// checkPassage follows a finding that is within its allowance. A part that is no larger than that could
+// checkPassage follows a finding that is within its allowance. A tiny part could
 // pass through a thin wall, or between obstacles that touch. If it does, the finding is made to fail.
 func (d *depthSearch) checkPassage(x float64, f *finding) {
 	c, obstacle := d.check, d.tally.index
 	w := &c.instance.World
-	touch := touchShare*c.extents[d.part] + rounding*c.pose(d.part, 0).Center.Norm()
-	allowed := c.defaultAllowed(d.part, obstacle, inStep)
-	if f.amount < -touch || f.amount > allowed || w.Parts[d.part].Reach()+w.Margin > allowed {
+	if f.amount < -d.touch() || !d.tiny() || f.amount > c.defaultAllowed(d.part, obstacle, inStep) {
 		return
 	}
 	var s sweep
@@ -128,7 +140,7 @@ func (d *depthSearch) checkPassage(x float64, f *finding) {
 	at := geom.Pose{Axes: s.poses[0].Axes, Time: (s.poses[0].Time + s.poses[lastSample].Time) / 2}
 	travel := s.poses[lastSample].Center.Sub(s.poses[0].Center)
 	at.Center = s.poses[0].Center.Add(0.5, travel)
-	radius := ringRadius * max(f.amount, touch)
+	radius := ringRadius * max(f.amount, d.touch())
 	if d.nearAnEnd(at.Center, radius) {
 		return
 	}

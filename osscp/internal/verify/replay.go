@@ -8,7 +8,7 @@ const (
 	// farDrift is the multiple of the allowance for drift at which a replay has lost its trajectory.
 	farDrift = 1e4
 	// Nodes count as a replay if the linearised flow puts that within this share of their allowance.
-	negligibleDrift = 0.2
+	negligibleDrift = 0.5
 )
 
 // replay integrates the controls of the subject from its first node in one run, and makes the result its

@@ -2,17 +2,19 @@ package verify
 
 import (
 	"context"
+	"errors"
 	"time"
 )
 
 // timer tells a check when to stop.
 type timer struct {
+	ctx      context.Context
 	done     <-chan struct{}
 	overtime time.Duration
-	// The overtime runs from ended: the context's deadline, or when it was first seen to be canceled,
-	// but not before the timer was made. It is zero until then.
-	made, deadline, ended time.Time
-	expired               bool
+	// The overtime runs from ended: when the context was first seen to be canceled, or its deadline if that is
+	// why, but not before the timer was made. It is zero until then.
+	made, ended time.Time
+	expired     bool
 }
 
 func newTimer() timer { return timer{made: time.Now()} }
@@ -22,8 +24,7 @@ func (t *timer) start(ctx context.Context, overtime time.Duration) {
 	if t.done != ctx.Done() {
 		t.ended = time.Time{}
 	}
-	t.done, t.overtime, t.expired = ctx.Done(), overtime, false
-	t.deadline, _ = ctx.Deadline()
+	t.ctx, t.done, t.overtime, t.expired = ctx, ctx.Done(), overtime, false
 	t.stop()
 }
 
@@ -43,10 +44,10 @@ func (t *timer) stop() bool {
 	now := time.Now()
 	if !t.late() {
 		t.ended = now
-		if !t.deadline.IsZero() && t.deadline.Before(now) {
-			t.ended = t.made.Add(max(t.deadline.Sub(t.made), 0))
+		if deadline, ok := t.ctx.Deadline(); ok && errors.Is(context.Cause(t.ctx), context.DeadlineExceeded) {
+			t.ended = t.made.Add(max(deadline.Sub(t.made), 0))
 		}
 	}
-	t.expired = now.Sub(t.ended) >= t.overtime
+	t.expired = t.overtime == 0 || now.Sub(t.ended) >= t.overtime
 	return t.expired
 }

@@ -103,6 +103,8 @@ func (f finisher) attempt(ctx context.Context, from ocp.Trajectory, relative boo
 // rounds is attempt on one grid.
 func (f finisher) rounds(ctx context.Context, from ocp.Trajectory, relative bool) (best verify.Residuals) {
 	p := f.projection
+	p.nlp.Integrator.Watch(ctx)
+	defer p.nlp.Integrator.Unwatch()
 	if !p.begin(from, relative) {
 		return f.checker.Replay(ctx, from, nil)
 	}
@@ -128,14 +130,20 @@ func (f finisher) rounds(ctx context.Context, from ocp.Trajectory, relative bool
 	return best
 }
 
-// judge checks a point that has been projected. After a short move its nodes are likely to be a replay already.
+// judge checks a point that has been projected. If the rows are met, its nodes are so near to a replay that the
+// linearised flow can make up the difference. That is several times quicker than to replay step after step.
 func (f finisher) judge(ctx context.Context, t ocp.Trajectory) verify.Residuals {
-	if f.projection.nearReplay() {
-		if measured := f.checker.Measure(ctx, t, f.projection.flow); measured.Checked() {
+	p := f.projection
+	if p.met {
+		measured := f.checker.Measure(ctx, t, p.flow)
+		if !measured.Checked() && measured.Defects != nil && p.removeDrift(&measured) {
+			measured = f.checker.Measure(ctx, measured.Trajectory, p.flow)
+		}
+		if measured.Checked() {
 			return measured
 		}
 	}
-	return f.checker.Replay(ctx, t, f.projection.flow)
+	return f.checker.Replay(ctx, t, p.flow)
 }
 
 // movable reports whether a move on the same grid may mend a violation.

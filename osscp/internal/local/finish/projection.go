@@ -27,6 +27,8 @@ const (
 	mostIterations                             = 40
 	// The derivatives are kept until the steps add up to linearReach.
 	linearReach = 1e-3
+	// The linearised flow stands in for a replay that differs from the nodes by up to mostDrift.
+	mostDrift = 1e-5
 	// No step is longer than longestStep, and one is halved up to mostHalvings times.
 	longestStep, mostHalvings = 1, 4
 	// A step that leaves more than fastShare of the violations calls for new derivatives. One that leaves more than
@@ -52,18 +54,16 @@ type projection struct {
 	// correction is added to the defects.
 	correction []float64
 	rows       rows
-	step       leastStep
+	step       *leastStep
 	// met says that the last run met the rows.
 	met bool
-	// doubt is about how much its steps have changed the error of the integration.
-	doubt float64
 	// travel adds up the scaled steps of all runs.
 	travel float64
 }
 
 func newProjection(m *agent.Model, p *ocp.Instance) *projection {
 	n := nlp.New(m.NLP, p)
-	return &projection{model: m, nlp: n, rows: rows{nlp: n}}
+	return &projection{model: m, nlp: n, rows: rows{nlp: n}, step: newLeastStep()}
 }
 
 func (p *projection) close() { p.step.close() }
@@ -88,6 +88,10 @@ func (p *projection) begin(t ocp.Trajectory, relative bool) bool {
 	estimator := p.model.Scales.NewEstimator(n.Batch)
 	estimator.FindRadians(t.Z)
 	estimator.Choose(t.Z, n.Scale)
+	allowed := n.Checker.Allowed(t)
+	for j := range n.Mesh.NZ { // the range of a variable that rests is noise
+		n.Scale[j] = max(n.Scale[j], allowed.Size(j))
+	}
 	p.options = nlp.RowOptions{Margin: marginShare * scale.Extent(t.Instance, t.Z, n.Scale), PushAcross: true, KeepAll: true}
 	p.scale, p.relative = num.Resize(p.scale, len(t.Z)), nil
 	if relative {
@@ -115,9 +119,23 @@ func (p *projection) flow(k int, from, to []float64) {
 	}
 }
 
-// nearReplay reports whether the last run has met the rows, by steps so short that the defects' correction
-// still holds.
-func (p *projection) nearReplay() bool { return p.met && p.doubt <= firstResidual }
+// removeDrift moves the states of a trajectory to where its defects lead, to first order. It reports whether that
+// is near enough for the first order to hold.
+func (p *projection) removeDrift(r *verify.Residuals) bool {
+	m := p.nlp.Mesh
+	drift, next := make([]float64, m.NX), make([]float64, m.NX)
+	for k := range m.Last {
+		p.flow(k, drift, next)
+		for j := range drift {
+			drift[j] = next[j] + r.Defects[k*m.NX+j]
+			if !(math.Abs(drift[j]) <= mostDrift*p.scale[m.Index(k+1, j)]) {
+				return false
+			}
+			r.Z[m.Index(k+1, j)] -= drift[j]
+		}
+	}
+	return true
+}
 
 // run projects a trajectory whose residuals have been measured. It reports whether the NLP is defined there.
 func (p *projection) run(ctx context.Context, from *verify.Residuals, round int) (_ ocp.Trajectory, defined bool) {
@@ -128,7 +146,7 @@ func (p *projection) run(ctx context.Context, from *verify.Residuals, round int)
 	}
 	p.rows.backOff(p.point.C, excesses(&from.Verdict, p.met), round, integrationError)
 	enough := max(firstResidual/math.Pow(residualFall, float64(round)), leastResidual)
-	start, linearizedAt := p.travel, p.travel
+	linearizedAt := p.travel
 	for iteration := range mostIterations {
 		before, _ := p.rows.violations(p.point.C)
 		step := p.step.solve(ctx, &p.rows, p.point.C, p.scale)
@@ -153,7 +171,7 @@ func (p *projection) run(ctx context.Context, from *verify.Residuals, round int)
 		}
 	}
 	_, worst := p.rows.violations(p.point.C)
-	p.met, p.doubt = worst <= firstResidual, integrationError*(p.travel-start)
+	p.met = worst <= firstResidual
 	return n.Instance.At(p.point.Z), true
 }
 

@@ -11,7 +11,7 @@ import (
 
 const (
 	// leastRoom is how far inside its limit every inequality aims, in scaled units: well above the error of a replay.
-	leastRoom = 5e-9
+	leastRoom = 2e-8
 	// A limit that is exceeded is backed off by firstBackOff times its excess, and by that much more again in each
 	// later round. The worst point moves as the trajectory does, so once would not be enough.
 	firstBackOff = 1.25

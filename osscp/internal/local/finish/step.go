@@ -3,6 +3,7 @@ package finish
 import (
 	"context"
 	"math"
+	"sync"
 
 	"github.com/osscp/osscp-go/cvx"
 	"github.com/osscp/osscp-go/cvx/builtin"
@@ -32,10 +33,17 @@ type leastStep struct {
 	multipliers []float64
 }
 
+// spareSteps holds the buffers of finishes that have ended.
+var spareSteps = sync.Pool{New: func() any { return new(leastStep) }}
+
+func newLeastStep() *leastStep { return spareSteps.Get().(*leastStep) }
+
 func (s *leastStep) close() {
 	if s.solver != nil {
 		s.solver.Close()
 	}
+	s.solver = nil
+	spareSteps.Put(s)
 }
 
 // solve returns the step from the rows c, in the variables' scales. It is nil if there is nothing to do, or

@@ -1,6 +1,8 @@
 package sqp
 
 import (
+	"math"
+
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
@@ -110,4 +112,21 @@ func startingSmoothing(refined bool) float64 {
 		return firstSmoothing / smoothingFall
 	}
 	return firstSmoothing
+}
+
+// recountSmoothings are wide and narrow in turn.
+var recountSmoothings = [...]float64{0.25, 0.01, 0.05, 0.002}
+
+// recountSteps follows a solve that is stuck, where an integral() counts the steps beyond a threshold. A step that is
+// beyond the rounding has no slope to bring it back. A wider rounding gives it one, and a narrower one then stops
+// the steps near the threshold from being counted in part.
+func (s *Solver) recountSteps() bool {
+	a, p := s.Agent, &s.progress
+	if !a.NLP.Model.CountsSteps() || a.Task.Relaxed || p.recounts == len(recountSmoothings) {
+		return false
+	}
+	a.Smooth(recountSmoothings[p.recounts])
+	p.recounts++
+	p.elastic, p.futileRaises, p.raisedAt, s.proximal.weight = stuckWatch{}, 0, math.Inf(1), firstProximal
+	return true
 }

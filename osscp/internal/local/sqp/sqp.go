@@ -141,6 +141,9 @@ func (s *Solver) Iterate(ctx context.Context) (agent.Decision, error) {
 	stalled := s.proximal.update(&s.step, s.squaredStep())
 
 	decision := s.decide(ctx, violations)
+	if (decision == agent.Reject || decision == agent.Continue && stalled) && s.recountSteps() {
+		decision = agent.Reevaluate
+	}
 	switch {
 	case decision == agent.Reevaluate:
 		s.funnel, s.lineSearch.mustBeat = newFunnel(), math.Inf(1)

@@ -15,6 +15,8 @@ type progress struct {
 	travel float64
 	// kinkSteps counts the shortened steps that are blamed on kinks.
 	kinkSteps int
+	// recounts counts the changes of their rounding by recountSteps.
+	recounts int
 	// nearMisses counts the steps in a row that missed the dynamics by no more than integration error.
 	nearMisses int
 	// raisedAt is the violation at which the penalties last rose, and futileRaises counts the

@@ -44,7 +44,7 @@ func NewWorld(dim int, parts []Shape, obstacles []Obstacle, margin float64) Worl
 	}
 	w.still = newTree(items)
 	w.sharp = margin == 0 && slices.ContainsFunc(parts, func(p Shape) bool { return p.Reach() == 0 }) &&
-		slices.ContainsFunc(obstacles, func(o Obstacle) bool { return o.Outline != nil && o.Radius == 0 })
+		slices.ContainsFunc(obstacles, func(o Obstacle) bool { return o.Turns() && o.Radius == 0 })
 	if slices.ContainsFunc(parts, func(p Shape) bool { return w.needsSection(&p, &Shape{Box: true}) }) {
 		w.sections = make([]Shape, len(obstacles))
 		for i := range obstacles {
@@ -75,7 +75,7 @@ func (w *World) prism(part, obstacle int) *Shape {
 	return nil
 }
 
-// Sharp reports whether a bare point may touch a polygon or a map.
+// Sharp reports whether a bare point may touch a box, a polygon or a map, which may have seams or be thin.
 func (w *World) Sharp() bool { return w.sharp }
 
 // Moving lists the obstacles that move.
