@@ -8,6 +8,7 @@ import (
 
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
+	"github.com/osscp/osscp-go/osscp/internal/model/mesh"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/nlp/eval"
 )
@@ -29,8 +30,10 @@ func isLinear(p *ocp.Problem, phase *ocp.Phase) bool {
 // exact takes the whole steps of a linear phase by their transition. All steps of one length share that,
 // so its cost depends neither on their number nor on the stiffness.
 type exact struct {
-	in    *Integrator
-	known []*transition
+	in *Integrator
+	// worthwhile marks the linear phases whose steps have few different lengths.
+	worthwhile []bool
+	known      []*transition
 	// used holds the transition of each lane in the last flow, and gradients the cost's gradient there.
 	used      [expr.Width]*transition
 	gradients [expr.Width][]float64
@@ -47,13 +50,38 @@ type transition struct {
 	change, cost square
 }
 
-// forget follows a change of the instance, or a long move of the trajectory.
+// sameLength is the relative difference between the lengths of two steps that counts as rounding.
+const sameLength = 1e-12
+
+// reset follows a change of the instance.
+func (e *exact) reset() {
+	e.forget()
+	e.worthwhile = e.worthwhile[:0]
+	for i, phase := range e.in.batch.Mesh.Phases {
+		e.worthwhile = append(e.worthwhile, e.in.phases[i].linear && hasFewLengths(phase.Grid))
+	}
+}
+
+// hasFewLengths reports whether a grid needs few enough transitions. Each costs as much as many substeps.
+func hasFewLengths(grid mesh.Grid) bool {
+	const few = 8
+	var widths []float64
+	for k := 0; k < grid.Steps && grid.Shares != nil && len(widths) <= few; k++ {
+		width := grid.Width(k)
+		if !slices.ContainsFunc(widths, func(w float64) bool { return math.Abs(w-width) <= sameLength*width }) {
+			widths = append(widths, width)
+		}
+	}
+	return len(widths) <= few
+}
+
+// forget follows a change of the schedule, which comes with any long move of the trajectory.
 func (e *exact) forget() { e.known = e.known[:0] }
 
-// applies reports whether the Batch holds whole steps of a linear phase, for which one explicit substep is not enough.
+// applies reports whether the Batch holds whole steps of a linear phase that need more than one explicit substep.
 func (e *exact) applies(phase, n int) bool {
 	in, d := e.in, e.in.phases[phase]
-	if !d.linear || in.schedule.most == 1 && !in.schedule.stiff[phase] || in.interrupted() {
+	if !e.worthwhile[phase] || in.schedule.most == 1 && !in.schedule.stiff[phase] || in.interrupted() {
 		return false
 	}
 	for lane := range n {
@@ -86,6 +114,7 @@ func (e *exact) flow(phase, n int) {
 	}
 	copy(b.In, in.State[:in.nx])
 	*b.From() = *b.Stretch()
+	in.interrupted() // which spoils the states if a transition was left unfinished
 }
 
 // linearize is Integrator.Linearize.
@@ -132,10 +161,9 @@ func (e *exact) gather(to *expr.Lanes, n int, entry func(*transition) float64) {
 
 // transition returns that of the step in one of n lanes.
 func (e *exact) transition(phase, n, lane int) *transition {
-	const sameInterval = 1e-12
 	interval := e.in.batch.Interval(lane)
 	for _, t := range e.known {
-		if t.phase == phase && math.Abs(t.interval-interval) <= sameInterval*interval {
+		if t.phase == phase && math.Abs(t.interval-interval) <= sameLength*interval {
 			return t
 		}
 	}
@@ -156,7 +184,7 @@ func (e *exact) newTransition(phase, n, lane int) *transition {
 	for u := m.NX; m.LinearHold && u < m.NZ; u++ {
 		rates.row(u)[u+m.NU], t.origin[u+m.NU] = 1, t.origin[u]
 	}
-	t.change, t.cost = exponential(rates, integrand, in.nx)
+	t.change, t.cost = exponential(rates, integrand, in.nx, in.interrupted)
 	for u := m.NX; m.LinearHold && u < m.NZ; u++ {
 		floats.Sub(t.cost.row(u), t.cost.row(u+m.NU))
 		for i := range t.cost.size {

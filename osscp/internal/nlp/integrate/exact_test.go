@@ -30,6 +30,16 @@ func TestOnlyConstantLinearModelsAreExact(t *testing.T) {
 	}
 }
 
+func TestAGridOfManyLengthsIsNotTakenExactly(t *testing.T) {
+	squares, halved := make([]float64, 21), make([]float64, 21)
+	for k := range squares {
+		squares[k], halved[k] = float64(k*k)/400, float64(k+max(k-10, 0))/30
+	}
+	assert.False(t, hasFewLengths(mesh.Grid{Steps: 20, Shares: squares}))
+	assert.True(t, hasFewLengths(mesh.Grid{Steps: 20, Shares: halved}))
+	assert.True(t, hasFewLengths(mesh.Grid{Steps: 20}))
+}
+
 // A fast lag far from the origin, beside a slow decay.
 func TestExactStepsMatchAClosedForm(t *testing.T) {
 	const origin, lag = 1e6, 1e-9
@@ -58,8 +68,8 @@ func TestExactStepsMatchManySubsteps(t *testing.T) {
 		var results [2][]float64
 		for i, linear := range []bool{true, false} {
 			in, r := integrator(f), eval.Range{N: 3}
-			require.True(t, in.phases[0].linear)
-			in.phases[0].linear = linear
+			require.True(t, in.exact.worthwhile[0])
+			in.exact.worthwhile[0] = linear
 			in.SetSubsteps(200)
 			in.batch.LoadRange(f.Z, r)
 			in.Linearize(0, r.N)

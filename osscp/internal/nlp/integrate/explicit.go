@@ -3,6 +3,7 @@ package integrate
 import (
 	"slices"
 
+	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/internal/simd"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
@@ -70,7 +71,7 @@ type explicit struct {
 	in *Integrator
 	// tape holds the inputs of each linearised substep. One that follows another has, after those, the
 	// sensitivities of the states at its start, and its own Jacobian.
-	tape     []expr.Lanes
+	tape     [][]expr.Lanes
 	adjoints []expr.Lanes
 }
 
@@ -86,29 +87,32 @@ func (e *explicit) finish(m *expr.Machine) {
 	in.State[in.nx].Add(m.Out(in.nx))
 }
 
-// recorded returns the tape of a substep that follows another.
+// recorded returns the tape of a substep. The first has only its inputs.
 func (e *explicit) recorded(d *Dynamics, substep int) (inputs, sensitivity, jacobian []expr.Lanes) {
-	first, second := len(e.in.batch.In), e.in.nx*e.in.nv
-	size := first + second + len(d.substep.JacobianEntries)
-	if end := first + substep*size; end > len(e.tape) {
-		e.tape = slices.Grow(e.tape, size)[:end]
+	first, second, third := len(e.in.batch.In), e.in.nx*e.in.nv, len(d.substep.JacobianEntries)
+	if substep == 0 {
+		second, third = 0, 0
 	}
-	tape := e.tape[first+(substep-1)*size:][:size]
+	if substep == len(e.tape) {
+		e.tape = append(e.tape, nil)
+	}
+	tape := num.Resize(e.tape[substep], first+second+third)
+	e.tape[substep] = tape
 	return tape[:first], tape[first : first+second], tape[first+second:]
 }
 
 func (e *explicit) linearize(d *Dynamics, n, substep int) {
 	in, b, entries := e.in, e.in.batch, d.substep.JacobianEntries
 	m := b.Run(d.substep.Jacobian, n)
-	if e.finish(m); substep == 0 {
-		e.tape = append(e.tape[:0], b.In...)
+	e.finish(m)
+	inputs, before, jacobian := e.recorded(d, substep)
+	copy(inputs, b.In)
+	if substep == 0 {
 		for i, at := range entries {
 			in.Sensitivity[at.Row*in.nv+at.Col].SetFinite(m.Out(in.nx+1+i), n)
 		}
 		return
 	}
-	inputs, before, jacobian := e.recorded(d, substep)
-	copy(inputs, b.In)
 	clear(in.Sensitivity[:copy(before, in.Sensitivity)])
 	for i, at := range entries {
 		if jacobian[i].SetFinite(m.Out(in.nx+1+i), n) {
@@ -122,13 +126,12 @@ func (e *explicit) addHessian(d *Dynamics, r eval.Range, substep int, adjoints [
 	if len(f.HessianEntries) == 0 {
 		return
 	}
+	inputs, sensitivity, jacobian := e.recorded(d, substep)
+	copy(b.In, inputs)
 	if substep == 0 {
-		copy(b.In, e.tape)
 		blocks.AddOutputs(b.Run(f.Hessian, r.N, adjoints), f.HessianEntries, r)
 		return
 	}
-	inputs, sensitivity, jacobian := e.recorded(d, substep)
-	copy(b.In, inputs)
 	in.addCongruent(d, b.Run(f.Hessian, r.N, adjoints), f.HessianEntries, r.N, sensitivity)
 	e.adjoints = append(e.adjoints[:0], adjoints...)
 	clear(adjoints[:in.nx])

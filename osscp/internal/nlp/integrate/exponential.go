@@ -48,11 +48,11 @@ func (m square) dropTiny() {
 }
 
 // exponential returns exp(F) − I, and the integral of exp(Fs)ᵀ·Q·exp(Fs) over s from 0 to 1. Only the first nx
-// rows and columns of F may give it eigenvalues other than zero.
+// rows and columns of F may give it eigenvalues other than zero. The result is of no use once stop says so.
 //
 // It starts from an interval so short that rules of the second order are accurate to 1e-11, and doubles
 // that. Leaving the identity out keeps the digits of slow modes through any number of doublings.
-func exponential(f, q square, nx int) (change, integral square) {
+func exponential(f, q square, nx int, stop func() bool) (change, integral square) {
 	const extraDoublings = 17
 	norm := 1.0
 	for i := range nx {
@@ -76,7 +76,7 @@ func exponential(f, q square, nx int) (change, integral square) {
 	floats.AddScaledTo(change.values, work.values, 0.5, change.values)
 	floats.ScaleTo(integral.values, h/2, q.values)
 	extend() // the trapezoidal rule
-	for range doublings {
+	for ; doublings > 0 && !stop(); doublings-- {
 		extend()
 		floats.ScaleTo(work.values, 2, change.values)
 		work.addProduct(change, change)

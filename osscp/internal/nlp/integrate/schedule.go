@@ -35,7 +35,7 @@ func (s *Schedule) next(k int, from float64) float64 {
 func (in *Integrator) Reset() {
 	s, m := &in.schedule, in.batch.Mesh
 	s.cuts, s.stiff, s.most = num.Zeroed(s.cuts, m.Last+1), num.Zeroed(s.stiff, len(m.Phases)), 1
-	in.exact.forget()
+	in.exact.reset()
 }
 
 // Substeps returns the most substeps of any step.

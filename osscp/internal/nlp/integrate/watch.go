@@ -14,6 +14,7 @@ func (in *Integrator) Watch(ctx context.Context) { in.ended = ctx.Err }
 func (in *Integrator) Unwatch() {
 	if in.ended != nil && errors.Is(in.Err, in.ended()) {
 		in.Err = nil
+		in.exact.forget()
 	}
 	in.ended = nil
 }
