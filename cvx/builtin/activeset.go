@@ -10,18 +10,16 @@ const (
 	warmRounds = 12
 	// refinements limits the proximal steps on one active set.
 	refinements = 6
-	// trust weighs a multiplier against its row's distance from the bound, in a guess.
-	trust = 1.0
 	// joinShare holds back rows whose violation is less than this share of the
 	// worst. They are mostly its neighbours, and go away with it.
 	joinShare = 0.2
-	// Guessing is given up when more than lostShare of the rows object, or
-	// lostGrowth times as many as before, give or take a few.
-	lostShare  = 0.08
-	lostGrowth = 1.2
-	few        = 4
-	// So it is when many object, and their number does not fall to leastPace of itself in each round. On a fine
-	// grid, the end of an arc would otherwise creep along by a node or two for each factorisation.
+	// Guessing is given up when more than mostMisplaced of the rows are misplaced, or
+	// mostGrowth times as many as before, give or take a few.
+	mostMisplaced = 0.08
+	mostGrowth    = 1.2
+	few           = 4
+	// It is also given up when many are misplaced, and their number does not fall to leastPace of itself in each
+	// round. On a fine grid, the end of an arc would otherwise move by only a node or two for each factorisation.
 	many, leastPace = 16, 0.7
 )
 
@@ -52,13 +50,13 @@ type activeSet struct {
 	// changes, and onOthers.
 	u, onEqualities, onOthers []float64
 	dx, adx                   []float64
-	objections                []objection
+	misplaced                 []misplacedRow
 	// stiffness is 1/δ.
 	stiffness float64
 }
 
-// objection is a row whose value or multiplier does not fit its place.
-type objection struct {
+// misplacedRow is a row whose value or multiplier does not fit its place.
+type misplacedRow struct {
 	row int
 	to  place
 	// violation is how far a row that was inside has gone beyond its bound.
@@ -67,7 +65,7 @@ type objection struct {
 
 func (a *activeSet) setup(n, m int) {
 	reserve(m, &a.rows)
-	reserve(m, &a.objections)
+	reserve(m, &a.misplaced)
 	reserve(m, &a.u, &a.onEqualities, &a.onOthers, &a.adx)
 	resize(n, &a.dx)
 }
@@ -84,15 +82,15 @@ func (a *activeSet) guess(m *model, p *point) {
 	for k, y := range p.y {
 		// The usual places are dealt with here, which is several times faster than put.
 		switch ax, lower, upper, weight := axs[k], lowers[k], uppers[k], weights[k]; {
-		case trust*(weight-y) < ax-upper && y > 0:
+		case weight-y < ax-upper && y > 0:
 			a.put(m, p, k, above)
-		case trust*(weight+y) < lower-ax && y < 0:
+		case weight+y < lower-ax && y < 0:
 			a.put(m, p, k, below)
 		case lower == upper:
 			rows[k], a.onEqualities[k] = placed{atUpper, a.stiffness, upper, -weight, weight}, a.stiffness
-		case ax+trust*y > upper:
+		case ax+y > upper:
 			a.put(m, p, k, atUpper)
-		case ax+trust*y < lower:
+		case ax+y < lower:
 			a.put(m, p, k, atLower)
 		default:
 			rows[k], p.y[k] = placed{inside, 0, 0, lower, upper}, 0
@@ -125,8 +123,8 @@ func (a *activeSet) put(m *model, p *point, k int, to place) {
 }
 
 // solveActiveSet solves the QP with each row held in its place, and moves the
-// rows that object, until none does. It reports whether it found the solution,
-// and gives up after the given rounds or a few more than most objections.
+// rows that are misplaced, until none is. It reports whether it found the solution,
+// and gives up after the given rounds or a few more than most misplaced rows.
 func (s *solver) solveActiveSet(ctx context.Context, rounds int, most float64) bool {
 	m, p, a := &s.model, &s.point, &s.active
 	tolerated := most + few
@@ -139,14 +137,14 @@ func (s *solver) solveActiveSet(ctx context.Context, rounds int, most float64) b
 			return false
 		}
 		s.system.solve(m, p.gradient, a.u, a.dx, a.adx)
-		a.collectObjections(p, s.rowLimit()/2)
-		if count := float64(len(a.objections)); count > 0 {
+		a.findMisplaced(p, s.rowLimit()/2)
+		if count := float64(len(a.misplaced)); count > 0 {
 			if rounds--; rounds == 0 || count > tolerated {
 				return false
 			}
 			a.moveRows(m, p)
 			most = min(most, max(leastPace*min(most, count), many))
-			tolerated, refined = min(most, lostGrowth*count)+few, 0
+			tolerated, refined = min(most, mostGrowth*count)+few, 0
 			continue
 		}
 		p.move(m, 1, a.dx, a.adx)
@@ -180,9 +178,9 @@ func (a *activeSet) updateMultipliers(y []float64) (change float64) {
 	return change
 }
 
-// collectObjections lists the rows that belong in a neighbouring place after the step.
-func (a *activeSet) collectObjections(p *point, slack float64) {
-	a.objections = a.objections[:0]
+// findMisplaced lists the rows that belong in a neighbouring place after the step.
+func (a *activeSet) findMisplaced(p *point, slack float64) {
+	a.misplaced = a.misplaced[:0]
 	rows := a.rows
 	u, ax, adx := a.u[:len(rows)], p.ax[:len(rows)], a.adx[:len(rows)]
 	for k := range rows {
@@ -200,30 +198,30 @@ func (a *activeSet) collectObjections(p *point, slack float64) {
 	}
 }
 
-// release objects to holding a row whose multiplier has passed a limit: zero, or else its weight on the given side.
+// release lists a row on a bound whose multiplier has passed a limit: zero, or else its weight on the given side.
 func (a *activeSet) release(row int, limit float64, side place) {
 	if limit == 0 {
 		side = inside
 	}
-	a.objections = append(a.objections, objection{row, side, 0})
+	a.misplaced = append(a.misplaced, misplacedRow{row, side, 0})
 }
 
-// hold objects to a row that has passed a bound: from inside, the given one.
+// hold lists a row whose value has crossed a bound. For a row that was inside, that is the given one.
 func (a *activeSet) hold(row int, bound place, violation float64) {
 	if from := a.rows[row].place; from != inside {
 		bound, violation = from/2, 0
 	}
-	a.objections = append(a.objections, objection{row, bound, violation})
+	a.misplaced = append(a.misplaced, misplacedRow{row, bound, violation})
 }
 
-// moveRows grants the objections that matter most. While a row is wrongly held
-// on its bound the other multipliers are inflated, so no row is given up then.
+// moveRows moves the misplaced rows that matter most. While a row is wrongly held on its
+// bound the other multipliers are too large, so no row is then allowed to become violated.
 func (a *activeSet) moveRows(m *model, p *point) {
 	worst, releasing := 0.0, false
-	for _, o := range a.objections {
+	for _, o := range a.misplaced {
 		worst, releasing = max(worst, o.violation), releasing || o.to == inside
 	}
-	for _, o := range a.objections {
+	for _, o := range a.misplaced {
 		switch {
 		case a.rows[o.row].place == inside && o.violation < joinShare*worst:
 		case releasing && (o.to == above || o.to == below):

@@ -27,14 +27,14 @@ const (
 // interior is the memory of the interior-point method.
 type interior struct {
 	sides sides
-	// twins lists the rows that have a second side.
-	twins []int
+	// twoSided lists the rows that have a second side.
+	twoSided []int
 	// pairs counts the complementary pairs.
 	pairs float64
 	// delta is the dual proximal weight δ, and bias what balance has multiplied it by.
 	delta, bias float64
-	// leash is the primal proximal weight ρ for each unit of the gap.
-	leash float64
+	// proximalPerGap is the primal proximal weight ρ for each unit of the gap.
+	proximalPerGap float64
 	// rounding is what the slack of the furthest bound loses in its last digits.
 	rounding float64
 	// lastGap is the gap that a step should improve on.
@@ -49,7 +49,7 @@ type interior struct {
 func (in *interior) setup(n, m int) {
 	vectors := in.sides.vectors()
 	reserve(simd.Pad(2*m), vectors[:]...)
-	reserve(m, &in.twins)
+	reserve(m, &in.twoSided)
 	reserve(m, &in.rowSum)
 	resize(n, &in.dx)
 	in.saved.setup(n, m)
@@ -58,7 +58,7 @@ func (in *interior) setup(n, m int) {
 // solveInterior runs Mehrotra's predictor-corrector method from the iterate.
 func (s *solver) solveInterior(ctx context.Context) cvx.Status {
 	m, p, in := &s.model, &s.point, &s.interior
-	in.start(m, p, chooseOpening(m, p))
+	in.start(m, p, chooseMargins(m, p))
 	finishGap := max(firstFinish, s.tolerance)
 	for {
 		gap, residual := in.measure(p)
@@ -127,7 +127,7 @@ func (s *solver) finish(ctx context.Context) bool {
 func (s *solver) step(gap, residual float64) bool {
 	m, in, sides := &s.model, &s.interior, &s.interior.sides
 	in.gather(in.rowSum, sides.d)
-	if !s.system.factor(m, m.curvature, in.rowSum, max(primalProximal, in.leash*gap)) {
+	if !s.system.factor(m, m.curvature, in.rowSum, max(primalProximal, in.proximalPerGap*gap)) {
 		return false
 	}
 	s.newtonStep()
@@ -174,7 +174,7 @@ func (s *solver) gapLimit() float64 {
 	return s.tolerance * min(1, s.model.scaling.cost)
 }
 
-// balance adapts δ once the proximal terms, not the gap, hold the method back.
+// balance adapts δ once the regularisation, and not the gap, limits the accuracy.
 // A step leaves the primal residual δ·dy, and a dual residual that grows with
 // the rounding errors in a matrix of size 1/δ. The first is the more harmful:
 // once the gap has fallen below it, the steps are blocked.
@@ -202,7 +202,7 @@ func (s *solver) newtonStep() {
 // gather sums the values of each row's sides.
 func (in *interior) gather(rows, sides []float64) {
 	second := sides[copy(rows, sides):]
-	for t, k := range in.twins {
+	for t, k := range in.twoSided {
 		rows[k] += second[t]
 	}
 }
@@ -210,7 +210,7 @@ func (in *interior) gather(rows, sides []float64) {
 // spread gives each second side the value of its row's first.
 func (in *interior) spread(sides []float64) {
 	second := sides[len(in.rowSum):]
-	for t, k := range in.twins {
+	for t, k := range in.twoSided {
 		second[t] = sides[k]
 	}
 }

@@ -173,7 +173,7 @@ func (s *solver) run(ctx context.Context) cvx.Status {
 	s.loadStart()
 	if s.warm {
 		s.active.guess(&s.model, &s.point)
-		if s.solveActiveSet(ctx, warmRounds, lostShare*float64(len(s.model.live))) {
+		if s.solveActiveSet(ctx, warmRounds, mostMisplaced*float64(len(s.model.live))) {
 			return cvx.Solved
 		}
 		s.loadStart()

@@ -32,8 +32,8 @@ func (s *Subproblem) addClipping(share float64) {
 const (
 	// mostAugmentation keeps P from being too ill-conditioned for the back end.
 	mostAugmentation = 1e7
-	// An inequality's term is a multiple of its multiplier. A light one leaves a row that is barely
-	// active easy to leave. A heavy one is for where that is not enough, as with bang-bang controls.
+	// An inequality's term is a multiple of its multiplier. The light multiple still lets a step leave a
+	// bound that is barely active. The heavy one is tried if P is not convex with that, as with bang-bang controls.
 	lightAugmentation, heavyAugmentation = 30, 1e4
 )
 
