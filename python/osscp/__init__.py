@@ -11,12 +11,13 @@ from ._expression import Expression
 from ._model import Model
 from ._numpy import quaternion_product, rotate
 from ._planner import Planner
-from ._result import Candidate, Margin, Phase, Result, Trajectory, Vehicle, Violation
+from ._result import Candidate, Concession, Margin, Phase, Result, Trajectory, Vehicle, Violation
 from ._server import Progress
 from ._solve import backends, check, example, load, solve, validate
 
 __all__ = [
     "Candidate",
+    "Concession",
     "Error",
     "Expression",
     "InputError",

@@ -135,13 +135,15 @@ class Model(Rules):
         final: Value = None,
         min: Value = None,
         max: Value = None,
+        rate: Value = None,
+        integer: bool = False,
         angle: bool = False,
         scale: Value = None,
         tolerance: Value = None,
     ) -> Expression:
-        """Declares a control."""
+        """Declares a control. `rate` limits how fast it changes, and `integer` makes it whole."""
         limits = {"initial": initial, "final": final, "min": min, "max": max, "scale": scale}
-        limits.update(angle=angle or None, tolerance=tolerance)
+        limits.update(rate=rate, integer=integer or None, angle=angle or None, tolerance=tolerance)
         return self._variable("control", name, size, **limits)
 
     def table(

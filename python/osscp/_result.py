@@ -35,6 +35,15 @@ class Margin(NamedTuple):
     """The excess that may pass there."""
 
 
+class Concession(NamedTuple):
+    """A soft limit that gave way: when its excess is largest, that excess, and all that it cost."""
+
+    name: str
+    time: float
+    amount: float
+    cost: float
+
+
 class Trajectory:
     """States and controls along time.
 
@@ -212,6 +221,16 @@ class Result(_Solution):
     def margins(self) -> list[Margin]:
         """The bounds, constraints and obstacles that are active, or nearly so."""
         return [Margin(*fields) for fields in self._records("margins", "room", "time", "allowed")]
+
+    @property
+    def concessions(self) -> list[Concession]:
+        """The soft limits that gave way."""
+        return [Concession(*r) for r in self._records("concessions", "time", "amount", "cost")]
+
+    @property
+    def relaxed_cost(self) -> float:
+        """With integer controls, the cost where they may take fractions, and otherwise NaN."""
+        return number(self._keys.get("relaxed_cost"))
 
     @property
     def extrapolations(self) -> list[Violation]:

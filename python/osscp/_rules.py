@@ -79,18 +79,20 @@ class Rules:
         *,
         at: str | int | Sequence[str | int] | None = None,
         tolerance: Value = None,
+        soft: Value = None,
     ) -> None:
         """Adds `a <= b`, `a >= b` or `a == b`, for each element.
 
         Args:
             at: "initial", "final", a node's number or a list of those. By default, all the time.
+            soft: Lets it be broken, at this price for each unit of excess.
         """
         key = ("constraints", name)
         if not isinstance(relation, str):
             relation = expression(relation)
             if relation._op not in COMPARISONS[:3]:
                 raise self._mistake(key, "needs one <=, >= or == with an expression on a side")
-        others = self._constants(key, at=at, tolerance=tolerance)
+        others = self._constants(key, at=at, tolerance=tolerance, soft=soft)
         self._put(key, {"expr": self._checked(key, relation, OF_A_TRAJECTORY), **others})
 
     def minimize(

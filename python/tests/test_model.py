@@ -165,6 +165,22 @@ def test_a_quaternion_turns_at_its_limit() -> None:
     assert osscp.solve(m, method="scp").cost == pytest.approx(math.pi / 2, rel=2e-3)
 
 
+def test_soft_limits_rates_and_integers() -> None:
+    """u climbs 0, 1, 2, 3 and n stays at 1, which leaves x short of 20 by 10."""
+    m = osscp.Model(duration=4, steps=4)
+    x = m.state("x", initial=0)
+    u, n = m.control("u", initial=0, rate=1), m.control("n", min=0, max=1, integer=True)
+    m.dynamics(x, u + n)
+    m.constraint("far", x >= 20, at="final", soft=3)
+    m.minimize(integral=0.5 * n)
+    result = osscp.solve(m)
+    assert result.feasible and result.cost == pytest.approx(3 * 10 + 2, rel=1e-3)
+    assert result[u] == pytest.approx([0, 1, 2, 3], abs=1e-3) and list(result[n]) == [1] * 4
+    (concession,) = result.concessions
+    assert concession.name == "far" and concession[1:] == pytest.approx((4, 10, 30), rel=1e-3)
+    assert result.relaxed_cost == pytest.approx(32, rel=1e-3)
+
+
 def test_a_fleet() -> None:
     fleet = osscp.Model()
     length = fleet.parameter("length", 4)

@@ -33,6 +33,12 @@ def test_tracking() -> None:
     assert abs(error[result.time > 7]).max() < 0.01
 
 
+def test_lane() -> None:
+    result = solve("lane")
+    assert result["y"][0] == pytest.approx(1.2) and result["y"][-10:].max() <= 0.8 + 1e-3
+    assert abs(np.diff(result["steer"])).max() == pytest.approx(0.05 * 0.1, rel=1e-3)
+
+
 def test_crossing() -> None:
     peak = math.sqrt(2 * 80 + 5**2 / 2)  # from rest to 5 m/s in 80 m
     assert solve("crossing").duration == pytest.approx(2 * peak - 5 + 40 / 5, rel=0.01)
