@@ -55,6 +55,8 @@ type Problem struct {
 	// and Definitions, which each may replace, its Tables, the rest of its World and NodesOnly.
 	// It has no other parts.
 	Vehicles []Problem
+	// Uncertain gives parameters a spread. A solve takes each at its own value.
+	Uncertain []Uncertainty
 }
 
 // Parameter is a named number, vector or matrix.

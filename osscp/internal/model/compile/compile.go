@@ -35,6 +35,9 @@ func New(p *spec.Problem, stop func() bool) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
+	if _, err := spreads(resolved); err != nil {
+		return nil, err
+	}
 	l, err := lower(resolved, stop)
 	if err != nil {
 		return nil, err

@@ -33,6 +33,7 @@ func Expand(p *spec.Problem) (*spec.Problem, error) {
 	e.declareUnknowns()
 	q.Parameters = e.parameters()
 	e.declare("duration", nil)
+	q.Uncertain = e.uncertain()
 	q.Unknowns = e.unknowns()
 	q.States = e.variables(q.States, spec.Path{"states"}, nil)
 	q.Controls = e.variables(q.Controls, spec.Path{"controls"}, nil)

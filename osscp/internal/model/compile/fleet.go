@@ -128,6 +128,11 @@ func checkFleet(p *spec.Problem) error {
 			check.Fail(own.at.Errorf("belongs to each of the vehicles, and not to their fleet"))
 		}
 	}
+	for _, q := range append([]spec.Problem{*p}, p.Vehicles...) {
+		if len(q.Uncertain) > 0 {
+			check.Fail(spec.Path{"uncertain"}.Errorf("is for one vehicle, and not for a fleet"))
+		}
+	}
 	named := map[string]bool{}
 	for i := range p.Vehicles {
 		v, at, name := &p.Vehicles[i], spec.Path{"vehicles"}.Index(i), p.VehicleName(i)

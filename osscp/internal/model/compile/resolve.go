@@ -40,6 +40,7 @@ func resolveExpanded(p *spec.Problem) (*spec.Problem, error) {
 	r.constraints(unshare(&q.Constraints), nil)
 	r.world(&q.World)
 	r.guesses(unshare(&q.Guesses))
+	r.uncertain(unshare(&q.Uncertain))
 	for i := 0; i < len(q.Phases) && r.Err == nil; i++ {
 		r.Fail(resolvePhase(q, i))
 	}

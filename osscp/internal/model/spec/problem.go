@@ -26,6 +26,7 @@ type Problem struct {
 	Tables           []Table
 	Phases           []Phase
 	Vehicles         []Problem
+	Uncertain        []Uncertainty
 }
 
 // Parameter mirrors osscp.Parameter.
