@@ -36,7 +36,6 @@ class Options(TypedDict, total=False):
     set: Mapping[Any, ArrayLike] | None
     workers: int | None
     seed: int | None
-    strict: bool | None
     fixed_weights: bool | None
     weight: Mapping[str, float] | None
     consensus: Sequence[str] | None

@@ -208,6 +208,11 @@ class Result(_Solution):
         return str(self._keys.get("replay", ""))
 
     @property
+    def stationarity(self) -> float:
+        """The residual of the first-order conditions, where it was checked, and otherwise NaN."""
+        return number(self._keys.get("stationarity"))
+
+    @property
     def seconds(self) -> float:
         """The time that the solver took."""
         return number(self._keys["seconds"])

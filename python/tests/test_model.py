@@ -30,6 +30,7 @@ def test_a_linear_regulator_costs_what_riccati_says() -> None:
     result = osscp.solve(m, method="scp")
     assert result.feasible and result.cost == pytest.approx(start @ riccati @ start, rel=3e-3)
     assert result["x"].shape == (len(result.time), 2) and result[u].shape[1] == 1
+    assert result.status == "converged" and result.stationarity < 1e-2
     assert result[x][0] == pytest.approx(start)
     assert np.array_equal(result[x[1]], result["x"][:, 1])
     assert np.array_equal(result[x[::-1]], result["x"][:, ::-1])
