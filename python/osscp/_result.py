@@ -204,7 +204,7 @@ class Result(_Solution):
 
     @property
     def replay(self) -> str:
-        """Under the strict rule "whole", or "stepwise" where the plan needs feedback. Else empty."""
+        """Under the strict rule "whole", or "stepwise" if the plan needs feedback; else empty."""
         return str(self._keys.get("replay", ""))
 
     @property
