@@ -32,7 +32,10 @@ type growth struct {
 	errors     []float64
 	norm, most float64
 	// units holds the change of each state that stands for the largest of the errors.
-	units     []float64
+	units []float64
+	// shares holds how much of that is due to its size, and not to its floor. Errors arise in proportion to it, so
+	// that the units of a state that rests make no difference.
+	shares    []float64
 	neighbour run
 }
 
@@ -46,6 +49,7 @@ func newGrowth(a *allowances) *growth {
 			drift = sharesOf[Strict].drift*v.Size + min(drift, sharesOf[Strict].floor*mostFloor)
 		}
 		g.units = append(g.units, perturbation*drift)
+		g.shares = append(g.shares, min((sharesOf[Strict].drift*v.Size+v.rounding)/drift, 1))
 	}
 	return g
 }
@@ -68,9 +72,9 @@ func (g *growth) perturb(k int) *run {
 		fresh = 1 / math.Sqrt(float64(g.allowances.instance.Mesh.Steps))
 	}
 	for j := range g.errors {
-		g.errors[j] += fresh * (2*g.random.Float64() - 1)
+		g.errors[j] += fresh * g.shares[j] * (2*g.random.Float64() - 1)
 	}
-	g.norm = num.MaxAbs(g.errors)
+	g.norm = max(num.MaxAbs(g.errors), math.SmallestNonzeroFloat64)
 	n := &g.neighbour
 	*n = run{Place: Place{k, 1}, length: 1, change: n.change, errors: n.errors, perturbed: true}
 	clear(n.change)

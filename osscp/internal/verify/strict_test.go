@@ -81,16 +81,24 @@ func TestNoAllowanceIsOverAHundredthOfItsConstant(t *testing.T) {
 	}
 }
 
-// An error grows by e to the power of the duration, while the state rests at its equilibrium.
+// An error grows by e to the power of the duration, while the state keeps pace with the time.
 func TestOnlyUnstableDynamicsAreJudgedStepwise(t *testing.T) {
 	for duration, stepwise := range map[float64]bool{1: false, 11: false, 17: true, 200: true} {
-		f := ocptest.Simple(t, "x", "", "x - 1", duration, 40).Follow(func(float64) []float64 { return []float64{1} })
+		f := ocptest.Simple(t, "x", "", "x - t + 1", duration, 40).Follow(func(t float64) []float64 { return []float64{t} })
 		v := checkStrictly(f)
 		assert.True(t, v.Feasible(), duration)
 		assert.Equal(t, stepwise, v.Stepwise, duration)
-		f.Mesh.Node(f.Z, 20)[0] += 1e-7
+		f.Mesh.Node(f.Z, 20)[0] += 3e-7 * duration
 		assert.False(t, checkStrictly(f).Feasible(), duration)
 	}
+}
+
+// A tilt that rests drives a drift that rests, in units that are far apart.
+func TestUnitsDoNotMakeDynamicsUnstable(t *testing.T) {
+	f := ocptest.Simple(t, "x tilt y", "", "1; 0; 1e9*tilt", 1, 10).Follow(func(t float64) []float64 { return []float64{t, 0, 0} })
+	v := checkStrictly(f)
+	assert.True(t, v.Feasible())
+	assert.False(t, v.Stepwise)
 }
 
 func TestAReplayReplacesTheStates(t *testing.T) {
