@@ -157,7 +157,7 @@ func (x *exploration) askUntilImproved(ctx context.Context, sources []source) (b
 // ask follows the starts of a source, if it runs, and reports whether they have brought an improvement.
 func (x *exploration) ask(ctx context.Context, s source) (improved bool, err error) {
 	goesOn := func() bool { return ctx.Err() == nil && x.settings.affordable(&x.facts) > 0 }
-	if !x.run.uses(s.part) || !s.runs(x.settings, &x.facts) || !goesOn() {
+	if !s.runs(x.settings, &x.facts) || !goesOn() || !x.run.uses(s.part) {
 		return false, nil
 	}
 	before := x.facts.improvements
