@@ -234,7 +234,7 @@ func (s *solver) takeSpareMemory() {
 		return
 	}
 	if closed, ok := spare.Get().(*solver); ok {
-		closed.settings = s.settings
+		closed.settings, closed.meter = s.settings, s.meter
 		*s = *closed
 	}
 }

@@ -102,8 +102,6 @@ type Outcome struct {
 	Work float64
 	// CostChange is the cost's change over the ranges of the variables, to first order.
 	CostChange float64
-	// Restarted says that the first duration that was tried led to nothing.
-	Restarted bool
 	// Stiff says that the solve ended with an implicit scheme.
 	Stiff bool
 	// WarmStart is there if the task asked for it, and the agent did not fail.

@@ -3,7 +3,6 @@ package search
 import (
 	"context"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -11,7 +10,6 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/plan/guess"
-	"github.com/osscp/osscp-go/osscp/internal/plan/ladder"
 	"github.com/osscp/osscp-go/osscp/internal/plan/route"
 )
 
@@ -54,10 +52,8 @@ type source struct {
 var (
 	globalSources = []source{
 		{ablation.Timed, (*settings).runsTimed, timedStarts},
-		{ablation.Timed, (*settings).runsTimedAgain, timedStarts},
 		{ablation.Manoeuvres, (*settings).runsManoeuvres, manoeuvreStarts},
 		{ablation.Roadmap, (*settings).runsRoadmap, roadmapStarts},
-		{ablation.Direct, (*settings).runsDirect, directStarts},
 		{ablation.Forward, (*settings).runsForward, forwardStarts},
 		{ablation.Standstill, (*settings).runsStandstill, standstillStarts},
 		{ablation.Constant, (*settings).runsConstant, constantStarts},
@@ -90,7 +86,7 @@ func (r *run) explore(ctx context.Context, madeUp guess.Sketch, given []guess.Sk
 		problem: r.problem, base: first.base, world: w, amplitude: 1, names: map[string]int{},
 	}
 	x.facts.traits = w.traits(r.problem)
-	x.facts.freeTime, x.facts.restarted = r.problem.FreeTime(), best.Restarted
+	x.facts.freeTime = r.problem.FreeTime()
 	x.facts.openEnded = openEnded(r.problem, madeUp)
 	x.facts.turns = r.search.model.Scales.Turns(r.problem.Problem)
 	others, err := x.begin(ctx, first.outcomes)
@@ -217,8 +213,6 @@ func (x *exploration) follow(ctx context.Context, starts []start) error {
 	for i, o := range outcomes {
 		if starts[i].perturbed {
 			x.amplitude = x.amplitude.after(monitors[i].duplicate, o.Feasible())
-		} else if o.Feasible() {
-			x.world.noteSlip(starts[i].Signature, o.Trajectory)
 		}
 	}
 	return nil
@@ -262,23 +256,14 @@ func (x *exploration) admit(o agent.Outcome) {
 	f.failures, f.size, f.duration = len(x.optima)-len(f.costs), x.optima[0].CostSize(), x.optima[0].Duration()
 }
 
-// climbEarly takes the best minimum to the final grid while the search goes on: if it could not be listed otherwise,
-// if a deadline may leave no time later, or to learn whether the minima that it has beaten are effects of the grid.
+// climbEarly takes the best minimum to the final grid while the search goes on, if it could not be listed otherwise,
+// or if a deadline may leave no time later.
 func (x *exploration) climbEarly(ctx context.Context) error {
-	r, f, best := x.run, &x.facts, &x.optima[0]
-	if !f.feasible() || ctx.Err() != nil {
+	r := x.run
+	if !x.facts.feasible() || ctx.Err() != nil || !r.problem.FixedStep && !r.Patient {
 		return nil
 	}
-	doubtful := r.problem.FreeGrid() && f.improvements > 1 && len(x.optima.climbs()) == 0 &&
-		!ladder.Resolves(best.Trajectory, r.scale)
-	if !r.problem.FixedStep && !r.Patient && !doubtful {
-		return nil
-	}
-	err := r.climb(ctx, x.optima, 1)
-	if best.final != nil && r.problem.FreeGrid() && math.Abs(best.Cost-best.final.Cost) > best.final.CostSize() {
-		f.gridMisleads = true
-	}
-	return err
+	return r.climb(ctx, x.optima, 1)
 }
 
 // conclude returns the feasible minima and the other outcomes given, or else the best failure.

@@ -30,7 +30,7 @@ func (r *run) solveOrLengthen(ctx context.Context, w *worker, task agent.Task, s
 		if len(failures) == 0 || o.Better(&best) {
 			best = o
 		}
-		best.Iterations, best.Restarted = iterations, len(failures) > 0
+		best.Iterations = iterations
 		failures = append(failures, failure{o.Duration(), o.TotalExcess()})
 		if o.Status != agent.Infeasible || r.hopeless || !p.FreeTime() || collides(&o) || !r.settings.lengthens(failures) {
 			return best, nil

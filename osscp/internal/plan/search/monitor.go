@@ -12,8 +12,6 @@ import (
 type monitor struct {
 	// duplicate says that the agent was dropped as it settled on a known minimum.
 	duplicate bool
-	// firstDuration is that of the guess.
-	firstDuration float64
 }
 
 func (m *monitor) attach(x *exploration, task *agent.Task) {
@@ -27,9 +25,7 @@ func (m *monitor) attach(x *exploration, task *agent.Task) {
 }
 
 func (m *monitor) goesOn(x *exploration, t ocp.Trajectory, it *agent.Iterate) bool {
-	if it.Iteration == 0 {
-		m.firstDuration = t.Duration()
-	} else {
+	if it.Iteration > 0 {
 		signature := x.world.signature(t)
 		m.duplicate = slices.ContainsFunc(x.optima.feasible(), func(o optimum) bool {
 			distance := func() float64 { return Distance(o.Trajectory, t, x.run.scale) }
@@ -37,5 +33,5 @@ func (m *monitor) goesOn(x *exploration, t ocp.Trajectory, it *agent.Iterate) bo
 				x.settings.settlesOn(&x.facts, it, o.Cost, o.CostSize(), distance)
 		})
 	}
-	return !m.duplicate && !x.settings.drops(&x.facts, it, t.Duration()/m.firstDuration)
+	return !m.duplicate && !x.settings.drops(&x.facts, it)
 }

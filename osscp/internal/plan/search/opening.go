@@ -46,12 +46,8 @@ func (r *run) openAmongObstacles(ctx context.Context, straight guess.Sketch) (fi
 		}
 	}
 	w, err := r.survey(ctx, straight, &direct, solved)
-	switch {
-	case err != nil || ctx.Err() != nil:
-	case r.hopeless || w == nil:
+	if err == nil && ctx.Err() == nil && (r.hopeless || w == nil) {
 		first, err = r.followGuesses(ctx, straight, w.shortestRoute(ctx, straight))
-	case first.outcomes[0].Status != agent.Converged:
-		w.direct = &direct.Trajectory
 	}
 	return first, w, err
 }

@@ -7,7 +7,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/osscp/osscp-go/osscp/internal/plan/guess"
 	"github.com/osscp/osscp-go/osscp/internal/plan/ladder"
 	"github.com/osscp/osscp-go/osscp/internal/plan/pathfind"
 	"github.com/osscp/osscp-go/osscp/internal/plan/route"
@@ -89,19 +88,7 @@ func roadmapStarts(ctx context.Context, x *exploration) ([]start, error) {
 	count := x.settings.scaled(roadmapRoutes)
 	routes, err := along(ctx, x, x.world.scene.Survey.Routes(ctx, count+2), false)
 	x.world.roadmap = routes
-	if x.facts.guided() && x.facts.turningCircle { // a search that knows more of the vehicle has been through
-		return nil, err
-	}
 	return untried(x, routes, "route", count, neverStarted), err
-}
-
-// directStarts follow the way that ignores the obstacles, and leave it to the agent to get round them.
-func directStarts(_ context.Context, x *exploration) ([]start, error) {
-	if x.world.direct == nil {
-		return nil, nil
-	}
-	sketch := guess.Sketch{Name: "direct", Z: x.world.direct.On(x.problem).Z}
-	return []start{{Route: route.Route{Sketch: sketch}}}, nil
 }
 
 // flipStarts pass one obstacle on its other side, from the best minimum that still has such a route untried.

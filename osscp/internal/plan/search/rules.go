@@ -22,16 +22,14 @@ type facts struct {
 	failures int
 	// size is the CostSize of the best outcome, and duration its duration.
 	size, duration float64
-	// gridMisleads says that most of a cost on the search's grid has proved to be that grid's error.
-	gridMisleads bool
 }
 
 // traits are the facts that do not change.
 type traits struct {
 	// openEnded says that nothing is asked of where a trajectory ends.
 	freeTime, openEnded bool
-	// turns says that an angle can go round, and restarted that the first solve needed a second duration.
-	turns, restarted bool
+	// turns says that an angle can go round.
+	turns bool
 	// world says that there is one to search. The rest describes it.
 	world, moving bool
 	clutter       int
@@ -40,8 +38,8 @@ type traits struct {
 	// simpleVehicle says that the states are no more than a place, a velocity and a steering angle, and that no
 	// waypoint is passed so fast that the vehicle swings wide.
 	simpleVehicle bool
-	// steersBody says that the vehicle has a turning circle or a long body, and turningCircle the first of those.
-	steersBody, turningCircle bool
+	// steersBody says that the vehicle has a turning circle or a long body.
+	steersBody bool
 	// searchable says that the model is small enough for a forward search.
 	searchable bool
 }
@@ -102,7 +100,7 @@ func (s *settings) patience(f *facts) float64 {
 		patience = s.plainPatience
 	case f.world || !f.feasible():
 		patience = s.usualPatience
-	case f.improvements > 1 && !f.gridMisleads:
+	case f.improvements > 1:
 		patience = s.blindPatience
 	default:
 		patience = min(s.patienceForMinima(f)+s.signPatience*float64(s.signsOfRivals(f)), s.blindPatience)
@@ -119,18 +117,15 @@ func (s *settings) patienceForMinima(f *facts) float64 {
 			w++
 		}
 	}
-	if w == 1 || f.gridMisleads {
+	if w == 1 {
 		return s.plainPatience
 	}
 	return 2*w*w + 3*w + 2
 }
 
 // signsOfRivals counts the failures that agents have ended in, and the usual causes of a second
-// minimum: an angle that can go round, and a free duration. A first solve that met a dead end counts as all.
+// minimum: an angle that can go round, and a free duration.
 func (s *settings) signsOfRivals(f *facts) int {
-	if f.restarted {
-		return s.mostSigns
-	}
 	signs := f.failures
 	if f.turns {
 		signs = max(signs, 1)
@@ -191,12 +186,6 @@ func (s *settings) repeatsPathSearch(f *facts) bool {
 
 func (s *settings) runsTimed(f *facts) bool { return f.moving && s.repeatsPathSearch(f) }
 
-// runsTimedAgain asks for other lattices, if the quickest paths led through gaps that proved too tight.
-func (s *settings) runsTimedAgain(f *facts) bool {
-	asQuick := f.feasible() && (!f.guided() || f.duration <= (1+s.timedSlack)*f.quickestPath)
-	return f.moving && f.round == 0 && !asQuick
-}
-
 func (s *settings) runsManoeuvres(f *facts) bool {
 	return f.steersBody && f.freeTime && !f.moving && s.repeatsPathSearch(f)
 }
@@ -204,8 +193,6 @@ func (s *settings) runsManoeuvres(f *facts) bool {
 func (s *settings) runsRoadmap(f *facts) bool {
 	return f.world && f.round == 0 && !(f.moving && f.guided())
 }
-
-func (s *settings) runsDirect(f *facts) bool { return f.world && f.round == 0 && !s.pathsSuffice(f) }
 
 func (s *settings) runsForward(f *facts) bool {
 	slow := f.freeTime && !f.terrain && (f.moving || f.clutter > s.mostForwardClutter)
@@ -234,14 +221,12 @@ func (s *settings) runsConsensus(f *facts) bool {
 
 func (s *settings) runsPerturbations(f *facts) bool { return !s.pathsSuffice(f) }
 
-// drops reports whether an agent is unlikely to end among the best few. Its duration has grown by a factor.
-func (s *settings) drops(f *facts, it *agent.Iterate, growth float64) bool {
+// drops reports whether an agent is unlikely to end among the best few.
+func (s *settings) drops(f *facts, it *agent.Iterate) bool {
 	pace := math.Abs(it.PredictedReduction)
 	switch {
 	case it.Iteration == 0:
 		return !(it.Defect < s.absurdDefect)
-	case it.Violation > s.slightViolation && growth > s.mostGrowth:
-		return true
 	case !f.feasible():
 		return it.Violation > s.clearViolation && it.Iteration > s.firstIterations+f.agents
 	case it.Violation > s.slightViolation && it.Iteration > s.graceIterations+2*min(f.slowestSuccess, s.slowSuccess):

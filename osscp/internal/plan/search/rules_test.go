@@ -43,23 +43,21 @@ func TestPatience(t *testing.T) {
 		facts    facts
 		want     float64
 	}{
-		"one minimum":               {defaults, known(traits{}, 100), 4},
-		"its mirror image":          {defaults, known(traits{}, 100, 100.01), 4},
-		"a dearer minimum":          {defaults, known(traits{}, 100, 120), 16},
-		"an angle":                  {defaults, known(traits{turns: true}, 100), 8},
-		"an angle and a duration":   {defaults, known(traits{turns: true, freeTime: true}, 100), 12},
-		"many signs":                {defaults, known(traits{freeTime: true}, 100, 110, 120), 33},
-		"five costs":                {defaults, known(traits{}, 100, 110, 120, 130, 140), 48},
-		"a dead end":                {defaults, known(traits{restarted: true}, 100), 16},
-		"beaten":                    {defaults, beaten, 48},
-		"beaten by the grid's flaw": {defaults, beaten.and(func(f *facts) { f.gridMisleads = true }), 4},
-		"nothing feasible":          {defaults, known(traits{}), 24},
-		"one route":                 {defaults, known(inWorld, 100), 8},
-		"two routes":                {defaults, known(inWorld, 100, 100), 24},
-		"a deadline":                {patient, known(traits{}, 100, 120), 192},
-		"a deadline, one cost":      {patient, known(traits{}, 100), 4},
-		"a loop with no plan":       {inALoop, known(traits{}), 4},
-		"twice the effort":          {twice, known(inWorld, 100), 16},
+		"one minimum":             {defaults, known(traits{}, 100), 4},
+		"its mirror image":        {defaults, known(traits{}, 100, 100.01), 4},
+		"a dearer minimum":        {defaults, known(traits{}, 100, 120), 16},
+		"an angle":                {defaults, known(traits{turns: true}, 100), 8},
+		"an angle and a duration": {defaults, known(traits{turns: true, freeTime: true}, 100), 12},
+		"many signs":              {defaults, known(traits{freeTime: true}, 100, 110, 120), 33},
+		"five costs":              {defaults, known(traits{}, 100, 110, 120, 130, 140), 48},
+		"beaten":                  {defaults, beaten, 48},
+		"nothing feasible":        {defaults, known(traits{}), 24},
+		"one route":               {defaults, known(inWorld, 100), 8},
+		"two routes":              {defaults, known(inWorld, 100, 100), 24},
+		"a deadline":              {patient, known(traits{}, 100, 120), 192},
+		"a deadline, one cost":    {patient, known(traits{}, 100), 4},
+		"a loop with no plan":     {inALoop, known(traits{}), 4},
+		"twice the effort":        {twice, known(inWorld, 100), 16},
 	} {
 		assert.InDelta(t, c.want, c.settings.patience(&c.facts), 0, name)
 	}
@@ -104,9 +102,9 @@ func TestWhichSourcesRun(t *testing.T) {
 		"no world and no goal":         {defaults, known(traits{openEnded: true}, 100), []string{"constant controls", "perturbations"}},
 		"no world and a free duration": {defaults, known(traits{freeTime: true}, 100), []string{"one cycle fewer", "perturbations"}},
 		"a tick among walkers": {defaults, known(traits{world: true, moving: true, openEnded: true}).and(asQuick),
-			[]string{"search in time", "search in time", "roadmap", "direct way", "standing still", "perturbations"}},
+			[]string{"search in time", "roadmap", "standing still", "perturbations"}},
 		"a car park at first": {defaults, known(carPark),
-			[]string{"manoeuvres", "roadmap", "direct way", "forward search", "perturbations"}},
+			[]string{"manoeuvres", "roadmap", "forward search", "perturbations"}},
 		"a car park whose paths suffice": {defaults, known(carPark, 100).and(asQuick), []string{"manoeuvres", "roadmap"}},
 		"a car park later": {defaults, known(carPark, 100, 110).and(farBelow).and(later),
 			[]string{"side changes", "consensus", "perturbations"}},
@@ -114,7 +112,7 @@ func TestWhichSourcesRun(t *testing.T) {
 			[]string{"manoeuvres", "forward search", "side changes", "perturbations"}},
 		"a crowd whose paths suffice": {defaults, known(crowd, 100).and(asQuick), []string{"search in time"}},
 		"a crowd whose paths were too tight": {defaults, known(crowd, 100).and(farBelow),
-			[]string{"search in time", "search in time", "direct way", "side changes", "perturbations"}},
+			[]string{"search in time", "side changes", "perturbations"}},
 	} {
 		var running []string
 		for _, list := range [][]source{globalSources, localSources, {randomSource}} {
@@ -136,23 +134,20 @@ func TestDropping(t *testing.T) {
 	for name, c := range map[string]struct {
 		facts   facts
 		iterate agent.Iterate
-		growth  float64
 		want    bool
 	}{
-		"a sane guess":                 {one, agent.Iterate{Defect: 3}, 1, false},
-		"a guess that blows up":        {one, agent.Iterate{Defect: 1e3}, 1, true},
-		"a guess with no value":        {one, agent.Iterate{Defect: math.NaN()}, 1, true},
-		"a duration that runs away":    {one, at(3, 0.1, 90, 1), 5, true},
-		"a long but feasible duration": {one, at(3, 0, 90, 1), 5, false},
-		"slow while nothing is known":  {known(traits{}), at(30, 0.1, 90, 1), 1, false},
-		"too slow even then":           {known(traits{}), at(50, 0.1, 90, 1), 1, true},
-		"slower than any success":      {one, at(30, 0.1, 90, 1), 1, true},
-		"dear, with few rivals":        {one, at(5, 0, 200, 1), 1, false},
-		"dear and crawling":            {one, at(30, 0, 200, 1), 1, true},
-		"dearer than the best four":    {four, at(5, 0, 110, 1), 1, true},
-		"dearer, but falling fast":     {four, at(5, 0, 110, 5), 1, false},
+		"a sane guess":                {one, agent.Iterate{Defect: 3}, false},
+		"a guess that blows up":       {one, agent.Iterate{Defect: 1e3}, true},
+		"a guess with no value":       {one, agent.Iterate{Defect: math.NaN()}, true},
+		"slow while nothing is known": {known(traits{}), at(30, 0.1, 90, 1), false},
+		"too slow even then":          {known(traits{}), at(50, 0.1, 90, 1), true},
+		"slower than any success":     {one, at(30, 0.1, 90, 1), true},
+		"dear, with few rivals":       {one, at(5, 0, 200, 1), false},
+		"dear and crawling":           {one, at(30, 0, 200, 1), true},
+		"dearer than the best four":   {four, at(5, 0, 110, 1), true},
+		"dearer, but falling fast":    {four, at(5, 0, 110, 5), false},
 	} {
-		assert.Equal(t, c.want, defaults.drops(&c.facts, &c.iterate, c.growth), name)
+		assert.Equal(t, c.want, defaults.drops(&c.facts, &c.iterate), name)
 	}
 }
 

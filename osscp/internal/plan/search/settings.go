@@ -35,8 +35,6 @@ type settings struct {
 	// The stand-in is the simple vehicle for which package pathfind finds paths. Its time is within paceError of
 	// the vehicle's if it stands in well. A path is then worth an agent if it is within slowerPace of the quickest.
 	paceError, slowerPace float64
-	// timedSlack is how much slower than the quickest path the best minimum may be, if that path was usable.
-	timedSlack float64
 	// mostForwardClutter is the number of obstacles among which a forward search with a free duration takes
 	// seconds. It is then kept for when the quicker searches fail.
 	mostForwardClutter int
@@ -47,8 +45,6 @@ type settings struct {
 	absurdDefect float64
 	// An iterate is clearly infeasible above clearViolation, and nearly feasible below slightViolation.
 	clearViolation, slightViolation float64
-	// mostGrowth is the growth of its duration by which an infeasible agent shows that it is stuck.
-	mostGrowth float64
 	// While nothing is feasible, an agent gets firstIterations to become so, and one more for each before it.
 	// After that it gets graceIterations, and twice as many as the slowest success took, up to slowSuccess.
 	firstIterations, graceIterations, slowSuccess int
@@ -87,10 +83,10 @@ var defaults = settings{
 	plainPatience: 4, signPatience: 4, mostSigns: 3, blindPatience: 48,
 	deadlineFactor: 8, mostWork: 4e6, infeasibleFactor: 4,
 
-	paceError: 0.15, slowerPace: 0.06, timedSlack: 0.02, mostForwardClutter: 20,
+	paceError: 0.15, slowerPace: 0.06, mostForwardClutter: 20,
 	batchSize: 8, firstPaths: 2,
 
-	absurdDefect: 100, clearViolation: 1e-2, slightViolation: 1e-3, mostGrowth: 4,
+	absurdDefect: 100, clearViolation: 1e-2, slightViolation: 1e-3,
 	firstIterations: 40, graceIterations: 20, slowSuccess: 60,
 
 	firstBend: 1e-3, lengthening: 2.5, helpedShare: 0.9, mostLengthenings: 12, futileLengthenings: 3,

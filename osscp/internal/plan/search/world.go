@@ -13,8 +13,6 @@ import (
 // world is what an exploration knows of the routes. A nil one has a single route.
 type world struct {
 	scene *route.Scene
-	// direct is the solution without the obstacles, if that is still to be tried among them.
-	direct *ocp.Trajectory
 	// roadmap holds the ways on the scene's grid, shortest first.
 	roadmap []route.Route
 	// tried counts for each route the agents that ended on it, and startTries for each that started on it.
@@ -35,8 +33,8 @@ func (w *world) traits(p *ocp.Instance) traits {
 	return traits{
 		world: true, moving: len(p.World.Moving()) > 0, clutter: survey.Clutter(), terrain: w.scene.CostVaries(),
 		simpleVehicle: p.NX <= 2*len(p.Position)+1 && !w.scene.CarriesMomentum(),
-		steersBody:    v.Steered && (turningCircle || v.Outer > v.Inner), turningCircle: turningCircle,
-		searchable: route.CanSearchForward(p),
+		steersBody:    v.Steered && (turningCircle || v.Outer > v.Inner),
+		searchable:    route.CanSearchForward(p),
 	}
 }
 
@@ -54,13 +52,6 @@ func (w *world) noteEnd(o *agent.Outcome) route.Signature {
 		w.tried[signature]++
 	}
 	return signature
-}
-
-// noteSlip lets another source try a route again, if the one agent that started on it has slipped off.
-func (w *world) noteSlip(meant route.Signature, end ocp.Trajectory) {
-	if w != nil && w.tried[meant] == startTries && w.signature(end) != meant {
-		w.tried[meant]--
-	}
 }
 
 // shortestRoute returns a sketch along the shortest way, if there is one.
