@@ -104,16 +104,8 @@ func New(m *Model, p *ocp.Instance) *NLP {
 	return n
 }
 
-// Adopt makes n what New returns, and reuses its memory.
-func (n *NLP) Adopt(m *Model, p *ocp.Instance) {
-	n.Model, n.Instance, n.Mesh = m, p, p.Mesh
-	n.Scale, n.Gradient = num.Resize(n.Scale, p.Mesh.Quantities()), n.Gradient[:0]
-	n.ResetScale()
-	n.Batch.Adopt(m.Frame, p, n.Scale)
-	n.Integrator.Adopt(m.Dynamics, n.Scale)
-	n.Checker = m.Check.NewChecker()
-	n.generated.init(n)
-}
+// Release leaves the memory of the programs to a later NLP. This one takes new memory if it is used again.
+func (n *NLP) Release() { n.Batch.Release() }
 
 // ResetScale gives every quantity a scale of one.
 func (n *NLP) ResetScale() {

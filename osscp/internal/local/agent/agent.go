@@ -82,16 +82,11 @@ func New(m *Model, p *ocp.Instance, solver cvx.Solver) *Agent {
 	return &Agent{NLP: n, QP: subproblem.New(n, solver), Scales: m.Scales.NewEstimator(n.Batch), Checker: n.Checker, convexity: m.Convex}
 }
 
-// Adopt makes a closed agent what New returns, and reuses its memory.
-func (a *Agent) Adopt(m *Model, p *ocp.Instance, solver cvx.Solver) {
-	a.NLP.Adopt(m.NLP, p)
-	a.QP.Reopen(solver)
-	a.convexity = m.Convex
-	a.Scales, a.Checker, a.Task = m.Scales.NewEstimator(a.NLP.Batch), a.NLP.Checker, Task{}
+// Close frees the agent's solver, and leaves its largest buffers to later agents.
+func (a *Agent) Close() {
+	a.QP.Close()
+	a.NLP.Release()
 }
-
-// Close frees the agent's solver.
-func (a *Agent) Close() { a.QP.Close() }
 
 // marginShare is the share of the path's extent within which obstacles get rows.
 const marginShare = 0.02

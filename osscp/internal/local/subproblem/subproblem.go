@@ -65,16 +65,20 @@ type Subproblem struct {
 
 // New returns the subproblem of an NLP. It owns the solver.
 func New(n *nlp.NLP, solver cvx.Solver) *Subproblem {
-	return &Subproblem{nlp: n, backend: backend{Solver: solver}}
+	s := &Subproblem{nlp: n, backend: backend{Solver: solver}}
+	if spare, found := spareBuffers.Get().(*buffers); found {
+		spare.swap(s)
+	}
+	return s
 }
 
-// Reopen gives a closed Subproblem another solver.
-func (s *Subproblem) Reopen(solver cvx.Solver) {
-	s.backend.Solver, s.backend.ready, s.first = solver, false, s.first[:0]
+// Close frees the solver, and leaves the matrices' memory to a later Subproblem.
+func (s *Subproblem) Close() {
+	s.backend.Close()
+	spare := &buffers{}
+	spare.swap(s)
+	spareBuffers.Put(spare)
 }
-
-// Close frees the solver.
-func (s *Subproblem) Close() { s.backend.Close() }
 
 // MostShrink is the usual share by which a free length of time may fall in one step. A shorter duration shrinks
 // every defect, which tempts a poor guess to collapse.

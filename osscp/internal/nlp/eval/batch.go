@@ -2,6 +2,7 @@ package eval
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
@@ -28,7 +29,7 @@ type Batch struct {
 	version   int // of the uniforms
 	machines  map[*expr.Program]*machine
 	externals []expr.External
-	// spare holds the registers that machines for another Frame have left, by their size.
+	// spare holds the registers that a released Batch has left, by their size.
 	spare [][]expr.Lanes
 }
 
@@ -41,25 +42,34 @@ type machine struct {
 // NewBatch returns a Batch that is bound to an instance. Go functions that have no
 // derivatives are differenced on the variables' scale, which may change later.
 func NewBatch(f *Frame, p *ocp.Instance, scale []float64) *Batch {
-	b := &Batch{machines: map[*expr.Program]*machine{}}
-	b.Adopt(f, p, scale)
+	b := &Batch{Frame: f, In: make([]expr.Lanes, len(f.Inputs)), externals: p.Externals(scale)}
+	b.machines = map[*expr.Program]*machine{}
+	b.Bind(p)
 	return b
 }
 
-// Adopt makes b what NewBatch returns, and reuses its memory.
-func (b *Batch) Adopt(f *Frame, p *ocp.Instance, scale []float64) {
-	b.spare = b.spare[:0]
+// spareRegisters holds those of released batches, each batch's in one list by their size.
+var spareRegisters sync.Pool
+
+// Release leaves the registers of the machines to a later Batch.
+func (b *Batch) Release() {
+	spare := b.spare
 	for _, m := range b.machines {
-		b.spare = append(b.spare, m.registers)
+		spare = append(spare, m.registers)
 	}
-	slices.SortFunc(b.spare, func(x, y []expr.Lanes) int { return cap(x) - cap(y) })
+	slices.SortFunc(spare, func(x, y []expr.Lanes) int { return cap(x) - cap(y) })
+	spareRegisters.Put(&spare)
 	clear(b.machines)
-	b.Frame, b.In, b.externals = f, num.Zeroed(b.In, len(f.Inputs)), p.Externals(scale)
-	b.Bind(p)
+	b.spare = nil
 }
 
 // newMachine takes the smallest spare registers that will do.
 func (b *Batch) newMachine(p *expr.Program) *machine {
+	if len(b.machines) == 0 {
+		if spare, found := spareRegisters.Get().(*[][]expr.Lanes); found {
+			b.spare = *spare
+		}
+	}
 	var registers []expr.Lanes
 	if i := slices.IndexFunc(b.spare, func(spare []expr.Lanes) bool { return cap(spare) >= p.Registers() }); i >= 0 {
 		registers = b.spare[i]

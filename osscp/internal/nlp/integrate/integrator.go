@@ -49,17 +49,11 @@ type Integrator struct {
 // New returns an Integrator for the Dynamics of each phase, with one explicit substep. It reads
 // the size of a typical change of each state from scale, which may change later.
 func New(b *eval.Batch, phases []*Dynamics, scale []float64) *Integrator {
-	in := &Integrator{batch: b}
-	in.Adopt(phases, scale)
-	return in
-}
-
-// Adopt makes in what New returns for its Batch, and reuses its memory.
-func (in *Integrator) Adopt(phases []*Dynamics, scale []float64) {
-	in.phases, in.nx, in.nv, in.Err = phases, in.batch.Mesh.NX, in.batch.Frame.NV, nil
-	in.State, in.Sensitivity = num.Zeroed(in.State, in.nx+1), num.Zeroed(in.Sensitivity, (in.nx+1)*in.nv)
+	in := &Integrator{batch: b, phases: phases, nx: b.Mesh.NX, nv: b.Frame.NV}
+	in.State, in.Sensitivity = make([]expr.Lanes, in.nx+1), make([]expr.Lanes, (in.nx+1)*in.nv)
 	in.explicit.in, in.exact.in, in.implicit.in, in.implicit.scale = in, in, in, scale
 	in.Reset()
+	return in
 }
 
 func (in *Integrator) scheme(phase int) scheme {

@@ -1,8 +1,6 @@
 package search
 
 import (
-	"sync"
-
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
 	"github.com/osscp/osscp-go/osscp/internal/local/sqp"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
@@ -19,39 +17,23 @@ type worker struct {
 	continued bool
 }
 
-// spareWorkers holds those of closed searches. Fresh memory would take a fifth of a short solve's time.
-var spareWorkers sync.Pool
-
 func (s *Search) newAgent(p *ocp.Instance, prescaled bool) (*agent.Agent, error) {
 	solver, err := s.config.NewSolver(prescaled)
 	if err != nil {
 		return nil, err
 	}
-	a := agent.New(s.model, p, solver)
-	return a, nil
+	return agent.New(s.model, p, solver), nil
 }
 
 func (w *worker) open(s *Search, p *ocp.Instance) (err error) {
-	spare, found := spareWorkers.Get().(*worker)
-	if !found {
-		w.agent, err = s.newAgent(p, true)
-		w.solver.Agent = w.agent
-		return err
-	}
-	solver, err := s.config.NewSolver(true)
-	if err == nil {
-		*w = *spare
-		w.continued = false
-		w.agent.Adopt(s.model, p, solver)
-	}
+	w.agent, err = s.newAgent(p, true)
+	w.solver.Agent = w.agent
 	return err
 }
 
 func (w *worker) close() {
 	if w.agent != nil {
 		w.agent.Close()
-		closed := *w
-		spareWorkers.Put(&closed)
 		*w = worker{}
 	}
 }
