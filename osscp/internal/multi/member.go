@@ -96,7 +96,7 @@ func (m *Member) step(ctx context.Context, penalty Penalty) {
 	decision, err := m.solver.Step(ctx, penalty.Damping)
 	m.iterations++
 	m.gain = math.Abs(a.Last.PredictedReduction)
-	if err != nil || decision == agent.Reject || decision == agent.Stall {
+	if err != nil || decision == agent.Reject || decision == agent.Fail {
 		m.failures++
 		m.MoveTo(m.Trajectory())
 	}

@@ -51,7 +51,7 @@ func (s splitting) UpdatePrimals(ctx context.Context) (agent.Decision, error) {
 		return nil
 	})
 	if err != nil {
-		return agent.Stall, err
+		return agent.Fail, err
 	}
 	return agent.Continue, s.pool.Each(len(s.members), func(_, i int) error {
 		if penalties[i].Term != nil && ctx.Err() == nil {

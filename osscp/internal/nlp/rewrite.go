@@ -48,7 +48,7 @@ func (c *Phase) compileConstraints(f *eval.Frame, phase *ocp.Phase) {
 		}
 		whole, triggered := f.Graph.Sub(constraint.Left, constraint.Right), false
 		if !constraint.Equality {
-			whole, triggered = f.Graph.WithTriggers(whole)
+			whole, triggered = f.Graph.WithTriggers(whole, f.Problem.Symbols.Variables)
 		}
 		excesses := []expr.Node{whole}
 		if !constraint.Equality {

@@ -3,11 +3,7 @@
 package agent
 
 import (
-	"cmp"
-	"context"
 	"math"
-	"slices"
-	"time"
 
 	"github.com/osscp/osscp-go/cvx"
 	"github.com/osscp/osscp-go/internal/num"
@@ -57,9 +53,8 @@ type Agent struct {
 	// Last describes the current iterate.
 	Last       Iterate
 	Refinement Refinement
-	// RowOptions says which generated rows the next points get.
-	RowOptions nlp.RowOptions
 
+	rowOptions nlp.RowOptions
 	convexity  *convex.Model
 	optimality optimality.Checker
 	// stationarity is the residual of the last check of optimality.
@@ -88,9 +83,6 @@ func (a *Agent) Close() {
 	a.NLP.Release()
 }
 
-// marginShare is the share of the path's extent within which obstacles get rows.
-const marginShare = 0.02
-
 // Begin lays out a task's rows and subproblem, and moves to its guess.
 func (a *Agent) Begin(task Task) {
 	a.Task, a.Last, a.checked, a.best, a.bestCost = task, Iterate{}, a.checked[:0], a.best[:0], math.Inf(1)
@@ -104,7 +96,7 @@ func (a *Agent) Begin(task Task) {
 	a.stationarity, a.costChange = math.NaN(), 0
 	a.QP.Reset(task.KeepSolver)
 	a.integration.share = finalShare
-	a.RowOptions = nlp.RowOptions{}
+	a.rowOptions = nlp.RowOptions{}
 	a.Refinement = Refinement{Feasibility: FirstFeasibility, leastExcess: math.Inf(1)}
 }
 
@@ -126,77 +118,6 @@ func (a *Agent) Stationarity() *float64 {
 	return new(a.stationarity)
 }
 
-// ChooseMargin sets the distance within which obstacles get rows.
-func (a *Agent) ChooseMargin() {
-	a.RowOptions.Margin = marginShare * scale.Extent(a.Task.Instance, a.Point.Z, a.NLP.Scale)
-}
-
-// Decision is what a method, or a part of one, concludes from an iteration.
-type Decision int
-
-// The decisions.
-const (
-	// Continue asks for another iteration.
-	Continue Decision = iota
-	// Reevaluate does too, after the point or the functions of the NLP have been changed.
-	Reevaluate
-	// Accept ends the run at a stationary point that has passed the check.
-	Accept
-	// Unconfirmed ends it at a feasible point that the check of optimality keeps refusing.
-	Unconfirmed
-	// Reject ends it where the violations cannot be reduced.
-	Reject
-	// Stall ends it where no step can be found.
-	Stall
-)
-
-// Method is a local method, started on an agent's task.
-type Method interface {
-	// Iterate takes one step. An error means that the context or the back end ended it.
-	Iterate(ctx context.Context) (Decision, error)
-}
-
-// Run iterates a method until something ends it.
-func (a *Agent) Run(ctx context.Context, method Method) (Status, error) {
-	a.NLP.Integrator.Watch(ctx)
-	defer a.NLP.Integrator.Unwatch()
-	for decision := Reevaluate; ; {
-		if decision == Reevaluate && !a.Evaluate() {
-			decision = Stall
-		}
-		if (a.NLP.Integrator.Err != nil || decision == Stall) && ctx.Err() != nil { // the iteration was cut short
-			return Interrupted, nil
-		}
-		wanted := a.Observe()
-		switch {
-		case a.NLP.Integrator.Err != nil:
-			return Failed, a.NLP.Integrator.Err
-		case a.ranAway():
-			return Diverged, nil
-		case decision == Accept:
-			return Converged, nil
-		case decision == Unconfirmed:
-			return Stalled, nil
-		case decision == Reject:
-			return Infeasible, nil
-		case decision == Stall:
-			return Failed, nil
-		case !wanted:
-			return Abandoned, nil
-		case ctx.Err() != nil:
-			return Interrupted, nil
-		case a.Last.Iteration >= a.Task.MaxIterations:
-			return IterationLimit, nil
-		}
-		var err error
-		if decision, err = method.Iterate(ctx); err != nil && ctx.Err() != nil {
-			return Interrupted, nil
-		} else if err != nil {
-			return Failed, err
-		}
-	}
-}
-
 // Evaluate evaluates the current point and chooses its rows. It reports whether everything
 // is defined there.
 func (a *Agent) Evaluate() bool {
@@ -204,7 +125,7 @@ func (a *Agent) Evaluate() bool {
 		a.Last.Cost, a.Last.Violation = math.NaN(), math.NaN()
 		return false
 	}
-	a.NLP.UpdateRows(&a.Point, a.RowOptions)
+	a.NLP.UpdateRows(&a.Point, a.rowOptions)
 	if a.Last.Iteration == 0 {
 		a.QP.ScaleRows(false)
 		a.Last.Cost, a.Last.Lagrangian, a.Last.PredictedReduction = a.Point.Cost, a.Point.Cost, math.Inf(1)
@@ -231,8 +152,25 @@ func (a *Agent) Try(to *nlp.Point, step []float64, length float64) bool {
 // MoveToTrial makes the trial point the current one.
 func (a *Agent) MoveToTrial() {
 	a.Point, a.Trial = a.Trial, a.Point
-	a.NLP.UpdateRows(&a.Point, a.RowOptions)
+	a.NLP.UpdateRows(&a.Point, a.rowOptions)
 }
+
+// SwapTrial makes another point the trial point, and leaves the old one in its place.
+func (a *Agent) SwapTrial(other *nlp.Point) { a.Trial, *other = *other, a.Trial }
+
+// JumpTo makes z the current point if everything is defined there, and reports whether it did. The point must then be
+// evaluated again, for its rows.
+func (a *Agent) JumpTo(z []float64) bool {
+	a.Trial.Z = append(a.Trial.Z[:0], z...)
+	if !a.NLP.Evaluate(&a.Trial) {
+		return false
+	}
+	a.Point, a.Trial = a.Trial, a.Point
+	return true
+}
+
+// ReportProximal sets the proximal weight that the guess is reported with.
+func (a *Agent) ReportProximal(weight float64) { a.Last.Proximal = weight }
 
 // CountIteration describes the current point in Last, after a step of the given scaled size.
 func (a *Agent) CountIteration(step, proximal, predictedReduction float64) {
@@ -269,84 +207,4 @@ func (a *Agent) violationCost() (sum float64) {
 		sum += math.Abs(n.Y[i]) * max(n.Lower[i]-c, c-n.Upper[i], 0)
 	}
 	return 2 * num.OrZero(sum)
-}
-
-// Verdict checks the current point against the problem itself.
-func (a *Agent) Verdict(ctx context.Context) *verify.Verdict {
-	if !slices.Equal(a.checked, a.Point.Z) || !a.verdict.Checked() {
-		a.checked, a.verdict = append(a.checked[:0], a.Point.Z...), a.check(ctx, a.Point.Z)
-	}
-	return &a.verdict
-}
-
-func (a *Agent) check(ctx context.Context, z []float64) verify.Verdict {
-	options := CheckOptions()
-	options.CoarseSubsteps = a.NLP.Integrator.Substeps()
-	return a.Checker.Check(ctx, a.Task.Instance.At(z), options)
-}
-
-// checkOvertime is how long after a deadline or a signal a solve may still check what it has found.
-const checkOvertime = 400 * time.Millisecond
-
-// CheckOptions returns the options of the checks within a solve.
-func CheckOptions() verify.Options { return verify.Options{Overtime: checkOvertime} }
-
-// stiffWork is about how many times longer an iteration takes with an implicit scheme.
-const stiffWork = 3
-
-// Unsolved is the outcome of a task for which there is no time: its guess, checked.
-func (a *Agent) Unsolved(ctx context.Context, task Task) Outcome {
-	z := slices.Clone(task.Z)
-	task.Instance.Project(z, !task.Relaxed)
-	verdict := a.Checker.Check(ctx, task.Instance.At(z), CheckOptions())
-	return Outcome{Name: task.Name, Status: Interrupted, Trajectory: task.Instance.At(z), Verdict: verdict}
-}
-
-// Outcome checks the last iterate and, if that is not known to be the answer, the best one
-// before it. An abandoned run is not worth a check.
-func (a *Agent) Outcome(ctx context.Context, status Status) Outcome {
-	nv := a.NLP.Model.Frame.NV
-	o := Outcome{Name: a.Task.Name, Status: status, Trajectory: a.Task.Instance.At(slices.Clone(a.Point.Z)), Iterations: a.Last.Iteration, Solves: a.QP.Solves,
-		Stiff: a.NLP.Integrator.Stiff(), Work: float64(a.QP.Solves * (a.NLP.Mesh.Last + 1) * nv * nv)}
-	o.CostChange = cmp.Or(a.costChange, a.QP.CostScale)
-	if status == Failed {
-		o.Failure = a.QP.Failure
-	}
-	if o.Stiff {
-		o.Work *= stiffWork
-	}
-	if status == Abandoned {
-		return o
-	}
-	if o.Verdict = *a.Verdict(ctx); status == Diverged {
-		place, _ := a.farthest()
-		o.markDiverged(place, a.drawnByCost())
-		return o
-	}
-	if status != Converged {
-		o.ViolationCost = a.violationCost()
-	}
-	if o.Feasible() {
-		if place := a.poleOfCost(); place >= 0 {
-			o.markDiverged(place, true)
-			return o
-		}
-	}
-	if status != Converged && len(a.best) > 0 && !slices.Equal(a.best, o.Z) {
-		earlier := o
-		earlier.Z, earlier.Verdict, earlier.ViolationCost = slices.Clone(a.best), a.check(ctx, a.best), a.bestViolationCost
-		if earlier.Feasible() && earlier.Better(&o) {
-			o = earlier
-		}
-	}
-	if o.Status == Infeasible && o.Feasible() { // the rows ask for more than the allowances do
-		o.Status = Stalled
-		if slices.Equal(o.Z, a.Point.Z) && a.CheckOptimality().Passed() {
-			o.Status, o.ViolationCost = Converged, 0
-		}
-	}
-	if (o.Status == Converged || o.Status == Stalled) && slices.Equal(o.Z, a.Point.Z) {
-		o.Stationarity = a.Stationarity()
-	}
-	return o
 }

@@ -81,7 +81,7 @@ func (a *Agent) Verify(ctx context.Context) Decision {
 		if a.costAtFault(verdict) && a.followCheck(ctx) {
 			return Reevaluate
 		}
-		if a.foresee(verdict) {
+		if a.repriceSoftConstraints(verdict) {
 			return Reevaluate
 		}
 		return Accept
@@ -107,7 +107,7 @@ func (a *Agent) Verify(ctx context.Context) Decision {
 		between, atNodes = between || v.Between, atNodes || !v.Between
 	}
 	if between {
-		a.RowOptions.Pieces = min(max(2*a.RowOptions.Pieces, leastPieces), mostPieces)
+		a.rowOptions.Pieces = min(max(2*a.rowOptions.Pieces, leastPieces), mostPieces)
 	}
 	if atNodes || !gaining {
 		if r.Feasibility = math.Max(r.Feasibility/feasibilityFall, leastFeasibility); r.Smoothing > 0 {
@@ -117,9 +117,9 @@ func (a *Agent) Verify(ctx context.Context) Decision {
 	return Reevaluate
 }
 
-// foresee follows a check that has passed. If soft constraints cost noticeably more than the NLP has them pay, it tells
-// the NLP, and reports that it has.
-func (a *Agent) foresee(verdict *verify.Verdict) bool {
+// repriceSoftConstraints follows a check that has passed. If that charges noticeably more for the soft constraints
+// than the NLP does, it gives the NLP the excesses that it missed, and reports that it has.
+func (a *Agent) repriceSoftConstraints(verdict *verify.Verdict) bool {
 	const noticeable, mostRounds = 1e-4, 6
 	size := min(math.Abs(verdict.Cost), a.QP.CostScale)
 	if verdict.UnforeseenCost <= noticeable*size || a.Refinement.foreseen == mostRounds {

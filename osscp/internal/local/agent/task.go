@@ -108,6 +108,9 @@ type Outcome struct {
 	WarmStart *WarmStart
 }
 
+// Downgrade gives the outcome a status other than Converged, and takes back what says that it is an optimum.
+func (o *Outcome) Downgrade(status Status) { o.Status, o.Stationarity, o.Global = status, nil, false }
+
 // Better reports whether o ranks before other: feasible first, then cheap with its ViolationCost added,
 // or else true to the dynamics and least in violation.
 func (o *Outcome) Better(other *Outcome) bool {

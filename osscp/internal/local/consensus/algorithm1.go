@@ -12,10 +12,8 @@ import (
 func SCP(ctx context.Context, a *agent.Agent, task agent.Task, w Weights) (agent.Outcome, error) {
 	method := &scp{stepper: stepper{agent: a, proximal: w.Proximal}, weights: w, theta: math.Inf(1), lastStep: 1}
 	method.stepper.start(task, 1)
-	for j := range a.QP.Proximal {
-		a.QP.Proximal[j] = w.Proximal
-	}
-	a.Last.Proximal = w.Proximal
+	a.QP.SetProximal(func(int) float64 { return w.Proximal })
+	a.ReportProximal(w.Proximal)
 	status, err := a.Run(ctx, method)
 	if err != nil {
 		return agent.Outcome{}, err

@@ -128,7 +128,7 @@ func (m *member) linearize() {
 // linearised about the mean of the agents' new iterates.
 func (c *OSSCP) updateConsensus(ctx context.Context) (agent.Decision, error) {
 	if c.mean(c.Projector.Point.Z, false); !c.Projector.Evaluate() {
-		return agent.Stall, nil
+		return agent.Fail, nil
 	}
 	c.projection.linearize(false)
 	c.mean(c.target, true)
@@ -180,7 +180,7 @@ func (c *OSSCP) conclude(ctx context.Context) agent.Decision {
 		if a.NLP.Integrator.SetSchedule(&schedule, func(k int) int { return k }) {
 			c.members[i].evaluate()
 		}
-		a.RowOptions.Pieces = c.Projector.RowOptions.Pieces
+		a.SearchStepsIn(c.Projector.RowOptions().Pieces)
 	}
 	return decision
 }
@@ -188,7 +188,7 @@ func (c *OSSCP) conclude(ctx context.Context) agent.Decision {
 // evaluate evaluates the agent's point anew.
 func (m *member) evaluate() {
 	if m.linearized = false; !m.stepper.agent.Evaluate() {
-		m.decision = agent.Stall
+		m.decision = agent.Fail
 	}
 }
 
@@ -234,14 +234,21 @@ func (c *OSSCP) start(whole agent.Task, tasks []agent.Task) error {
 	c.projection.start(whole, 1)
 	for j := range size {
 		q := p.Mesh.Quantity(j)
-		own, projected := c.Weights.Proximal, unsharedWeight
-		if c.shared[j] = q >= p.NZ || c.Shared[q]; c.shared[j] {
-			own, projected = c.Weights.Consensus, 1
-		}
-		for _, a := range c.Agents {
-			a.QP.Proximal[j] = own
-		}
-		c.Projector.QP.Proximal[j] = projected
+		c.shared[j] = q >= p.NZ || c.Shared[q]
 	}
+	for _, a := range c.Agents {
+		a.QP.SetProximal(c.byShare(c.Weights.Consensus, c.Weights.Proximal))
+	}
+	c.Projector.QP.SetProximal(c.byShare(1, unsharedWeight))
 	return nil
+}
+
+// byShare returns a weight for each entry of z: one for those that the agents agree on, and one for the others.
+func (c *OSSCP) byShare(shared, own float64) func(place int) float64 {
+	return func(place int) float64 {
+		if c.shared[place] {
+			return shared
+		}
+		return own
+	}
 }

@@ -66,9 +66,10 @@ const fewPairs = 8
 func (s *stepper) start(task agent.Task, costScale float64) {
 	a, p := s.agent, task.Instance
 	a.Begin(task)
-	a.QP.CostScale = costScale
-	if a.ChooseMargin(); !s.scaled && len(p.World.Obstacles)*len(p.Parts) <= fewPairs {
-		a.RowOptions.Margin = math.Inf(1)
+	a.QP.ScaleCost(costScale)
+	a.WatchNearObstacles(false)
+	if !s.scaled && len(p.World.Obstacles)*len(p.Parts) <= fewPairs {
+		a.WatchAllObstacles()
 	}
 	a.ChooseSubsteps(agent.Rough)
 }
@@ -111,9 +112,7 @@ func (s *stepper) minimise(ctx context.Context, w *Weights, center []float64, la
 	a, qp, length := s.agent, s.agent.QP, 1.0
 	for added := 0; added == 0 || added <= subproblem.MostRowAdditions && a.NLP.AddViolatedRows(&a.Point, &a.Trial, true); added++ {
 		qp.FillRows()
-		for i, row := range a.NLP.Rows {
-			qp.Weight[i] = w.of(row)
-		}
+		qp.WeighRows(w.of)
 		qp.FillHessian(1)
 		qp.FillVectors(a.Point.C)
 		qp.CenterProximal(a.Point.Z, center)
@@ -121,13 +120,13 @@ func (s *stepper) minimise(ctx context.Context, w *Weights, center []float64, la
 		if status == cvx.Infeasible {
 			return agent.Reject, nil
 		} else if !subproblem.Usable(status) {
-			return agent.Stall, err
+			return agent.Fail, err
 		}
 		qp.StoreMultipliers()
 		_, s.unmet = qp.Violations(qp.Predicted)
 		for length = 1; !a.Try(&a.Trial, qp.Step, length); length /= 2 {
 			if length < shortestLength {
-				return agent.Stall, nil
+				return agent.Fail, nil
 			}
 		}
 	}

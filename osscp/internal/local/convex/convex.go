@@ -1,5 +1,5 @@
-// Package convex recognises convex problems, on which every local optimum is the best one. It may miss one, but takes
-// no other for one.
+// Package convex recognises convex problems, on which every local optimum is the best one. It judges by the form of
+// the expressions, and so misses some.
 package convex
 
 import (
@@ -15,7 +15,11 @@ import (
 
 // Model is the conditions under which a problem is convex. It may be shared. It is nil where the form of the problem
 // rules that out, or does not show it.
-type Model struct{ phases []conditions }
+type Model struct {
+	phases []conditions
+	// followsTime says that the conditions may change within a step.
+	followsTime bool
+}
 
 // conditions is the compiled expr.Convexity of one phase.
 type conditions struct {
@@ -34,6 +38,7 @@ func Compile(f *eval.Frame) *Model {
 		variables = append(variables, unknown.Symbol)
 	}
 	m := &Model{}
+	usesTime := func(n expr.Node) bool { return g.Uses(n, p.Symbols.Time) }
 	for _, phase := range p.Phases {
 		affine := slices.Concat(phase.Dynamics, phase.Jump)
 		convex := []expr.Node{phase.Initial, phase.Stage, phase.Integral, phase.Terminal}
@@ -51,6 +56,7 @@ func Compile(f *eval.Frame) *Model {
 		if !known {
 			return nil
 		}
+		m.followsTime = m.followsTime || slices.ContainsFunc(slices.Concat(found.Factors, found.Quadratics), usesTime)
 		compiled := conditions{factors: f.Compile(eval.Values, f.Pointwise(found.Factors...)...)}
 		for _, quadratic := range found.Quadratics {
 			compiled.quadratics = append(compiled.quadratics, f.Compile(eval.SecondOrder, f.Pointwise(quadratic)...))
@@ -65,19 +71,29 @@ func (m *Model) Holds(b *eval.Batch, z []float64) bool {
 	if m == nil || len(b.Instance.World.Obstacles) > 0 || endsOnAnyTurn(b.Instance) || hasWholeValues(b.Instance) {
 		return false
 	}
+	samples := 1
+	if m.followsTime {
+		samples = samplesInStep
+	}
 	for _, r := range b.Nodes {
 		b.LoadRange(z, r)
-		phase := &m.phases[r.Phase]
-		if anyNegative(b, phase.factors, r.N) {
-			return false
-		}
-		for _, quadratic := range phase.quadratics {
-			if !semidefinite(b, quadratic, r.N) {
+		for i := range samples {
+			b.From().Fill(float64(i) / float64(samples))
+			if !m.phases[r.Phase].hold(b, r.N) {
 				return false
 			}
 		}
 	}
 	return true
+}
+
+// samplesInStep is the number of times in each step at which conditions that depend on the time are tested.
+const samplesInStep = 32
+
+// hold reports whether the conditions hold in the first lanes of a Batch.
+func (c *conditions) hold(b *eval.Batch, lanes int) bool {
+	return !anyNegative(b, c.factors, lanes) &&
+		!slices.ContainsFunc(c.quadratics, func(f *eval.Function) bool { return !semidefinite(b, f, lanes) })
 }
 
 // hasWholeValues reports whether an integer control is not relaxed everywhere.

@@ -28,6 +28,7 @@ func TestTheFormOfAnExpression(t *testing.T) {
 		"1e-12*x^2 + 1e12*u^2 + 3*x*u": false,
 		"(x - v)^2*(5 - t)":            true,
 		"(x - v)^2*(3 - t)":            false,
+		"x^2*(abs(t - 1.1) - 0.02)":    false,
 		"x*u":                          false,
 		"norm(x - 1, 2*v) + abs(u)":    true,
 		"-norm(x, v)":                  false,

@@ -5,8 +5,8 @@
 // Let r = ∇J + Σ yᵢ∇cᵢ be the gradient of the Lagrangian. Moving entry j of the trajectory by mⱼ gains |rⱼ|·mⱼ. The
 // residual is the most that any one quantity gains by such moves, as a share of the cost's size. A move is the least of
 //
-//   - the change that is worth the cost's size, at the rate of the quantity's own terms in r. With this move alone,
-//     the residual is the share of those terms that does not cancel;
+//   - the cost's size divided by the sum of the absolute values of the quantity's terms in r, but at least the
+//     quantity's range. With that quotient alone, the residual is the share of those terms that does not cancel;
 //   - the distance to the bound that it moves towards;
 //   - a multiple of the Newton step, where the Lagrangian curves upwards;
 //   - for a control or an unknown, its reach.
@@ -25,7 +25,7 @@ const (
 	// newtonSteps is how far an entry may move, in Newton steps for that entry alone. It is above one, since entries
 	// that move together can follow a valley much further.
 	newtonSteps = 100
-	// A cost can vanish at its optimum, with its gradient and the ranges. Its size is still its rise over
+	// A cost can vanish at its optimum, with its gradient and the ranges. Its size is still its change over
 	// roundingShare of each scale.
 	roundingShare = 1e-6
 )
@@ -84,10 +84,14 @@ func (c *Checker) Check(n *nlp.NLP, point *nlp.Point) Report {
 	c.begin(n, point.Z)
 	n.Linearize(point, nlp.NoHessian)
 	slack := c.addRows(point.C)
-	report := Report{CostSize: c.addCost()}
-	if !(report.CostSize > 0) { // nothing that is free to move changes the cost
-		return report
+	size, level := c.addCost()
+	switch {
+	case !num.Finite(size + slack):
+		return Report{Residual: math.Inf(1), Wanted: make([]float64, len(c.quantities))}
+	case level: // multipliers of zero meet the conditions, and those that are there are noise
+		return Report{}
 	}
+	report := Report{CostSize: size}
 	c.findReach()
 
 	c.measureGains(report.CostSize)
@@ -150,11 +154,11 @@ func (c *Checker) addRows(values []float64) (slack float64) {
 			c.quantities[e.quantity].terms += math.Abs(y)
 			continue
 		}
-		if y == 0 {
+		if y == 0 || y > 0 && math.IsInf(n.Upper[i], 1) || y < 0 && math.IsInf(n.Lower[i], -1) { // a wrong sign counts as zero
 			continue
 		}
 		if n.Lower[i] < n.Upper[i] {
-			slack += num.OrZero(max(y*(n.Upper[i]-values[i]), y*(n.Lower[i]-values[i]), 0))
+			slack += max(y*(n.Upper[i]-values[i]), y*(n.Lower[i]-values[i]), 0)
 		}
 		for at, place := range places {
 			e, term := &c.entries[place], y*derivatives[at]
@@ -176,25 +180,25 @@ func isBound(n *nlp.NLP, row int) bool {
 	return len(places) == 1 && n.Rows[row].Linear && (kind == nlp.Fixed || kind == nlp.StateBound || kind == nlp.Final)
 }
 
-// addCost adds the terms of the cost, and returns its size. That is zero where the cost is level in all that is free
-// to move: multipliers of zero then meet the conditions, and those that are there, with their curvature, are noise.
-func (c *Checker) addCost() (size float64) {
-	level := true
+// addCost adds the terms of the cost. It returns the cost's size, which is not finite if any term is not, and whether
+// the cost's gradient is zero in all that is free to move.
+func (c *Checker) addCost() (size float64, level bool) {
+	level = true
 	for place, derivative := range c.nlp.Gradient {
 		e := &c.entries[place]
 		q := &c.quantities[e.quantity]
 		e.residual += derivative
 		q.terms += math.Abs(derivative) + math.Abs(e.carried)
+		if !num.Finite(e.residual) {
+			return math.Inf(1), false
+		}
 		if e.below+e.above > 0 {
 			least := roundingShare * c.nlp.Scale[e.quantity]
-			size += math.Abs(derivative)*q.size + max(e.curvature, 0)*least*least
+			size += math.Abs(derivative)*max(q.size, least) + max(e.curvature, 0)*least*least
 			level = level && derivative == 0
 		}
 	}
-	if level {
-		return 0
-	}
-	return size
+	return size, level
 }
 
 // findReach gives each control, time and unknown a reach: the least change that moves a state over its range, or
@@ -218,7 +222,7 @@ func (c *Checker) findReach() {
 			}
 		}
 		for q, effect := range c.effects {
-			limit(q, c.quantities[i].size/effect)
+			limit(q, max(c.quantities[i].size, n.Scale[i])/effect)
 		}
 	}
 	for row := n.DefectRows(); row < len(n.Y); row++ {
@@ -244,7 +248,7 @@ func (c *Checker) measureGains(costSize float64) {
 	for i := range c.entries {
 		e := &c.entries[i]
 		if q, slope := &c.quantities[e.quantity], math.Abs(e.residual); slope > 0 {
-			q.gain += slope * e.move(min(costSize/max(q.terms, slope), q.reach), newtonSteps)
+			q.gain += slope * e.move(num.Clamp(costSize/max(q.terms, slope), q.size, q.reach), newtonSteps)
 		}
 	}
 }
@@ -269,7 +273,7 @@ func (c *Checker) recomputeCostates(leastGain float64) (found bool) {
 	n, m := c.nlp, c.nlp.Mesh
 	for i := range m.NX {
 		if state := &c.quantities[i]; state.gain > leastGain {
-			// What is left of its residual is at the first node, which is chosen as a control is.
+			// Its residual moves to the first node, where the state is a free variable unless it is given.
 			state.recomputed, state.reach, found = true, max(state.size, n.Scale[i]), true
 		}
 	}

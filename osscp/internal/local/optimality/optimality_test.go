@@ -2,6 +2,7 @@ package optimality_test
 
 import (
 	"fmt"
+	"math"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -51,6 +52,18 @@ func TestAGradientBehindAStateAtRestIsFound(t *testing.T) {
 	report := check(t, f, 0)
 	assert.False(t, report.Passed())
 	assert.Positive(t, report.Wanted[0])
+}
+
+func TestALinearCostOfATrajectoryAtRestIsNotLevel(t *testing.T) {
+	f := ocptest.Simple(t, "x", "u", "u", 1, 10)
+	f.Range("x").Initial, f.Range("u").Max, f.Phases[0].Terminal = 0, 1, f.Parse("-x")
+	assert.False(t, check(t, f, 0).Passed())
+}
+
+func TestAMultiplierThatIsNoNumberFails(t *testing.T) {
+	f := ocptest.Simple(t, "x", "u", "u", 1, 10)
+	f.Phases[0].Terminal = f.Parse("x")
+	assert.False(t, check(t, f, math.NaN()).Passed())
 }
 
 func TestABoundHoldsAGradientThatPointsOutOfIt(t *testing.T) {

@@ -153,7 +153,7 @@ func (s *sizing) needed(quantities []int) []float64 {
 	if len(quantities) == 0 || slices.Max(s.size[:s.p.NX]) == 0 {
 		return changes
 	}
-	// A way through a state of known size does not count, as that state could not move far enough to pass it on.
+	// Influence that passes through a state of known size is left out, since that state can move only so far.
 	// The restoring force of such a state does count, so the gain is the lesser of the two.
 	cut := make([]linearSystem, len(s.coupling.systems))
 	for i, system := range s.coupling.systems {

@@ -79,9 +79,10 @@ type Estimator struct {
 	// largest holds the most that each variable's scale may be.
 	largest []float64
 	// spans holds the range of each variable at the last Follow.
-	spans []float64
-	model *Model
-	batch *eval.Batch
+	spans  []float64
+	shares []float64
+	model  *Model
+	batch  *eval.Batch
 }
 
 // NewEstimator returns an Estimator that works in a Batch.

@@ -65,13 +65,14 @@ func (e *Estimator) growthRate(z []float64, j int) (rate float64) {
 	return rate
 }
 
-// Shares returns the share of its scale that each entry of z has, in the memory of shares. It is empty if all are one.
-func (e *Estimator) Shares(z, scale, shares []float64) []float64 {
+// Shares returns the share of its scale that each entry of z has, until the next call. It is empty if all are one.
+func (e *Estimator) Shares(z, scale []float64) []float64 {
 	m := e.batch.Mesh
 	if len(e.Seeded) == 0 {
-		return shares[:0]
+		return nil
 	}
-	shares = num.Resize(shares, m.Size)
+	e.shares = num.Resize(e.shares, m.Size)
+	shares := e.shares
 	for i := range shares {
 		shares[i] = 1
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/nlp/integrate"
 )
 
-// The rules in this file change the NLP under a running solve, where it stands badly for the
-// problem. Each reports whether it did.
+// The rules in this file change the NLP under a running solve, where it approximates the problem
+// poorly. Each reports whether it did.
 
 const (
 	// A solve is near its end, and worth accurate integration, once a full step and the violation

@@ -27,7 +27,7 @@ func (s *Solver) Step(ctx context.Context, damping float64) (agent.Decision, err
 	err = cmp.Or(err, integrator.Err)
 	integrator.Unwatch()
 	if err == nil && decision == agent.Reevaluate && !s.Agent.Evaluate() {
-		decision = agent.Stall
+		decision = agent.Fail
 	}
 	return decision, err
 }

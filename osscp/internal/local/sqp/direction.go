@@ -32,17 +32,12 @@ func (s *Solver) tolerance() float64 {
 // if the penalties were too low, or the trial point breaks something that has no row.
 func (s *Solver) solveSubproblem(ctx context.Context) error {
 	a, qp := s.Agent, s.Agent.QP
-	if qp.MostShrink = subproblem.MostShrink; a.Last.Violation > largeViolation {
-		qp.MostShrink = cautiousShrink
-	}
-	if qp.MostLength = math.Inf(1); a.Task.Relaxed {
-		qp.MostLength = relaxedGrowth * a.NLP.Mesh.Duration(a.Task.Z)
-	}
+	s.limitLengths()
 	qp.SpreadProximal(s.proximal.weight)
 	// The squared residual of a row that cannot be met would distort the step.
 	for added, raised, mayAugment := 0, 0, !s.step.elastic; ; {
 		qp.FillRows()
-		s.penalties.spread(qp.Weight, a.NLP.Rows)
+		qp.WeighRows(s.penalties.of)
 		s.step.clipping = qp.Convexify(mayAugment)
 		qp.FillVectors(a.Point.C)
 		status, err := qp.Solve(ctx, a.Point.C, s.tolerance())
@@ -65,6 +60,17 @@ func (s *Solver) solveSubproblem(ctx context.Context) error {
 		}
 		qp.ScaleRows(true)
 	}
+}
+
+func (s *Solver) limitLengths() {
+	a, mostShrink, mostLength := s.Agent, subproblem.MostShrink, math.Inf(1)
+	if a.Last.Violation > largeViolation {
+		mostShrink = cautiousShrink
+	}
+	if a.Task.Relaxed {
+		mostLength = relaxedGrowth * a.NLP.Mesh.Duration(a.Task.Z)
+	}
+	a.QP.LimitLengths(mostShrink, mostLength)
 }
 
 // longestStep limits a step, in scaled units: no linearisation is trusted beyond a few scales.

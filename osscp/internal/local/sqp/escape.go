@@ -27,27 +27,32 @@ func (s *Solver) escape(ctx context.Context) bool {
 		s.fallback.Z != nil && verdict.Cost >= s.fallback.Cost-newtonReduction*a.QP.CostScale {
 		return false
 	}
-	a.Trial.Z = append(a.Trial.Z[:0], a.Point.Z...)
-	if !s.unwindControls() && !s.leaveSaddle() || !a.NLP.Evaluate(&a.Trial) {
+	z := slices.Clone(a.Point.Z)
+	if !s.unwindControls(z) && !s.leaveSaddle(z) {
+		return false
+	}
+	left := agent.Outcome{
+		Trajectory: a.Task.Instance.At(slices.Clone(a.Point.Z)), Verdict: *verdict,
+		WarmStart: s.saveWarmStart(), Stationarity: a.Stationarity(),
+	}
+	if !a.JumpTo(z) {
 		return false
 	}
 	s.progress.escapes++
-	s.fallback = agent.Outcome{Trajectory: a.Task.Instance.At(slices.Clone(a.Point.Z)), Verdict: *verdict, WarmStart: s.saveWarmStart(),
-		Stationarity: a.Stationarity()}
-	a.Point, a.Trial = a.Trial, a.Point
+	s.fallback = left
 	s.proximal.weight, s.step.predicted = max(s.proximal.weight, nearProximal), 1
 	return true
 }
 
-// unwindControls takes whole turns out of the trial point's controls that turn something, where
+// unwindControls takes whole turns out of the controls of z that turn something, where
 // a linear hold makes one between two nodes. It reports whether there were any.
-func (s *Solver) unwindControls() (found bool) {
+func (s *Solver) unwindControls(z []float64) (found bool) {
 	a, m := s.Agent, s.Agent.NLP.Mesh
 	for j := m.NX; j < m.NZ && m.LinearHold; j++ {
 		turn, r := 2*math.Pi*a.Scales.Radian[j], &a.Task.Instance.Ranges[j]
 		for k := 1; k <= m.Last && num.Finite(turn) && !num.Finite(r.Min) && !num.Finite(r.Max); k++ {
-			u := &a.Trial.Z[m.Index(k, j)]
-			if turns := math.Round((*u - a.Trial.Z[m.Index(k-1, j)]) / turn); turns != 0 {
+			u := &z[m.Index(k, j)]
+			if turns := math.Round((*u - z[m.Index(k-1, j)]) / turn); turns != 0 {
 				*u, found = *u-turns*turn, true
 			}
 		}
@@ -55,14 +60,14 @@ func (s *Solver) unwindControls() (found bool) {
 	return found
 }
 
-// leaveSaddle moves the trial point along a direction of negative curvature, if there is one.
-func (s *Solver) leaveSaddle() bool {
+// leaveSaddle moves z, a copy of the current point, along a direction of negative curvature, if there is one.
+func (s *Solver) leaveSaddle(z []float64) bool {
 	a, qp := s.Agent, s.Agent.QP
 	if qp.Convex() || s.step.clipping == 0 && s.proximal.weight < leastCurvature || a.NLP.TouchesBetweenNodes() ||
 		!qp.FindNegativeCurvature(a.Point.C, leastCurvature) {
 		return false
 	}
-	a.Trial.Z = qp.Move(a.Trial.Z, a.Point.Z, qp.Step, escapeStep)
-	a.NLP.Linear.Project(a.Trial.Z, true)
+	qp.Move(z, a.Point.Z, qp.Step, escapeStep)
+	a.NLP.Linear.Project(z, true)
 	return true
 }

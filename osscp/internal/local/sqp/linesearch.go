@@ -59,7 +59,8 @@ func (s *Solver) searchLine(ctx context.Context) error {
 		if !found || num.MaxAbs(qp.Step) >= longestCorrection*num.MaxAbs(l.plain) {
 			copy(qp.Step, l.plain)
 		} else if a.Try(&l.corrected, qp.Step, 1) && (acceptable(&l.corrected, 1) || s.lowersLagrangian(&l.corrected, start)) {
-			step.length, step.corrected, a.Trial, l.corrected = 1, true, l.corrected, a.Trial
+			step.length, step.corrected = 1, true
+			a.SwapTrial(&l.corrected)
 			return nil
 		}
 	}

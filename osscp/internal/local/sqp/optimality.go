@@ -1,6 +1,8 @@
 package sqp
 
 import (
+	"context"
+
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
 )
 
@@ -10,6 +12,14 @@ const (
 	// refusalTightening is the factor on the method's own limits for a stationary point, after each refusal.
 	refusalTightening = 0.1
 )
+
+// conclude follows a point that the method's own tests take as stationary. It must pass both checks.
+func (s *Solver) conclude(ctx context.Context) agent.Decision {
+	if decision := s.Agent.Verify(ctx); decision != agent.Accept {
+		return decision
+	}
+	return s.confirmOptimum()
+}
 
 // confirmOptimum follows a feasible point that the method's own tests take as stationary. Where the check of
 // optimality refuses it, those tests were too loose or a scale has hidden a gradient, and both are mended.
@@ -29,7 +39,9 @@ func (s *Solver) confirmOptimum() agent.Decision {
 	s.progress.tightening *= refusalTightening
 	s.leavePlateau()
 	a.Scales.Widen(a.Point.Z, a.NLP.Scale, report.Wanted)
-	s.leastCostScale = min(s.leastCostScale, report.CostSize/costScaleFall)
+	if report.CostSize > 0 {
+		s.leastCostScale = min(s.leastCostScale, report.CostSize/costScaleFall)
+	}
 	s.proximal.weight = min(s.proximal.weight, nearProximal)
 	return agent.Continue
 }

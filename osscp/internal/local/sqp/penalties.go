@@ -55,17 +55,6 @@ func (p *penalties) of(row nlp.Row) float64 {
 	return p.weight[row.Family]
 }
 
-// spread writes the weight on each row.
-func (p *penalties) spread(weights []float64, rows []nlp.Row) {
-	last, weight := nlp.Row{Family: -1}, 0.0
-	for i, row := range rows {
-		if row != last {
-			last, weight = row, p.of(row)
-		}
-		weights[i] = weight
-	}
-}
-
 func (p *penalties) dynamicsUnmet() bool { return slices.Contains(p.unmet[:p.nx], true) }
 
 // raise multiplies the weights of the unmet families, and reports whether any rose. The

@@ -61,8 +61,8 @@ func (p *proximal) update(step *step, squaredLength float64) (stalled bool) {
 
 const (
 	// A function that is linear along the step gives a reduction ratio of two. One above
-	// overstatedRatio, with much clipping, shows curvature that the problem does not have.
-	overstatedRatio, muchClipping = 1.4, 0.5
+	// overstatedRatio, after clipping, shows curvature that the problem does not have.
+	overstatedRatio = 1.4
 	// The Hessian then falls by shareStep, down to leastHessianShare, which leaves a linear program.
 	shareStep, leastHessianShare = 3, 1e-3
 )
@@ -70,7 +70,7 @@ const (
 // nextHessianShare returns the factor on the next Hessian, after a step whose first trial had the given length.
 func nextHessianShare(share float64, step *step, firstLength float64) float64 {
 	switch {
-	case step.clipping >= muchClipping && step.length == 1 && step.ratio > overstatedRatio:
+	case step.clipping > 0 && step.length == 1 && step.ratio > overstatedRatio:
 		return max(share/shareStep, leastHessianShare)
 	case step.length < firstLength || step.ratio < goodRatio || step.clipping == 0:
 		return min(share*shareStep, 1)

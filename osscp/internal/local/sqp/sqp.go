@@ -72,7 +72,7 @@ func (s *Solver) Solve(ctx context.Context, task agent.Task) (agent.Outcome, err
 		return agent.Outcome{}, err
 	}
 	o := s.Agent.Outcome(ctx, status)
-	if f := &s.fallback; f.Z != nil && !o.Better(f) {
+	if f := &s.fallback; f.Z != nil && !o.Better(f) && !o.Unbounded {
 		o.Z, o.Verdict, o.WarmStart, o.Stationarity = f.Z, f.Verdict, f.WarmStart, f.Stationarity
 		o.Status, o.ViolationCost = agent.Converged, 0
 	} else if status != agent.Infeasible && status != agent.Failed && status != agent.Abandoned {
@@ -86,8 +86,7 @@ func (s *Solver) start(task agent.Task) {
 	a := s.Agent
 	a.Begin(task)
 	a.Scales.Follow(a.Point.Z, a.NLP.Scale, task.Scale)
-	a.ChooseMargin()
-	a.RowOptions.PushAcross = !task.Relaxed
+	a.WatchNearObstacles(!task.Relaxed)
 	s.lineSearch.mustBeat = math.Inf(1)
 	s.step, s.funnel, s.progress, s.leastCostScale, s.fallback = step{predicted: 1}, newFunnel(), newProgress(), 0, agent.Outcome{}
 	s.convex = a.Convex()
@@ -107,7 +106,7 @@ func (s *Solver) start(task agent.Task) {
 	} else {
 		a.ChooseSubsteps(agent.Rough)
 	}
-	a.Last.Proximal = s.proximal.weight
+	a.ReportProximal(s.proximal.weight)
 }
 
 // Iterate implements agent.Method.
@@ -126,12 +125,12 @@ func (s *Solver) Iterate(ctx context.Context) (agent.Decision, error) {
 	before := a.Last
 	violations, _ := qp.Violations(a.Point.C)
 	if s.step.length > 0 {
-		a.RowOptions.NegligibleCost = s.negligibleCost()
+		a.IgnoreSavings(s.negligibleCost())
 		a.MoveToTrial()
 	}
 	a.CountIteration(s.step.length*num.MaxAbs(qp.Step), s.proximal.weight, s.step.predicted)
 	if s.funnel.observe(&before, &a.Last, a.Refinement.Feasibility, stationaryReduction*qp.CostScale) {
-		a.RowOptions.KeepAll = true // rows that come and go are the usual cause of a cycle
+		a.KeepRows() // rows that come and go are the usual cause of a cycle
 	}
 	if s.step.length == s.firstLength() && s.step.ratio > goodRatio {
 		a.Scales.Grow(qp.Step, a.NLP.Scale)
@@ -149,7 +148,7 @@ func (s *Solver) Iterate(ctx context.Context) (agent.Decision, error) {
 		s.funnel, s.lineSearch.mustBeat = newFunnel(), math.Inf(1)
 		s.progress.plateau.count = 0
 	case decision == agent.Continue && stalled:
-		decision = agent.Stall
+		decision = agent.Fail
 	}
 	return decision, nil
 }
@@ -162,7 +161,7 @@ func (s *Solver) linearize() {
 	}
 	a.NLP.Linearize(&a.Point, nlp.Lagrangian)
 	a.NLP.TieScales()
-	a.QP.Shares = a.Scales.Shares(a.Point.Z, a.NLP.Scale, a.QP.Shares)
+	a.QP.ShareScales(a.Scales.Shares(a.Point.Z, a.NLP.Scale))
 	a.QP.ScaleRows(true)
 	s.scaleCost()
 	a.QP.LoadHessian(s.hessianShare)
@@ -185,7 +184,7 @@ func (s *Solver) scaleCost() {
 	size -= n.Linear.HeldGradient(s.Agent.Point.C, qp.Scale, s.Agent.Last.Violation < nearViolation)
 	if s.leastCostScale > 0 {
 		if size = max(size, s.leastCostScale); size > costScaleBand*qp.CostScale || size < qp.CostScale/costScaleBand {
-			qp.CostScale = size
+			qp.ScaleCost(size)
 		}
 		return
 	}
@@ -202,9 +201,7 @@ func (s *Solver) scaleCost() {
 	if s.Agent.Task.Refined && s.Agent.Point.Cost != 0 { // that is no guess, and its cost is of the right size
 		size = min(size, max(slopes, math.Abs(s.Agent.Point.Cost)))
 	}
-	if qp.CostScale = size; !(size > 0) || math.IsInf(size, 1) {
-		qp.CostScale = 1
-	}
+	qp.ScaleCost(size)
 	s.leastCostScale = qp.CostScale / costScaleFall
 }
 
@@ -224,7 +221,7 @@ func (s *Solver) saveWarmStart() *agent.WarmStart {
 	}
 	return &agent.WarmStart{NLP: a.NLP.WarmStart(), Scale: slices.Clone(a.NLP.Scale), Penalties: slices.Clone(s.penalties.weight),
 		CostScale: a.QP.CostScale, LeastCostScale: s.leastCostScale, Proximal: s.proximal.weight, Smoothing: a.Refinement.Smoothing,
-		Pieces: a.RowOptions.Pieces}
+		Pieces: a.RowOptions().Pieces}
 }
 
 // warmSmoothing is where kinks start again, if they had to be rounded before.
@@ -233,13 +230,14 @@ const warmSmoothing = 1e-3
 func (s *Solver) resume(w *agent.WarmStart, shift nlp.Shift) {
 	a := s.Agent
 	copy(a.NLP.Scale, w.Scale)
-	a.QP.CostScale, s.leastCostScale, s.proximal.weight = w.CostScale, w.LeastCostScale, min(w.Proximal, s.proximal.weight)
+	a.QP.ScaleCost(w.CostScale)
+	s.leastCostScale, s.proximal.weight = w.LeastCostScale, min(w.Proximal, s.proximal.weight)
 	if s.progress.level = agent.Accurate; !a.Task.Relaxed {
 		copy(s.penalties.weight, w.Penalties)
 	}
 	if w.Smoothing > 0 {
 		a.Smooth(warmSmoothing)
 	}
-	a.RowOptions.Pieces = w.Pieces
+	a.SearchStepsIn(w.Pieces)
 	a.NLP.Resume(&w.NLP, shift)
 }

@@ -52,7 +52,7 @@ func (s *Solver) decide(ctx context.Context, violations float64) agent.Decision 
 	}
 	if s.warmStepWasEnough() {
 		if a.Verdict(ctx).Feasible() {
-			return s.confirmOptimum()
+			return s.conclude(ctx)
 		}
 		if a.RefineSubsteps() { // as time passes, the plan moves through the steps that they were chosen for
 			return agent.Reevaluate
@@ -75,10 +75,7 @@ func (s *Solver) decide(ctx context.Context, violations float64) agent.Decision 
 		s.leavePlateau()
 		return agent.Reevaluate
 	}
-	decision := a.Verify(ctx)
-	if decision == agent.Accept {
-		decision = s.confirmOptimum()
-	}
+	decision := s.conclude(ctx)
 	if decision == agent.Accept && !s.progress.plateau.reached && s.escape(ctx) {
 		return agent.Reevaluate
 	}

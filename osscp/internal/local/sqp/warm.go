@@ -36,7 +36,7 @@ func (s *Solver) polish(ctx context.Context) error {
 	if found && a.Try(&l.corrected, a.QP.Step, 1) {
 		if reduction := s.merit.at(&a.Trial) - s.merit.at(&l.corrected); reduction > 0 {
 			s.step.ratio += reduction / s.step.predicted
-			a.Trial, l.corrected = l.corrected, a.Trial
+			a.SwapTrial(&l.corrected)
 		}
 	}
 	return err

@@ -11,13 +11,25 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
 )
 
+// ScaleCost sets the CostScale, to one if the given size is none.
+func (s *Subproblem) ScaleCost(size float64) {
+	s.CostScale = size
+	if !(size > 0) || math.IsInf(size, 1) {
+		s.CostScale = 1
+	}
+}
+
+// ShareScales puts a factor on the scale of each entry of z, and of the rows that decide it, or none if shares is
+// empty. An entry with a share below one has its own value as its scale, and moves by a factor. ScaleRows must follow.
+func (s *Subproblem) ShareScales(shares []float64) { s.shares = append(s.shares[:0], shares...) }
+
 // ScaleRows takes in the NLP's scales. Each family gets the scale of its quantity, or else
 // that of its steepest row. Where automatic is not set, such a family keeps the user's units.
 func (s *Subproblem) ScaleRows(automatic bool) {
 	n := s.nlp
 	n.Mesh.Spread(s.Scale, n.Scale)
-	if len(s.Shares) > 0 {
-		floats.Mul(s.Scale, s.Shares)
+	if len(s.shares) > 0 {
+		floats.Mul(s.Scale, s.shares)
 		s.shareRows()
 	}
 	s.inverses = s.inverses[:0]
@@ -50,13 +62,13 @@ func (s *Subproblem) shareRows() {
 	for i, row := range n.Rows {
 		if s.rowShares[i] = 1; row.Linear && n.Lower[i] == n.Upper[i] {
 			if columns, _ := n.Jacobian.Column(i); len(columns) == 1 && (row.Kind == nlp.Fixed || row.Kind == nlp.Final) {
-				s.rowShares[i] = s.Shares[columns[0]]
+				s.rowShares[i] = s.shares[columns[0]]
 			}
 		}
 	}
 	for i := range n.Mesh.NX {
 		for k := range n.Mesh.Last {
-			s.rowShares[n.DefectRow(i, k)] = s.Shares[n.Mesh.Index(k+1, i)]
+			s.rowShares[n.DefectRow(i, k)] = s.shares[n.Mesh.Index(k+1, i)]
 		}
 	}
 }

@@ -22,17 +22,10 @@ type Subproblem struct {
 	// Scale holds the scale of each entry of z, and FamilyScale that of each family of rows.
 	Scale, FamilyScale []float64
 	CostScale          float64
-	// Shares, unless it is empty, holds a factor on the scale of each entry of z, and of the rows that
-	// decide it. An entry with a share below one has its own value as its scale, and moves by a factor.
-	Shares []float64
 	// Proximal holds the weight of the squared step in each entry of z.
 	Proximal []float64
-	// Weight holds the ℓ1 weight of each row, which is infinite for a hard one. The caller
-	// sets it after FillRows.
+	// Weight holds the ℓ1 weight of each row, which is infinite for a hard one.
 	Weight []float64
-	// MostShrink is the share by which a free length of time may fall in one step, and MostLength
-	// what it may grow to.
-	MostShrink, MostLength float64
 
 	// Step and Y are the last solution, with its multipliers.
 	Step, Y []float64
@@ -45,6 +38,10 @@ type Subproblem struct {
 
 	// stepIsNear says that Step solves a QP at the same point, which had fewer rows or other weights.
 	stepIsNear bool
+
+	// shares and the limits on lengths of time are those of ShareScales and LimitLengths.
+	shares                 []float64
+	mostShrink, mostLength float64
 
 	nlp     *nlp.NLP
 	backend backend
@@ -88,8 +85,8 @@ const MostShrink = 0.5
 // solver stays set up where the pattern allows, and what follows may depend on its past.
 func (s *Subproblem) Reset(keepSolver bool) {
 	s.Failure, s.stepIsNear = nil, false
-	s.Solves, s.CostScale, s.MostShrink, s.MostLength = 0, 1, MostShrink, math.Inf(1)
-	s.Shares, s.rowShares, s.inverses = s.Shares[:0], s.rowShares[:0], s.inverses[:0]
+	s.Solves, s.CostScale, s.mostShrink, s.mostLength = 0, 1, MostShrink, math.Inf(1)
+	s.shares, s.rowShares, s.inverses = s.shares[:0], s.rowShares[:0], s.inverses[:0]
 	if s.a.fitFixed(s.nlp) && keepSolver && len(s.first) > 0 {
 		return
 	}
@@ -101,6 +98,22 @@ func (s *Subproblem) Reset(keepSolver bool) {
 	s.Step, s.qp.Q = num.Zeroed(s.Step, simd.Pad(n))[:n], num.Zeroed(s.qp.Q, simd.Pad(n))[:n]
 	s.zero, s.Proximal, s.Scale = num.Zeroed(s.zero, n), num.Resize(s.Proximal, n), num.Resize(s.Scale, n)
 	s.FamilyScale = num.Resize(s.FamilyScale, s.nlp.Families())
+}
+
+// LimitLengths sets the share by which a free length of time may fall in one step, and the most that it may grow to.
+func (s *Subproblem) LimitLengths(mostShrink, mostLength float64) {
+	s.mostShrink, s.mostLength = mostShrink, mostLength
+}
+
+// WeighRows follows FillRows, and sets the Weight of each row.
+func (s *Subproblem) WeighRows(weightOf func(nlp.Row) float64) {
+	last, weight := nlp.Row{Family: -1}, 0.0
+	for i, row := range s.nlp.Rows {
+		if row != last {
+			last, weight = row, weightOf(row)
+		}
+		s.Weight[i] = weight
+	}
 }
 
 // FillRows takes in the NLP's Jacobian and multipliers, with no augmentation.
@@ -150,8 +163,8 @@ func (s *Subproblem) FillVectors(c []float64) {
 		s.a.AddTransposed(q, s.residuals)
 	}
 	for _, i := range n.Linear.LengthRows {
-		s.qp.Lower[i] = num.Clamp(-s.MostShrink*c[i]/s.RowScale(i), s.qp.Lower[i], s.qp.Upper[i])
-		s.qp.Upper[i] = num.Clamp((s.MostLength-c[i])/s.RowScale(i), s.qp.Lower[i], s.qp.Upper[i])
+		s.qp.Lower[i] = num.Clamp(-s.mostShrink*c[i]/s.RowScale(i), s.qp.Lower[i], s.qp.Upper[i])
+		s.qp.Upper[i] = num.Clamp((s.mostLength-c[i])/s.RowScale(i), s.qp.Lower[i], s.qp.Upper[i])
 	}
 }
 
@@ -262,12 +275,19 @@ func (s *Subproblem) Move(to, from, step []float64, length float64) []float64 {
 	for j, v := range from {
 		to[j] = v + length*step[j]*s.Scale[j]
 	}
-	for j, share := range s.Shares {
+	for j, share := range s.shares {
 		if share < 1 {
 			to[j] = from[j] * math.Exp(length*step[j])
 		}
 	}
 	return to
+}
+
+// SetProximal sets the proximal weight of each entry of z.
+func (s *Subproblem) SetProximal(weightOf func(place int) float64) {
+	for j := range s.Proximal {
+		s.Proximal[j] = weightOf(j)
+	}
 }
 
 // SpreadProximal sets one proximal weight for the whole trajectory. The nodes share it, so

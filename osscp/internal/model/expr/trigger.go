@@ -1,11 +1,11 @@
 package expr
 
 // WithTriggers returns an expression with the sign of root, in which each factor max(0, a) of root has become the
-// condition a > 0 on the other factors. It reports whether there was such a factor, beside some other.
+// condition a > 0 on the other factors. It reports whether there was such a factor, beside another that depends on the variables.
 //
 // A constraint that holds only where a trigger is on is mostly written as such a product. Its gradient vanishes as
 // the trigger switches on, which is just where it binds, so that a method that linearises it gets there only slowly.
-func (g *Graph) WithTriggers(root Node) (Node, bool) {
+func (g *Graph) WithTriggers(root Node, variables []Node) (Node, bool) {
 	var triggers []Node
 	rest, budget := One, mostTerms
 	var split func(n Node)
@@ -25,7 +25,7 @@ func (g *Graph) WithTriggers(root Node) (Node, bool) {
 		}
 	}
 	split(root)
-	if len(triggers) == 0 || !g.varying[rest] {
+	if len(triggers) == 0 || !g.Uses(rest, variables...) {
 		return root, false
 	}
 	for i, trigger := range triggers {

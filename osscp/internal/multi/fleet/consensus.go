@@ -177,7 +177,7 @@ func (c *consensus) Project(ctx context.Context) (agent.Decision, error) {
 			return nil
 		})
 		if err != nil {
-			return agent.Stall, err
+			return agent.Fail, err
 		}
 	}
 }

@@ -132,7 +132,7 @@ func (c *Coupling) Project(ctx context.Context) (agent.Decision, error) {
 		err = c.each(ctx, c.measureFrom)
 	}
 	if err != nil || ctx.Err() != nil {
-		return agent.Stall, err
+		return agent.Fail, err
 	}
 	c.active, c.measured = c.active[:0], true
 	for _, b := range c.bodies {

@@ -13,8 +13,8 @@ import (
 // People write a bound such as 1e9 to mean none. Guesses, scales and route searches all read sizes off the bounds,
 // and such a one would mislead each of them.
 
-// A bound may be meant as none from a magnitude of largeBound. It is if it lies farSizes times the variable's scale
-// from the guess.
+// A bound is ignored if its magnitude is at least largeBound, and it lies over farSizes times the variable's scale from
+// the guess. The first test spares ordinary problems the second, which needs a guess made without those bounds.
 const largeBound, farSizes = 1e5, 1e4
 
 // WithoutFarBounds returns the instance with the bounds that are far from any likely trajectory left out of its

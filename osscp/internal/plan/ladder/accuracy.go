@@ -56,8 +56,8 @@ func (l Ladder) refine(ctx context.Context, best agent.Outcome) (agent.Outcome, 
 	o, leastSize := best, leastSizeShare*best.CostSize()
 	marked := refine.Errors(o.Instance, o.Z, l.Scale)
 	lastGain, lastError := math.Inf(1), floats.Sum(marked)
-	probes, unfinished := 0, 0
-	for round := 0; round < mostRefinements && probes <= mostProbes && ctx.Err() == nil; round++ {
+	round, probes, unfinished := 0, 0, 0
+	for ; round < mostRefinements && probes <= mostProbes && ctx.Err() == nil; round++ {
 		p, split := refine.Split(o.Instance, refine.Pieces(o.Instance, marked))
 		if !split {
 			break
@@ -72,10 +72,10 @@ func (l Ladder) refine(ctx context.Context, best agent.Outcome) (agent.Outcome, 
 		case fine.Feasible() && (fine.Status == agent.Converged || fine.Cost <= best.Cost):
 			best = fine
 		case fine.Status == agent.IterationLimit && fine.Cost < best.Cost-accuracy:
-			best.Status = agent.IterationLimit
+			best.Downgrade(agent.IterationLimit)
 			unfinished++
 		default:
-			return best, nil
+			return unlessCoarse(best, probes), nil
 		}
 		if unfinished > mostUnfinished {
 			break
@@ -89,7 +89,19 @@ func (l Ladder) refine(ctx context.Context, best agent.Outcome) (agent.Outcome, 
 		}
 		o, lastGain, lastError = fine, gain, gridError
 	}
+	if round == mostRefinements {
+		return unlessCoarse(best, probes), nil
+	}
 	return best, nil
+}
+
+// unlessCoarse ends a refinement that cannot go on. An outcome has converged only if some round before has shown that
+// a finer grid would gain little, which is what the probes follow.
+func unlessCoarse(o agent.Outcome, probes int) agent.Outcome {
+	if o.Status == agent.Converged && probes == 0 {
+		o.Downgrade(agent.Stalled)
+	}
+	return o
 }
 
 // leftOver estimates what finer grids can gain, as a multiple of the last gain, from the fall of

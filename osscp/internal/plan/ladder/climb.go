@@ -42,22 +42,32 @@ const (
 )
 
 // toWholeSteps finds the best duration on a grid as fine as the true one, and then rounds it up.
-func (l Ladder) toWholeSteps(ctx context.Context, from agent.Outcome) (first agent.Outcome, err error) {
+func (l Ladder) toWholeSteps(ctx context.Context, from agent.Outcome) (best agent.Outcome, err error) {
 	if l.FeasibleFirst && from.Feasible() {
-		first, err = l.roundUp(ctx, &from, spareTime*from.Duration())
+		best, err = l.roundUp(ctx, &from, spareTime*from.Duration())
 		if err != nil {
-			return first, err
+			return best, err
 		}
 	}
 	from, err = l.bestDuration(ctx, from)
-	if err != nil || first.Feasible() && first.Instance.Mesh.Steps == WholeSteps(l.Problem, from.Duration()) {
-		return first, err
+	if err != nil {
+		return best, err
 	}
-	best, err := l.roundUp(ctx, &from, from.Duration())
-	if first.Feasible() && !best.Better(&first) {
-		return first, err
+	if !best.Feasible() || best.Instance.Mesh.Steps != WholeSteps(l.Problem, from.Duration()) {
+		rounded, err := l.roundUp(ctx, &from, from.Duration())
+		if err != nil {
+			return best, err
+		}
+		if !best.Feasible() || rounded.Better(&best) {
+			best = rounded
+		}
 	}
-	return best, err
+	// Whole steps fix the duration, so a solve on them cannot tell whether that is the best one. A plan that is
+	// continued comes with no verdict, and keeps the duration that was found for it.
+	if best.Status == agent.Converged && from.Checked() && from.Status != agent.Converged {
+		best.Downgrade(agent.Stalled)
+	}
+	return best, nil
 }
 
 func (l Ladder) bestDuration(ctx context.Context, from agent.Outcome) (agent.Outcome, error) {

@@ -77,7 +77,7 @@ func (r *run) solveDirect(ctx context.Context, straight guess.Sketch) (direct ag
 		return nil
 	})
 	if direct.Status == agent.Converged && !direct.Feasible() {
-		direct.Status = agent.Infeasible
+		direct.Downgrade(agent.Infeasible)
 	}
 	r.report(&direct)
 	return direct, solved, err

@@ -113,6 +113,7 @@ func (r *run) algorithm2(ctx context.Context, madeUp guess.Sketch, given []guess
 	refined.Name, refined.Iterations = ConsensusName, refined.Iterations+agreed.Iterations
 	if agreed.Feasible() && !refined.Feasible() {
 		refined = agreed
+		refined.Downgrade(agent.Stalled) // the paper's tests are no check of optimality
 	}
 	return r.conclude(ctx, []agent.Outcome{refined})
 }
