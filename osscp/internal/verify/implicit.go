@@ -2,10 +2,7 @@ package verify
 
 import (
 	"math"
-
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/lapack/lapack64"
+	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
@@ -21,10 +18,9 @@ type rosenbrock struct {
 	stages [6][]expr.Lanes
 	// byTime is ∂f/∂t. The others are scratch memory.
 	byTime, at, slopes []expr.Lanes
-	// factors and pivots hold the LU factors of I/γ − J for each lane.
-	factors []float64
-	pivots  []int
-	column  []float64
+	// matrices holds I/γ − J for each lane.
+	matrices [expr.Width]lu
+	column   []float64
 }
 
 const rodasGamma = 0.25
@@ -64,7 +60,10 @@ func (r *rosenbrock) try(b *batch, in *integrator) {
 	n := len(b.to)
 	resizeStages(r.stages[:], n)
 	r.byTime, r.at, r.slopes = num.Resize(r.byTime, n), num.Resize(r.at, n), num.Resize(r.slopes, n)
-	r.factors, r.pivots, r.column = num.Zeroed(r.factors, len(b.runs)*n*n), num.Resize(r.pivots, len(b.runs)*n), num.Resize(r.column, n)
+	r.column = num.Resize(r.column, n)
+	for lane := range b.runs {
+		r.matrices[lane].reset(n)
+	}
 
 	b.slopes(0, b.from, r.stages[0])
 	r.differentiateByTime(b)
@@ -103,11 +102,6 @@ func (r *rosenbrock) differentiateByTime(b *batch) {
 	}
 }
 
-func (r *rosenbrock) matrix(lane int) (blas64.General, []int) {
-	n := len(r.column)
-	return blas64.General{Rows: n, Cols: n, Stride: n, Data: r.factors[lane*n*n:][:n*n]}, r.pivots[lane*n:][:n]
-}
-
 // differentiate writes column j of −J in each lane, by moving that state, which is input i. An error in J lowers
 // the method's order, so the strict rule's accuracy needs central differences.
 func (r *rosenbrock) differentiate(b *batch, in *integrator, i, j int) {
@@ -130,9 +124,12 @@ func (r *rosenbrock) differentiate(b *batch, in *integrator, i, j int) {
 		}
 		b.slopes(0, r.at, r.slopes)
 		r.at[j] = b.from[j]
-		for lane := range b.runs {
-			for row := range n {
-				entry, slope := &r.factors[(lane*n+row)*n+j], (r.stages[0][row][lane]-r.slopes[row][lane])/moved[lane]
+		for row := range n {
+			if slices.Equal(r.slopes[row][:len(b.runs)], r.stages[0][row][:len(b.runs)]) { // as most rates are of most states
+				continue
+			}
+			for lane := range b.runs {
+				entry, slope := &r.matrices[lane].values[row*n+j], (r.stages[0][row][lane]-r.slopes[row][lane])/moved[lane]
 				switch {
 				case side > 0:
 					*entry = num.OrZero(slope)
@@ -154,12 +151,12 @@ func (r *rosenbrock) factor(b *batch, in *integrator) {
 		}
 	}
 	for lane := range b.runs {
-		matrix, pivots := r.matrix(lane)
+		matrix := &r.matrices[lane]
 		for j := range n {
-			matrix.Data[j*n+j] += 1 / rodasGamma
+			matrix.row(j)[j] += 1 / rodasGamma
 		}
 		if !in.timer.stop() {
-			lapack64.Getrf(matrix, pivots)
+			matrix.factor()
 		}
 	}
 }
@@ -170,8 +167,7 @@ func (r *rosenbrock) solve(b *batch, v []expr.Lanes) {
 		for j := range v {
 			r.column[j] = v[j][lane]
 		}
-		matrix, pivots := r.matrix(lane)
-		lapack64.Getrs(blas.NoTrans, matrix, blas64.General{Rows: len(v), Cols: 1, Stride: 1, Data: r.column}, pivots)
+		r.matrices[lane].solve(r.column)
 		for j := range v {
 			v[j][lane] = r.column[j]
 		}

@@ -41,7 +41,7 @@ func (c *constraintCheck) checkPiece(along *piece) {
 	c.enclosures, c.samples = c.enclosures[:0], c.samples[:0]
 	for i := range rows {
 		row := &rows[i]
-		if !row.varies && !(row.ofStates && equalities) {
+		if searched := row.varies || row.ofStates && equalities; !searched {
 			continue
 		}
 		if len(c.enclosures) == 0 {

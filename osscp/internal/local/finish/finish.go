@@ -5,15 +5,16 @@
 // then moves to the nearest point that has no such defects, and at which each limit is backed off by its
 // excess (projection.go). The check replays the controls of that point, and has the last word.
 //
-// The moves are as small as the loose rule's allowances, so they ignore the cost.
+// The moves are as small as the loose rule's allowances, so they ignore the cost. Where one turns out
+// dear all the same, the problem is solved again with tighter limits (tighten.go).
 package finish
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
+	"github.com/osscp/osscp-go/osscp/internal/local/optimality"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/verify"
 )
@@ -22,9 +23,9 @@ const (
 	// The rounds end after mostRounds, or after mostIdleRounds in a row that leave more than gainShare of
 	// the least excess so far.
 	mostRounds, mostIdleRounds, gainShare = 20, 3, 0.7
-	// A finish that moves by more than farTravel, in scaled units, and adds more than mostLoss of the cost's size
-	// has left the optimum that the solve found.
-	farTravel, mostLoss = 0.01, 0.01
+	// A finish that moves by less than farTravel, in scaled units, pays only the price of the limits. A longer one may
+	// leave the optimum. If it adds more than worthSolving of the cost's size, the problem is solved again.
+	farTravel, worthSolving = 3e-3, 5e-4
 )
 
 // Ranked finishes the best of a solve's outcomes, which come best first. If that fails it turns to the next
@@ -33,13 +34,34 @@ const (
 func Ranked(ctx context.Context, m *agent.Model, outcomes []agent.Outcome) []agent.Outcome {
 	var failed []agent.Outcome
 	for len(outcomes) > 0 && outcomes[0].Feasible() {
-		o := Outcome(ctx, m, outcomes[0])
+		o := alone(ctx, m, outcomes[0])
 		if o.Feasible() {
 			return slices.Concat([]agent.Outcome{o}, outcomes[1:], failed)
 		}
 		failed, outcomes = append(failed, o), outcomes[1:]
 	}
 	return append(failed, outcomes...)
+}
+
+// alone is Outcome for a trajectory that is tied to no other. Where the finish fails or costs much, it solves
+// again with tighter limits, and finishes that.
+func alone(ctx context.Context, m *agent.Model, o agent.Outcome) agent.Outcome {
+	if ctx.Err() != nil {
+		return o
+	}
+	f := newFinisher(m, o.Instance)
+	defer f.projection.close()
+	finished, loss := f.finish(ctx, o)
+	if finished.Feasible() && (loss <= worthSolving || !settled(o.Status)) {
+		return finished
+	}
+	if tighter, solved := f.solveTighter(ctx, o); solved {
+		again, _ := f.finish(ctx, tighter)
+		if again.Rule == verify.Strict && again.Feasible() && (!finished.Feasible() || again.Cost < finished.Cost) {
+			return again
+		}
+	}
+	return finished
 }
 
 // Outcome returns a feasible outcome with the trajectory and the verdict of the strict rule, which it may fail.
@@ -50,6 +72,13 @@ func Outcome(ctx context.Context, m *agent.Model, o agent.Outcome) agent.Outcome
 	}
 	f := newFinisher(m, o.Instance)
 	defer f.projection.close()
+	o, _ = f.finish(ctx, o)
+	return o
+}
+
+// finish is Outcome. It also returns the share of the cost's size that a long move has added.
+func (f finisher) finish(ctx context.Context, o agent.Outcome) (_ agent.Outcome, loss float64) {
+	before := f.projection.travel
 	result := f.attempt(ctx, o.Trajectory, false)
 	if !result.Feasible() && len(wideStates(o.Trajectory)) > 0 {
 		if second := f.attempt(ctx, o.Trajectory, true); better(&second, &result) {
@@ -57,16 +86,28 @@ func Outcome(ctx context.Context, m *agent.Model, o agent.Outcome) agent.Outcome
 		}
 	}
 	if !result.Feasible() && ctx.Err() != nil {
-		return o
+		return o, 0
 	}
-	switch settled := o.Status == agent.Converged || o.Status == agent.Stalled; {
-	case settled && !result.Feasible():
-		o.Status, o.Stationarity = agent.Infeasible, nil
-	case settled && f.projection.travel > farTravel && result.Cost-o.Cost > mostLoss*max(math.Abs(o.Cost), o.CostSize()):
-		o.Status, o.Stationarity = agent.Stalled, nil
+	if f.projection.travel-before > farTravel && result.Cost > o.Cost {
+		loss = (result.Cost - o.Cost) / o.CostSize()
+	}
+	if !result.Feasible() {
+		downgrade(&o, agent.Infeasible)
+	} else if loss > optimality.Tolerance {
+		downgrade(&o, agent.Stalled)
 	}
 	o.Trajectory, o.Verdict = result.Trajectory, result.Verdict
-	return o
+	return o, loss
+}
+
+// settled reports whether a solve has ended by itself, at a point that it could not improve.
+func settled(status agent.Status) bool { return status == agent.Converged || status == agent.Stalled }
+
+// downgrade takes back what a settled outcome claims.
+func downgrade(o *agent.Outcome, to agent.Status) {
+	if settled(o.Status) {
+		o.Status, o.Stationarity, o.Global = to, nil, false
+	}
 }
 
 // finisher is the memory of one finish.

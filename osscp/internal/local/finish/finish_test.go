@@ -146,3 +146,20 @@ func TestATrackTurnsTheShortWayAndThenStands(t *testing.T) {
 	assert.Equal(t, geom.Vec{}, moves.At(5).Velocity)
 	assert.Equal(t, geom.Bounds{Low: geom.Vec{2}, High: geom.Vec{4}}, moves.Bounds(1, 9))
 }
+
+func TestOnlyLimitsThatAreFarOffAreTightened(t *testing.T) {
+	f := hop(t)
+	f.Constrain("slow", "v <= 4")
+	f.Constrain("given", "v >= -4")
+	f.Tolerances[1] = 7
+	tighter, changed := tightened(f.Instance, []verify.Violation{
+		{Kind: verify.Bound, Between: true, Amount: 1, Excess: 1e5},
+		{Kind: verify.Constraint, Amount: 1, Excess: 10},
+		{Kind: verify.Constraint, Index: 1, Amount: 1, Excess: 1e5},
+		{Kind: verify.Final, Index: 1, Amount: 1, Excess: 1e5},
+	})
+	require.True(t, changed)
+	assert.Equal(t, []float64{0.01, 0}, []float64{tighter.Ranges[0].Tolerance, tighter.Ranges[1].Tolerance})
+	assert.Equal(t, []float64{0, 7}, tighter.Tolerances)
+	assert.Zero(t, f.Ranges[0].Tolerance)
+}

@@ -15,6 +15,9 @@ const (
 	// A limit that is exceeded is backed off by firstBackOff times its excess, and by that much more again in each
 	// later round. The worst point moves as the trajectory does, so once would not be enough.
 	firstBackOff = 1.25
+	// At the end of a step it cannot move, and the row that it gets removes the excess. So only stepEndShare of a
+	// large one counts.
+	stepEndShare = 0.01
 	// toleranceShare is the share of a user's tolerance that is left as it is.
 	toleranceShare = 0.5
 )
@@ -81,6 +84,9 @@ func excesses(measured *verify.Verdict, met bool) map[limit]float64 {
 		key := limit{v.Kind, v.Index}
 		if v.Kind == verify.Obstacle {
 			key.index = 0
+		}
+		if v.Fraction == 1 && v.Excess > farExcess {
+			v.Amount *= stepEndShare
 		}
 		if (v.Between || met) && num.Finite(v.Amount) {
 			largest[key] = max(largest[key], v.Amount)
