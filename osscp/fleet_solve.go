@@ -177,7 +177,7 @@ func (s *fleetSolver) result(solved *fleet.Result, stopped error, setupTime time
 	}
 	for i, o := range best.Vehicles {
 		if o.Status == agent.Failed && o.Iterations == 0 {
-			if err := s.vehicles[i].Blame(o.Instance, o.Z, o.Name); err != nil {
+			if err := s.vehicles[i].Blame(o.Trajectory, o.Name); err != nil {
 				return nil, compile.InVehicle(s.problem, i, err)
 			}
 		}

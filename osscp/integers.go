@@ -35,7 +35,7 @@ func (r *relaxation) withIntegers(run searcher, start time.Time, c *setup.Proble
 		r.stopped = work.Ended(relaxing)
 		best := &relaxed.Outcomes[0]
 		if best.Iterations == 0 && !best.Feasible() && r.stopped == nil {
-			err = c.Blame(best.Instance, best.Z, best.Name)
+			err = c.Blame(best.Trajectory, best.Name)
 		}
 		if err != nil {
 			return relaxed, err

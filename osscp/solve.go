@@ -157,7 +157,7 @@ func solve(ctx context.Context, start time.Time, c *setup.Problem, o *Options, s
 		result.Cause = c.OutOfSteps(best.Duration())
 	}
 	if best.Status == agent.Failed && best.Iterations == 0 {
-		if err := c.Blame(best.Instance, best.Z, best.Name); err != nil {
+		if err := c.Blame(best.Trajectory, best.Name); err != nil {
 			return nil, err
 		}
 	}

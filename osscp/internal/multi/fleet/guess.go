@@ -13,7 +13,7 @@ import (
 // guessAlong returns a guess that follows a route by a timetable, and fits the dynamics as well as it can.
 func (v *vehicle) guessAlong(ctx context.Context, route ocp.Trajectory, t *timetable.Timetable) ocp.Trajectory {
 	p := v.firstGrid(route)
-	sketch := guess.Sketch{Z: retimed(route, t, p), Weights: slices.Repeat([]float64{guess.Free}, p.NZ)}
+	sketch := guess.Sketch{Trajectory: p.At(retimed(route, t, p)), Weights: slices.Repeat([]float64{guess.Free}, p.NZ)}
 	for j := range p.NX {
 		_, quaternion := p.QuaternionOf(j)
 		switch {

@@ -29,7 +29,7 @@ func BestConstant(ctx context.Context, n *nlp.NLP, s Sketch, random *rand.Rand, 
 		for j, order := range orders {
 			r := p.Ranges[j]
 			value := r.Min + levels[order[i]]*(r.Max-r.Min)
-			held.SetLine(p, j, Loose, value, value)
+			held.SetLine(j, Loose, value, value)
 		}
 		flight, how := Fly(ctx, n, held, options)
 		if how != Sound {

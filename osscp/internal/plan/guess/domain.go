@@ -64,7 +64,7 @@ func inDomain(ctx context.Context, n *nlp.NLP, s Sketch, point *nlp.Point, optio
 		n.Integrator.Fit(point.Z, roughAccuracy(n, options))
 		n.Integrator.Unwatch()
 		if n.Evaluate(point) {
-			return Sketch{s.Name, slices.Clone(point.Z), s.Weights}, true
+			return Sketch{s.Name, p.At(slices.Clone(point.Z)), s.Weights}, true
 		}
 		if options.interrupted(ctx) {
 			break

@@ -45,7 +45,7 @@ func Fly(ctx context.Context, n *nlp.NLP, s Sketch, options Options) (Sketch, Fl
 		flight.Weights[j] = Free
 	}
 	var how Flight
-	for i := 0; i == 0 || i < mostFlights && how != OffLimits && ctx.Err() == nil && Tie(n, p, flight); i++ {
+	for i := 0; i == 0 || i < mostFlights && how != OffLimits && ctx.Err() == nil && Tie(n, flight); i++ {
 		p.Project(flight.Z, false)
 		how = simulate(ctx, n, flight.Z, 0, options)
 	}

@@ -56,7 +56,7 @@ func TestAnEqualityGivesAFreeStateItsValue(t *testing.T) {
 	f.Range("speed").Initial = 74
 	f.Constrain("same", "start == speed", 0)
 	s := guess.Straight(f.Instance, 1)
-	assert.True(t, guess.Tie(program(f), f.Instance, s))
+	assert.True(t, guess.Tie(program(f), s))
 	assert.InDelta(t, 74, f.Mesh.Node(s.Z, 4)[1], 1e-9)
 }
 

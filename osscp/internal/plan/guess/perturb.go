@@ -8,9 +8,10 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 )
 
-// Bend adds to variable j of z a random smooth curve that is zero at both ends.
+// Bend adds to variable j of t a random smooth curve that is zero at both ends.
 // The curve has up to the given number of half waves, and is about size high.
-func Bend(p *ocp.Instance, z []float64, j int, size float64, waves int, random *rand.Rand) {
+func Bend(t ocp.Trajectory, j int, size float64, waves int, random *rand.Rand) {
+	p, z := t.Instance, t.Z
 	for wave := 1; wave <= waves; wave++ {
 		height := size * random.NormFloat64() / math.Sqrt(float64(wave))
 		for k := 1; k < p.Mesh.Last; k++ {
@@ -21,7 +22,8 @@ func Bend(p *ocp.Instance, z []float64, j int, size float64, waves int, random *
 
 // Vary returns a smooth random variation of a sketch. Variables are bent by about the
 // share size of their scale.
-func Vary(p *ocp.Instance, s Sketch, scale []float64, size float64, random *rand.Rand) Sketch {
+func Vary(s Sketch, scale []float64, size float64, random *rand.Rand) Sketch {
+	p := s.Instance
 	s = s.Clone(s.Name)
 	waves := 1 + random.IntN(6)
 	for j := range p.NZ {
@@ -32,7 +34,7 @@ func Vary(p *ocp.Instance, s Sketch, scale []float64, size float64, random *rand
 		if p.Angle[j] {
 			height *= 2
 		}
-		Bend(p, s.Z, j, height*scale[j], waves, random)
+		Bend(s.Trajectory, j, height*scale[j], waves, random)
 		if j < p.NX && (p.Angle[j] || s.Weights[j] > Free) {
 			s.Weights[j] = max(s.Weights[j], Guided)
 		}
@@ -41,10 +43,11 @@ func Vary(p *ocp.Instance, s Sketch, scale []float64, size float64, random *rand
 	return s
 }
 
-// VaryLengths changes the length of each phase of z by a random factor, of about e to the power
+// VaryLengths changes the length of each phase of t by a random factor, of about e to the power
 // size. Their sum stays as it is, as far as the limits allow.
-func VaryLengths(p *ocp.Instance, z []float64, size float64, random *rand.Rand) {
+func VaryLengths(t ocp.Trajectory, size float64, random *rand.Rand) {
 	const shortest = 0.1 // of the mean, so that a phase that has shrunk to nothing gets another chance
+	p, z := t.Instance, t.Z
 	m, duration := p.Mesh, p.Mesh.Duration(z)
 	if len(m.Phases) == 1 {
 		return
@@ -57,11 +60,12 @@ func VaryLengths(p *ocp.Instance, z []float64, size float64, random *rand.Rand) 
 	p.ProjectTimes(z)
 }
 
-// VaryUnknowns moves each of the user's unknowns in z at random, within its limits. One between
+// VaryUnknowns moves each of the user's unknowns in t at random, within its limits. One between
 // two limits moves by about the share size of their width. Any other may have a value of quite
 // another order, so its distance from its limit, or from zero, changes by a factor.
-func VaryUnknowns(p *ocp.Instance, z []float64, size float64, random *rand.Rand) {
+func VaryUnknowns(t ocp.Trajectory, size float64, random *rand.Rand) {
 	const orders = 4 // the power of e in a typical factor, for a size of one
+	p, z := t.Instance, t.Z
 	for i, limits := range p.UnknownRanges()[:p.UserUnknowns()] {
 		v, change := &p.Mesh.Unknowns(z)[i], size*random.NormFloat64()
 		origin := num.OrZero(limits.Min) + num.OrZero(limits.Max)
@@ -79,11 +83,12 @@ func VaryUnknowns(p *ocp.Instance, z []float64, size float64, random *rand.Rand)
 }
 
 // Drive returns a sketch with smooth random controls, from which the states follow.
-func Drive(p *ocp.Instance, s Sketch, scale []float64, random *rand.Rand) Sketch {
+func Drive(s Sketch, scale []float64, random *rand.Rand) Sketch {
+	p := s.Instance
 	s = s.Clone(s.Name)
 	for j := range p.NZ {
 		if s.Weights[j] = Free; j >= p.NX {
-			Bend(p, s.Z, j, scale[j]/2, 1+random.IntN(8), random)
+			Bend(s.Trajectory, j, scale[j]/2, 1+random.IntN(8), random)
 			s.Weights[j] = Firm
 		}
 	}
@@ -96,7 +101,8 @@ const nearlyAligned = 0.9
 
 // Turn makes some or all of the angles and attitudes of a straight sketch that have a final
 // value reach it the other way round, or after a whole turn. It reports whether any does.
-func Turn(p *ocp.Instance, s Sketch, all bool, random *rand.Rand) (turned bool) {
+func Turn(s Sketch, all bool, random *rand.Rand) (turned bool) {
+	p := s.Instance
 	last, together := p.Mesh.Node(s.Z, p.Mesh.Last), all || random.IntN(2) == 0
 	for j, angle := range p.Angle {
 		if from, to := s.Z[j], last[j]; angle && !math.IsNaN(p.Ranges[j].Final) && (together || random.IntN(2) == 0) {
@@ -105,7 +111,7 @@ func Turn(p *ocp.Instance, s Sketch, all bool, random *rand.Rand) (turned bool) 
 				way = random.NormFloat64()
 			}
 			to -= math.Copysign(2*math.Pi, way)
-			s.SetLine(p, j, Guided, from, to)
+			s.SetLine(j, Guided, from, to)
 			turned = true
 		}
 	}
@@ -119,7 +125,7 @@ func Turn(p *ocp.Instance, s Sketch, all bool, random *rand.Rand) (turned bool) 
 		}
 		for _, j := range q {
 			from, to := s.Z[j], -last[j]
-			s.SetLine(p, j, Guided, from, to)
+			s.SetLine(j, Guided, from, to)
 		}
 		turned = true
 	}

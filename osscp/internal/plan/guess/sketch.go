@@ -28,18 +28,19 @@ const (
 // Sketch is a trajectory of which only some variables are meant.
 type Sketch struct {
 	Name string
-	Z    []float64
+	ocp.Trajectory
 	// Weights says how strongly each variable is held.
 	Weights []float64
 }
 
 // Clone returns a copy under another name.
 func (s Sketch) Clone(name string) Sketch {
-	return Sketch{name, slices.Clone(s.Z), slices.Clone(s.Weights)}
+	return Sketch{name, s.Instance.At(slices.Clone(s.Z)), slices.Clone(s.Weights)}
 }
 
 // Set gives variable j the values of a function of s, which runs from 0 to 1 with the time.
-func (s Sketch) Set(p *ocp.Instance, j int, hold float64, value func(s float64) float64) {
+func (s Sketch) Set(j int, hold float64, value func(s float64) float64) {
+	p := s.Instance
 	for k, node := range p.Mesh.Nodes(s.Z) {
 		node[j] = value(p.Mesh.Progress(s.Z, k))
 	}
@@ -47,26 +48,26 @@ func (s Sketch) Set(p *ocp.Instance, j int, hold float64, value func(s float64) 
 }
 
 // SetLine makes variable j go straight from one value to another.
-func (s Sketch) SetLine(p *ocp.Instance, j int, hold, from, to float64) {
-	s.Set(p, j, hold, func(s float64) float64 { return from + s*(to-from) })
+func (s Sketch) SetLine(j int, hold, from, to float64) {
+	s.Set(j, hold, func(s float64) float64 { return from + s*(to-from) })
 }
 
 // Straight returns the sketch that joins each initial value to its final one, the
 // shorter way round for angles and attitudes.
 func Straight(p *ocp.Instance, duration float64) Sketch {
-	s := Sketch{"straight", make([]float64, p.Mesh.Size), make([]float64, p.NZ)}
+	s := Sketch{"straight", p.At(make([]float64, p.Mesh.Size)), make([]float64, p.NZ)}
 	ShareDuration(p, s.Z, duration)
 	for i, limits := range p.UnknownRanges() {
 		p.Mesh.Unknowns(s.Z)[i] = firstOf(limits.Guess, inside(limits))
 	}
 	for j := range p.NZ {
 		start := restingValue(p, j)
-		s.Set(p, j, Free, func(float64) float64 { return start })
+		s.Set(j, Free, func(float64) float64 { return start })
 	}
 	still := slices.Clone(s.Z)
 	for j := range p.NZ {
 		if from, to := still[j], p.FinalValue(still, j); !math.IsNaN(to) && to != from {
-			s.SetLine(p, j, Loose, from, to)
+			s.SetLine(j, Loose, from, to)
 		}
 	}
 	p.Normalise(s.Z)

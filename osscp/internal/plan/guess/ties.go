@@ -21,9 +21,9 @@ type ties struct {
 
 // Tie moves each quantity of a sketch that only equalities say anything about, by the same amount at
 // every node, so that they hold to first order. It reports whether any moved by a share of its value.
-func Tie(n *nlp.NLP, p *ocp.Instance, s Sketch) (moved bool) {
+func Tie(n *nlp.NLP, s Sketch) (moved bool) {
 	const noticeable = 1e-2
-	m := p.Mesh
+	p, m := s.Instance, s.Instance.Mesh
 	if !slices.ContainsFunc(p.Phases, func(phase ocp.Phase) bool {
 		return slices.ContainsFunc(phase.Constraints, func(c ocp.Constraint) bool { return c.Equality })
 	}) {

@@ -21,7 +21,7 @@ func MadeUp(p *ocp.Instance, n *nlp.NLP, e *scale.Estimator) Sketch {
 	for j := p.NX; j < p.NZ; j++ { // zero means nothing to a control that has no bounds and a far origin
 		if r := p.Ranges[j]; math.IsInf(r.Min, -1) && math.IsInf(r.Max, 1) && math.IsNaN(firstOf(r.Initial, r.Final)) {
 			if value, found := e.Trim(s.Z, j); found {
-				s.SetLine(p, j, Free, value, value)
+				s.SetLine(j, Free, value, value)
 			}
 		}
 	}
@@ -59,7 +59,7 @@ func meetStartConstraints(n *nlp.NLP, s Sketch, size []float64) {
 	meetConstraints(n, s.Z, 0, 0, start, size)
 	for j, r := range p.Ranges[:p.NX] {
 		if math.IsNaN(firstOf(r.Initial, r.Final)) && !math.IsNaN(start[j]) {
-			s.SetLine(p, j, Free, start[j], start[j])
+			s.SetLine(j, Free, start[j], start[j])
 		}
 	}
 }

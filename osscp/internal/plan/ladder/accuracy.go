@@ -33,12 +33,12 @@ const (
 
 // Error returns the estimated error of a trajectory's grid, up to a factor.
 func Error(t ocp.Trajectory, scale []float64) float64 {
-	return floats.Sum(refine.Errors(t.Instance, t.Z, scale))
+	return floats.Sum(refine.Errors(t, scale))
 }
 
 // Resolves reports whether the grid follows every state closely enough for its Error to mean anything.
 func Resolves(t ocp.Trajectory, scale []float64) bool {
-	return floats.Sum(refine.Unresolved(t.Instance, t.Z, scale)) == 0
+	return floats.Sum(refine.Unresolved(t, scale)) == 0
 }
 
 // toAccuracy is Climb for a free grid. What is feasible on one is feasible on the next, at the same cost.
@@ -54,7 +54,7 @@ func (l Ladder) toAccuracy(ctx context.Context, from agent.Outcome) (agent.Outco
 // that runs out of iterations far below the cost so far shows where the next grid needs its steps.
 func (l Ladder) refine(ctx context.Context, best agent.Outcome) (agent.Outcome, error) {
 	o, leastSize := best, leastSizeShare*best.CostSize()
-	marked := refine.Errors(o.Instance, o.Z, l.Scale)
+	marked := refine.Errors(o.Trajectory, l.Scale)
 	lastGain, lastError := math.Inf(1), floats.Sum(marked)
 	round, probes, unfinished := 0, 0, 0
 	for ; round < mostRefinements && probes <= mostProbes && ctx.Err() == nil; round++ {
@@ -80,11 +80,11 @@ func (l Ladder) refine(ctx context.Context, best agent.Outcome) (agent.Outcome, 
 		if unfinished > mostUnfinished {
 			break
 		}
-		marked = refine.Errors(p, fine.Z, l.Scale)
+		marked = refine.Errors(fine.Trajectory, l.Scale)
 		gain, gridError := math.Abs(o.Cost-fine.Cost), floats.Sum(marked)
 		left := gain * max(leftOver(lastError, gridError), leftOver(lastGain, gain))
 		if left <= accuracy && fine.Feasible() {
-			marked = refine.Unresolved(p, fine.Z, l.Scale)
+			marked = refine.Unresolved(fine.Trajectory, l.Scale)
 			probes++
 		}
 		o, lastGain, lastError = fine, gain, gridError

@@ -52,7 +52,7 @@ func Divided(p *ocp.Instance, pieces int) (*ocp.Instance, bool) {
 
 // Finer is Divided with more pieces where the trajectory's estimated error is larger.
 func Finer(t ocp.Trajectory, scale []float64) (*ocp.Instance, bool) {
-	return refine.Split(t.Instance, refine.Pieces(t.Instance, refine.Errors(t.Instance, t.Z, scale)))
+	return refine.Split(t.Instance, refine.Pieces(t.Instance, refine.Errors(t, scale)))
 }
 
 // WholeSteps returns the fewest fixed steps that last at least the duration, within its bounds.

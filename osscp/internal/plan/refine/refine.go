@@ -39,9 +39,10 @@ const (
 //
 // A sharp bend of a state counts too. A control may be flat just because its step is too long
 // for it to be of any use there.
-func Errors(p *ocp.Instance, z, scale []float64) []float64 {
-	errors := variations(p, z, scale, 0, p.NX, leastBend)
-	floats.Add(errors, variations(p, z, scale, p.NX, p.NZ, leastVariation))
+func Errors(t ocp.Trajectory, scale []float64) []float64 {
+	p := t.Instance
+	errors := variations(t, scale, 0, p.NX, leastBend)
+	floats.Add(errors, variations(t, scale, p.NX, p.NZ, leastVariation))
 	// A control that is held cannot follow the states that it is tied to. That is an error of the dynamics, of the
 	// first order, which may matter as much where the control is small. Only an even grid is sure to lower it.
 	for i, phase := range p.Mesh.Phases {
@@ -57,14 +58,14 @@ func Errors(p *ocp.Instance, z, scale []float64) []float64 {
 }
 
 // Unresolved is Errors for just the bends of states that are too sharp for any estimate to hold.
-func Unresolved(p *ocp.Instance, z, scale []float64) []float64 {
-	return variations(p, z, scale, 0, p.NX, unresolvedBend)
+func Unresolved(t ocp.Trajectory, scale []float64) []float64 {
+	return variations(t, scale, 0, t.Instance.NX, unresolvedBend)
 }
 
 // variations sums the squared variations of the variables from first up to end, as shares of their
 // ranges and times the steps' lengths. Those below least are left out.
-func variations(p *ocp.Instance, z, scale []float64, first, end int, least float64) []float64 {
-	m := p.Mesh
+func variations(t ocp.Trajectory, scale []float64, first, end int, least float64) []float64 {
+	p, m, z := t.Instance, t.Instance.Mesh, t.Z
 	errors := make([]float64, m.Last)
 	// Where even the liveliest variable is all but constant, it is the scales that are too large.
 	liveliest := leastLiveliness

@@ -22,7 +22,7 @@ func free(t *testing.T, control func(t float64) float64) *ocptest.Fixture {
 
 func TestOnlyTheStepsAtAJumpAreSplit(t *testing.T) {
 	f := free(t, func(t float64) float64 { return math.Copysign(1, 0.49-t) })
-	pieces := Pieces(f.Instance, Errors(f.Instance, f.Z, f.Ones()))
+	pieces := Pieces(f.Instance, Errors(f.At(f.Z), f.Ones()))
 	want := slices.Repeat([]int{1}, 20)
 	want[9], want[10] = mostPieces, mostPieces
 	assert.Equal(t, want, pieces)
@@ -30,15 +30,15 @@ func TestOnlyTheStepsAtAJumpAreSplit(t *testing.T) {
 
 func TestNoiseIsNotRefined(t *testing.T) {
 	f := free(t, func(t float64) float64 { return 1 + 1e-9*math.Sin(1e3*t) })
-	_, split := Split(f.Instance, Pieces(f.Instance, Errors(f.Instance, f.Z, f.Ones())))
+	_, split := Split(f.Instance, Pieces(f.Instance, Errors(f.At(f.Z), f.Ones())))
 	assert.False(t, split)
 }
 
 func TestErrorsDoNotDependOnAScaleThatIsTooLarge(t *testing.T) {
 	f := free(t, math.Sin)
-	errors := Errors(f.Instance, f.Z, f.Ones())
+	errors := Errors(f.At(f.Z), f.Ones())
 	require.Positive(t, floats.Min(errors))
-	assert.Equal(t, errors, Errors(f.Instance, f.Z, slices.Repeat([]float64{1e4}, f.Mesh.Quantities())))
+	assert.Equal(t, errors, Errors(f.At(f.Z), slices.Repeat([]float64{1e4}, f.Mesh.Quantities())))
 }
 
 func TestSplitKeepsEveryNodeAndEveryGivenGrid(t *testing.T) {

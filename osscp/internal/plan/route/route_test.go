@@ -65,7 +65,7 @@ func quickest(t *testing.T, f *ocptest.Fixture) ocp.Trajectory {
 	f.FreeLengths()
 	s, _ := newScene(t, f)
 	require.NotNil(t, s)
-	straight := guess.Sketch{Z: f.Z, Weights: make([]float64, f.NZ)}
+	straight := guess.Sketch{Trajectory: f.At(f.Z), Weights: make([]float64, f.NZ)}
 	routes := s.Along(t.Context(), s.Survey.Routes(t.Context(), 1), straight, false)
 	require.Len(t, routes, 1)
 	return f.At(routes[0].Z)
@@ -210,7 +210,7 @@ func TestTheUnitOfTimeChangesNoSearch(t *testing.T) {
 		n.Scale[3] = 1 / second
 		options := Forward{Low: []float64{-1 / second, -1 / second}, High: []float64{1 / second, 1 / second}, Count: 1}
 		options.Duration, options.Width, options.Random = 5*second, 100, rand.New(rand.NewPCG(1, 1))
-		straight := guess.Sketch{Z: f.Z, Weights: make([]float64, f.NZ)}
+		straight := guess.Sketch{Trajectory: f.At(f.Z), Weights: make([]float64, f.NZ)}
 		routes := s.Along(t.Context(), s.Survey.Routes(t.Context(), 1), straight, false)
 		routes = append(routes, s.Search(t.Context(), n, options)...)
 		require.Len(t, routes, 2)

@@ -16,14 +16,14 @@ func (f *forward) route(way pathfind.Way[state]) Route {
 	if !f.free {
 		end = f.duration / layers.Duration()
 	}
-	sketch := guess.Sketch{Z: layers.Instance.Window(layers.Z, p, 0, end)}
-	meetFinalValues(p.At(sketch.Z))
+	sketch := guess.Sketch{Trajectory: p.At(layers.Instance.Window(layers.Z, p, 0, end))}
+	meetFinalValues(sketch.Trajectory)
 	sketch.Weights = slices.Repeat([]float64{guess.Loose}, p.NZ)
 	for _, j := range p.Position {
 		sketch.Weights[j] = guess.Firm
 	}
 	if len(p.World.Moving()) > 0 { // this search tells ways apart only by what stands still
-		way.Signature = f.scene.Signature(p.At(sketch.Z))
+		way.Signature = f.scene.Signature(sketch.Trajectory)
 	}
 	return Route{Sketch: sketch, Signature: way.Signature}
 }

@@ -88,7 +88,7 @@ func noteCrossings(x *exploration, task *agent.Task, list *[]crossing) {
 		}
 		if it.Iteration > 0 && it.Violation < repairableViolation && it.Cost < dearest {
 			if signature := x.world.signature(p.At(it.Z)); x.world.tried[signature] == 0 {
-				passed := route.Route{Sketch: guess.Sketch{Z: slices.Clone(it.Z)}, Signature: signature}
+				passed := route.Route{Sketch: guess.Sketch{Trajectory: p.At(slices.Clone(it.Z))}, Signature: signature}
 				*list = append(*list, crossing{passed, it.Lagrangian})
 			}
 		}

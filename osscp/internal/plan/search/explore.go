@@ -113,7 +113,7 @@ func (x *exploration) begin(ctx context.Context, first []agent.Outcome) ([]agent
 			return nil, err
 		}
 		if like.Feasible() {
-			x.base.Z, x.problem = x.problem.Resample(x.base.Z, coarse), coarse
+			x.base.Trajectory, x.problem = x.base.On(coarse), coarse
 			x.admit(like)
 			x.optima[0].final, x.optima[0].climbed = best, true
 			return first, nil
@@ -229,7 +229,7 @@ func (x *exploration) followOne(ctx context.Context, w *worker, task agent.Task,
 		if err != nil || o.Iterations > 0 || !mayRetreat || ctx.Err() != nil {
 			return o, err
 		}
-		from.Z = retreat(x.problem.At(from.Z), x.optima[0].Trajectory)
+		from.Z = retreat(from.Trajectory, x.optima[0].Trajectory)
 	}
 }
 

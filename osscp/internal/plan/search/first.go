@@ -23,14 +23,14 @@ func (r *run) madeUp(p *ocp.Instance) (sketch guess.Sketch, err error) {
 	err = r.alone(func(w *worker) {
 		n := w.bind(p, nil)
 		sketch = guess.MadeUp(p, n, w.agent.Scales)
-		guess.Tie(n, p, sketch)
+		guess.Tie(n, sketch)
 	})
 	return sketch, err
 }
 
 // giveUp makes a sketch the result, where there is no time to do more than check it.
 func (r *run) giveUp(ctx context.Context, sketch guess.Sketch) ([]agent.Outcome, error) {
-	o, err := r.solve(ctx, r.task(sketch.Name, r.problem.At(sketch.Z)))
+	o, err := r.solve(ctx, r.task(sketch.Name, sketch.Trajectory))
 	return []agent.Outcome{o}, err
 }
 
@@ -50,7 +50,7 @@ func (r *run) bent(ctx context.Context, sketch guess.Sketch) guess.Sketch {
 	random := rand.New(rand.NewPCG(0, 0))
 	for j := 0; j < r.problem.NZ && ctx.Err() == nil; j++ {
 		if sketch.Weights[j] != guess.Exact {
-			guess.Bend(r.problem, sketch.Z, j, r.settings.firstBend*r.scale[j], 2, random)
+			guess.Bend(sketch.Trajectory, j, r.settings.firstBend*r.scale[j], 2, random)
 		}
 	}
 	return sketch
@@ -61,7 +61,7 @@ func (r *run) followGuesses(ctx context.Context, madeUp guess.Sketch, given []gu
 	if len(given) == 0 {
 		return r.followMadeUp(ctx, madeUp)
 	}
-	if err := r.chooseScale(r.problem.At(given[0].Z)); err != nil {
+	if err := r.chooseScale(given[0].Trajectory); err != nil {
 		return firstSolves{}, err
 	}
 	outcomes, err := r.followEach(ctx, given)

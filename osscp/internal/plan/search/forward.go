@@ -59,7 +59,7 @@ func planForward(x *exploration, index, count int) route.Forward {
 			f.Width <<= max(p.NX-2, 0)
 		}
 		if !facts.feasible() {
-			f.Duration = p.Mesh.Duration(x.base.Z)
+			f.Duration = x.base.Duration()
 		}
 		f.Price = cmp.Or(facts.size, 1) * f.Duration / facts.duration / costParts
 	}

@@ -46,7 +46,7 @@ func (r *run) followMadeUp(ctx context.Context, straight guess.Sketch) (firstSol
 }
 
 func (g *madeUpGuesses) moveTo(p *ocp.Instance) {
-	g.straight.Z = g.run.problem.Resample(g.straight.Z, p)
+	g.straight.Trajectory = g.straight.On(p)
 	g.run.problem, g.flight.Z = p, nil
 }
 
@@ -54,7 +54,7 @@ func (g *madeUpGuesses) moveTo(p *ocp.Instance) {
 // goal, or where an angle spins by itself, unless it blows up. A fit starts from its data before either.
 func (g *madeUpGuesses) tryEach(ctx context.Context) error {
 	r, p := g.run, g.run.problem
-	if err := r.chooseScale(p.At(g.straight.Z)); err != nil {
+	if err := r.chooseScale(g.straight.Trajectory); err != nil {
 		return err
 	}
 	var order []*guess.Sketch
@@ -116,14 +116,14 @@ func (g *madeUpGuesses) try(ctx context.Context, sketch *guess.Sketch) error {
 	if sketch == &g.flight && g.how != guess.OffLimits && slices.Equal(sketch.Z, g.straight.Z) {
 		return nil
 	}
-	if err := r.chooseScale(r.problem.At(sketch.Z)); err != nil {
+	if err := r.chooseScale(sketch.Trajectory); err != nil {
 		return err
 	}
 	outcomes, err := r.followEach(ctx, []guess.Sketch{r.bent(ctx, *sketch)})
 	if err == nil && (g.scale == nil || outcomes[0].Better(&g.best.outcomes[0])) {
 		g.best, g.scale = firstSolves{outcomes, *sketch}, r.scale
 		if grid := outcomes[0].Instance; grid != r.problem {
-			g.best.base.Z = r.problem.Resample(sketch.Z, grid)
+			g.best.base.Trajectory = sketch.On(grid)
 		}
 	}
 	return err
@@ -140,7 +140,7 @@ func (g *madeUpGuesses) fly(ctx context.Context, w *worker) {
 			copy(g.flight.Weights, slices.Repeat([]float64{guess.Exact}, r.problem.NX-r.problem.Integrals))
 			return
 		}
-		flight := r.problem.At(g.flight.Z)
+		flight := g.flight.Trajectory
 		cycles := r.cycles(w, flight)
 		if cycles < r.settings.manyCycles || ctx.Err() != nil {
 			return
@@ -164,7 +164,7 @@ func (g *madeUpGuesses) shorten() bool {
 		return false
 	}
 	g.straight, g.shortened = g.straight.Clone(g.straight.Name), true
-	p.Mesh.SetDuration(g.straight.Z, g.run.settings.shortStart*p.Mesh.Duration(g.straight.Z))
+	p.Mesh.SetDuration(g.straight.Z, g.run.settings.shortStart*g.straight.Duration())
 	p.ProjectTimes(g.straight.Z)
 	return true
 }

@@ -29,7 +29,7 @@ func (r *run) open(ctx context.Context, madeUp guess.Sketch, given []guess.Sketc
 // openAmongObstacles first solves without them, since a solve from a straight line may have to cross a maze. That is
 // quick, and shows where the vehicle is going and how fast. The survey of the world starts from there.
 func (r *run) openAmongObstacles(ctx context.Context, straight guess.Sketch) (firstSolves, *world, error) {
-	if err := r.chooseScale(r.problem.At(straight.Z)); err != nil {
+	if err := r.chooseScale(straight.Trajectory); err != nil {
 		return firstSolves{}, nil, err
 	}
 	direct, solved, err := r.solveDirect(ctx, straight)

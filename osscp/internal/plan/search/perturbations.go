@@ -56,7 +56,7 @@ func perturb(x *exploration, kind variation) guess.Sketch {
 	p, f := x.problem, &x.facts
 	size := (leastBend + bendRange*x.random.Float64()) * float64(x.amplitude)
 	sketch := sketchToPerturb(x, kind).Clone(x.name("random"))
-	if kind == otherWayRound && f.round%2 == 0 && guess.Turn(p, sketch, f.round == 0, x.random) {
+	if kind == otherWayRound && f.round%2 == 0 && guess.Turn(sketch, f.round == 0, x.random) {
 		size /= gentle
 	}
 	scale := slices.Clone(x.run.scale)
@@ -66,15 +66,15 @@ func perturb(x *exploration, kind variation) guess.Sketch {
 		}
 	}
 	if kind == randomControls && !f.world {
-		sketch = guess.Drive(p, sketch, scale, x.random)
+		sketch = guess.Drive(sketch, scale, x.random)
 	} else {
-		sketch = guess.Vary(p, sketch, scale, size, x.random)
+		sketch = guess.Vary(sketch, scale, size, x.random)
 	}
 	if f.freeTime {
 		p.Mesh.SetDuration(sketch.Z, randomDuration(x))
-		guess.VaryLengths(p, sketch.Z, size, x.random)
+		guess.VaryLengths(sketch.Trajectory, size, x.random)
 	}
-	guess.VaryUnknowns(p, sketch.Z, size, x.random)
+	guess.VaryUnknowns(sketch.Trajectory, size, x.random)
 	return sketch
 }
 
@@ -83,7 +83,7 @@ func sketchToPerturb(x *exploration, kind variation) guess.Sketch {
 	switch {
 	case f.feasible() && (kind == nearMinimum && (f.round > 0 || f.world) || kind == plain && f.world):
 		o := x.optima[x.random.IntN(min(len(f.costs), 1+f.round, x.settings.followed))]
-		return guess.Sketch{Z: o.On(x.problem).Z, Weights: slices.Repeat([]float64{guess.Loose}, x.problem.NZ)}
+		return guess.Sketch{Trajectory: o.On(x.problem), Weights: slices.Repeat([]float64{guess.Loose}, x.problem.NZ)}
 	case f.world && len(x.world.roadmap) > 0: // the shorter ways more often
 		return x.world.roadmap[x.random.IntN(1+x.random.IntN(len(x.world.roadmap)))].Sketch
 	}
@@ -94,16 +94,16 @@ func sketchToPerturb(x *exploration, kind variation) guess.Sketch {
 // it finds a quicker way; but a little above it in a world, whose other routes are longer. While nothing is feasible,
 // it is from 0.6 to 2.7 times that of the shortest route, or up to 12 times that of the made-up sketch.
 func randomDuration(x *exploration) float64 {
-	m, f := x.problem.Mesh, &x.facts
+	f := &x.facts
 	switch {
 	case f.feasible() && !f.world:
 		return f.duration * math.Exp(-0.25+0.35*x.random.NormFloat64())
 	case f.feasible():
 		return f.duration * math.Exp(0.1+0.25*x.random.NormFloat64())
 	case f.world && len(x.world.roadmap) > 0:
-		return m.Duration(x.world.roadmap[0].Z) * math.Exp(1.5*x.random.Float64()-0.5)
+		return x.world.roadmap[0].Duration() * math.Exp(1.5*x.random.Float64()-0.5)
 	}
-	return m.Duration(x.base.Z) * math.Exp(2.5*x.random.Float64())
+	return x.base.Duration() * math.Exp(2.5*x.random.Float64())
 }
 
 // A perturbation whose dynamics blow up keeps retreatShare of its distance from the best minimum, up to

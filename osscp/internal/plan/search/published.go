@@ -47,7 +47,7 @@ func (r *run) newAgent(prescaled bool) (*agent.Agent, error) {
 
 // algorithm1 is SCP with fixed weights, from each guess.
 func (r *run) algorithm1(ctx context.Context, given []guess.Sketch) ([]agent.Outcome, error) {
-	if err := r.chooseScale(r.problem.At(given[0].Z)); err != nil {
+	if err := r.chooseScale(given[0].Trajectory); err != nil {
 		return nil, err
 	}
 	tasks, err := r.fixedTasks(ctx, given)
@@ -121,9 +121,9 @@ func (r *run) algorithm2(ctx context.Context, madeUp guess.Sketch, given []guess
 // consensusSketches chooses the scale, and returns the sketches of the agents.
 func (r *run) consensusSketches(ctx context.Context, madeUp guess.Sketch, given []guess.Sketch) ([]guess.Sketch, error) {
 	if len(given) > 0 {
-		return given, r.chooseScale(r.problem.At(given[0].Z))
+		return given, r.chooseScale(given[0].Trajectory)
 	}
-	if err := r.chooseScale(r.problem.At(madeUp.Z)); err != nil {
+	if err := r.chooseScale(madeUp.Trajectory); err != nil {
 		return nil, err
 	}
 	return r.arcs(ctx, madeUp)
@@ -177,7 +177,7 @@ func (r *run) arcs(ctx context.Context, straight guess.Sketch) ([]guess.Sketch, 
 	if len(p.Position) > 0 {
 		last := p.Mesh.Node(direct.Z, p.Mesh.Last)
 		for _, j := range p.Position {
-			straight.SetLine(p, j, guess.Firm, direct.Z[j], last[j])
+			straight.SetLine(j, guess.Firm, direct.Z[j], last[j])
 		}
 		x, y := p.Position[0], p.Position[1]
 		moved, by = []int{x, y}, []float64{direct.Z[y] - last[y], last[x] - direct.Z[x]}

@@ -191,12 +191,12 @@ func (s *settings) runsManoeuvres(f *facts) bool {
 }
 
 func (s *settings) runsRoadmap(f *facts) bool {
-	return f.world && f.round == 0 && !(f.moving && f.guided())
+	return f.world && f.round == 0 && (!f.moving || !f.guided())
 }
 
 func (s *settings) runsForward(f *facts) bool {
 	slow := f.freeTime && !f.terrain && (f.moving || f.clutter > s.mostForwardClutter)
-	return f.searchable && (f.round == 0 || s.thorough()) && !(slow && f.guided()) && !s.pathsSuffice(f)
+	return f.searchable && (f.round == 0 || s.thorough()) && (!slow || !f.guided()) && !s.pathsSuffice(f)
 }
 
 func (s *settings) runsStandstill(f *facts) bool { return f.moving && f.openEnded && f.round == 0 }

@@ -58,7 +58,7 @@ func shortenedStarts(_ context.Context, x *exploration) (starts []start, err err
 		cycles := r.cycles(w, best.Trajectory)
 		for cut := 1; cycles >= x.settings.manyCycles && cut <= x.names["shortened"]+1 && 2*float64(cut) < cycles; cut *= 2 {
 			z := best.Instance.Window(best.Z, x.problem, 0, 1-float64(cut)/cycles)
-			starts = append(starts, startFrom(guess.Sketch{Z: z})...)
+			starts = append(starts, startFrom(guess.Sketch{Trajectory: x.problem.At(z)})...)
 		}
 	})
 	for i := range starts {

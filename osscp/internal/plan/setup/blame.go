@@ -10,8 +10,9 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
 )
 
-// Blame returns an error that names what is not a number along z, or nil if all is.
-func (c *Problem) Blame(p *ocp.Instance, z []float64, guess string) error {
+// Blame returns an error that names what is not a number along t, or nil if all is.
+func (c *Problem) Blame(t ocp.Trajectory, guess string) error {
+	p, z := t.Instance, t.Z
 	n, m := nlp.New(c.Model.NLP, p), p.Mesh
 	for _, s := range c.Sources() {
 		k, value, found := n.FirstUndefined(z, s.Root, s.EvaluatedAt(m))

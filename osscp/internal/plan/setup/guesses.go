@@ -92,7 +92,7 @@ func (c *Problem) sketch(g spec.Guess, s guess.Sketch) error {
 			continue
 		}
 		j := compile.UserVariable(instance.Problem, i)
-		s.Set(instance, j, guess.Exact, value)
+		s.Set(j, guess.Exact, value)
 		for k, node := range m.Nodes(s.Z) {
 			if v := node[j]; !num.Finite(v) {
 				return at.Key(name).Errorf("is %v at node %d", v, k)

@@ -92,7 +92,7 @@ func TestBlameNamesTheDefinitionBehindANaN(t *testing.T) {
 	p.Definitions = []spec.Definition{{Name: "roots", Expr: "sqrt([1, x])"}}
 	p.Dynamics["x"] = "u + sum(roots)"
 	c, sketch := firstSketch(t, p, spec.Guess{Curves: map[string]string{"x": "0.6 - s"}})
-	assert.ErrorContains(t, c.Blame(c.Instance, sketch.Z, "given"),
+	assert.ErrorContains(t, c.Blame(sketch.Trajectory, "given"),
 		`dynamics.x: "u + sum(roots)" is NaN at node 3 (t = 0.75) of the guess "given", because roots is not finite`)
 }
 
