@@ -13,6 +13,8 @@ const (
 	// closingGaps is the time from the last charge to the result, as a multiple of the longest gap between
 	// two charges: one to notice the end, and two for the final check.
 	closingGaps = 3
+	// At most an eighth of the time is kept for the caller.
+	reserveDivisor = 8
 )
 
 // WithDeadline returns a context that ends with ctx, or at the limit after start unless that is zero, and the
@@ -47,7 +49,8 @@ func WithDeadline(ctx context.Context, start time.Time, limit time.Duration, spa
 // more than half of its time.
 func closingTime(limit, longestGap time.Duration, spare int) time.Duration {
 	overrun := max(limit/overrunDivisor, leastOverrun)
-	return min(max(closingGaps*longestGap-overrun, 0)+time.Duration(spare)*longestGap, limit/2)
+	reserve := min(time.Duration(spare)*longestGap, limit/reserveDivisor)
+	return min(max(closingGaps*longestGap-overrun, 0)+reserve, limit/2)
 }
 
 // Ended is ctx.Err, but returns context.DeadlineExceeded where WithDeadline has canceled the context early.

@@ -33,6 +33,11 @@ func TestTheContextEndsEarlyAndKeepsItsContract(t *testing.T) {
 	}
 }
 
+func TestTimeIsKeptForTheCaller(t *testing.T) {
+	assert.Equal(t, 10*time.Millisecond, closingTime(time.Second, time.Millisecond, 10))
+	assert.Equal(t, time.Second/8, closingTime(time.Second, time.Millisecond, 1000))
+}
+
 func TestACancellationIsNoDeadline(t *testing.T) {
 	parent, cancel := context.WithCancel(t.Context())
 	ctx, _, stop := WithDeadline(parent, time.Now(), time.Hour, 0)

@@ -142,7 +142,7 @@ func TestGoFunctionIsNotAskedFarBeyondTheBounds(t *testing.T) {
 }
 
 // A pebble lies between the last two nodes, and the second node is off by more and more.
-func TestAHurriedCheckSkipsOnlyWhatCannotChangeTheVerdict(t *testing.T) {
+func TestACheckInOvertimeSkipsOnlyWhatCannotChangeTheVerdict(t *testing.T) {
 	const steps, allowed = 64, 1e-5
 	for _, off := range []float64{0, 0.5 * allowed, 5 * allowed, 50 * allowed} {
 		f := line(t, 0, 0, 1, 0, steps)

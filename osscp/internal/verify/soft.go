@@ -20,7 +20,8 @@ type Concession struct {
 type softCheck struct {
 	judge
 	allowance *constraintAllowance
-	// worst holds, for the ID of each, its largest excess in each step or at each listed node. It is nil for the others.
+	// worst holds, for the ID of each, its largest excess in each step or at each listed node. It is nil for
+	// the others.
 	worst [][]finding
 	point []float64
 }
@@ -74,8 +75,8 @@ func (c *softCheck) checkPiece(along *piece) {
 // softPrecision is the share of a step's largest excess to which that is found.
 const softPrecision = 1e-4
 
-// search samples a piece, and again more closely about the highest sample. It halves a span for as long as intervals show
-// that the samples may have missed more.
+// search samples a piece, and again more closely about the highest sample. It halves a span for as long as
+// intervals show that the samples may have missed more.
 func (c *softCheck) search(along *piece, row *constraint) {
 	c.see(row, along.place(0), 0)
 	e, worst := c.evaluator(row.sides), &c.worst[row.ID][along.node]
@@ -176,7 +177,8 @@ func (c *softCheck) slackOf(row *constraint, k int) float64 {
 	return 0
 }
 
-// unnoticed returns the excess that the loose rule would allow a constraint at node k or in its step, if it were not soft.
+// unnoticed returns the excess that the loose rule would allow a constraint at node k or in its step, if it
+// were not soft.
 func (c *softCheck) unnoticed(row *constraint, k int, w where) float64 {
 	if tolerance := c.instance.Tolerances[row.ID]; tolerance > 0 {
 		return tolerance

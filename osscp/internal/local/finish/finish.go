@@ -106,7 +106,7 @@ func settled(status agent.Status) bool { return status == agent.Converged || sta
 // downgrade takes back what a settled outcome claims.
 func downgrade(o *agent.Outcome, to agent.Status) {
 	if settled(o.Status) {
-		o.Status, o.Stationarity, o.Global = to, nil, false
+		o.Downgrade(to)
 	}
 }
 

@@ -21,8 +21,8 @@ const (
 	// to leastError. Only its change over a step matters, since the check's own defects correct it.
 	firstError, errorFall, leastError = 1e-5, 10, 1e-8
 	mostSubsteps                      = 1024
-	// The iterations of the first round end at a violation of firstResidual. In later rounds that falls by residualFall,
-	// to leastResidual, as it must where the dynamics amplify it.
+	// The iterations of the first round end at a violation of firstResidual. In later rounds that falls by
+	// residualFall, to leastResidual, as it must where the dynamics amplify it.
 	firstResidual, residualFall, leastResidual = 1e-10, 100, 1e-15
 	mostIterations                             = 40
 	// The derivatives are kept until the steps add up to linearReach.

@@ -14,8 +14,8 @@ import (
 
 // The QP's unit is the largest violation, so that it is solved equally well however small that is.
 const (
-	// The dynamics and the limits on controls are hard. The other rows have ℓ1 weights, since they may contradict each
-	// other. A weight w is worth a step of about √w times a violation.
+	// The dynamics and the limits on controls are hard. The other rows have ℓ1 weights, since they may
+	// contradict each other. A weight w is worth a step of about √w times a violation.
 	boundWeight, aimWeight = 1e7, 1e3
 	// A row that has more room than this is left out.
 	farRoom   = 1e3
