@@ -37,7 +37,8 @@ func (r *run) followMadeUp(ctx context.Context, straight guess.Sketch) (firstSol
 		best := &g.best.outcomes[0]
 		finer, grown := ladder.Divided(r.problem, r.settings.regrowth)
 		tooCoarse := grown && best.Instance == r.problem && !ladder.Resolves(best.Trajectory, g.scale)
-		if g.done(ctx) || !tooCoarse || regrowths == r.settings.regrowths {
+		nearMiss := best.TotalExcess() < r.settings.nearMiss
+		if g.done(ctx) || !tooCoarse || nearMiss || regrowths == r.settings.regrowths {
 			r.problem, r.scale = best.Instance, g.scale
 			return g.best, nil
 		}

@@ -62,7 +62,9 @@ type settings struct {
 	manyCycles, stepsPerCycle, shortStart, leastExtension float64
 
 	// If no made-up guess succeeds on a free grid that is too coarse, that grows by regrowth, up to regrowths times.
+	// It does not after a failure within nearMiss times the allowances, from which a solve can go on instead.
 	regrowth, regrowths int
+	nearMiss            float64
 
 	// These limit the iterations of a solve: without the obstacles, of which only the outline is needed; from the
 	// user's grid to a coarser one, where a solve that needs more is no longer alike; on a finer grid, which starts
@@ -91,7 +93,7 @@ var defaults = settings{
 
 	firstBend: 1e-3, lengthening: 2.5, helpedShare: 0.9, mostLengthenings: 12, futileLengthenings: 3,
 	manyCycles: 3, stepsPerCycle: 16, shortStart: 0.25, leastExtension: 0.1,
-	regrowths: 2, regrowth: 4,
+	regrowths: 2, regrowth: 4, nearMiss: 100,
 
 	directIterations: 40, coarseningIterations: 25, fineIterations: 80, relaxedIterations: 100,
 	fixedStepAccuracy: 2e-5, freeGridPlateau: 1e-4,
