@@ -37,7 +37,7 @@ type sizing struct {
 func (e *Estimator) Choose(z, size []float64) {
 	p := e.batch.Instance
 	e.FindRadians(z)
-	s := newSizing(p, z, size, e.limits(z))
+	s := newSizing(p, z, size, slices.Clone(p.Ranges))
 	s.takeKnownSizes(z, e.Radian)
 	measure := func() {
 		sharePositionScale(p, z, size)
@@ -48,7 +48,7 @@ func (e *Estimator) Choose(z, size []float64) {
 	measure()
 	for slices.Contains(size, 0) {
 		// The first rule that applies is taken, and then they are all asked again.
-		_ = s.sizeInputs() || s.sizeStates() || s.sizeFirst(s.balancing) || s.sizeFirst(s.room) ||
+		_ = s.sizeInputs() || s.sizeStates(e.fold) || s.sizeFirst(s.balancing) || s.sizeFirst(s.room) ||
 			s.sizeFirst(s.fallback)
 		measure()
 	}
@@ -185,8 +185,9 @@ func (s *sizing) sizeInputs() (found bool) {
 }
 
 // sizeStates gives the states that drive one of known size the change that this needs, if they can move as far.
-// Where there are none, it gives each state the distance that it drifts, or that the others move it.
-func (s *sizing) sizeStates() (found bool) {
+// Where there are none, it gives each state the distance that it drifts, or that the others move it, up to its entry
+// in most.
+func (s *sizing) sizeStates(most []float64) (found bool) {
 	open := s.open(0, s.p.NX)
 	if len(open) == 0 {
 		return false
@@ -203,7 +204,7 @@ func (s *sizing) sizeStates() (found bool) {
 		return true
 	}
 	for _, i := range open {
-		found = s.set(i, min(moved(i), s.room(i))) || found
+		found = s.set(i, min(moved(i), s.room(i), most[i])) || found
 	}
 	return found
 }

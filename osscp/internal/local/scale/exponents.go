@@ -13,11 +13,15 @@ import (
 // mostParts limits the parts into which that may divide a control's range, so that a solve can still cross it.
 const mostParts = 32
 
-// findLargestScales follows the radians. It sets the scale beyond which a linearisation in each variable means
-// nothing: a radian, or for a control the change that moves some exponent by one, on average along z.
+// findLargestScales follows the radians. It finds the change of each variable that moves some exponent by one, on
+// average along z, and limits the scales of the controls to that.
 func (e *Estimator) findLargestScales(z []float64) {
 	p, f := e.batch.Instance, e.model.exponents
 	e.largest = append(e.largest[:0], e.Radian...)
+	e.fold = num.Resize(e.fold, p.NZ)
+	for j := range e.fold {
+		e.fold[j] = math.Inf(1)
+	}
 	if len(f.JacobianEntries) == 0 {
 		return
 	}
@@ -30,9 +34,12 @@ func (e *Estimator) findLargestScales(z []float64) {
 		}
 	}
 	for i, at := range f.JacobianEntries {
-		if j := at.Col; p.NX <= j && j < p.NZ {
-			width := math.Max(p.Mesh.Span(z, j), num.OrZero(p.Ranges[j].Max-p.Ranges[j].Min))
-			e.largest[j] = min(e.largest[j], max(1/slopes[i], width/mostParts))
+		if at.Col < p.NZ {
+			e.fold[at.Col] = min(e.fold[at.Col], 1/slopes[i])
 		}
+	}
+	for j := p.NX; j < p.NZ; j++ {
+		width := max(p.Mesh.Span(z, j), num.OrZero(p.Ranges[j].Max-p.Ranges[j].Min))
+		e.largest[j] = min(e.largest[j], max(e.fold[j], width/mostParts))
 	}
 }

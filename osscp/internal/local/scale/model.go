@@ -24,7 +24,7 @@ type Model struct {
 	linear [][]bool
 	// angles holds the linear arguments of the sines and cosines in the dynamics.
 	angles *eval.Function
-	// exponents holds those in the rates that are not polynomials of the controls.
+	// exponents holds those of the exponentials in the dynamics.
 	exponents   *eval.Function
 	populations []int
 }
@@ -54,9 +54,7 @@ func Compile(f *eval.Frame) *Model {
 	degree := g.Degrees(dynamics, p.Symbols.Variables)
 	angles := slices.DeleteFunc(g.TrigArguments(dynamics...), func(n expr.Node) bool { return degree[n] != 1 })
 	m.angles = f.Compile(eval.FirstOrder, f.Pointwise(angles...)...)
-	controls := g.Degrees(dynamics, p.Symbols.Variables[p.NX:])
-	exponents := g.Exponents(slices.DeleteFunc(dynamics, func(n expr.Node) bool { return controls[n] < expr.Nonlinear })...)
-	m.exponents = f.Compile(eval.FirstOrder, f.Pointwise(exponents...)...)
+	m.exponents = f.Compile(eval.FirstOrder, f.Pointwise(g.Exponents(dynamics...)...)...)
 	return m
 }
 
@@ -76,8 +74,9 @@ type Estimator struct {
 	// Seeded lists the populations that grow from a seed.
 	Seeded []int
 
-	// largest holds the most that each variable's scale may be.
-	largest []float64
+	// fold holds the change of each variable that moves some exponent by one, and largest the most that its
+	// scale may be.
+	fold, largest []float64
 	// spans holds the range of each variable at the last Follow.
 	spans  []float64
 	shares []float64
