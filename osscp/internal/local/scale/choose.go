@@ -37,7 +37,7 @@ type sizing struct {
 func (e *Estimator) Choose(z, size []float64) {
 	p := e.batch.Instance
 	e.FindRadians(z)
-	s := newSizing(p, z, size, slices.Clone(p.Ranges))
+	s := newSizing(p, z, size, e.limits(z))
 	s.takeKnownSizes(z, e.Radian)
 	measure := func() {
 		sharePositionScale(p, z, size)
