@@ -149,6 +149,8 @@ type style struct {
 	someZero, allZero bool
 	// whole is the largest magnitude without a mark in a column that has marks, or −1 if there is none.
 	whole float64
+	// ungrouped says that some column has a number of 1000 or more without a mark.
+	ungrouped bool
 }
 
 func observe(rows []row) style {
@@ -168,6 +170,7 @@ func observe(rows []row) style {
 		}
 	}
 	for column, value := range whole {
+		s.ungrouped = s.ungrouped || value >= 1000
 		if marked[column] {
 			s.whole = max(s.whole, value)
 		}
@@ -177,7 +180,8 @@ func observe(rows []row) style {
 
 // mayBeThousands reports whether the marks are plausibly thousands separators. The more usual a decimal mark is
 // with a separator, the more it takes to doubt it. A spreadsheet pads all numbers of a column with zeros or none,
-// so 22.500 beside 950 is a sign of thousands.
+// so 22.500 beside 950 is a sign of thousands. Tabs and bars are used with either mark, so they favour a decimal
+// point only where another column goes without thousands separators.
 func (s style) mayBeThousands(mark byte, separator rune) bool {
 	hundreds := s.whole >= 100
 	switch {
@@ -185,7 +189,7 @@ func (s style) mayBeThousands(mark byte, separator rune) bool {
 		return false
 	case mark == '.' && (separator == ',' || separator == ' '):
 		return s.someZero && hundreds
-	case mark == '.' && separator != ';', mark == ',' && separator == ';':
+	case mark == '.' && separator != ';' && s.ungrouped, mark == ',' && separator == ';':
 		return s.allZero || hundreds || s.someZero && s.whole >= 0
 	}
 	return true

@@ -80,6 +80,14 @@ func TestThousandsAreReadWhereTheyAreCertain(t *testing.T) {
 	)
 }
 
+func TestTabsWithThreeDecimalsAreReadWhereOneNumberSettlesIt(t *testing.T) {
+	assertReads(t, Table{[][]float64{{0, 12.5}}, []float64{1.125, 4}},
+		"0.000\t1.125\n12.500\t4.000\n",
+		"0\t1.125\n12.5\t4.000\n",
+	)
+	assertReads(t, Table{[][]float64{{1, 12.5}}, []float64{0.125, 4}}, "1.000\t0.125\n12.500\t4.000\n")
+}
+
 func TestMistakesGetTheLine(t *testing.T) {
 	const twoReadings = " in a number here may mark decimals or thousands: "
 	for _, c := range []struct{ file, want string }{
@@ -88,6 +96,8 @@ func TestMistakesGetTheLine(t *testing.T) {
 		{"1;24.123\n2;22.517\n", "1: a point" + twoReadings},
 		{"1;24,000\n2;22,500\n", "1: a comma" + twoReadings},
 		{"1\t950\n2\t1.217\n", "2: a point" + twoReadings},
+		{"rpm\tNm\n1.000\t120\n2.500\t180\n4.125\t150\n", "2: a point" + twoReadings + "1.000 is 1 or 1000"},
+		{"1|24.123\n2|22.517\n", "1: a point" + twoReadings},
 		{"1,950\n2,1.200\n", "2: a point" + twoReadings},
 		{"0,1\n\"1,250\",2\n", "2: a comma" + twoReadings},
 		{"m;0;9.000\n0;11;24\n1;17;37\n", "1: a point" + twoReadings},
