@@ -67,7 +67,7 @@ func isNote(r row, width int) bool {
 	case isNumber(first), hasNumber && len(r.cells) == width:
 		return false
 	case len(r.cells) == width:
-		return !all(r.cells, resemblesValue)
+		return !numeral.MatchString(first) && !all(r.cells, resemblesValue)
 	case errorValue.MatchString(first):
 		return false
 	}
@@ -100,11 +100,17 @@ func mayBeFirstRow(r row, body []row) bool {
 		otherwiseSeparated := func(separator rune) bool { return isRowOfNumbers(r.cells[0], separator) }
 		return errorValue.MatchString(r.cells[0]) || strings.ContainsFunc(separators, otherwiseSeparated)
 	}
-	if len(r.cells) != len(body[0].cells) || !all(r.cells, resemblesValue) {
+	if len(r.cells) != len(body[0].cells) {
 		return false
+	}
+	if !all(r.cells, resemblesValue) { // a header may start with a digit too, as 1/min does
+		return numeral.MatchString(r.cells[0]) && all(r.cells[1:], numberInText.MatchString)
 	}
 	return !isDash(r.cells[0]) || precedes(0, body)
 }
+
+// numberInText matches a cell in which a word starts with a number: "about 9", but not "m3/h".
+var numberInText = regexp.MustCompile(`(^|\s)\PL?\d`)
 
 // precedes reports whether a point could stand before the first of the body's grid.
 func precedes(point float64, body []row) bool {
