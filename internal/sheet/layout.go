@@ -16,7 +16,7 @@ type layout struct {
 
 // findLayout tells a table from the titles, headers and notes around it. Whatever lies among its rows, or beside
 // them and may be a damaged one, stays in the body and is refused there.
-func findLayout(rows []row) (layout, error) {
+func findLayout(rows []row, separator rune) (layout, error) {
 	first := slices.IndexFunc(rows, row.startsWithNumber)
 	if first < 0 {
 		return layout{}, row{}.errorf("has no rows of numbers: a table needs two columns, " +
@@ -33,6 +33,10 @@ func findLayout(rows []row) (layout, error) {
 	switch {
 	case width == 2:
 		return twoColumns(withoutComments(above), body)
+	case separator == ',' && width <= 4 && mayBeSplitAtDecimals(withoutComments(above), body):
+		return layout{}, body[0].errorf("the header names 2 columns and the rows have %d cells, so a comma may mark "+
+			"decimals; separate the cells with semicolons, or start the header with a comma if the first column "+
+			"counts the rows", width)
 	case width == 3 && hasIndex(withoutComments(above), body):
 		for i := range body {
 			body[i].cells = body[i].cells[1:]
@@ -121,6 +125,20 @@ func precedes(point float64, body []row) bool {
 	}
 	return point < first
 }
+
+// mayBeSplitAtDecimals recognises two names above wider rows of whole numbers, which decimal commas would give.
+// R also writes fewer names than cells, but quotes them.
+func mayBeSplitAtDecimals(above, body []row) bool {
+	if len(above) == 0 || slices.ContainsFunc(above, row.mayBeTop) {
+		return false
+	}
+	header := above[len(above)-1]
+	hasOtherThanWhole := func(r row) bool { return !all(r.cells, wholeNumber.MatchString) }
+	return len(header.cells) == 2 && header.cells[0] != "" && !header.quoted &&
+		!slices.ContainsFunc(body, hasOtherThanWhole)
+}
+
+var wholeNumber = regexp.MustCompile(`^[-+−–]?\d+$`)
 
 // hasIndex recognises two named columns behind an unnamed one that counts the rows, as pandas and R write them.
 func hasIndex(above, body []row) bool {

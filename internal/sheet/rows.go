@@ -14,6 +14,8 @@ type row struct {
 	cells []string
 	// comment says that the line starts with #, which is no part of its first cell.
 	comment bool
+	// quoted says that the line has quotation marks.
+	quoted bool
 }
 
 const separators = ",;\t| "
@@ -59,7 +61,7 @@ func splitRow(line string, separator rune) row {
 	text, hashed := strings.CutPrefix(strings.TrimSpace(line), "#")
 	if !hashed {
 		line, _, _ = strings.Cut(line, " # ")
-		return row{cells: splitCells(line, separator)}
+		return row{cells: splitCells(line, separator), quoted: strings.Contains(line, `"`)}
 	}
 	cells := splitCells(line, separator)
 	if len(cells) > 0 && isErrorRow(cells) {

@@ -48,7 +48,7 @@ func parseTable(data []byte, mostCells int) (Table, error) {
 	if err != nil {
 		return Table{}, err
 	}
-	l, err := findLayout(rows)
+	l, err := findLayout(rows, separator)
 	if err != nil {
 		return Table{}, err
 	}

@@ -46,6 +46,15 @@ func TestWhatSurroundsTwoColumns(t *testing.T) {
 	)
 }
 
+func TestAnIndexBeforeWholeNumbers(t *testing.T) {
+	assertReads(t, Table{[][]float64{{0, 2}}, []float64{5, 7}},
+		"\"t\",\"v\"\n1,0,5\n2,2,7\n",
+		",t,v\n0,0,5\n1,2,7\n",
+		"t v\n0 0 5\n1 2 7\n",
+		"t,v\n0,0,5.0\n1,2,7.0\n",
+	)
+}
+
 func TestMatrices(t *testing.T) {
 	const body = "0,11,24\n1,17,37\n2,31,35\n"
 	assertReads(t, Table{[][]float64{{0, 1, 2}, {0, 9000}}, []float64{11, 24, 17, 37, 31, 35}},
@@ -103,6 +112,9 @@ func TestMistakesGetTheLine(t *testing.T) {
 		{"0,1\n\"1,250\",2\n", "2: a comma" + twoReadings},
 		{"m;0;9.000\n0;11;24\n1;17;37\n", "1: a point" + twoReadings},
 		{"0;1,5\n1.250;2\n", "1: a number here has a comma, and one on line 2 a point"},
+		{"t,v\n0,0,5\n1,1,5\n2,2,5\n", "2: the header names 2 columns and the rows have 3 cells"},
+		{"t,v\n0,0,5\n2,-1,5\n4,2,25\n", "2: the header names 2 columns and the rows have 3 cells"},
+		{"t,v\n0,0,1,5\n1,5,2,5\n2,5,3,5\n", "2: the header names 2 columns and the rows have 4 cells"},
 		{"0,5 100\n1,5 200\n", "1: commas or spaces may separate"},
 
 		{"0,1\n#REF!,2\n2,3\n", "2: cell 1 is not a finite number"},
