@@ -52,10 +52,10 @@ class Expression:
 
     @property
     def T(self) -> Expression:
-        return pack(elements(self).T)
+        return _rearranged(self, np.transpose)
 
     def reshape(self, *shape: Any) -> Expression:
-        return pack(elements(self).reshape(*shape))
+        return _rearranged(self, lambda array: array.reshape(*shape))
 
     def ravel(self) -> Expression:
         return self.reshape(-1)
@@ -79,7 +79,7 @@ class Expression:
         return (self[i] for i in range(len(self)))
 
     def __getitem__(self, key: Any) -> Expression:
-        return pack(elements(self)[key])
+        return _rearranged(self, lambda array: array[key])
 
     def __setitem__(self, key: Any, value: Any) -> NoReturn:
         raise mistake_here("an expression cannot be changed; change x.copy(), or use a list")
@@ -107,6 +107,14 @@ class Expression:
 
     def __rtruediv__(self, other: Operand) -> Expression:
         return arithmetic("/", other, self)
+
+    def __mod__(self, other: Operand) -> NoReturn:
+        raise mistake_here(
+            "an expression has no remainder (%). Wrap an angle with np.arctan2(np.sin(a),"
+            " np.cos(a)), or give its state angle=True; within a known range, use np.where"
+        )
+
+    __rmod__ = __mod__
 
     def __pow__(self, other: Operand) -> Expression:
         return arithmetic("^", self, other)
@@ -171,7 +179,8 @@ class Expression:
     def __float__(self) -> float:
         raise TypeError(
             "an expression has no value before the solve. Use NumPy's functions, not math's, and"
-            " put expressions in a list or an array of dtype=object, not in an array of floats"
+            " put expressions in a list, in np.zeros_like(x) or in an array of dtype=object, not"
+            " in an array of floats"
         )
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
@@ -308,6 +317,18 @@ def _element(e: Expression, index: Shape) -> Expression:
     return Expression("subscript", [e], (), index)
 
 
+def _rearranged(e: Expression, move: Callable[[NDArray[Any]], Any]) -> Expression:
+    """Selects or reorders elements. A condition stays one."""
+
+    def moved(part: Expression) -> Expression:
+        if part._op not in _CONDITIONS:
+            return pack(move(np.broadcast_to(elements(part), e.shape)))
+        args = [moved(arg) for arg in part._args]
+        return Expression(part._op, args, args[0].shape)
+
+    return moved(e)
+
+
 def pack(array: NDArray[Any] | Expression) -> Expression:
     """Turns an array of scalar operands into one expression, as a slice where it is one."""
     if isinstance(array, Expression):
@@ -374,8 +395,21 @@ def _is(e: Expression, number: float) -> bool:
 _FOLDED: dict[str, Callable[[Any, Any], Any]] = {"+": np.add, "-": np.subtract, "*": np.multiply}
 
 
+def _is_boolean(value: Operand) -> bool:
+    if isinstance(value, Expression):
+        return value._op in _CONDITIONS
+    return isinstance(value, bool | np.generic | np.ndarray) and np.asarray(value).dtype == bool
+
+
 def arithmetic(op: str, left: Operand, right: Operand) -> Expression:
     """Drops the zeros and ones that sums and products of arrays bring."""
+    if op in "+*" and _is_boolean(left) and _is_boolean(right):
+        if op == "*":
+            return logical("and", left, right)
+        raise mistake_here(
+            "the sum of two conditions is their 'or' in NumPy, and a count in Python. Write a | b,"
+            " or make one a number first: np.where(a, 1, 0) + b"
+        )
     a, b = operand(left), operand(right)
     shape = broadcast(op, [a, b])
     if op in _FOLDED and a._op == b._op == "constant":
@@ -405,14 +439,37 @@ def matmul(left: Operand, right: Operand) -> Expression:
     return Expression("@", [a, b], a.shape[:-1] + b.shape[1:])
 
 
+def _side(value: Operand, unlimited: float) -> tuple[Expression, NDArray[np.bool_]]:
+    """Converts a side of a comparison, and marks the elements that are the given infinity."""
+    if isinstance(value, list | tuple):
+        parts = [_side(item, unlimited) for item in value]
+        return operand([e for e, _ in parts]), np.array([marks for _, marks in parts])
+    if isinstance(value, float | np.generic | np.ndarray) and np.asarray(value).dtype.kind == "f":
+        marks = np.asarray(value == unlimited)
+        return operand(np.where(marks, 0, value)), marks
+    e = operand(value)
+    return e, np.zeros(e.shape, dtype=bool)
+
+
+def _inequality_sides(op: str, left: Operand, right: Operand) -> list[Expression]:
+    """An element with an infinite limit compares 0 with 1, so that the others keep their places."""
+    sign = 1 if "<" in op else -1
+    (a, open_a), (b, open_b) = _side(left, -sign * np.inf), _side(right, sign * np.inf)
+    shape = broadcast(op, [a, b])
+    holds = np.broadcast_to(open_a | open_b, shape)
+    if not holds.any():
+        return [a, b]
+    return [pack(np.where(holds, number, elements(e))) for e, number in ((a, 0), (b, sign))]
+
+
 def compare(op: str, left: Operand, right: Operand) -> Expression:
-    args = [operand(left), operand(right)]
+    args = [operand(left), operand(right)] if op == "==" else _inequality_sides(op, left, right)
     if args[0]._op == "constant":  # NumPy does not turn a comparison round, as Python does
         op, args = op.translate(str.maketrans("<>", "><")), args[::-1]
     return Expression(op, args, broadcast(op, args))
 
 
-def _condition(value: Operand) -> Expression:
+def condition_of(value: Operand) -> Expression:
     e = expression(value)
     if e._op == "constant":
         return Expression(">", [_constant(e._data != 0), _constant(0)], e.shape)
@@ -422,12 +479,12 @@ def _condition(value: Operand) -> Expression:
 
 
 def logical(op: str, *conditions: Operand) -> Expression:
-    args = [_condition(condition) for condition in conditions]
+    args = [condition_of(condition) for condition in conditions]
     return Expression(op, args, broadcast(op, args))
 
 
 def where(condition: Operand, holds: Operand, fails: Operand) -> Expression:
-    test = _condition(condition)
+    test = condition_of(condition)
     if test._op == "not":
         return where(test._args[0], fails, holds)
     if test._op == "and":

@@ -21,6 +21,7 @@ from ._expression import (
     arithmetic,
     call,
     compare,
+    condition_of,
     elements,
     elementwise,
     expression,
@@ -107,6 +108,30 @@ def _reduction(name: str) -> Callable[..., Expression]:
         return expression([reduce(pack(line)) for line in np.moveaxis(elements(a), axis, -1)])
 
     return reduce
+
+
+def _joined(op: str, conditions: Sequence[Expression]) -> Expression:
+    """Joins by halves, which keeps the nesting shallow."""
+    half = len(conditions) // 2
+    if half == 0:
+        return conditions[0]
+    return logical(op, _joined(op, conditions[:half]), _joined(op, conditions[half:]))
+
+
+def _quantifier(op: str, a: Operand, axis: int | None = None) -> Expression:
+    test = condition_of(a)
+    if axis is None or test.ndim < 2:
+        return _joined(op, list(elements(test).flat))
+    return _joined(op, list(test.T if axis in (1, -1) else test))
+
+
+def _select(condlist: Operand, choicelist: Operand, default: Operand = 0) -> Expression:
+    if len(condlist) != len(choicelist):
+        raise mistake_here("np.select needs as many choices as conditions")
+    result = operand(default)
+    for condition, choice in reversed(list(zip(condlist, choicelist, strict=True))):
+        result = where(condition, choice, result)
+    return result
 
 
 def _norm(x: Operand, ord: float | str | None = None, axis: int | None = None) -> Expression:
@@ -198,6 +223,9 @@ _FUNCTIONS: dict[Callable[..., Any], Callable[..., Any]] = {
     np.cross: partial(_of_vectors, "cross", (3, 3)),
     np.diag: _diag,
     np.where: where,
+    np.select: _select,
+    np.all: partial(_quantifier, "and"),
+    np.any: partial(_quantifier, "or"),
     np.clip: _clip,
     np.concatenate: partial(_join, np.concatenate),
     np.hstack: partial(_join, np.hstack),

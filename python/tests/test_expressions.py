@@ -110,6 +110,16 @@ OF_VECTORS: dict[str, Function] = {
     "elementwise": lambda x: np.where(x > 0, np.sin(x), np.clip(x, -0.5, [1, 1, 1])),
     "degrees": lambda x: np.radians(x) + np.degrees(x) + np.maximum(x, 0),
     "joined conditions": lambda x: np.where((x > 0) & (x < 1), x, 0) + (x > 0)[0],
+    "all and any": lambda x: [
+        np.where(f(x > limit), 1, 2) for f in (np.all, np.any) for limit in (-1, 0, 2)
+    ],
+    "all and any along axes": lambda x: np.hstack(
+        [np.where(f(A * x >= 0, axis=k), 1, 2) for f in (np.all, np.any) for k in (0, 1)]
+    ),
+    "select": lambda x: np.select([x > 1, x > 0], [x, 2 * x], -5),
+    "counted conditions": lambda x: np.where(x > 0, 1, 0) + (x > -1) + sum(x > 0) + np.sum(x > 1),
+    "multiplied conditions": lambda x: (x > 0) * (x < 1) * x + np.where((x > 0)[::-1], 1, 2),
+    "infinite limits": lambda x: np.where(x < [np.inf, -1, 2], x, 0) + (x > -np.inf),
     "others of NumPy": lambda x: np.trace(np.outer(x, x)) + np.kron([1, 2], x) + np.tile(x, 2),
     "an array that is filled": filled,
 }
@@ -128,6 +138,42 @@ def test_vectors(name: str) -> None:
     got, want = f(constant_state(m, "x", POINT)), f(POINT)
     assert np.shape(got) == np.shape(want)
     assert solved(m, list(np.ravel(got))) == pytest.approx(np.ravel(want), abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        lambda x: (x > 0) + (x > -1),
+        lambda x: np.add(x[0] > 0, x[1] > 0),
+        lambda x: (x > 0)[:2] + (x > -1)[1:],
+        lambda x: (x > 0) * (x < 1) + (x > -1),
+        lambda x: np.array([True, False, True]) + (x > 0),
+    ],
+)
+def test_a_sum_of_conditions_is_refused(f: Function) -> None:
+    assert f(POINT).dtype == bool
+    with pytest.raises(osscp.InputError, match=r"sum of two conditions.*np\.where"):
+        f(osscp.Model().state("x", size=3))
+
+
+def test_a_remainder_is_refused() -> None:
+    with pytest.raises(osscp.InputError, match="no remainder"):
+        osscp.Model().state("x") % 1
+
+
+def test_a_constraint_skips_infinite_limits() -> None:
+    m = osscp.Model(duration=1, steps=2)
+    x, u = m.state("x", size=3, initial=0), m.control("u", size=3)
+    m.dynamics(x, u)
+    m.constraint("below", u <= [np.inf, 3, 4])
+    m.constraint("above", np.array([-np.inf, -np.inf, -1]) <= u)
+    m.constraint("idle", x[0] <= np.inf)
+    m.minimize(integral=np.sum((u - [9, 9, -9]) ** 2))
+    result = osscp.solve(m, workers=1)
+    assert result.feasible
+    assert result["u"][0] == pytest.approx([9, 3, -1], abs=1e-3)
+    with pytest.raises(osscp.InputError, match="must be finite"):
+        m.constraint("never", u <= [-np.inf, 3, 4])
 
 
 def test_quaternions() -> None:
