@@ -121,6 +121,24 @@ constraints:
 	})
 }
 
+// A mass that is pushed for a time T, to a distance d, needs 3d²/T³ at least.
+func TestAHighPriceDoesNotHideTheRestOfTheCost(t *testing.T) {
+	t.Parallel()
+	eachBackend(t, func(t *testing.T, options osscp.Options) {
+		p := parse(t, `
+time: {steps: 20, duration: 600}
+states: {x: {initial: 0}, v: {initial: 0}}
+controls: {a: {min: -0.05, max: 0.05}}
+dynamics: {x: v, v: a}
+cost: {integral: a^2}
+constraints: {dock: {expr: x == 1000, at: final}}`)
+		for _, price := range []float64{1, 1e3, 1e6} {
+			p.Constraints[0].Soft = osscp.Num(price)
+			assert.InEpsilon(t, 3*1000*1000/math.Pow(600, 3), converge(t, p, options).Cost, 2e-3, "price %v", price)
+		}
+	})
+}
+
 // Only the second phase has the soft limit. There u² + 2 (1 − u) is least at u = 1, and in the first u is 0.
 func TestAPhaseHasSoftLimitsOfItsOwn(t *testing.T) {
 	t.Parallel()

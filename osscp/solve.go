@@ -150,9 +150,9 @@ func solve(ctx context.Context, start time.Time, c *setup.Problem, o *Options, s
 	result := &Result{
 		Status: status(best.Status, stopped), Cause: found.Cause, Verdict: exportVerdict(best.Verdict),
 		Method: o.Method, Backend: o.Backend, Iterations: found.Iterations, QPSolves: found.Solves,
-		Setup: setupTime, History: slices.Concat(j.agents...), Tried: found.Tried, Advice: found.Advice,
-		RelaxedCost: relaxed.cost,
+		Setup: setupTime, History: slices.Concat(j.agents...), RelaxedCost: relaxed.cost,
 	}
+	result.Tried, result.Advice = found.Explain(stopped != nil)
 	if result.Cause == "" && !result.Feasible {
 		result.Cause = c.OutOfSteps(best.Duration())
 	}

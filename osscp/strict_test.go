@@ -105,6 +105,29 @@ constraints: {sterile: {expr: %s, at: final}}`
 	}
 }
 
+func TestNearMissesAreRefusedWithAdvice(t *testing.T) {
+	t.Parallel()
+	for name, text := range map[string]string{
+		"a tiny state that must grow": `
+states: {q: {initial: 0}, z: {initial: 0, final: 100}}
+dynamics: {q: 1e-11*u, z: u}
+constraints: {dose: q <= 0}`,
+		"an end just beyond a bound": `
+states: {h: {initial: 1e5, final: -0.005, min: 0}}
+dynamics: {h: u}`,
+		"a goal just out of reach": `
+states: {x: {initial: 0, final: 2.000005}}
+dynamics: {x: u}
+constraints: {speed: u <= 1}`,
+	} {
+		p := parse(t, "time: {steps: 10, duration: 2}\ncontrols: {u: {}}\ncost: {integral: u^2}"+text)
+		r := solve(t, p, osscp.Options{Backend: osscp.Builtin})
+		assert.False(t, r.Feasible, name)
+		assert.NotEmpty(t, r.Tried, name)
+		assert.NotEmpty(t, r.Advice, name)
+	}
+}
+
 // A car rounds a pond, with a limit on its speed.
 const pondTrip = `
 time: {steps: 12, duration: 6}

@@ -86,7 +86,15 @@ func (c console) checkResult(in *input, path string) (int, error) {
 		return exitInfeasible, nil
 	}
 	return exitOK, c.print(fmt.Sprintf("%s is feasible, at a cost of %.7g\n%s", printable(name), verdict.Cost,
-		feedbackNote(verdict)+concessionTable(verdict.Concessions)+marginTable(verdict.Margins)+extrapolationList(verdict.Extrapolations)))
+		looseNote(verdict, result)+feedbackNote(verdict)+concessionTable(verdict.Concessions)+marginTable(verdict.Margins)+extrapolationList(verdict.Extrapolations)))
+}
+
+// looseNote explains why a check passes a result that its solve has refused.
+func looseNote(verdict osscp.Verdict, result *osscp.Result) string {
+	if verdict.Rule == osscp.Loose && result.Rule == osscp.Strict && !result.Feasible {
+		return "That is by the loose rule. Its solve refused it by the strict one, which --strict applies.\n"
+	}
+	return ""
 }
 
 func contents(p *osscp.Problem) string {

@@ -185,6 +185,7 @@ func (a *allowances) compute(rule Rule) {
 	}
 	a.loose = Allowances(p, a.z, a.loose)
 	carryFloors(a.subject, a.loose)
+	lowerDrivenFloors(a.subject, a.loose)
 	a.variables = append(a.variables[:0], a.loose...)
 	for j := range a.variables {
 		if p.Ranges[j].Tolerance == 0 {
@@ -221,8 +222,9 @@ func (a *allowances) liesOnEnd(value float64, j, k int) bool {
 	}
 	p := a.instance
 	phase := p.Mesh.PhaseOf(k)
-	nodes, r, end := &p.Mesh.Phases[phase], &p.Limits[phase].Ranges[j], a.variables[j].end
-	return k == nodes.First && math.Abs(value-r.Initial) <= end || k >= nodes.Last-1 && math.Abs(value-r.Final) <= end
+	nodes, r := &p.Mesh.Phases[phase], &p.Limits[phase].Ranges[j]
+	same := func(given float64) bool { return math.Abs(value-given) <= a.variables[j].Node }
+	return k == nodes.First && same(r.Initial) || k >= nodes.Last-1 && same(r.Final)
 }
 
 // border returns the allowance of an unknown or a length of time, whose floor is for the given unit.

@@ -113,3 +113,74 @@ func effectOfFloor(s *subject, allowances []Allowance, phase, input int) (effect
 	}
 	return effect
 }
+
+// aboveNoise is how many times the effect of the floors a state must move, for that to count as meant.
+const aboveNoise = 1000
+
+// lowerDrivenFloors carries sizes forward through the dynamics. A state may move by little more than its floor, and
+// yet by far more than the floors of its inputs could move it. That is no noise, and the floor falls to a share of it.
+func lowerDrivenFloors(s *subject, allowances []Allowance) {
+	p := s.instance
+	var moved []float64
+	for i := range p.NX - p.Integrals {
+		a := &allowances[i]
+		floor := max(BetweenNodes*a.Size, leastFloor)
+		if a.floor <= floor || a.Size <= leastFloor || p.Integrator == ocp.Discrete || s.timer.stop() {
+			continue
+		}
+		if moved == nil {
+			moved = distancesByRates(s)
+		}
+		if moved[i] > a.Size/2 && moved[i] > aboveNoise*distanceByFloors(s, allowances, i) {
+			a.apply(Loose, floor)
+		}
+	}
+}
+
+// distancesByRates returns how far each state's rate moves it, back and forth.
+func distancesByRates(s *subject) []float64 {
+	p := s.instance
+	distances := make([]float64, p.NX)
+	for phase, grid := range p.Mesh.Phases {
+		e, length := s.evaluator(s.program.phases[phase].rates), p.Mesh.Length(s.z, phase)
+		for first := 0; first < grid.Steps; first += expr.Width {
+			lanes := min(expr.Width, grid.Steps-first)
+			for lane := range lanes {
+				e.load(lane, s.point(grid.First+first+lane))
+			}
+			e.machine.Run(lanes)
+			for i := range distances {
+				for lane, rate := range e.machine.Out(i)[:lanes] {
+					distances[i] += math.Abs(rate) * length * grid.Width(first+lane)
+				}
+			}
+		}
+	}
+	return distances
+}
+
+// distanceByFloors returns how far the floors of the other variables move state i. It looks at a few nodes, and
+// takes other shares of the floors at each, so that their effects do not cancel.
+func distanceByFloors(s *subject, allowances []Allowance, i int) (distance float64) {
+	const nodes = expr.Width / 2
+	p := s.instance
+	for phase, grid := range p.Mesh.Phases {
+		e := s.evaluator(s.program.phases[phase].rates)
+		for lane := range nodes {
+			point := s.point(grid.First + lane*grid.Steps/nodes)
+			e.load(lane, point)
+			e.load(nodes+lane, point)
+			for input, j := range e.inputs {
+				if j < p.NZ && j != i {
+					e.in[input][nodes+lane] += allowances[j].floor * math.Cos(float64(input*(lane+1)))
+				}
+			}
+		}
+		e.machine.Run(expr.Width)
+		rate := e.machine.Out(i)
+		for lane := range nodes {
+			distance += math.Abs(rate[nodes+lane]-rate[lane]) * p.Mesh.Length(s.z, phase) / nodes
+		}
+	}
+	return distance
+}

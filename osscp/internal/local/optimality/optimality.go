@@ -28,6 +28,9 @@ const (
 	// A cost can vanish at its optimum, with its gradient and the ranges. Its size is still its change over
 	// roundingShare of each scale.
 	roundingShare = 1e-6
+	// A high price on a variable that rests on its bound must not hide the rest of the cost. So it adds to the size
+	// only where the rest is less than lostShare of that.
+	lostShare = 1e-9
 )
 
 // Report is the outcome of a check.
@@ -184,6 +187,7 @@ func isBound(n *nlp.NLP, row int) bool {
 // the cost's gradient is zero in all that is free to move.
 func (c *Checker) addCost() (size float64, level bool) {
 	level = true
+	resting := 0.0
 	for place, derivative := range c.nlp.Gradient {
 		e := &c.entries[place]
 		q := &c.quantities[e.quantity]
@@ -192,11 +196,20 @@ func (c *Checker) addCost() (size float64, level bool) {
 		if !num.Finite(e.residual) {
 			return math.Inf(1), false
 		}
-		if e.below+e.above > 0 {
-			least := roundingShare * c.nlp.Scale[e.quantity]
-			size += math.Abs(derivative)*max(q.size, least) + max(e.curvature, 0)*least*least
-			level = level && derivative == 0
+		if e.below+e.above == 0 {
+			continue
 		}
+		least := roundingShare * c.nlp.Scale[e.quantity]
+		level = level && derivative == 0
+		if derivative > 0 && e.below <= least || derivative < 0 && e.above <= least {
+			size += math.Abs(derivative) * q.size
+			resting += math.Abs(derivative) * least
+		} else {
+			size += math.Abs(derivative)*max(q.size, least) + max(e.curvature, 0)*least*least
+		}
+	}
+	if size < lostShare*resting {
+		size += resting
 	}
 	return size, level
 }

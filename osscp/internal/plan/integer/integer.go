@@ -67,9 +67,6 @@ func Solve(
 		best.Status = from.Status
 	}
 	s.result.Outcomes = []agent.Outcome{best.Outcome}
-	if best.Feasible() {
-		s.result.Tried, s.result.Advice = "", nil
-	}
 	return s.result, s.err
 }
 

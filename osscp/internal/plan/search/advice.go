@@ -66,6 +66,15 @@ func (a *attempts) String() string {
 	return text
 }
 
+// Explain follows a failure of the first outcome, in the search or in a later stage. It says what the agents started
+// from, and what the user may try next.
+func (r *Result) Explain(interrupted bool) (tried string, next []string) {
+	if r.run == nil || r.Outcomes[0].Feasible() {
+		return "", nil
+	}
+	return r.run.attempts.String(), advice(r.run.symptoms(&r.Outcomes[0], interrupted))
+}
+
 // symptoms is what the advice on a failure rests on.
 type symptoms struct {
 	status agent.Status
@@ -74,6 +83,8 @@ type symptoms struct {
 	// broken names what the best outcome violates most, and tight the limits that it reaches and keeps.
 	broken string
 	tight  []string
+	// nearMiss says that it met the loose rule, and failed the strict one.
+	nearMiss bool
 	// backEnd is what the QP back end said of its failure, if it did.
 	backEnd error
 	// duration is the best outcome's, and atLongest says that it may be no longer.
@@ -93,7 +104,7 @@ func (r *run) symptoms(best *agent.Outcome, interrupted bool) symptoms {
 	s := symptoms{
 		status: best.Status, interrupted: interrupted, proved: r.hopeless || r.cutOff, backEnd: best.Failure,
 		duration: best.Duration(), atLongest: best.Duration() >= (1-rounding)*p.Duration.Max,
-		explored: r.Method == Explore, guessed: r.guessed,
+		explored: r.Method == Explore, guessed: r.guessed, nearMiss: best.Rule == verify.Strict,
 	}
 	if !p.FreeGrid() && !p.FixedStep {
 		s.steps = p.Mesh.Steps
@@ -135,6 +146,9 @@ func advice(s symptoms) (list []string) {
 	}
 	if s.broken != "" && len(s.tight) > 0 {
 		add("loosen what is at its limit and may keep %s from holding: %s", s.broken, strings.Join(s.tight, ", "))
+	}
+	if s.nearMiss {
+		add("give %s a tolerance, or turn strict off: the trajectory meets the loose rule", s.broken)
 	}
 	if s.atLongest {
 		add("allow another duration than %.6g, or leave it free", s.duration)

@@ -50,5 +50,5 @@ func (s *Search) Continue(ctx context.Context, p *ocp.Instance, plan Plan, optio
 	if err != nil {
 		return Result{}, 0, err
 	}
-	return r.result(ctx, outcomes), gridError, nil
+	return r.result(outcomes), gridError, nil
 }

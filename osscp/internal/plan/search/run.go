@@ -146,19 +146,14 @@ func (r *run) complete(ctx context.Context, w *worker, task *agent.Task, sketch 
 
 // result ranks the outcomes. Once the cost has drawn an agent away, one that has not converged may only be on
 // its way after it, and no longer counts.
-func (r *run) result(ctx context.Context, outcomes []agent.Outcome) Result {
+func (r *run) result(outcomes []agent.Outcome) Result {
 	if r.diverged != nil {
 		outcomes = slices.DeleteFunc(outcomes, func(o agent.Outcome) bool { return o.Status != agent.Converged })
 		outcomes = append(outcomes, *r.diverged)
 	}
 	Rank(outcomes)
-	best := &outcomes[0]
-	result := Result{
+	return Result{
 		Outcomes: outcomes, Iterations: int(r.iterations.Load()), Solves: int(r.solves.Load()),
-		Scale: r.scale, Hopeless: r.hopeless, Cause: r.cause(best),
+		Scale: r.scale, Hopeless: r.hopeless, Cause: r.cause(&outcomes[0]), run: r,
 	}
-	if !best.Feasible() {
-		result.Tried, result.Advice = r.attempts.String(), advice(r.symptoms(best, ctx.Err() != nil))
-	}
-	return result
 }

@@ -85,9 +85,9 @@ type Result struct {
 	Hopeless bool
 	// Cause says why the world allows no solution, where that is certain.
 	Cause string
-	// Tried and Advice follow a failure. They say what the agents started from, and what the user may try next.
-	Tried  string
-	Advice []string
+
+	// run is nil where no search has run.
+	run *run
 }
 
 // Search is a set of workers for the instances of one Model. One goroutine uses it at a time.
@@ -118,7 +118,7 @@ func (s *Search) Solve(ctx context.Context, p *ocp.Instance, options Options) (R
 	if err != nil {
 		return Result{}, err
 	}
-	return r.result(ctx, outcomes), nil
+	return r.result(outcomes), nil
 }
 
 func (r *run) byMethod(ctx context.Context) ([]agent.Outcome, error) {
