@@ -120,6 +120,8 @@ func (o Options) forFleet() (Options, error) {
 	case len(o.Consensus) > 0:
 		return o, at.Key("consensus").Errorf(
 			"the vehicles of a fleet agree on the positions of their bodies, and on nothing else")
+	case o.Sensitivities:
+		return o, at.Key("sensitivities").Errorf("are for one vehicle, and not for a fleet")
 	case len(o.Guesses) > 0:
 		return o, at.Key("guess").Errorf("each vehicle of a fleet follows all of its guesses")
 	}

@@ -61,9 +61,17 @@ func copyMirrored(to, from reflect.Value) {
 		}
 		to.Set(reflect.MakeMapWithSize(to.Type(), from.Len()))
 		for key, entry := range from.Seq2() {
-			copied := reflect.New(to.Type().Elem()).Elem()
-			copyMirrored(copied, entry)
+			original, copied := reflect.New(entry.Type()).Elem(), reflect.New(to.Type().Elem()).Elem()
+			original.Set(entry) // an entry of a map has no address
+			copyMirrored(copied, original)
 			to.SetMapIndex(key, copied)
+		}
+	case reflect.Pointer:
+		if from.CanConvert(to.Type()) { // a Map
+			to.Set(from.Convert(to.Type()))
+		} else if !from.IsNil() {
+			to.Set(reflect.New(to.Type().Elem()))
+			copyMirrored(to.Elem(), from.Elem())
 		}
 	default:
 		to.Set(from.Convert(to.Type()))

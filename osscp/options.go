@@ -34,6 +34,9 @@ type Options struct {
 	// Consensus names the variables on which the agents of OSSCP agree. The others
 	// keep an ordinary proximal term. Empty means all.
 	Consensus []string
+	// Sensitivities asks for [Result.Sensitivities], the costates, the Hamiltonian, the Jacobians and the price of
+	// each margin. They come from the multipliers, with no second solve.
+	Sensitivities bool
 	// Record keeps every iterate in [Result.History].
 	Record bool
 	// Progress, if not nil, is called after each iteration and each improvement.

@@ -55,8 +55,10 @@ type Problem struct {
 	// and Definitions, which each may replace, its Tables, the rest of its World and NodesOnly.
 	// It has no other parts.
 	Vehicles []Problem
-	// Uncertain gives parameters a spread. A solve takes each at its own value.
+	// Uncertain gives parameters a spread, for [Simulate]. A solve takes each at its own value.
 	Uncertain []Uncertainty
+	// Feedback, if not nil, asks for gains that hold the vehicle to its plan.
+	Feedback *Feedback
 }
 
 // Parameter is a named number, vector or matrix.

@@ -24,6 +24,20 @@ type Result struct {
 	RelaxedCost Value
 	Verdict
 	Trajectory
+	// Sensitivities holds the derivative of the optimal cost by each parameter. Costates holds that of the remaining
+	// cost by each state, and Hamiltonian the running cost plus the costates times the dynamics, at each node. They
+	// are given where [Options.Sensitivities] is set and the solve has converged. One that is not unique is NaN.
+	Sensitivities map[string]float64
+	Costates      []Series
+	Hamiltonian   []float64
+	// Jacobians, where Options.Sensitivities is set, has an entry for each node of a feasible trajectory but the last.
+	// At a joint between phases it is that of the jump.
+	Jacobians []Jacobian
+	// Gains, where the Problem has [Feedback], holds a matrix K for each node of a feasible trajectory but the last,
+	// with a row for each control and a column for each state. Over step k the controls are u(k) − K (x − x(k)).
+	Gains [][][]float64
+	// Notes say why any of these, or a [Margin.Price], is missing.
+	Notes []string
 	// Candidates holds each guess or distinct route that was followed to its end,
 	// best first. The first is the result's own trajectory.
 	Candidates []Candidate
@@ -127,6 +141,9 @@ type Margin struct {
 	// Room is the least room along the trajectory, and is negative for an excess. Time is
 	// when that is, and Allowed is the excess that may pass there. All are in the user's units.
 	Room, Time, Allowed float64
+	// Price is what the cost would fall by, for each unit by which the limit were loosened along the whole path. It
+	// comes with [Result.Sensitivities].
+	Price Value
 }
 
 // Violation is something that does not hold.

@@ -88,6 +88,7 @@ func (o *Options) searchConfig() search.Config {
 	return search.Config{
 		NewSolver: o.newSolver, Workers: o.Workers,
 		MaxIterations: o.MaxIterations, Seed: o.Seed, Effort: o.Effort, Without: ablation.Off(),
+		KeepMultipliers: o.Sensitivities,
 	}
 }
 
@@ -116,6 +117,7 @@ func solve(ctx context.Context, start time.Time, c *setup.Problem, o *Options, s
 	if err != nil {
 		return nil, err
 	}
+	caller := ctx
 	finishing, stopFinish := o.untilDeadline(ctx, start, 1)
 	defer stopFinish()
 	spare := 0
@@ -169,7 +171,11 @@ func solve(ctx context.Context, start time.Time, c *setup.Problem, o *Options, s
 		candidate := Candidate{o.Name, o.Cost, o.Feasible(), o.Iterations, export(o.Instance, o.Z), exportRule(o.Rule)}
 		result.Candidates = append(result.Candidates, candidate)
 	}
-	result.Trajectory, result.Elapsed = result.Candidates[0].Trajectory, time.Since(start)
+	result.Trajectory = result.Candidates[0].Trajectory
+	if err := result.addAnalyses(caller, c, best, o.Sensitivities); err != nil {
+		return nil, err
+	}
+	result.Elapsed = time.Since(start)
 	return result, nil
 }
 

@@ -74,7 +74,9 @@ func exportVerdict(v verify.Verdict) Verdict {
 	}
 	verdict.Concessions = convertEach(v.Concessions, func(c verify.Concession) Concession { return Concession(c) })
 	for _, margin := range v.Margins {
-		verdict.Margins = append(verdict.Margins, Margin{margin.Name, margin.Room, margin.Time, margin.Allowed})
+		verdict.Margins = append(verdict.Margins, Margin{
+			Name: margin.Name, Room: margin.Room, Time: margin.Time, Allowed: margin.Allowed,
+		})
 	}
 	return verdict
 }

@@ -25,6 +25,7 @@ type resultJSON struct {
 	Stationarity *float64     `json:"stationarity,omitempty"`
 	RelaxedCost  *number      `json:"relaxed_cost,omitempty"`
 	trajectoryJSON
+	sensitivitiesJSON
 	Violations     few[violationJSON]  `json:"violations"`
 	Margins        few[marginJSON]     `json:"margins"`
 	Extrapolations few[violationJSON]  `json:"extrapolations,omitempty"`
@@ -52,10 +53,11 @@ type concessionJSON struct {
 }
 
 type marginJSON struct {
-	Name    string `json:"name"`
-	Room    number `json:"room"`
-	Time    number `json:"time"`
-	Allowed number `json:"allowed"`
+	Name    string  `json:"name"`
+	Room    number  `json:"room"`
+	Time    number  `json:"time"`
+	Allowed number  `json:"allowed"`
+	Price   *number `json:"price,omitempty"`
 }
 
 type candidateJSON struct {
@@ -82,8 +84,8 @@ func encodeResult(r *osscp.Result) resultJSON {
 	out := resultJSON{
 		Version: version, Status: r.Status, Cause: r.Cause, Feasible: r.Feasible, Cost: number(r.Cost),
 		Rule: r.Rule, Replay: r.Replay, Tried: r.Tried, Advice: r.Advice,
-		trajectoryJSON: encodeTrajectory(r.Trajectory),
-		Violations:     []violationJSON{}, Margins: []marginJSON{}, Candidates: []candidateJSON{},
+		trajectoryJSON: encodeTrajectory(r.Trajectory), sensitivitiesJSON: encodeSensitivities(r),
+		Violations: []violationJSON{}, Margins: []marginJSON{}, Candidates: []candidateJSON{},
 		Method: r.Method, Backend: r.Backend, Iterations: r.Iterations, QPSolves: r.QPSolves,
 		Seconds: r.Elapsed.Seconds(), SetupSeconds: r.Setup.Seconds(),
 	}
@@ -104,7 +106,11 @@ func encodeResult(r *osscp.Result) resultJSON {
 		out.Concessions = append(out.Concessions, concessionJSON{worst, number(c.Cost)})
 	}
 	for _, m := range r.Margins {
-		out.Margins = append(out.Margins, marginJSON{m.Name, number(m.Room), number(m.Time), number(m.Allowed)})
+		margin := marginJSON{Name: m.Name, Room: number(m.Room), Time: number(m.Time), Allowed: number(m.Allowed)}
+		if price, known := m.Price.Float(); known {
+			margin.Price = new(number(price))
+		}
+		out.Margins = append(out.Margins, margin)
 	}
 	for _, c := range r.Candidates {
 		out.Candidates = append(out.Candidates, candidateJSON{c.Name, number(c.Cost), c.Feasible, c.Rule, c.Iterations, encodeTrajectory(c.Trajectory)})
@@ -186,8 +192,13 @@ func (in *resultJSON) decode() *osscp.Result {
 		})
 	}
 	for _, m := range in.Margins {
-		r.Margins = append(r.Margins, osscp.Margin{Name: m.Name, Room: float64(m.Room), Time: float64(m.Time), Allowed: float64(m.Allowed)})
+		margin := osscp.Margin{Name: m.Name, Room: float64(m.Room), Time: float64(m.Time), Allowed: float64(m.Allowed)}
+		if m.Price != nil {
+			margin.Price = osscp.Num(float64(*m.Price))
+		}
+		r.Margins = append(r.Margins, margin)
 	}
+	in.decodeInto(r)
 	for _, c := range in.Candidates {
 		r.Candidates = append(r.Candidates, osscp.Candidate{
 			Name: c.Name, Cost: float64(c.Cost), Feasible: c.Feasible, Rule: c.Rule,

@@ -13,7 +13,7 @@ func (r *reader) file(f *File, root field) {
 	r.version(root.child("version", root.Get("version")))
 	top := r.record(root, "states", "controls", "dynamics", "time", "version", "name", "parameters", "quaternions",
 		"define", "cost", "constraints", "world", "enforce", "guesses", "solver", "$schema", "unknowns", "tables", "phases", "vehicles", "kinds",
-		"uncertain")
+		"feedback", "uncertain")
 	p := f.Problem
 	p.Name, p.Parameters = r.text(top["name"]), eachNamed(r, top["parameters"], r.parameter)
 	if top["vehicles"].Node == nil {
@@ -21,6 +21,7 @@ func (r *reader) file(f *File, root field) {
 	}
 	p.Tables, p.World = eachNamed(r, top["tables"], r.table), r.world(top["world"])
 	p.Uncertain = eachNamed(r, top["uncertain"], r.uncertainty)
+	p.Feedback = r.feedback(top["feedback"])
 	p.NodesOnly = r.choice(top["enforce"], "continuous", "nodes") == "nodes"
 	if top["vehicles"].Node != nil {
 		r.fleet(f, root, top)

@@ -22,7 +22,7 @@ import (
 // settings lists the keys of the solver block, which are the flags of osscp solve,
 // in the order in which they take effect.
 var settings = []string{"method", "backend", "deadline", "max-iterations", "guess", "set", "workers", "seed",
-	"effort", "strict", "fixed-weights", "weight", "consensus", "json", "verbose", "output"}
+	"effort", "strict", "sensitivities", "fixed-weights", "weight", "consensus", "json", "verbose", "output"}
 
 // Set gives a parameter a new value: a number, or a formula of earlier parameters, such as [0, 0, -g]. The name
 // may be that of one element of a list, as wind[0] or A[0,1].
@@ -108,6 +108,8 @@ func (f *File) applyOne(key, text string) (err error) {
 	case "strict":
 		o.Strict = new(bool)
 		*o.Strict, err = parseBoolean(text)
+	case "sensitivities":
+		o.Sensitivities, err = parseBoolean(text)
 	case "fixed-weights":
 		err = f.fixWeights(text)
 	case "json":

@@ -14,7 +14,7 @@ import (
 
 // Write writes r, a result of solving p, in one of these formats:
 //
-//   - "csv": a row for each node, with the time, the states and the controls.
+//   - "csv": a row for each node, with the time, the states, the controls and any gains.
 //   - "svg" or "png": a picture of the map with the ranked alternatives, and of the
 //     states and controls against their bounds.
 //   - "html": the same as one page that needs no network, with a slider that plays
@@ -40,7 +40,7 @@ func Write(w io.Writer, format string, p *osscp.Problem, r *osscp.Result) error 
 func render(w io.Writer, format string, p *osscp.Problem, r *osscp.Result) error {
 	switch format {
 	case "csv":
-		return report.WriteCSV(w, r.Trajectory)
+		return report.WriteCSV(w, r.Trajectory, report.GainColumns(r)...)
 	case "html":
 		return report.WritePage(w, p, r)
 	case "png", "svg":

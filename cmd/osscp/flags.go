@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -40,6 +41,7 @@ func solveFlags() *pflag.FlagSet {
 	flags.String("max-iterations", "", "stop each agent after `N` iterations")
 	flags.String("effort", "", "search `X` times as widely as by default")
 	flags.Bool("strict", false, "return a replay on which no limit is exceeded, as by default; --strict=false asks for the loose rule")
+	flags.Bool("sensitivities", false, "add the cost's derivatives, the prices of limits, the costates, the Hamiltonian and the Jacobians")
 	flags.StringArray("guess", nil, "use only the guess `NAME`, or start from the result in a .json file; may be repeated")
 	flags.String("workers", "", "run `N` agents at once (default: one for each core)")
 	flags.String("seed", "", "seed the random guesses with `N`; without a deadline, one seed gives one result")
@@ -79,11 +81,11 @@ func (c console) parseFlags(flags *pflag.FlagSet, args []string, help string, le
 	return fmt.Errorf(`%w; see "osscp %s --help"`, err, flags.Name())
 }
 
-// configure lays the flags that were given over the file's solver block.
-func configure(file *problems.File, flags *pflag.FlagSet) error {
+// configure lays the flags that were given over the file's solver block, but for those that are the command's own.
+func configure(file *problems.File, flags *pflag.FlagSet, own []string) error {
 	var failure error
 	flags.Visit(func(flag *pflag.Flag) {
-		if flag.Name == "models" || failure != nil {
+		if flag.Name == "models" || slices.Contains(own, flag.Name) || failure != nil {
 			return
 		}
 		values := []string{flag.Value.String()}

@@ -26,8 +26,8 @@ type input struct {
 	dynobench  bool
 }
 
-// load reads the problem that the first argument names.
-func (c console) load(flags *pflag.FlagSet) (*input, error) {
+// load reads the problem that the first argument names. The flags that own lists are no keys of its solver block.
+func (c console) load(flags *pflag.FlagSet, own ...string) (*input, error) {
 	in := &input{path: flags.Arg(0), name: nameOf(flags.Arg(0))}
 	source, err := c.open(in.path)
 	if errors.Is(err, fs.ErrNotExist) && slices.Contains(problems.Examples(), in.path) {
@@ -46,7 +46,7 @@ func (c console) load(flags *pflag.FlagSet) (*input, error) {
 	for _, warning := range in.Warnings {
 		c.warnf("osscp: warning: %s\n", printable(warning))
 	}
-	return in, configure(in.File, flags)
+	return in, configure(in.File, flags, own)
 }
 
 func (in *input) parse(data []byte, models string) (err error) {

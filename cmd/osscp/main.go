@@ -34,6 +34,7 @@ const usage = `osscp finds optimal trajectories for problems written as YAML or 
 Usage:
   osscp solve [flags] FILE        solve a problem; - reads standard input
   osscp check PROBLEM [RESULT]    validate a problem, or re-simulate a result
+  osscp simulate PROBLEM RESULT   fly a result many times, under uncertain parameters
   osscp examples [NAME]           list the built-in problems, or print one
   osscp schema                    print the JSON Schema of a problem file
   osscp serve                     answer JSON requests, for other languages
@@ -80,6 +81,8 @@ func (c console) dispatch(command string, args []string) (int, error) {
 		return c.solve(args)
 	case "check":
 		return c.check(args)
+	case "simulate":
+		return c.simulate(args)
 	case "examples":
 		return exitOK, c.examples(args)
 	case "schema":
@@ -97,7 +100,7 @@ func (c console) dispatch(command string, args []string) (int, error) {
 	if _, err := os.Stat(command); err == nil || strings.HasPrefix(command, "-") {
 		return exitBadInput, fmt.Errorf(`a command must come before %q, as in "osscp solve FILE"; see "osscp --help"`, command)
 	}
-	return exitBadInput, fmt.Errorf("unknown command %q%s", command, suggest.Hint(command, []string{"solve", "check", "examples", "schema", "serve", "help", "version"}))
+	return exitBadInput, fmt.Errorf("unknown command %q%s", command, suggest.Hint(command, []string{"solve", "check", "simulate", "examples", "schema", "serve", "help", "version"}))
 }
 
 func (c console) print(text string) error {

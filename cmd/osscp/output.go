@@ -25,15 +25,20 @@ type output struct {
 	format string
 }
 
+func newOutput(path string) output {
+	o := output{path: path, target: path, format: strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))}
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		o.target = target
+	}
+	return o
+}
+
 // prepareOutputs makes sure that each output can be written, so that no solve is
 // wasted, and asks the solver for what they need.
 func prepareOutputs(in *input) ([]output, error) {
 	var outputs []output
 	for _, path := range in.Output.Files {
-		o := output{path: path, target: path, format: strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))}
-		if target, err := filepath.EvalSymlinks(path); err == nil {
-			o.target = target
-		}
+		o := newOutput(path)
 		err := o.checkFormat(in)
 		if err == nil {
 			err = o.checkTarget(in)

@@ -149,17 +149,18 @@ func readLine(r *bufio.Reader, limit int) ([]byte, error) {
 
 // answer is a line of output. A call that returns nothing gives the id alone.
 type answer struct {
-	ID       json.RawMessage  `json:"id"`
-	Error    *failure         `json:"error,omitempty"`
-	Warnings []string         `json:"warnings,omitempty"`
-	Progress *progress        `json:"progress,omitempty"`
-	Planner  int              `json:"planner,omitempty"`
-	Shapes   map[string][]int `json:"shapes,omitempty"`
-	Text     string           `json:"text,omitempty"`
-	Problem  json.RawMessage  `json:"problem,omitempty"`
-	Sample   json.RawMessage  `json:"sample,omitempty"`
-	Result   json.RawMessage  `json:"result,omitempty"`
-	Values   []byte           `json:"values,omitempty"`
+	ID         json.RawMessage  `json:"id"`
+	Error      *failure         `json:"error,omitempty"`
+	Warnings   []string         `json:"warnings,omitempty"`
+	Progress   *progress        `json:"progress,omitempty"`
+	Planner    int              `json:"planner,omitempty"`
+	Shapes     map[string][]int `json:"shapes,omitempty"`
+	Text       string           `json:"text,omitempty"`
+	Problem    json.RawMessage  `json:"problem,omitempty"`
+	Sample     json.RawMessage  `json:"sample,omitempty"`
+	Dispersion json.RawMessage  `json:"dispersion,omitempty"`
+	Result     json.RawMessage  `json:"result,omitempty"`
+	Values     []byte           `json:"values,omitempty"`
 }
 
 func (s *server) answer(r *request) {

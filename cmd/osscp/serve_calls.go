@@ -32,6 +32,7 @@ func init() {
 		"solve":         {onProblem("guess", "progress", "packed"), (*server).solve},
 		"check":         {onProblem("result", "packed"), (*server).check},
 		"sample":        {onProblem("result", "times"), (*server).sample},
+		"simulate":      {onProblem("result", "samples", "seed", "workers", "open_loop", "output"), (*server).simulate},
 		"save":          {onProblem("result", "output"), (*server).save},
 		"open_planner":  {onProblem("guess", "progress"), (*server).openPlanner},
 		"replan":        {[]string{"planner", "packed"}, (*server).replan},

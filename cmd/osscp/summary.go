@@ -48,7 +48,7 @@ func summary(in *input, r *osscp.Result) string {
 	if r.Feasible {
 		text += concessionTable(r.Concessions) + marginTable(r.Margins)
 	}
-	text += extrapolationList(r.Extrapolations)
+	text += sensitivityTable(r.Sensitivities) + noteList(r.Notes) + extrapolationList(r.Extrapolations)
 	if len(r.Candidates) > 1 {
 		text += "\n" + candidateTable(r.Candidates)
 	}
@@ -183,7 +183,7 @@ func marginTable(margins []osscp.Margin) string {
 		}
 		rows = append(rows, []string{m.Name, fmt.Sprintf("%.3g", m.Room), fmt.Sprintf("%.4g", m.Time), fmt.Sprintf("%.2g", m.Allowed)})
 	}
-	return "\n" + table(rows) + leftOut(len(margins))
+	return "\n" + table(withPrices(rows, margins)) + leftOut(len(margins))
 }
 
 // concessionTable follows an empty line, if any soft limit gives way.

@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"io"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,8 +15,8 @@ import (
 
 // WriteCSV writes a row for each node: the time, the states and the controls, at
 // full precision. With a zero hold, the last row repeats the last controls. A column
-// for each unknown follows, and then the name of the phase, where there are any.
-func WriteCSV(w io.Writer, t osscp.Trajectory) error {
+// for each unknown follows, then more columns, and then the name of the phase, where there are any.
+func WriteCSV(w io.Writer, t osscp.Trajectory, more ...osscp.Series) error {
 	if len(t.Vehicles) > 0 {
 		return writeFleetCSV(w, t.Vehicles)
 	}
@@ -23,6 +24,7 @@ func WriteCSV(w io.Writer, t osscp.Trajectory) error {
 	for _, name := range slices.Sorted(maps.Keys(t.Unknowns)) {
 		columns = append(columns, osscp.Series{Name: name, Values: []float64{t.Unknowns[name]}})
 	}
+	columns = append(columns, more...)
 	taken := func(name string) bool {
 		return slices.ContainsFunc(columns[1:], func(s osscp.Series) bool { return s.Name == name })
 	}
@@ -56,6 +58,23 @@ func WriteCSV(w io.Writer, t osscp.Trajectory) error {
 	}
 	out.Flush()
 	return out.Error()
+}
+
+// GainColumns returns a column for each entry of a result's gains, named as "gain of u on x". An entry that the result
+// lacks is NaN.
+func GainColumns(r *osscp.Result) (columns []osscp.Series) {
+	for j := 0; j < len(r.Controls) && len(r.Gains) > 0; j++ {
+		for i, state := range r.States {
+			values := slices.Repeat([]float64{math.NaN()}, len(r.Gains))
+			for k, gain := range r.Gains {
+				if j < len(gain) && i < len(gain[j]) {
+					values[k] = gain[j][i]
+				}
+			}
+			columns = append(columns, osscp.Series{Name: "gain of " + r.Controls[j].Name + " on " + state.Name, Values: values})
+		}
+	}
+	return columns
 }
 
 // inert keeps a spreadsheet from reading a name as a formula. A semicolon, a tab

@@ -13,11 +13,13 @@ from ._numpy import quaternion_product, rotate
 from ._planner import Planner
 from ._result import Candidate, Concession, Margin, Phase, Result, Trajectory, Vehicle, Violation
 from ._server import Progress
+from ._simulate import Dispersion, Spread, simulate
 from ._solve import backends, check, example, load, solve, validate
 
 __all__ = [
     "Candidate",
     "Concession",
+    "Dispersion",
     "Error",
     "Expression",
     "InputError",
@@ -30,6 +32,7 @@ __all__ = [
     "ProcessError",
     "Progress",
     "Result",
+    "Spread",
     "Trajectory",
     "Vehicle",
     "Violation",
@@ -39,6 +42,7 @@ __all__ = [
     "load",
     "quaternion_product",
     "rotate",
+    "simulate",
     "solve",
     "validate",
 ]

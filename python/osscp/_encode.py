@@ -31,6 +31,8 @@ class Options(TypedDict, total=False):
     effort: float | None
     strict: bool | None
     """Chooses the strict rule or the loose one. A solve is strict by default, and a check loose."""
+    sensitivities: bool | None
+    """Adds the sensitivities, prices, costates, Hamiltonian and Jacobians to the result."""
     guess: str | Sequence[str] | Result | None
     """Some of the problem's guesses by name, or an earlier result to start from instead."""
     set: Mapping[Any, ArrayLike] | None

@@ -18,8 +18,9 @@ CONSTANT = {"parameter", "unknown", "table", "name"}
 _ORDER = (
     *("name", "parameters", "unknowns", "tables", "time", "states", "controls", "quaternions"),
     *("define", "dynamics", "cost", "constraints", "jump", "phases", "world", "vehicles"),
-    *("enforce", "guesses", "solver"),
+    *("enforce", "uncertain", "feedback", "guesses", "solver"),
 )
+_MAY_BE_EMPTY = {"feedback"}
 # These may use definitions even where they are constant.
 _FORMULAS = ("define", "dynamics", "cost", "jump")
 
@@ -97,4 +98,4 @@ def _may_use_definitions(key: Key, e: Expression) -> bool:
 
 
 def _in_order(keys: Keys) -> Keys:
-    return {key: keys[key] for key in _ORDER if keys.get(key)}
+    return {key: keys[key] for key in _ORDER if keys.get(key) or key in _MAY_BE_EMPTY & keys.keys()}

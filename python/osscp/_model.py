@@ -243,6 +243,33 @@ class Model(Rules):
         keys = plain({**keys, **given({"duration": duration})}, *key, keep_expressions=True)
         self._put(key, self._checked(key, keys, CONSTANT | {"progress"}))
 
+    def uncertain(
+        self,
+        parameter: str | Expression,
+        *,
+        sigma: Value = None,
+        min: Value = None,
+        max: Value = None,
+    ) -> None:
+        """Gives a parameter a spread, for `simulate`: normal with a sigma, and else uniform."""
+        key = ("uncertain", name_of(parameter))
+        self._put(key, self._constants(key, sigma=sigma, min=min, max=max))
+
+    def feedback(
+        self,
+        weights: Mapping[Any, Value] | None = None,
+        *,
+        final: Mapping[Any, Value] | None = None,
+    ) -> None:
+        """Asks for gains. The weights are those of states and controls, and all have defaults."""
+        keys = {
+            key: {name_of(variable): weight for variable, weight in part.items()}
+            for key, part in (("weights", weights), ("final", final))
+            if part
+        }
+        keys = plain(keys, "feedback", keep_expressions=True)
+        self._put(("feedback",), self._checked(("feedback",), keys, CONSTANT))
+
     def vehicle(
         self,
         name: str,

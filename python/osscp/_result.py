@@ -3,6 +3,7 @@
 import base64
 import os
 import tempfile
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._expression import Expression
 from ._plain import Path, name_of, plain
+from ._policy import Policy
 from ._server import Keys, ask, number
 
 Array: TypeAlias = NDArray[np.float64]
@@ -241,6 +243,64 @@ class Result(_Solution):
     def extrapolations(self) -> list[Violation]:
         """The tables that were read beyond their grids. These are warnings."""
         return [Violation(*fields) for fields in self._records("extrapolations", "time", "amount")]
+
+    @property
+    def sensitivities(self) -> dict[str, float]:
+        """The derivative of the optimal cost by each parameter, or NaN with one of the `notes`."""
+        return {name: number(v) for name, v in self._keys.get("sensitivities", {}).items()}
+
+    @property
+    def prices(self) -> dict[str, float]:
+        """What the cost would fall by, for each unit by which a margin's limit were loosened."""
+        return {m["name"]: number(m["price"]) for m in self._keys["margins"] if "price" in m}
+
+    @cached_property
+    def costates(self) -> Trajectory:
+        """The derivative of the remaining cost by each state, at each time: `costates["x"]`."""
+        keys = {"time": self._keys["time"], "states": self._keys.get("costates", {})}
+        return Trajectory(keys, self._values)
+
+    @property
+    def hamiltonian(self) -> Array:
+        """The running cost plus the costates times the dynamics, at each time."""
+        return self._array(self._keys.get("hamiltonian", []))
+
+    @cached_property
+    def jacobians(self) -> dict[str, Array]:
+        """For each step, the derivatives of its end by "state", "control" and "next_control"."""
+        steps = self._keys.get("jacobians", [{}])
+        return {key: self._matrices([step[key] for step in steps]) for key in steps[0]}
+
+    @cached_property
+    def gains(self) -> Array:
+        """For each step, a matrix with a row for each control and a column for each state."""
+        return self._matrices(self._keys.get("gains", []))
+
+    @cached_property
+    def policy(self) -> Callable[[float, ArrayLike], Array]:
+        """`policy(t, x)` gives the controls u(t) - K (x - x(t)), which are not saturated.
+
+        The states and the controls are in the problem's order. Each angle and quaternion must be
+        on the plan's own branch.
+        """
+        if not self.gains.size:
+            raise ValueError("there are no gains: they need the key feedback, and a feasible plan")
+
+        def rows(columns: dict[str, Array]) -> Array:
+            return np.column_stack(list(columns.values()))
+
+        states, controls = rows(self.states), rows(self.controls)
+        return Policy(
+            self.time, states, controls, self.gains, lambda t: rows(self.sample(t).states)
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        """Why a sensitivity, a price, a costate or the gains are missing."""
+        return list(self._keys.get("notes", []))
+
+    def _matrices(self, matrices: list[Any]) -> Array:
+        return np.array([[self._array(row) for row in matrix] for matrix in matrices])
 
     def _records(self, key: str, *fields: str) -> list[list[Any]]:
         return [[r["name"], *(number(r[f]) for f in fields)] for r in self._keys.get(key, [])]

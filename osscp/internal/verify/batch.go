@@ -51,7 +51,7 @@ func (b *batch) load(s *subject) {
 		b.dt[lane], b.reached[lane], b.length[lane] = p.Mesh.Dt(s.z, r.Node), r.reached, r.length
 		for _, i := range b.moving[b.states:] {
 			if place := b.rates.inputs[i]; place < p.NZ {
-				b.slope[i][lane] = s.z[p.Mesh.Index(r.Node+1, place)] - point[place]
+				b.slope[i][lane] = s.controlAtEnd(r.Node, place) - point[place]
 			} else {
 				b.slope[i][lane] = b.dt[lane]
 			}

@@ -84,7 +84,10 @@ func (r *report) inPhase(node int) string {
 func (r *report) addWithMargin(t *tally, prefix, name string) {
 	r.add(t, prefix, name)
 	if f := &t.tightest; f.amount >= -t.near {
-		r.verdict.Margins = append(r.verdict.Margins, Margin{prefix + name + r.inPhase(f.Node), 0 - f.amount, r.timeOf(f.Place), f.allowed, t.equality})
+		r.verdict.Margins = append(r.verdict.Margins, Margin{
+			Name: prefix + name + r.inPhase(f.Node), Room: 0 - f.amount, Time: r.timeOf(f.Place), Allowed: f.allowed,
+			Equality: t.equality, Kind: t.kind, Index: t.index,
+		})
 	}
 }
 

@@ -18,6 +18,8 @@ type subject struct {
 	z        []float64
 	uniforms []float64
 	binding  int
+	// endControls is nil but in a flight. It is laid out like z, with the controls at the end of each node's step.
+	endControls []float64
 
 	// These are scratch memory.
 	node  []float64
@@ -34,6 +36,7 @@ func newSubject(p *Program) subject {
 func (s *subject) bind(t ocp.Trajectory) {
 	s.instance, s.z = t.Instance, append(s.z[:0], t.Z...)
 	s.binding++
+	s.endControls = nil
 	s.uniforms = num.Zeroed(s.uniforms, s.program.uniforms)
 	copy(s.uniforms, s.instance.Uniforms)
 	s.instance.Mesh.RepeatControls(s.z)
@@ -169,7 +172,7 @@ func (s *subject) layOut(k int, fractions span) *piece {
 	}
 	move(p.NZ+atTime, p.Mesh.Dt(s.z, k))
 	for j := p.NX; j < p.NZ-p.Slacks && p.LinearHold; j++ {
-		move(j, s.z[p.Mesh.Index(k+1, j)]-s.node[j])
+		move(j, s.controlAtEnd(k, j)-s.node[j])
 	}
 	return to
 }

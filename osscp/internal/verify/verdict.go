@@ -85,6 +85,9 @@ type Margin struct {
 	Room, Time, Allowed float64
 	// Equality says that it is a constraint of that kind.
 	Equality bool
+	// Kind and Index are those of a Violation of it.
+	Kind  Kind
+	Index int
 }
 
 // Verdict is the outcome of a check. The zero Verdict is that of no check, and is not feasible.

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"slices"
+
+	"github.com/osscp/osscp-go/osscp/internal/nlp"
 	"time"
 
 	"github.com/osscp/osscp-go/osscp/internal/verify"
@@ -81,7 +83,15 @@ func (a *Agent) Outcome(ctx context.Context, status Status) Outcome {
 		o.Status = Stalled
 	}
 	if (status == Converged || status == Stalled) && slices.Equal(o.Z, a.Point.Z) {
-		o.Stationarity = a.Stationarity()
+		o.Stationarity, o.Solution = a.Stationarity(), a.Solution()
 	}
 	return o
+}
+
+// Solution returns the current point with its rows and multipliers, or nil unless the task asks for them.
+func (a *Agent) Solution() *nlp.Solution {
+	if !a.Task.KeepMultipliers {
+		return nil
+	}
+	return a.NLP.Solution(a.Point.Z, cmp.Or(a.costChange, a.QP.CostScale))
 }

@@ -33,6 +33,8 @@ type Task struct {
 	ExplicitOnly bool
 	// SaveWarmStart asks for a WarmStart in the outcome.
 	SaveWarmStart bool
+	// KeepMultipliers asks for a Solution in the outcome.
+	KeepMultipliers bool
 	// Observe, if not nil, sees the guess and each iterate, and returns false to
 	// abandon the run.
 	Observe func(*ocp.Instance, Iterate) bool
@@ -104,6 +106,8 @@ type Outcome struct {
 	CostChange float64
 	// Stiff says that the solve ended with an implicit scheme.
 	Stiff bool
+	// Solution is there if the task asked for it, and the solve has converged.
+	Solution *nlp.Solution
 	// WarmStart is there if the task asked for it, and the agent did not fail.
 	WarmStart *WarmStart
 }

@@ -33,7 +33,7 @@ func (s *Solver) escape(ctx context.Context) bool {
 	}
 	left := agent.Outcome{
 		Trajectory: a.Task.Instance.At(slices.Clone(a.Point.Z)), Verdict: *verdict,
-		WarmStart: s.saveWarmStart(), Stationarity: a.Stationarity(),
+		WarmStart: s.saveWarmStart(), Stationarity: a.Stationarity(), Solution: a.Solution(),
 	}
 	if !a.JumpTo(z) {
 		return false

@@ -74,7 +74,7 @@ func (s *Solver) Solve(ctx context.Context, task agent.Task) (agent.Outcome, err
 	o := s.Agent.Outcome(ctx, status)
 	if f := &s.fallback; f.Z != nil && !o.Better(f) && !o.Unbounded {
 		o.Z, o.Verdict, o.WarmStart, o.Stationarity = f.Z, f.Verdict, f.WarmStart, f.Stationarity
-		o.Status, o.ViolationCost = agent.Converged, 0
+		o.Status, o.ViolationCost, o.Solution = agent.Converged, 0, f.Solution
 	} else if status != agent.Infeasible && status != agent.Failed && status != agent.Abandoned {
 		o.WarmStart = s.saveWarmStart()
 	}

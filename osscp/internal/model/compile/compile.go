@@ -38,6 +38,9 @@ func New(p *spec.Problem, stop func() bool) (*Problem, error) {
 	if _, err := spreads(resolved); err != nil {
 		return nil, err
 	}
+	if _, _, err := FeedbackWeights(resolved); err != nil {
+		return nil, err
+	}
 	l, err := lower(resolved, stop)
 	if err != nil {
 		return nil, err

@@ -37,6 +37,7 @@ func Expand(p *spec.Problem) (*spec.Problem, error) {
 	q.Unknowns = e.unknowns()
 	q.States = e.variables(q.States, spec.Path{"states"}, nil)
 	q.Controls = e.variables(q.Controls, spec.Path{"controls"}, nil)
+	q.Feedback = e.feedback(q.Feedback)
 	for i := range unshare(&q.Phases) {
 		e.phase(&q.Phases[i], spec.Path{"phases"}.Index(i))
 	}

@@ -129,6 +129,9 @@ func checkFleet(p *spec.Problem) error {
 		}
 	}
 	for _, q := range append([]spec.Problem{*p}, p.Vehicles...) {
+		if q.Feedback != nil {
+			check.Fail(spec.Path{"feedback"}.Errorf("is for one vehicle, and not for a fleet"))
+		}
 		if len(q.Uncertain) > 0 {
 			check.Fail(spec.Path{"uncertain"}.Errorf("is for one vehicle, and not for a fleet"))
 		}

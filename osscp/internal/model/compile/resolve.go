@@ -41,6 +41,7 @@ func resolveExpanded(p *spec.Problem) (*spec.Problem, error) {
 	r.world(&q.World)
 	r.guesses(unshare(&q.Guesses))
 	r.uncertain(unshare(&q.Uncertain))
+	q.Feedback = r.feedback(q.Feedback)
 	for i := 0; i < len(q.Phases) && r.Err == nil; i++ {
 		r.Fail(resolvePhase(q, i))
 	}

@@ -27,6 +27,7 @@ type Problem struct {
 	Phases           []Phase
 	Vehicles         []Problem
 	Uncertain        []Uncertainty
+	Feedback         *Feedback
 }
 
 // Parameter mirrors osscp.Parameter.

@@ -95,6 +95,9 @@ func (b *Batch) Bind(p *ocp.Instance) {
 	b.SetUniform(b.Frame.stepUniform, p.Step)
 }
 
+// Uniform returns one of the values that all lanes share.
+func (b *Batch) Uniform(index int) float64 { return b.uniforms[index] }
+
 // SetUniform changes one of the values that all lanes share.
 func (b *Batch) SetUniform(index int, value float64) {
 	b.uniforms[index], b.version = value, b.version+1

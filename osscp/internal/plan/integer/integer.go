@@ -92,7 +92,7 @@ type solution struct {
 func (s *solver) solve(ctx context.Context, t ocp.Trajectory, iterations int, violate bool) solution {
 	task := agent.Task{
 		Name: s.name, Trajectory: t, Scale: s.result.Scale, Near: true, Relaxed: violate,
-		MaxIterations: min(iterations, s.config.MaxIterations),
+		MaxIterations: min(iterations, s.config.MaxIterations), KeepMultipliers: s.config.KeepMultipliers,
 	}
 	o, err := s.local.Solve(ctx, task)
 	if err != nil {

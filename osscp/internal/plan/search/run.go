@@ -92,7 +92,7 @@ func started(outcomes []agent.Outcome) []agent.Outcome {
 func (r *run) task(name string, from ocp.Trajectory) agent.Task {
 	task := agent.Task{
 		Name: name, Trajectory: from, Scale: r.scale, MaxIterations: r.search.config.MaxIterations,
-		Relaxed: r.hopeless, SaveWarmStart: r.SaveWarmStart,
+		Relaxed: r.hopeless, SaveWarmStart: r.SaveWarmStart, KeepMultipliers: r.search.config.KeepMultipliers,
 	}
 	if r.problem.FixedStep {
 		task.Accuracy = r.settings.fixedStepAccuracy

@@ -26,6 +26,8 @@ type Config struct {
 	MaxIterations int
 	Seed          uint64
 	Effort        float64
+	// KeepMultipliers gives each outcome that has converged its Solution.
+	KeepMultipliers bool
 	// Without lists parts of Explore, by their names in package ablation, to do without.
 	Without []string
 }

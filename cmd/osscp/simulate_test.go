@@ -1,0 +1,60 @@
+package main
+
+import (
+	"bytes"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func TestSimulateFliesTheResultOfASolve(t *testing.T) {
+	const text = `
+parameters: {wind: 0, most: 1.5}
+time: {steps: 8, duration: 2}
+states: {x: {initial: 0, final: 2}, y: {initial: 0, final: 0}}
+controls: {u: {max: most}, w: {}}
+dynamics: {x: u + wind, y: w + wind}
+cost: {integral: (u - 3 + 2*t)^2 + w^2}
+world: {position: [x, y], obstacles: [{name: post, center: [1, 0.3], radius: 0.3}]}
+uncertain: {wind: {sigma: 0.2}}
+feedback: {}
+`
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("p.yaml", []byte(text), 0o600))
+	command := func(line string) (code int, printed string) {
+		var out bytes.Buffer
+		code = console{strings.NewReader(""), &out, &out}.run(strings.Fields(line))
+		return code, out.String()
+	}
+	code, printed := command("solve p.yaml --sensitivities -o plan.json")
+	require.Equal(t, exitOK, code, printed)
+	assert.Regexp(t, `price\n(?s:.*)bound on u(?s:.*)\n  most +-\d`, printed)
+
+	code, printed = command("simulate p.yaml plan.json --samples 20 -o fan.html -o fan.json")
+	require.Equal(t, exitOK, code, printed)
+	assert.Regexp(t, `20 flights, with feedback(?s:.*)miss of x(?s:.*)obstacle post`, printed)
+	page, err := os.ReadFile("fan.html")
+	require.NoError(t, err)
+	assert.Contains(t, string(page), "<td>obstacle post")
+	saved, err := os.ReadFile("fan.json")
+	require.NoError(t, err)
+	_, printed = command("simulate p.yaml plan.json --samples 20 --workers 1 --json")
+	assert.Equal(t, string(saved), printed)
+
+	for line, want := range map[string]string{
+		"simulate p.yaml":                         "the result file is missing",
+		"simulate p.yaml plan.json --samples 0":   "at least 1",
+		"simulate p.yaml plan.json --samples -1":  "must be from 1",
+		"simulate p.yaml plan.json -o plan.json":  "it is the result file",
+		"simulate p.yaml plan.json -o fan.csv":    "extension",
+		"simulate p.yaml plan.json --set gust=1":  "unknown parameter",
+		"simulate p.yaml fan.json --samples 1000": "not a result",
+	} {
+		code, printed = command(line)
+		assert.Equal(t, exitBadInput, code, line)
+		assert.Contains(t, printed, want)
+	}
+}
