@@ -99,8 +99,8 @@ func (r *run) explore(ctx context.Context, madeUp guess.Sketch, given []guess.Sk
 	return x.conclude(ctx, others)
 }
 
-// begin files the first outcomes. Most agents will end in a known minimum, so if the best outcome has its like on a
-// coarser grid, the search moves there. The outcomes are then returned, to be listed beside what it finds.
+// begin files the first outcomes. Most agents will end in a known minimum, so if a coarser grid gives the same
+// optimum, the search moves there. The outcomes are then returned, to be listed beside what it finds.
 func (x *exploration) begin(ctx context.Context, first []agent.Outcome) ([]agent.Outcome, error) {
 	r, best := x.run, &first[0]
 	coarse, exists := x.problem.Provisional()
