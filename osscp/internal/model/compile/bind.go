@@ -26,7 +26,10 @@ func (l *lowering) bind(resolved *spec.Problem) (*ocp.Instance, error) {
 	for i, parameter := range resolved.Parameters {
 		b.data.Uniforms[i] = parameter.Value.Or(0)
 	}
-	for _, step := range []func(){b.time, b.grids, b.rows, b.nodes, b.ranges, b.unknowns, b.constraints, b.world, b.events} {
+	steps := []func(){
+		b.time, b.grids, b.rows, b.nodes, b.ranges, b.integerRates, b.unknowns, b.constraints, b.world, b.events,
+	}
+	for _, step := range steps {
 		if step(); b.Err != nil {
 			return nil, b.Err
 		}

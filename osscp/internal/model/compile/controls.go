@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -52,6 +53,37 @@ func (b *binding) wholeLimits(r *ocp.Range, at spec.Path) {
 			b.Fail(at.Errorf("is an integer, so it cannot start or end at %v", end))
 		}
 	}
+}
+
+// integerRates refuses an integer control whose rate keeps it from ever reaching the next whole number.
+func (b *binding) integerRates() {
+	d, step := &b.data, b.longestStep()
+	for j, r := range d.Ranges {
+		if !r.Integer || r.Min == r.Max {
+			continue
+		}
+		rate := 0.0
+		for _, phase := range d.Limits {
+			rate = max(rate, cmp.Or(phase.Ranges[j].Rate, math.Inf(1)))
+		}
+		if rate*step < 1-rounding {
+			const message = "allows a change of %.6g in a step of %.6g, so this integer control could never change; " +
+				"give it a rate of at least %.6g, or take longer steps"
+			b.Fail(b.problem.PathOf(j-b.lowering.out.Integrals).Key("rate").Errorf(message, rate*step, step, 1/step))
+		}
+	}
+}
+
+// longestStep returns the most that any step of an even grid can last.
+func (b *binding) longestStep() (longest float64) {
+	d := &b.data
+	if b.lowering.out.FixedStep {
+		return d.Step
+	}
+	for i, grid := range b.grid {
+		longest = max(longest, min(d.Limits[i].Length.Max, d.Duration.Max)/float64(grid.Steps))
+	}
+	return longest
 }
 
 // hasIntegers reports whether any control is an integer.
