@@ -11,7 +11,6 @@ import (
 	"errors"
 	"io"
 	"os"
-	"regexp"
 	"strconv"
 
 	"github.com/osscp/osscp-go/internal/document"
@@ -107,13 +106,11 @@ func (f *File) Locate(err error) error {
 	}
 	line, node := follow(f.root, input.Path)
 	cause := err.Error()
-	if node.DecimalCommas || commaInNumber.MatchString(node.Text) {
+	if node.DecimalCommas {
 		cause += "; if a number here has a comma, " + document.CommaAdvice
 	}
 	return &FileError{File: f.name, Line: line, Cause: cause, Err: err}
 }
-
-var commaInNumber = regexp.MustCompile(`\d,\d`)
 
 // holds reports whether the value at path, or the lack of one, is the file's doing.
 func (f *File) holds(path []string) bool {

@@ -82,6 +82,7 @@ type Graph struct {
 	roundingOf map[Node]Node
 	tables     map[string]*table.Table
 	nearest    map[tableAxis]*table.Table
+	systems    []system
 	full       bool
 	// arrayWork counts the operations on the elements of arrays.
 	arrayWork int

@@ -37,6 +37,8 @@ type lexer struct {
 	rest, from string
 	token      token
 	err        error
+	// commaInNumber says that a number so far was followed by a comma and a digit.
+	commaInNumber bool
 }
 
 func (l *lexer) fail(format string, args ...any) {
@@ -51,7 +53,19 @@ func (l *lexer) found() string {
 	if l.token.kind == end {
 		return "the expression ends"
 	}
+	if l.token.text == "," {
+		return `found ","` + l.commaHint()
+	}
 	return fmt.Sprintf("found %q", l.token.text)
+}
+
+// commaHint ends the message of a syntax error that a decimal comma may have caused.
+func (l *lexer) commaHint() string {
+	if !l.commaInNumber {
+		return ""
+	}
+	return "; if a number here has a comma, write a decimal point in place of a decimal comma, " +
+		"and no thousands separator"
 }
 
 func (l *lexer) accept(operator string) bool {
@@ -101,6 +115,9 @@ func (l *lexer) number() {
 	text := l.rest[:len(l.rest)-len(rest)]
 	value, err := strconv.ParseFloat(strings.ReplaceAll(text, "−", "-"), 64)
 	l.token, l.rest = token{number, text, value}, rest
+	if len(rest) > 1 && rest[0] == ',' && strings.Contains(digits, rest[1:2]) {
+		l.commaInNumber = true
+	}
 	if err != nil {
 		l.fail("%q is not a finite number", text)
 	}

@@ -188,17 +188,37 @@ func (g *Graph) solve(args []Array) (Array, error) {
 	if n == 2 || n == 3 {
 		factor = g.byAdjugate
 	}
-	solveFor, columns := factor(m.columns()), b.columns()
+	solveFor, divisors := factor(m.columns())
+	columns := b.columns()
 	for j, column := range columns {
 		for i, x := range solveFor(column) {
 			result.Nodes[i*len(columns)+j] = x
 		}
 	}
+	s := system{solution: result.Nodes}
+	for _, divisor := range divisors {
+		s.reciprocals = append(s.reciprocals, g.Div(One, divisor))
+	}
+	g.systems = append(g.systems, s)
 	return result, nil
 }
 
+// system is a call of solve. Its matrix is singular where one of the reciprocals is infinite.
+type system struct{ solution, reciprocals []Node }
+
+// Singularities returns expressions of which one is infinite where root solves with a singular matrix.
+func (g *Graph) Singularities(root Node) (reciprocals []Node) {
+	g.reach(root)
+	for _, s := range g.systems {
+		if slices.ContainsFunc(s.solution, g.reached) {
+			reciprocals = append(reciprocals, s.reciprocals...)
+		}
+	}
+	return reciprocals
+}
+
 // byAdjugate solves by Cramer's rule, with a matrix of two or three columns.
-func (g *Graph) byAdjugate(a [][]Node) func(b []Node) []Node {
+func (g *Graph) byAdjugate(a [][]Node) (solve func(b []Node) []Node, divisors []Node) {
 	var adjugate [][]Node
 	if len(a) == 2 {
 		adjugate = [][]Node{{a[1][1], g.Neg(a[1][0])}, {g.Neg(a[0][1]), a[0][0]}}
@@ -211,12 +231,12 @@ func (g *Graph) byAdjugate(a [][]Node) func(b []Node) []Node {
 			x = append(x, g.Div(g.inner(row, b), determinant))
 		}
 		return x
-	}
+	}, []Node{determinant}
 }
 
 // byGramSchmidt solves by the modified Gram–Schmidt factorisation of [M b], without square roots. That is backward
 // stable (Björck, Numerical Methods for Least Squares Problems, section 2.4). It makes the columns q orthogonal.
-func (g *Graph) byGramSchmidt(q [][]Node) func(b []Node) []Node {
+func (g *Graph) byGramSchmidt(q [][]Node) (solve func(b []Node) []Node, divisors []Node) {
 	squares := make([]Node, len(q))
 	// project takes the first count columns out of v, and returns how much of each that was.
 	project := func(v []Node, count int) (shares []Node) {
@@ -245,5 +265,5 @@ func (g *Graph) byGramSchmidt(q [][]Node) func(b []Node) []Node {
 			}
 		}
 		return x
-	}
+	}, squares
 }

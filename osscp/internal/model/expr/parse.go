@@ -127,7 +127,7 @@ func (p *parser) finish() error {
 	switch {
 	case p.token.kind == end:
 	case p.token.text == ",":
-		p.fail("a comma belongs between a function's arguments; write decimals with a point")
+		p.fail("a comma belongs between a function's arguments; write decimals with a point%s", p.commaHint())
 	case p.token.kind != symbol || p.token.text == "(":
 		p.fail("expected an operator such as * before %q", p.token.text)
 	default:
@@ -332,7 +332,7 @@ func (p *parser) call(word string) Array {
 	args := p.list()
 	p.close(")")
 	if !f.variadic && len(args) != f.args {
-		p.fail("%s takes %d argument(s), not %d", word, f.args, len(args))
+		p.fail("%s takes %d argument(s), not %d%s", word, f.args, len(args), p.commaHint())
 	}
 	if p.err != nil {
 		return Scalar(Zero)
@@ -361,7 +361,7 @@ func (p *parser) condition() Array {
 	}
 	args := p.list()
 	if len(args) != 3 {
-		p.fail("if takes one comparison and two values: %s", usage)
+		p.fail("if takes one comparison and two values: %s%s", usage, p.commaHint())
 		return Scalar(Zero)
 	}
 	p.close(")")

@@ -2,9 +2,11 @@ package setup
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/osscp/osscp-go/osscp/internal/model/compile"
+	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
@@ -33,6 +35,12 @@ func (c *Problem) Blame(t ocp.Trajectory, guess string) error {
 			return undefined
 		}); i >= 0 {
 			cause += fmt.Sprintf(", because %s is not finite there", c.Definitions()[i].Text)
+		}
+		if slices.ContainsFunc(p.Graph.Singularities(s.Root), func(reciprocal expr.Node) bool {
+			_, value, _ := n.FirstUndefined(z, reciprocal, []int{k})
+			return math.IsInf(value, 0)
+		}) {
+			cause += "; the matrix in solve() is singular"
 		}
 		return s.At.Errorf("%s", cause)
 	}
