@@ -55,6 +55,22 @@ func (p *Problem) inspect(test func(*setup.Problem) error) (err error) {
 		}
 		return test(c)
 	}
+	if p.hasScenarios() {
+		s, err := compileScenarios(p.toSpec(), setup.ForSolving)
+		if err != nil {
+			return err
+		}
+		if _, err := s.problem(nil); err != nil {
+			return err
+		}
+		if splitAtUntil(p.toSpec()) == nil {
+			err = s.checkLengths()
+		}
+		if err != nil {
+			return err
+		}
+		return test(s.compiled[0])
+	}
 	if p.isFleet() {
 		return compile.EachVehicle(p.toSpec(), inspectOne)
 	}

@@ -37,6 +37,9 @@ var errClosed = errors.New("the planner is closed")
 // NewPlanner compiles a copy of p. The caller must Close the Planner.
 func NewPlanner(p *Problem, options Options) (_ *Planner, err error) {
 	defer exportError(&err)
+	if p.hasScenarios() {
+		return nil, spec.Path{"scenarios"}.Errorf("do not work with a planner; solve the problem anew each time")
+	}
 	if p.isFleet() {
 		return nil, spec.Path{"vehicles"}.Errorf("a planner takes one vehicle, and not a fleet; solve a fleet anew each time")
 	}

@@ -59,6 +59,8 @@ type Problem struct {
 	Uncertain []Uncertainty
 	// Feedback, if not nil, asks for gains that hold the vehicle to its plan.
 	Feedback *Feedback
+	// Scenarios asks for one plan that suits several sets of parameters.
+	Scenarios Scenarios
 }
 
 // Parameter is a named number, vector or matrix.

@@ -171,6 +171,8 @@ type Trajectory struct {
 	// Vehicles holds the trajectories of a fleet, in the Problem's order. The Duration is then
 	// that of the last to arrive, and there are no nodes besides theirs.
 	Vehicles []VehicleTrajectory
+	// Scenarios holds a trajectory for each of the Problem's. The fields above are then those of the first.
+	Scenarios []ScenarioTrajectory
 }
 
 // VehicleTrajectory is one vehicle's part of a fleet's [Trajectory]. After its Duration, the

@@ -67,12 +67,18 @@ func Simulate(ctx context.Context, p *Problem, r *Result, options SimulateOption
 		return nil, spec.Path{"result"}.Errorf("is nil")
 	case p.isFleet():
 		return nil, spec.Path{"vehicles"}.Errorf("a simulation takes one vehicle, and not a fleet")
+	case p.hasScenarios() && p.Scenarios.Until.Given():
+		return nil, spec.Path{"scenarios", "until"}.Errorf("makes the plan branch, and a simulation cannot choose a branch")
 	case options.Samples < 0 || options.Samples > mostSamples:
 		return nil, spec.Path{"samples"}.Errorf("is %d, and must be from 1 to %d", options.Samples, mostSamples)
 	case options.Workers < 0 || options.Workers > limits.Workers:
 		return nil, spec.Path{"workers"}.Errorf("is %d, and must be from 0 to %d", options.Workers, limits.Workers)
 	}
-	nominal, _, err := loadToCheck(p.toSpec(), r.Trajectory)
+	plain := p.toSpec()
+	if p.hasScenarios() { // all cases have the same controls
+		plain.Scenarios = spec.Scenarios{}
+	}
+	nominal, _, err := loadToCheck(plain, r.Trajectory)
 	if err != nil {
 		return nil, err
 	}

@@ -28,6 +28,9 @@ import (
 func Solve(ctx context.Context, p *Problem, options Options) (_ *Result, err error) {
 	defer exportError(&err)
 	start := time.Now()
+	if p.hasScenarios() {
+		return solveScenarios(ctx, start, p.toSpec(), options)
+	}
 	if p.isFleet() {
 		return solveFleet(ctx, start, p.toSpec(), options)
 	}

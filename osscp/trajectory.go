@@ -17,6 +17,13 @@ import (
 // load sets up p in the given way, and turns a Trajectory of it into the solver's z, on the mesh of the
 // compiled problem's instance.
 func load(p *spec.Problem, t Trajectory, setUp func(*spec.Problem) (*setup.Problem, error)) (*setup.Problem, []float64, error) {
+	if p != nil && p.Scenarios.Given() { // the top level of a trajectory is the first case's
+		cases, _, err := compile.Cases(p)
+		if err != nil {
+			return nil, nil, err
+		}
+		p = cases[0].Problem
+	}
 	c, err := setUp(p)
 	if err != nil {
 		return nil, nil, err
@@ -33,19 +40,23 @@ const timeRounding, stepRounding = 1e-6, 1e-3
 // any that t states must agree with them.
 func loadToCheck(p *spec.Problem, t Trajectory) (*setup.Problem, []float64, error) {
 	c, z, err := load(p, t, setup.ForChecking)
-	if err != nil || len(t.Time) == 0 {
-		return c, z, err
+	if err != nil {
+		return nil, nil, err
 	}
-	m, at := c.Instance.Mesh, spec.Path{"result", "time"}
-	if len(t.Time) != m.Last+1 {
-		return nil, nil, at.Errorf("has %d values, but the problem needs %d", len(t.Time), m.Last+1)
+	return c, z, checkStatedTimes(c.Instance.At(z), t)
+}
+
+func checkStatedTimes(placed ocp.Trajectory, t Trajectory) error {
+	m, z, at := placed.Instance.Mesh, placed.Z, spec.Path{"result", "time"}
+	if len(t.Time) > 0 && len(t.Time) != m.Last+1 {
+		return at.Errorf("has %d values, but the problem needs %d", len(t.Time), m.Last+1)
 	}
 	for k, stated := range t.Time {
 		if want := m.Time(z, k); !(math.Abs(stated-want) <= timeRounding*t.Duration+stepRounding*m.Dt(z, k)) {
-			return nil, nil, at.Errorf("is %v at node %d, but the problem's grid and the duration make it %v", stated, k, want)
+			return at.Errorf("is %v at node %d, but the problem's grid and the duration make it %v", stated, k, want)
 		}
 	}
-	return c, z, nil
+	return nil
 }
 
 func extrapolations(c *setup.Problem, p *ocp.Instance, z []float64) []Violation {
@@ -97,6 +108,9 @@ func (p *Problem) CheckBy(ctx context.Context, t Trajectory, rule Rule) (_ Verdi
 	} else if rule != Loose {
 		return Verdict{}, spec.Path{"rule"}.Errorf("is %q, and must be %q or %q", rule, Strict, Loose)
 	}
+	if p.hasScenarios() {
+		return checkScenarios(ctx, p.toSpec(), t, options)
+	}
 	if p.isFleet() {
 		return checkVehicles(ctx, p.toSpec(), t, options)
 	}
@@ -118,6 +132,9 @@ func (p *Problem) CheckBy(ctx context.Context, t Trajectory, rule Rule) (_ Verdi
 func (p *Problem) Sample(t Trajectory, times []float64) (_ Trajectory, err error) {
 	defer exportError(&err)
 	defer pool.Recover(&err)
+	if p.hasScenarios() {
+		return sampleScenarios(p.toSpec(), t, times)
+	}
 	if p.isFleet() {
 		return sampleVehicles(p.toSpec(), t, times)
 	}

@@ -13,7 +13,7 @@ func (r *reader) file(f *File, root field) {
 	r.version(root.child("version", root.Get("version")))
 	top := r.record(root, "states", "controls", "dynamics", "time", "version", "name", "parameters", "quaternions",
 		"define", "cost", "constraints", "world", "enforce", "guesses", "solver", "$schema", "unknowns", "tables", "phases", "vehicles", "kinds",
-		"feedback", "uncertain")
+		"feedback", "uncertain", "scenarios")
 	p := f.Problem
 	p.Name, p.Parameters = r.text(top["name"]), eachNamed(r, top["parameters"], r.parameter)
 	if top["vehicles"].Node == nil {
@@ -28,6 +28,7 @@ func (r *reader) file(f *File, root field) {
 	} else if top["kinds"].Node != nil {
 		r.fail(top["kinds"], `kinds are those of a fleet, and the key "vehicles" is missing`)
 	}
+	p.Scenarios = r.scenarios(top["scenarios"])
 	r.solver(f, top["solver"])
 }
 

@@ -11,13 +11,14 @@ import (
 )
 
 type trajectoryJSON struct {
-	Duration number            `json:"duration"`
-	Time     numbers           `json:"time"`
-	States   columns           `json:"states"`
-	Controls columns           `json:"controls"`
-	Unknowns map[string]number `json:"unknowns,omitempty"`
-	Phases   few[phaseJSON]    `json:"phases,omitempty"`
-	Vehicles few[vehicleJSON]  `json:"vehicles,omitempty"`
+	Duration  number            `json:"duration"`
+	Time      numbers           `json:"time"`
+	States    columns           `json:"states"`
+	Controls  columns           `json:"controls"`
+	Unknowns  map[string]number `json:"unknowns,omitempty"`
+	Phases    few[phaseJSON]    `json:"phases,omitempty"`
+	Vehicles  few[vehicleJSON]  `json:"vehicles,omitempty"`
+	Scenarios few[scenarioJSON] `json:"scenarios,omitempty"`
 }
 
 type vehicleJSON struct {
@@ -42,6 +43,9 @@ func encodeTrajectory(t osscp.Trajectory) trajectoryJSON {
 		part := t.Phase(i)
 		out.Phases = append(out.Phases, phaseJSON{span.Name, part.Time, part.States, part.Controls})
 	}
+	for _, s := range t.Scenarios {
+		out.Scenarios = append(out.Scenarios, encodeScenario(s))
+	}
 	for _, v := range t.Vehicles {
 		out.Vehicles = append(out.Vehicles, vehicleJSON{v.Name, number(v.Cost), encodeTrajectory(v.Trajectory)})
 	}
@@ -58,6 +62,9 @@ func (t trajectoryJSON) trajectory() osscp.Trajectory {
 		out.Phases = append(out.Phases, osscp.Span{Name: phase.Name, First: first, Last: first + len(phase.Time) - 1})
 		first += len(phase.Time)
 	}
+	for _, s := range t.Scenarios {
+		out.Scenarios = append(out.Scenarios, s.decode())
+	}
 	for _, v := range t.Vehicles {
 		out.Vehicles = append(out.Vehicles, osscp.VehicleTrajectory{Name: v.Name, Cost: float64(v.Cost), Trajectory: v.trajectory()})
 	}
@@ -69,6 +76,11 @@ func (t trajectoryJSON) checkPhases() error {
 	for _, v := range t.Vehicles {
 		if err := v.checkPhases(); err != nil {
 			return fmt.Errorf("vehicle %s: %w", document.Quote(v.Name), err)
+		}
+	}
+	for _, s := range t.Scenarios {
+		if err := s.checkPhases(); err != nil {
+			return fmt.Errorf("scenario %s: %w", document.Quote(s.Name), err)
 		}
 	}
 	whole := t.trajectory()

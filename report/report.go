@@ -21,6 +21,7 @@ import (
 //     the agents' iterations.
 //
 // For a fleet, the table has the rows of each vehicle in turn, and the map shows them all.
+// With scenarios, the table has the rows of each in turn, and the pictures show the first.
 //
 // Iterations, costs and residuals are shown where the solve had
 // [osscp.Options.Record] set. The result need not be feasible. Where the arguments
@@ -37,7 +38,13 @@ func Write(w io.Writer, format string, p *osscp.Problem, r *osscp.Result) error 
 	return err
 }
 
-func render(w io.Writer, format string, p *osscp.Problem, r *osscp.Result) error {
+func render(w io.Writer, format string, p *osscp.Problem, r *osscp.Result) (err error) {
+	if len(r.Scenarios) > 0 && format != "csv" {
+		p, err = p.Scenario(0)
+		if err != nil {
+			return err
+		}
+	}
 	switch format {
 	case "csv":
 		return report.WriteCSV(w, r.Trajectory, report.GainColumns(r)...)
@@ -87,6 +94,11 @@ func checkTrajectory(p *osscp.Problem, t osscp.Trajectory) error {
 	for i, v := range t.Vehicles {
 		if err := checkTrajectory(&p.Vehicles[i], v.Trajectory); err != nil {
 			return fmt.Errorf("of %q %w", v.Name, err)
+		}
+	}
+	for _, s := range t.Scenarios {
+		if err := checkTrajectory(p, s.Trajectory); err != nil {
+			return fmt.Errorf("of %q %w", s.Name, err)
 		}
 	}
 	nodes := len(t.Time)

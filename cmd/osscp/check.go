@@ -106,7 +106,8 @@ func contents(p *osscp.Problem) string {
 		count int
 		noun  string
 	}{{len(p.Unknowns), "unknown"}, {len(p.Tables), "table"}, {len(p.Phases), "phase"}, {p.Time.Steps, "step"},
-		{len(p.Constraints), "constraint"}, {len(p.World.Obstacles), "obstacle"}} {
+		{len(p.Constraints), "constraint"}, {len(p.World.Obstacles), "obstacle"},
+		{len(p.Scenarios.Cases) + p.Scenarios.Samples, "scenario"}} {
 		if part.count > 0 {
 			text += ", " + counted(part.count, part.noun)
 		}

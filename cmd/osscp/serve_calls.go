@@ -189,7 +189,7 @@ func (*server) check(r *request) (answer, error) {
 }
 
 // trajectoryKeys are the keys of a result file that hold its trajectory.
-var trajectoryKeys = []string{"duration", "time", "states", "controls", "unknowns", "vehicles"}
+var trajectoryKeys = []string{"duration", "time", "states", "controls", "unknowns", "vehicles", "scenarios"}
 
 func (*server) sample(r *request) (answer, error) {
 	times := need[[]float64](r, "times", "a list of numbers")

@@ -45,6 +45,7 @@ func summary(in *input, r *osscp.Result) string {
 	} else {
 		text += "\n" + variableTable(r.Trajectory) + unknownTable(in.Problem, r.Trajectory) + phaseTable(r.Trajectory)
 	}
+	text += scenarioTable(r.Scenarios)
 	if r.Feasible {
 		text += concessionTable(r.Concessions) + marginTable(r.Margins)
 	}
@@ -78,6 +79,23 @@ func vehicleTable(vehicles []osscp.VehicleTrajectory) string {
 		rows = append(rows, []string{v.Name, fmt.Sprintf("%.7g", v.Cost), fmt.Sprintf("%.7g", v.Duration), fmt.Sprint(steps(v.Trajectory))})
 	}
 	return table(rows)
+}
+
+// scenarioTable lists the first of the cases.
+func scenarioTable(cases []osscp.ScenarioTrajectory) string {
+	const most = 3 * mostListed
+	if len(cases) == 0 {
+		return ""
+	}
+	rows := [][]string{{"scenario", "cost", "duration"}}
+	for _, c := range cases[:min(len(cases), most)] {
+		rows = append(rows, []string{c.Name, fmt.Sprintf("%.7g", c.Cost), fmt.Sprintf("%.7g", c.Duration)})
+	}
+	note := "  The variables above are those of the first scenario.\n"
+	if len(cases) > most {
+		note = fmt.Sprintf("  and %d more\n", len(cases)-most) + note
+	}
+	return "\n" + table(rows) + note
 }
 
 func stopReason(status osscp.Status) string {

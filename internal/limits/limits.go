@@ -23,6 +23,9 @@ const (
 	Vehicles = 1_000
 	// FleetSize limits the sum of steps × (states + controls)² over the vehicles of a fleet that is solved.
 	FleetSize = Size
+	// Scenarios limits the cases of a problem, and ScenarioSize the entries of their joint matrix.
+	Scenarios    = 1_000
+	ScenarioSize = 40_000_000
 	// Parts limits the parts of a body.
 	Parts = 64
 	// Constraints limits the named constraints.

@@ -18,7 +18,14 @@ import (
 // for each unknown follows, then more columns, and then the name of the phase, where there are any.
 func WriteCSV(w io.Writer, t osscp.Trajectory, more ...osscp.Series) error {
 	if len(t.Vehicles) > 0 {
-		return writeFleetCSV(w, t.Vehicles)
+		return writeStackedCSV(w, "vehicle", t.Vehicles)
+	}
+	if len(t.Scenarios) > 0 {
+		var cases []osscp.VehicleTrajectory
+		for _, s := range t.Scenarios {
+			cases = append(cases, osscp.VehicleTrajectory{Name: s.Name, Trajectory: s.Trajectory})
+		}
+		return writeStackedCSV(w, "scenario", cases)
 	}
 	columns := slices.Concat([]osscp.Series{{Name: "time", Values: t.Time}}, t.States, t.Controls)
 	for _, name := range slices.Sorted(maps.Keys(t.Unknowns)) {

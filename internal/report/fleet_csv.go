@@ -9,10 +9,10 @@ import (
 	"github.com/osscp/osscp-go/osscp"
 )
 
-// writeFleetCSV writes the table of each vehicle in turn, after a column with its name. Columns of the
+// writeStackedCSV writes the table of each vehicle in turn, after a column with its name. Columns of the
 // same name are one, and a vehicle's cell is empty in a column that it does not have.
-func writeFleetCSV(w io.Writer, vehicles []osscp.VehicleTrajectory) error {
-	header, tables := []string{"vehicle", "time"}, make([][][]string, len(vehicles))
+func writeStackedCSV(w io.Writer, kind string, vehicles []osscp.VehicleTrajectory) error {
+	header, tables := []string{kind, "time"}, make([][][]string, len(vehicles))
 	var names []string // of the columns after the time
 	for i, v := range vehicles {
 		var own bytes.Buffer
@@ -29,7 +29,7 @@ func writeFleetCSV(w io.Writer, vehicles []osscp.VehicleTrajectory) error {
 			}
 		}
 	}
-	for i, other := range []string{"vehicle name", "t"} {
+	for i, other := range []string{kind + " name", "t"} {
 		if slices.Contains(names, header[i]) {
 			header[i] = other
 		}

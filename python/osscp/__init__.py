@@ -11,7 +11,17 @@ from ._expression import Expression
 from ._model import Model
 from ._numpy import quaternion_product, rotate
 from ._planner import Planner
-from ._result import Candidate, Concession, Margin, Phase, Result, Trajectory, Vehicle, Violation
+from ._result import (
+    Candidate,
+    Concession,
+    Margin,
+    Phase,
+    Result,
+    Scenario,
+    Trajectory,
+    Vehicle,
+    Violation,
+)
 from ._server import Progress
 from ._simulate import Dispersion, Spread, simulate
 from ._solve import backends, check, example, load, solve, validate
@@ -32,6 +42,7 @@ __all__ = [
     "ProcessError",
     "Progress",
     "Result",
+    "Scenario",
     "Spread",
     "Trajectory",
     "Vehicle",

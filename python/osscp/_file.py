@@ -18,7 +18,7 @@ CONSTANT = {"parameter", "unknown", "table", "name"}
 _ORDER = (
     *("name", "parameters", "unknowns", "tables", "time", "states", "controls", "quaternions"),
     *("define", "dynamics", "cost", "constraints", "jump", "phases", "world", "vehicles"),
-    *("enforce", "uncertain", "feedback", "guesses", "solver"),
+    *("enforce", "uncertain", "scenarios", "feedback", "guesses", "solver"),
 )
 _MAY_BE_EMPTY = {"feedback"}
 # These may use definitions even where they are constant.

@@ -292,6 +292,32 @@ class Model(Rules):
         self._vehicles.append(member)
         return member
 
+    def scenario(
+        self,
+        name: str | None = None,
+        parameters: Mapping[Any, Value] | None = None,
+        *,
+        weight: Value = None,
+    ) -> None:
+        """Adds a case that the plan must suit, with other values for some parameters."""
+        cases = self._keys.get("scenarios", {}).get("cases", [])
+        key = ("scenarios", "cases", str(len(cases)))
+        values = {}
+        for parameter, value in (parameters or {}).items():
+            if not isinstance(parameter, str):
+                self._kind_of(parameter, "parameter")
+            values[name_of(parameter)] = value
+        case = self._constants(key, name=name, weight=weight)
+        if values:
+            case["parameters"] = self._constants((*key, "parameters"), **values)
+        self._put(key[:2], [*cases, case], replace=True)
+        self._origins[key] = self._origins[key[:2]]
+
+    def scenarios(self, *, until: Value = None, samples: int | None = None) -> None:
+        """Sets when the cases can be told apart, and how many to draw in place of listed ones."""
+        for name, value in self._constants(("scenarios",), until=until, samples=samples).items():
+            self._put(("scenarios", name), value)
+
     def to_dict(self) -> dict[str, Any]:
         """Returns the keys of a problem file. Shared subexpressions become definitions."""
         return self._write()[0]

@@ -102,6 +102,12 @@ class Trajectory:
             keys["name"]: Vehicle(keys, self._values) for keys in self._keys.get("vehicles", [])
         }
 
+    @cached_property
+    def scenarios(self) -> "dict[str, Scenario]":
+        """The cases of a problem that has scenarios, by name. This trajectory is the first's."""
+        listed = self._keys.get("scenarios", [])
+        return {keys["name"]: Scenario(keys, self._values) for keys in listed}
+
     __iter__ = None  # or Python would iterate by __getitem__
 
     def __getitem__(self, variable: str | Expression) -> Array:
@@ -142,6 +148,15 @@ class _Costed(Trajectory):
 
 class Vehicle(_Costed):
     """One member of a fleet. It stays where it is once its duration is over."""
+
+
+class Scenario(_Costed):
+    """One case of a problem that has scenarios."""
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Its value of each parameter that any case changes."""
+        return {name: number(value) for name, value in self._keys["parameters"].items()}
 
 
 class _Solution(_Costed):

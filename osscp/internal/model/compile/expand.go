@@ -34,6 +34,7 @@ func Expand(p *spec.Problem) (*spec.Problem, error) {
 	q.Parameters = e.parameters()
 	e.declare("duration", nil)
 	q.Uncertain = e.uncertain()
+	e.scenarios(unshare(&q.Scenarios.Cases))
 	q.Unknowns = e.unknowns()
 	q.States = e.variables(q.States, spec.Path{"states"}, nil)
 	q.Controls = e.variables(q.Controls, spec.Path{"controls"}, nil)

@@ -132,6 +132,9 @@ func checkFleet(p *spec.Problem) error {
 		if q.Feedback != nil {
 			check.Fail(spec.Path{"feedback"}.Errorf("is for one vehicle, and not for a fleet"))
 		}
+		if q.Scenarios.Given() {
+			check.Fail(spec.Path{"scenarios"}.Errorf("are for one vehicle, and not for a fleet"))
+		}
 		if len(q.Uncertain) > 0 {
 			check.Fail(spec.Path{"uncertain"}.Errorf("is for one vehicle, and not for a fleet"))
 		}

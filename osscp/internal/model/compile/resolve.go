@@ -42,6 +42,7 @@ func resolveExpanded(p *spec.Problem) (*spec.Problem, error) {
 	r.guesses(unshare(&q.Guesses))
 	r.uncertain(unshare(&q.Uncertain))
 	q.Feedback = r.feedback(q.Feedback)
+	r.scenarios(&q.Scenarios)
 	for i := 0; i < len(q.Phases) && r.Err == nil; i++ {
 		r.Fail(resolvePhase(q, i))
 	}

@@ -28,6 +28,7 @@ type Problem struct {
 	Vehicles         []Problem
 	Uncertain        []Uncertainty
 	Feedback         *Feedback
+	Scenarios        Scenarios
 }
 
 // Parameter mirrors osscp.Parameter.

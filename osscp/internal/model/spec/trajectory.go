@@ -8,6 +8,7 @@ type Trajectory struct {
 	Unknowns         map[string]float64
 	Phases           []Span
 	Vehicles         []VehicleTrajectory
+	Scenarios        []ScenarioTrajectory
 }
 
 // VehicleTrajectory mirrors osscp.VehicleTrajectory.
