@@ -166,7 +166,8 @@ type Constraint struct {
 	Tolerance Value
 	// Soft lets the constraint be broken, at this price. The cost gains the price times the excess at each
 	// node in At. With no At, it gains the price times each step's length and largest excess, or for an
-	// equality that at the step's first node. [Verdict.Concessions] lists what gave way.
+	// equality that at the step's first node. [Verdict.Concessions] lists what gave way. A [Vector] gives
+	// each element its own price, and leaves hard those whose Value is not given.
 	Soft Value
 }
 

@@ -182,7 +182,7 @@ func (r *reader) constraint(f field) osscp.Constraint {
 		Expr:      r.expression(keys["expr"]),
 		At:        r.nodes(keys["at"]),
 		Tolerance: r.value(keys["tolerance"]),
-		Soft:      r.value(keys["soft"]),
+		Soft:      r.array(keys["soft"]),
 	}
 }
 

@@ -169,14 +169,17 @@ func (b *binding) constraints() {
 	ids := b.lowering.constraintIDs
 	for _, block := range b.problem.Blocks() {
 		for _, c := range block.Constraints {
-			if c.Tolerance.Given() || c.Soft.Given() {
-				b.positive(c.Soft, block.At.Key("constraints", c.Name, "soft")...)
+			if c.Tolerance.Given() {
 				b.positive(c.Tolerance, block.At.Key("constraints", c.Name, "tolerance")...)
 			}
-			for _, id := range ids[0] {
-				b.data.Tolerances[id], b.data.Prices[id] = c.Tolerance.Number(), c.Soft.Number()
+			for element, id := range ids[0] {
+				own := priceOf(c, element)
+				if own.Given() {
+					b.positive(own, block.At.Key("constraints", c.Name, "soft")...)
+				}
+				b.data.Tolerances[id], b.data.Prices[id] = c.Tolerance.Number(), own.Number()
 				if price, soft := b.lowering.prices[id]; soft {
-					b.data.Uniforms[price.index] = c.Soft.Number()
+					b.data.Uniforms[price.index] = own.Number()
 				}
 			}
 			ids = ids[1:]

@@ -13,8 +13,8 @@ import (
 )
 
 // Expand returns the same problem, which is not a fleet, with a parameter, a variable or an unknown for each element of
-// its vectors and matrices. Every Value in it is then one number, and formulas stay formulas. Expressions keep their
-// shapes. A problem that has nothing to expand is returned as it is.
+// its vectors and matrices. Every Value in it but a list of prices is then one number, and formulas stay formulas.
+// Expressions keep their shapes. A problem that has nothing to expand is returned as it is.
 func Expand(p *spec.Problem) (*spec.Problem, error) {
 	if p == nil {
 		return nil, spec.Path{}.Errorf("the problem is nil")
@@ -39,6 +39,7 @@ func Expand(p *spec.Problem) (*spec.Problem, error) {
 	q.States = e.variables(q.States, spec.Path{"states"}, nil)
 	q.Controls = e.variables(q.Controls, spec.Path{"controls"}, nil)
 	q.Feedback = e.feedback(q.Feedback)
+	e.prices(unshare(&q.Constraints), nil)
 	for i := range unshare(&q.Phases) {
 		e.phase(&q.Phases[i], spec.Path{"phases"}.Index(i))
 	}
@@ -57,13 +58,17 @@ func Expand(p *spec.Problem) (*spec.Problem, error) {
 
 // mayHaveArrays is false for nearly every problem that is written in numbers alone.
 func mayHaveArrays(p *spec.Problem) bool {
-	mayBeArray := func(p spec.Parameter) bool {
-		text, subscript, _ := p.Value.Element()
-		isList := p.Value.Items() != nil
+	mayBeArray := func(v spec.Value) bool {
+		text, subscript, _ := v.Element()
+		isList := v.Items() != nil
 		return isList || subscript == "" && (strings.Contains(text, "[") || strings.Contains(text, "concat"))
 	}
+	mayHavePrices := func(b spec.Block) bool {
+		return slices.ContainsFunc(b.Constraints, func(c spec.Constraint) bool { return mayBeArray(c.Soft) })
+	}
 	hasSize := func(v spec.Variable) bool { return v.Size != 0 || strings.HasSuffix(v.Name, "]") }
-	return slices.ContainsFunc(p.Parameters, mayBeArray) ||
+	return slices.ContainsFunc(p.Parameters, func(p spec.Parameter) bool { return mayBeArray(p.Value) }) ||
+		slices.ContainsFunc(p.Blocks(), mayHavePrices) ||
 		slices.ContainsFunc(p.Parameters, func(p spec.Parameter) bool { return strings.HasSuffix(p.Name, "]") }) ||
 		slices.ContainsFunc(p.States, hasSize) ||
 		slices.ContainsFunc(p.Controls, hasSize) ||
@@ -275,8 +280,23 @@ func (e *expansion) phase(phase *spec.Phase, at spec.Path) {
 		}
 	}
 	phase.Parameters = parameters
+	e.prices(unshare(&phase.Constraints), at)
 	phase.States = e.variables(phase.States, at.Key("states"), variableArrays(e.problem.States))
 	phase.Controls = e.variables(phase.Controls, at.Key("controls"), variableArrays(e.problem.Controls))
+}
+
+// prices turns each vector of prices into a list of its elements.
+func (e *expansion) prices(list []spec.Constraint, within spec.Path) {
+	for i, c := range list {
+		at := within.Key("constraints", c.Name, "soft")
+		shape, prices := e.split(c.Soft, at)
+		if len(shape) > 1 {
+			e.Fail(at.Errorf("has the shape %v, but a number or a vector is needed here", shape))
+		}
+		if len(shape) == 1 {
+			list[i].Soft = spec.List(prices...)
+		}
+	}
 }
 
 // guess gives each element of a vector its own curve or samples. Those that the guess gives for an element win.

@@ -68,6 +68,9 @@ func (l *lowering) constraint(b spec.Block, c spec.Constraint) (ids []int) {
 			l.Fail(at.Key("at").Errorf("a constraint with initial(), final() or integral() holds once, at the end, " +
 				"and takes no other nodes"))
 		}
+		if prices := (expr.Shape{len(c.Soft.Items())}); prices[0] > 0 && !prices.Fits(left.Shape) {
+			l.Fail(at.Key("soft").Errorf("%v", expr.ShapeError(prices, left.Shape)))
+		}
 		ids = l.moreIDs(ids, len(left.Nodes), at)
 		for e := 0; e < len(left.Nodes) && l.Err == nil; e++ {
 			element := ocp.Constraint{
@@ -78,7 +81,7 @@ func (l *lowering) constraint(b spec.Block, c spec.Constraint) (ids []int) {
 				Equality: relation == expr.Equal,
 				At:       nodes,
 			}
-			if c.Soft.Given() {
+			if priceOf(c, e).Given() {
 				l.soften(i, element, at)
 			} else {
 				l.out.Phases[i].Constraints = append(l.out.Phases[i].Constraints, element)

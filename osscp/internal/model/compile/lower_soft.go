@@ -31,6 +31,14 @@ func (l *lowering) price(id int) expr.Node {
 	return l.prices[id].symbol
 }
 
+// priceOf returns the price of a constraint's element. A list is broadcast over the rows of a matrix.
+func priceOf(c spec.Constraint, element int) spec.Value {
+	if prices := c.Soft.Items(); len(prices) > 0 {
+		return prices[element%len(prices)]
+	}
+	return c.Soft
+}
+
 // uniform is a number of the graph, and its index among them.
 type uniform struct {
 	symbol expr.Node

@@ -319,9 +319,22 @@ func (r *resolver) constraints(list []spec.Constraint, at spec.Path) {
 	for i := range list {
 		if c := &list[i]; c.Tolerance.Given() || c.Soft.Given() {
 			r.value(&c.Tolerance, at.Key("constraints", c.Name, "tolerance")...)
-			r.value(&c.Soft, at.Key("constraints", c.Name, "soft")...)
+			r.prices(&c.Soft, at.Key("constraints", c.Name, "soft"))
 		}
 	}
+}
+
+// prices resolves one price, or a list of them.
+func (r *resolver) prices(v *spec.Value, at spec.Path) {
+	items := slices.Clone(v.Items())
+	if items == nil {
+		r.value(v, at...)
+		return
+	}
+	for i := range items {
+		r.value(&items[i], at...)
+	}
+	*v = spec.List(items...)
 }
 
 func (r *resolver) guesses(list []spec.Guess) {
