@@ -122,11 +122,26 @@ func variableTable(t osscp.Trajectory) string {
 			if math.Abs(value) < 1e-6*(high-low) {
 				value = 0 // rounding, next to the variable's range
 			}
-			row = append(row, fmt.Sprintf("%.6g", value))
+			row = append(row, fmt.Sprintf("%.*g", digitsFor(low, high), value))
 		}
 		rows = append(rows, row)
 	}
 	return table(rows)
+}
+
+// digitsFor returns six, unless a range lies so far from zero that six digits would hide it. Then it returns enough
+// for two digits of its width. A width that is only the solver's rounding stays hidden.
+func digitsFor(low, high float64) int {
+	const usual = 6
+	width, size := high-low, max(math.Abs(low), math.Abs(high))
+	if !(width > max(1e-6, 1e-10*size)) {
+		return usual
+	}
+	shared := int(math.Floor(math.Log10(size)) - math.Floor(math.Log10(width)))
+	if shared < usual {
+		return usual
+	}
+	return shared + 2
 }
 
 // extrapolationList follows an empty line, if any table is read beyond its grid.
