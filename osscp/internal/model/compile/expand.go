@@ -61,7 +61,7 @@ func mayHaveArrays(p *spec.Problem) bool {
 	mayBeArray := func(v spec.Value) bool {
 		text, subscript, _ := v.Element()
 		isList := v.Items() != nil
-		return isList || subscript == "" && (strings.Contains(text, "[") || strings.Contains(text, "concat"))
+		return isList || subscript == "" && expr.MayBuildArray(text)
 	}
 	mayHavePrices := func(b spec.Block) bool {
 		return slices.ContainsFunc(b.Constraints, func(c spec.Constraint) bool { return mayBeArray(c.Soft) })

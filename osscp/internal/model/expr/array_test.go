@@ -203,3 +203,17 @@ func TestDependentsIncludeLaterNodes(t *testing.T) {
 		assert.Equal(t, want, onY.Has(f.parse(t, text)), text)
 	}
 }
+
+func TestMayBuildArrayMissesNoFunction(t *testing.T) {
+	with, arrays := Parser{Graph: NewGraph()}, 0
+	for _, word := range newParser(with, "").functionNames() {
+		for _, arguments := range []string{"(2)", "(2, 3)", "(2, 3, 4)", "([2, 3])"} {
+			if a, err := with.Expression(word + arguments); err == nil && len(a.Shape) > 0 {
+				assert.True(t, MayBuildArray(word+arguments), word+arguments)
+				arrays++
+			}
+		}
+	}
+	assert.Positive(t, arrays)
+	assert.False(t, MayBuildArray("2*sin(pi/4) + max(1, 2)"))
+}

@@ -2,8 +2,11 @@ package expr
 
 import (
 	"errors"
+	"maps"
 	"math"
 	"slices"
+	"strings"
+	"sync"
 )
 
 // function is a function of the language.
@@ -50,6 +53,25 @@ func IsReserved(word string) bool {
 	_, ok := functions[word]
 	return ok || word == "if" || slices.Contains(wholes, Whole(word))
 }
+
+// MayBuildArray is false only for an expression that is a number wherever all its names are numbers.
+func MayBuildArray(text string) bool {
+	mentions := func(word string) bool { return strings.Contains(text, word) }
+	return mentions("[") || mentions("(") && slices.ContainsFunc(arrayBuilders(), mentions)
+}
+
+// arrayBuilders lists the functions that make an array out of numbers. It finds them by calling each.
+var arrayBuilders = sync.OnceValue(func() (names []string) {
+	g, all := NewGraph(), maps.Clone(functions)
+	maps.Copy(all, replaceable)
+	for word, f := range all {
+		result, err := f.build(g, slices.Repeat([]Array{Scalar(One)}, f.args))
+		if err == nil && len(result.Shape) > 0 {
+			names = append(names, word)
+		}
+	}
+	return names
+})
 
 // function returns the table or the function of the given name.
 func (g *Graph) function(word string) (function, bool) {
