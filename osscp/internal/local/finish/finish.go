@@ -154,7 +154,9 @@ func (f finisher) rounds(ctx context.Context, from ocp.Trajectory, relative bool
 		return now
 	}
 	best = now
+	ends := stepEnds{}
 	for round, idle := 0, 0; round < mostRounds && idle < mostIdleRounds; round++ {
+		now.InSteps = slices.Concat(now.InSteps, ends.requests(from.Instance.Mesh, now.InSteps))
 		next, defined := p.run(ctx, &now, round)
 		now = f.judge(ctx, next)
 		idle++

@@ -163,3 +163,13 @@ func TestOnlyLimitsThatAreFarOffAreTightened(t *testing.T) {
 	assert.Equal(t, []float64{0, 7}, tighter.Tolerances)
 	assert.Zero(t, f.Ranges[0].Tolerance)
 }
+
+func TestAConstraintThatFailsAtAStepsEndGetsRowsAtAllOnce(t *testing.T) {
+	m, done := mesh.New(mesh.Layout{NX: 1, NZ: 1}, mesh.Grid{Steps: 4}), stepEnds{}
+	at := func(fraction float64) []verify.Violation {
+		return []verify.Violation{{Kind: verify.Constraint, Place: verify.Place{Fraction: fraction}}}
+	}
+	assert.Empty(t, done.requests(m, at(0.5)))
+	assert.Len(t, done.requests(m, at(1)), 4)
+	assert.Empty(t, done.requests(m, at(1)))
+}
