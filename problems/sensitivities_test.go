@@ -91,6 +91,15 @@ dynamics: {p: v, v: a}
 cost: {integral: "dot(a, a)"}
 constraints: {thrust: norm(a) <= most}
 `, map[string]string{"most": "constraint thrust", "across": ""}},
+		"a small price on a singular arc": {`
+parameters: {low: 10}
+time: {steps: 40, duration: 20}
+states: {x: {initial: -300, final: -20}, z: {initial: 400}, vx: {initial: 25, final: 2}, vz: {initial: -42, final: -3}}
+controls: {ax: {}, az: {min: 0, max: 6.5}}
+dynamics: {x: vx, z: vz, vx: ax - 0.02*vx, vz: az - 3.71}
+cost: {integral: "norm(ax, az)"}
+constraints: {height: {expr: z >= low, at: final}}
+`, map[string]string{"low": "constraint height"}},
 		"obstacles": {`
 parameters: {r: 1.5, y0: 0.5, side: 1.6}
 time: {steps: 24, duration: 5}

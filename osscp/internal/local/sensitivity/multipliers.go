@@ -10,10 +10,12 @@ import (
 )
 
 const (
-	// An inequality counts as active if its scaled multiplier is at least activeShare of the largest of its family.
-	activeShare = 1e-3
+	// An inequality counts as active if its scaled multiplier is at least activeShare of the largest of its family,
+	// and noiseShare of the largest of all.
+	activeShare, noiseShare = 1e-3, 1e-6
 	// fitShare is the share of the largest scaled multiplier by which others may change the gradient of the Lagrangian.
-	fitShare = 1e-6
+	// It allows for rounding alone, since the rows of a long horizon are ill-conditioned without being dependent.
+	fitShare = 1e-10
 	// The normal equations get regularisation on their diagonal, and are refined this often.
 	regularisation, refinements = 1e-13, 3
 )
@@ -27,7 +29,8 @@ type multipliers struct {
 	// size is that of a large multiplier of each row, and weight how freely it moves: zero for a row that is not active.
 	size, weight []float64
 	largest      float64
-	// normal is the factor of the weighted sum of the active rows' outer products, or nil.
+	// normal is the factor of the weighted sum of the active rows' outer products. It is nil where those rows are
+	// independent, so that the set has one member.
 	normal *skyline.Matrix
 }
 
@@ -56,12 +59,29 @@ func newMultipliers(n *nlp.NLP, costSize float64) *multipliers {
 		case s.norm[i] == 0:
 		case n.Lower[i] == n.Upper[i]:
 			s.size[i], s.weight[i] = s.largest/s.norm[i], 1
-		case scaled > max(activeShare*inFamily[row.Family], fitShare*s.largest):
+		case scaled > max(activeShare*inFamily[row.Family], noiseShare*s.largest):
 			s.size[i], s.weight[i] = math.Abs(n.Y[i]), scaled/inFamily[row.Family]
 		}
 	}
 	s.factor()
+	if s.normal != nil && s.independent() {
+		s.normal = nil
+	}
 	return s
+}
+
+// independent reports whether the projection onto the null space leaves nothing of an arbitrary vector.
+func (s *multipliers) independent() bool {
+	d := make([]float64, len(s.weight))
+	for i, weight := range s.weight {
+		if weight > 0 {
+			d[i] = math.Sin(float64(i*i+1)) / s.norm[i]
+		}
+	}
+	for range refinements {
+		s.project(d)
+	}
+	return s.longest(d) < noiseShare
 }
 
 func (s *multipliers) factor() {
@@ -86,13 +106,16 @@ func (s *multipliers) factor() {
 // projects v onto the null space of the active rows, and follows that line to both ends of the set. So it finds a lower
 // bound on the change. It is nil where there is none.
 func (s *multipliers) farthest(v []float64) []float64 {
+	if s.normal == nil {
+		return nil
+	}
 	d := make([]float64, len(v))
 	for i, weight := range s.weight {
 		if weight > 0 {
 			d[i] = weight * v[i] / (s.norm[i] * s.norm[i])
 		}
 	}
-	if s.normal == nil || floats.Norm(d, 1) == 0 {
+	if floats.Norm(d, 1) == 0 {
 		return nil
 	}
 	for range refinements {
