@@ -65,7 +65,8 @@ func (r *Result) addSensitivities(ctx context.Context, c *setup.Problem, best *a
 	costates, open := analysis.Costates(), []string(nil)
 	r.Hamiltonian = atNodes(analysis.Hamiltonian(costates), best.Solution.Trajectory, best.Trajectory)
 	for i, state := range r.States {
-		r.Costates = append(r.Costates, Series{state.Name, atNodes(costates[i], best.Solution.Trajectory, best.Trajectory)})
+		values := atNodes(costates[i], best.Solution.Trajectory, best.Trajectory)
+		r.Costates = append(r.Costates, Series{state.Name, values})
 		if slices.ContainsFunc(costates[i], math.IsNaN) {
 			open = append(open, state.Name)
 		}

@@ -32,7 +32,9 @@ type spreadJSON struct {
 func encodeSpreads(spreads ...osscp.Spread) []spreadJSON {
 	out := make([]spreadJSON, len(spreads))
 	for i, s := range spreads {
-		out[i] = spreadJSON{s.Name, s.Flights, number(s.Min), number(s.P5), number(s.Median), number(s.P95), number(s.Max)}
+		out[i] = spreadJSON{
+			s.Name, s.Flights, number(s.Min), number(s.P5), number(s.Median), number(s.P95), number(s.Max),
+		}
 	}
 	return out
 }

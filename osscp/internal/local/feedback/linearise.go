@@ -40,7 +40,8 @@ func Linearise(ctx context.Context, m *agent.Model, plan ocp.Trajectory) *Linear
 	if p.Integrator == ocp.Continuous {
 		accuracy := integrate.Accuracy{Cost: 1, MostSubsteps: mostSubsteps}
 		for _, size := range n.Scale[:p.NX] {
-			accuracy.Step, accuracy.Sum = append(accuracy.Step, integrationError*size), append(accuracy.Sum, math.Inf(1))
+			accuracy.Step = append(accuracy.Step, integrationError*size)
+			accuracy.Sum = append(accuracy.Sum, math.Inf(1))
 		}
 		n.Integrator.Refine(plan.Z, accuracy)
 	}

@@ -1,6 +1,7 @@
 package feedback
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -60,8 +61,8 @@ func product(a, b mat.Matrix) *mat.Dense {
 // solve sets x to a⁻¹b, and reports whether that is finite. Controls in very different units make a seem
 // ill-conditioned, which does no harm, so the warning of that is ignored.
 func solve(x, a, b *mat.Dense) bool {
-	err := x.Solve(a, b)
-	if condition, ok := err.(mat.Condition); err != nil && (!ok || math.IsInf(float64(condition), 0)) { //nolint:errorlint // gonum returns it bare
+	var condition mat.Condition
+	if err := x.Solve(a, b); err != nil && (!errors.As(err, &condition) || math.IsInf(float64(condition), 0)) {
 		return false
 	}
 	return num.Finite(mat.Sum(x))

@@ -51,7 +51,8 @@ func compileTerms(f *eval.Frame) (terms []*eval.Function) {
 		} else {
 			running = g.Add(running, g.Div(phase.Stage, p.Symbols.Dt))
 		}
-		terms = append(terms, f.Compile(eval.Values, f.Pointwise(slices.Concat(phase.Dynamics, []expr.Node{running})...)...))
+		roots := slices.Concat(phase.Dynamics, []expr.Node{running})
+		terms = append(terms, f.Compile(eval.Values, f.Pointwise(roots...)...))
 	}
 	return terms
 }

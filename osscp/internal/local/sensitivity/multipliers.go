@@ -26,7 +26,7 @@ type multipliers struct {
 	nlp *nlp.NLP
 	// scale is that of each entry of z, and norm the length of each row's gradient in those scales.
 	scale, norm []float64
-	// size is that of a large multiplier of each row, and weight how freely it moves: zero for a row that is not active.
+	// size is that of a large multiplier of each row, and weight how freely it moves: zero unless it is active.
 	size, weight []float64
 	largest      float64
 	// normal is the factor of the weighted sum of the active rows' outer products. It is nil where those rows are

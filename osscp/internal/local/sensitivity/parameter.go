@@ -77,7 +77,7 @@ func (a *Analysis) rounding() float64 {
 
 // Derivative returns that of the optimal cost by a parameter. The Lagrangian is here at its own value, and with returns
 // the instance for another value, or nil where that is not valid.
-func (a *Analysis) Derivative(value float64, here *Lagrangian, with func(value float64) *ocp.Instance) (float64, error) {
+func (a *Analysis) Derivative(value float64, here *Lagrangian, with func(float64) *ocp.Instance) (float64, error) {
 	step, rounding := firstStep*math.Abs(value), a.rounding()
 	if step == 0 {
 		step = firstStep

@@ -2,7 +2,7 @@
 //
 // By the envelope theorem, the derivative of the optimal cost by anything that changes the problem is that of the
 // Lagrangian, at a fixed trajectory and fixed multipliers. Where the active rows are linearly dependent the multipliers
-// are not unique, and neither may such a derivative be. So each number is tested against the other multipliers that fit.
+// are not unique, and neither may such a derivative be. So each number is tested against the others that fit.
 package sensitivity
 
 import (
@@ -101,7 +101,8 @@ func (a *Analysis) Costates() [][]float64 {
 		}
 		floats.Add(change, n.Y)
 		for j, other := range n.Costates(z, change) {
-			allowed := costateShare*floats.Norm(costates[j], math.Inf(1)) + negligibleShare*a.solution.CostSize/n.Scale[j]
+			floor := negligibleShare * a.solution.CostSize / n.Scale[j]
+			allowed := costateShare*floats.Norm(costates[j], math.Inf(1)) + floor
 			for k := range other {
 				if math.Abs(other[k]-costates[j][k]) > allowed {
 					marked[j][k] = math.NaN()

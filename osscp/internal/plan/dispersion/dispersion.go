@@ -45,7 +45,9 @@ type Flight struct {
 }
 
 // Fly returns a flight for each set of parameters, in their order. If the context ends, it returns those that are done.
-func Fly(ctx context.Context, c *setup.Problem, plan ocp.Trajectory, sets [][]spec.Parameter, o Options) ([]Flight, error) {
+func Fly(
+	ctx context.Context, c *setup.Problem, plan ocp.Trajectory, sets [][]spec.Parameter, o Options,
+) ([]Flight, error) {
 	workers := pool.New(o.Workers)
 	defer workers.Close()
 	checkers, flights := make([]*verify.Checker, workers.Workers()), make([]Flight, len(sets))
