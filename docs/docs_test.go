@@ -24,7 +24,7 @@ import (
 )
 
 var (
-	selfContained = []string{"../README.md", "tutorial.md", "cli.md", "file-format.md", "worlds.md", "missions.md", "fleets.md", "feasible.md"}
+	selfContained = []string{"../README.md", "tutorial.md", "lander.md", "cli.md", "file-format.md", "worlds.md", "missions.md", "fleets.md", "feasible.md"}
 	fenced        = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$")
 	fileName      = regexp.MustCompile(`^# (\S+\.yaml)\n`)
 	osscpCommands = regexp.MustCompile(`^((bin/)?osscp .*\n)+$`)

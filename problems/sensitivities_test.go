@@ -194,3 +194,16 @@ func TestAResultFileKeepsTheSensitivitiesAndGains(t *testing.T) {
 	assert.Equal(t, []any{r.Sensitivities, r.Costates, r.Hamiltonian, r.Jacobians, r.Gains, r.Margins},
 		[]any{read.Sensitivities, read.Costates, read.Hamiltonian, read.Jacobians, read.Gains, read.Margins})
 }
+
+// The cost is (3 − 6k)²/6, and a step of a millionth of k would be lost beside x.
+func TestATinyParameterBesideAFarOriginHasItsSensitivity(t *testing.T) {
+	_, r := analysed(t, `
+parameters: {k: 1e-12}
+time: {steps: 6, duration: 6, integrator: discrete}
+states: {x: {initial: 1e6, final: 1e6 + 3}}
+controls: {u: {}}
+dynamics: {x: x + u + k}
+cost: {stage: u^2}
+`, osscp.Builtin)
+	assert.InEpsilon(t, -6, r.Sensitivities["k"], 1e-3)
+}

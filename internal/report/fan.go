@@ -15,7 +15,8 @@ import (
 //go:embed fan.html
 var fanHTML string
 
-// Fan returns the picture of a plan among the flights of its dispersion: the map, and each variable against its bounds.
+// Fan returns the picture of a plan among the flights of its dispersion: the map, each variable against its bounds,
+// and the deviation of each state.
 func Fan(p *osscp.Problem, plan osscp.Trajectory, d *osscp.Dispersion) (Figure, error) {
 	if len(p.Vehicles) > 0 {
 		return Figure{}, errors.New("a fleet has no dispersion")
@@ -42,15 +43,35 @@ func Fan(p *osscp.Problem, plan osscp.Trajectory, d *osscp.Dispersion) (Figure, 
 			drawPlan(f)
 		}
 	}
-	last := panels[len(panels)-1]
+	var deviations []*Panel
+	for _, state := range s.problem.States {
+		deviations = append(deviations, deviationPanel(state.Name, plan, d.Trajectories, planned, flown))
+	}
+	last := deviations[len(deviations)-1]
 	last.addKey("plan", lineGlyph(planned))
 	last.addKey(flightLabel, lineGlyph(Style{Color: Color(0), Width: flown.Width}))
 	figure := Figure{Title: title(p), Subtitle: fanSubtitle(d), Width: width}
 	if views := s.Views(m); len(views) > 0 {
 		figure.Rows = append(figure.Rows, views)
 	}
-	figure.Rows = slices.Concat(figure.Rows, Grid(panels, min(columns, len(panels))))
+	figure.Rows = slices.Concat(figure.Rows, Grid(panels, columns), Grid(deviations, columns))
 	return figure, nil
+}
+
+// deviationPanel plots how far each flight's state is from the plan's, which its own panel may be too coarse to show.
+func deviationPanel(name string, plan osscp.Trajectory, flights []osscp.Trajectory, planned, flown Style) *Panel {
+	chart, reference := Chart{Title: name, XLabel: "time"}, plan.Values(name)
+	chart.Lines = []Line{{X: plan.Time, Y: make([]float64, len(reference)), Style: planned}}
+	for _, t := range flights {
+		values := slices.Clone(t.Values(name))
+		for k := range min(len(values), len(reference)) {
+			values[k] -= reference[k]
+		}
+		chart.Lines = append(chart.Lines, Line{X: t.Time, Y: values, Style: flown})
+	}
+	panel := chart.Panel()
+	panel.Height, panel.note = 105, "less the plan"
+	return panel
 }
 
 func fanSubtitle(d *osscp.Dispersion) string {

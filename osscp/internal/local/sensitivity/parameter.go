@@ -82,11 +82,11 @@ func (a *Analysis) Derivative(value float64, here *Lagrangian, with func(float64
 	if step == 0 {
 		step = firstStep
 	}
-	growths, cuts, lastGap := 0, 0, math.Inf(1)
+	growths, cuts, lastGap, idleStep := 0, 0, math.Inf(1), 0.0
 	for {
 		below, above := a.At(with(value-step)), a.At(with(value+step))
 		if here == nil || below == nil || above == nil {
-			if growths > 0 { // it has no effect for as far as it can move
+			if idleStep > agreement*math.Abs(value) { // it has no effect for as far as it can move
 				return 0, nil
 			}
 			return 0, ErrFixed
@@ -101,7 +101,7 @@ func (a *Analysis) Derivative(value float64, here *Lagrangian, with func(float64
 		lost := max(math.Abs(ahead), math.Abs(behind)) < clearly*rounding
 		switch {
 		case lost && cuts == 0 && growths < mostGrowths && step*stepFactor <= max(math.Abs(value), 1)*agreement:
-			step, growths = step*stepFactor, growths+1
+			idleStep, step, growths = step, max(step*stepFactor, firstStep), growths+1
 		case agreed && a.unique(whole, rows):
 			return whole / (2 * step), nil
 		case agreed:
