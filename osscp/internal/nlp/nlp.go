@@ -94,6 +94,7 @@ type NLP struct {
 // New returns an NLP that is bound to an instance, and ready for Reset.
 func New(m *Model, p *ocp.Instance) *NLP {
 	n := &NLP{Model: m, Instance: p, Mesh: p.Mesh, Scale: make([]float64, p.Mesh.Quantities())}
+	spareBuffers.Take(n.buffers()...)
 	n.ResetScale()
 	n.Batch = eval.NewBatch(m.Frame, p, n.Scale)
 	n.Integrator = integrate.New(n.Batch, m.Dynamics, n.Scale)
@@ -103,9 +104,6 @@ func New(m *Model, p *ocp.Instance) *NLP {
 	n.blocks = []block{&defects{nlp: n}, costs{n}, &n.constraints, &n.Linear, &n.extra, &n.generated}
 	return n
 }
-
-// Release leaves the memory of the programs to a later NLP. This one takes new memory if it is used again.
-func (n *NLP) Release() { n.Batch.Release() }
 
 // ResetScale gives every quantity a scale of one.
 func (n *NLP) ResetScale() {

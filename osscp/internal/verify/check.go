@@ -40,6 +40,7 @@ type Checker struct {
 // NewChecker returns a Checker for instances of the program's problem.
 func (p *Program) NewChecker() *Checker {
 	c := &Checker{subject: newSubject(p)}
+	spareBuffers.Take(c.buffers()...)
 	c.allowances.subject, c.report.subject = &c.subject, &c.subject
 	c.integrator.subject, c.integrator.allowances = &c.subject, &c.allowances
 	shared := judge{&c.subject, &c.allowances, &c.report}

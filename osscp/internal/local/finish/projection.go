@@ -66,7 +66,10 @@ func newProjection(m *agent.Model, p *ocp.Instance) *projection {
 	return &projection{model: m, nlp: n, rows: rows{nlp: n}, step: newLeastStep()}
 }
 
-func (p *projection) close() { p.step.close() }
+func (p *projection) close() {
+	p.step.close()
+	p.nlp.Release()
+}
 
 // wideStates lists the states whose small values are lost beside their range.
 func wideStates(t ocp.Trajectory) (states []int) {

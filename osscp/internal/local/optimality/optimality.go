@@ -16,6 +16,7 @@ import (
 	"math"
 
 	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/internal/spare"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
 )
 
@@ -81,9 +82,13 @@ type Checker struct {
 	wanted     []float64
 }
 
+var spareEntries spare.Pool
+
 // Check judges a point that has been evaluated, with the multipliers that n holds. It reads the curvature from the
 // Hessian that n holds, which may be that of the iterate before, and then linearises n at the point.
 func (c *Checker) Check(n *nlp.NLP, point *nlp.Point) Report {
+	spareEntries.Take(spare.Of(&c.entries))
+	defer spareEntries.Leave(spare.Of(&c.entries))
 	c.begin(n, point.Z)
 	n.Linearize(point, nlp.NoHessian)
 	slack := c.addRows(point.C)

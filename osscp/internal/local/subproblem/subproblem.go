@@ -66,15 +66,17 @@ func New(n *nlp.NLP, solver cvx.Solver) *Subproblem {
 	if spare, found := spareBuffers.Get().(*buffers); found {
 		spare.swap(s)
 	}
+	spareVectors.Take(s.vectors()...)
 	return s
 }
 
-// Close frees the solver, and leaves the matrices' memory to a later Subproblem.
+// Close frees the solver, and leaves its memory to a later Subproblem.
 func (s *Subproblem) Close() {
 	s.backend.Close()
 	spare := &buffers{}
 	spare.swap(s)
 	spareBuffers.Put(spare)
+	spareVectors.Leave(s.vectors()...)
 }
 
 // MostShrink is the usual share by which a free length of time may fall in one step. A shorter duration shrinks

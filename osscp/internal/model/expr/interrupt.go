@@ -16,10 +16,13 @@ type abandoned struct{ cause error }
 // returns ErrStopped or ErrTooLarge, and whatever work has built is of no use.
 //
 // Every step of a compilation builds or visits nodes, so this bounds them all, with no test in any of their loops.
+// The work is done in scratch memory that is passed from graph to graph.
 func (g *Graph) Interruptible(stop func() bool, work func()) (err error) {
 	g.stop = stop
+	spareScratch.Take(g.scratch()...)
 	defer func() {
 		g.stop = nil
+		spareScratch.Leave(g.scratch()...)
 		switch cause := recover().(type) {
 		case nil:
 		case abandoned:

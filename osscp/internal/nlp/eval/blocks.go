@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/internal/spare"
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
 )
 
@@ -17,6 +18,11 @@ type Blocks struct {
 	// places holds, for each entry of a matrix, one more than its place in Entries, or zero.
 	places []int32
 	values []float64
+}
+
+// Buffers lists the memory that Reset lays out anew.
+func (b *Blocks) Buffers() []spare.Buffer {
+	return []spare.Buffer{spare.Of(&b.Entries), spare.Of(&b.places), spare.Of(&b.values)}
 }
 
 // Reset makes every matrix zero.

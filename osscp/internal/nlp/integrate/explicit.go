@@ -94,7 +94,7 @@ func (e *explicit) recorded(d *Dynamics, substep int) (inputs, sensitivity, jaco
 		second, third = 0, 0
 	}
 	if substep == len(e.tape) {
-		e.tape = append(e.tape, nil)
+		e.tape = slices.Grow(e.tape, 1)[:substep+1] // with any memory that lies there
 	}
 	tape := num.Resize(e.tape[substep], first+second+third)
 	e.tape[substep] = tape

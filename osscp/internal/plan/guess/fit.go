@@ -7,6 +7,7 @@ import (
 
 	"github.com/osscp/osscp-go/internal/num"
 	"github.com/osscp/osscp-go/internal/skyline"
+	"github.com/osscp/osscp-go/internal/spare"
 	"github.com/osscp/osscp-go/internal/work"
 	"github.com/osscp/osscp-go/osscp/internal/model/ocp"
 	"github.com/osscp/osscp-go/osscp/internal/nlp"
@@ -43,6 +44,16 @@ type Fitter struct {
 	point, trial                nlp.Point
 }
 
+var spareBuffers spare.Pool
+
+func (f *Fitter) buffers() []spare.Buffer {
+	return []spare.Buffer{
+		spare.Of(&f.normal.Values), spare.Of(&f.first), spare.Of(&f.scale), spare.Of(&f.hold), spare.Of(&f.target),
+		spare.Of(&f.weight), spare.Of(&f.step),
+		spare.Of(&f.point.Z), spare.Of(&f.point.C), spare.Of(&f.trial.Z), spare.Of(&f.trial.C),
+	}
+}
+
 // Complete returns the trajectory that best fits the sketch, the dynamics and the constraints at nodes, by
 // Gauss–Newton steps within the bounds. It uses n, which must be bound to the sketch's instance and have its Scale
 // set. A sketch at and near which the problem is not defined comes back as it is, and so does one with no time left.
@@ -55,6 +66,8 @@ func (f *Fitter) Complete(ctx context.Context, n *nlp.NLP, s Sketch, options Opt
 	if !slices.ContainsFunc(n.Model.TiedAngles, func(pair [2]int) bool { return s.Weights[pair[1]] == Exact }) {
 		p.TurnTogether(s.Z, n.Model.TiedAngles)
 	}
+	spareBuffers.Take(f.buffers()...)
+	defer spareBuffers.Leave(f.buffers()...)
 	s, defined := inDomain(ctx, n, s, &f.point, options)
 	if !defined {
 		return p.At(s.Z)
