@@ -3,6 +3,9 @@ package sqp
 import (
 	"context"
 	"math"
+
+	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/osscp/internal/local/agent"
 )
 
 // A warm solve starts within reach of Newton's method, so it need not spend an iteration on
@@ -22,14 +25,27 @@ func (s *Solver) afterWarmStep() bool {
 	return a.Task.WarmStart != nil && s.step.length == 1 && !s.step.elastic && a.Refinement.Smoothing <= lastSmoothing
 }
 
+// mayBeLastStep reports whether a step would end a cold solve, were its trial point to meet the rows.
+func (s *Solver) mayBeLastStep() bool {
+	a, step := s.Agent, &s.step
+	return step.clipping == 0 && step.length == 1 && !step.elastic && s.progress.level == agent.Accurate &&
+		a.Refinement.Smoothing <= lastSmoothing && num.MaxAbs(a.QP.Step) <= nearStep &&
+		math.Abs(step.predicted) <= nearReduction && step.residual <= stationaryResidual
+}
+
 // polish follows a step that was accepted. It removes what the curvature of the rows left
-// over by a second-order correction, which costs far less than another iteration.
+// over by a second-order correction, which costs far less than another iteration. A cold
+// solve has it only where that is all that another iteration would do.
 func (s *Solver) polish(ctx context.Context) error {
 	a, l := s.Agent, &s.lineSearch
+	enough := polishedViolation
 	if !s.afterWarmStep() {
-		return nil
+		if !s.mayBeLastStep() {
+			return nil
+		}
+		enough = a.Refinement.Feasibility
 	}
-	if _, worst := a.QP.Violations(a.Trial.C); worst <= polishedViolation && a.DefectsPass(a.Trial.C, a.Trial.Z) {
+	if _, worst := a.QP.Violations(a.Trial.C); worst <= enough && a.DefectsPass(a.Trial.C, a.Trial.Z) {
 		return nil
 	}
 	found, err := a.QP.Correct(ctx, a.Point.C, a.Trial.C, l.plain, s.tolerance())
