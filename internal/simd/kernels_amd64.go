@@ -116,3 +116,14 @@ func log(to, x *Lanes, n int) (left int) {
 	}
 	return allLanes
 }
+
+//go:noescape
+func fillAVX(to *Lanes, v float64)
+
+func fill(to *Lanes, v float64) {
+	if Enabled {
+		fillAVX(to, v)
+	} else {
+		fillGo(to, v)
+	}
+}

@@ -27,3 +27,5 @@ func sincos(_, _, _ *Lanes, _ int) (left int) { return allLanes }
 func exp(_, _ *Lanes, _ int) (left int) { return allLanes }
 
 func log(_, _ *Lanes, _ int) (left int) { return allLanes }
+
+func fill(to *Lanes, v float64) { fillGo(to, v) }

@@ -13,7 +13,9 @@ const LaneCount = 16
 type Lanes [LaneCount]float64
 
 // Fill sets every lane to v.
-func (l *Lanes) Fill(v float64) {
+func (l *Lanes) Fill(v float64) { fill(l, v) }
+
+func fillGo(l *Lanes, v float64) {
 	*l = Lanes{v, v, v, v, v, v, v, v, v, v, v, v, v, v, v, v}
 }
 

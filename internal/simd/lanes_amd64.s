@@ -71,6 +71,17 @@ TEXT ·addAVX(SB), NOSPLIT, $0-16
 	VZEROUPPER
 	RET
 
+// func fillAVX(to *Lanes, v float64)
+TEXT ·fillAVX(SB), NOSPLIT, $0-16
+	MOVQ         to+0(FP), DI
+	VBROADCASTSD v+8(FP), Y0
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y0, 32(DI)
+	VMOVUPD      Y0, 64(DI)
+	VMOVUPD      Y0, 96(DI)
+	VZEROUPPER
+	RET
+
 DATA order<>+0(SB)/8, $0
 DATA order<>+8(SB)/8, $1
 DATA order<>+16(SB)/8, $2

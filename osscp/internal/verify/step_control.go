@@ -69,7 +69,7 @@ func (in *integrator) control(r *run, lane int, by method) {
 	enclosed, last := r.trials <= mostRoughTrials && !in.failing, r.length <= 2*r.shortest()
 	factor, accepted := float64(mostGrowth), worst <= 1 || last && enclosed && num.Finite(worst) && !b.phase.externalRate[r.culprit]
 	if worst > 1 || r.length < r.Fraction-r.reached {
-		factor = num.Clamp(safety*math.Pow(worst, -1/by.order()), mostShrink, mostGrowth)
+		factor = num.Clamp(safety*math.Exp(-math.Log(worst)/by.order()), mostShrink, mostGrowth)
 	}
 	enclosed = enclosed && !b.phase.rates.polynomial
 	judged := in.visit != nil && !in.instance.NodesOnly && (!in.timer.late() || !in.failing)

@@ -1,7 +1,7 @@
 package eval
 
 import (
-	"fmt"
+	"encoding/binary"
 	"slices"
 
 	"github.com/osscp/osscp-go/osscp/internal/model/expr"
@@ -44,11 +44,20 @@ func (f *Function) Support(from, to int) []Entry {
 // Compile differentiates and flattens expressions of the inputs. Equal lists, such as those
 // of phases that differ in their constraints alone, give the same Function.
 func (f *Frame) Compile(order Order, roots ...expr.Node) *Function {
-	key := fmt.Sprint(roots)
+	key := keyOf(roots)
 	if known := f.compiled[key]; known == nil || known.order < order {
 		f.compiled[key] = f.compile(order, roots)
 	}
 	return f.compiled[key]
+}
+
+// keyOf returns a string that only equal lists share.
+func keyOf(roots []expr.Node) string {
+	key := make([]byte, 0, 4*len(roots))
+	for _, root := range roots {
+		key = binary.LittleEndian.AppendUint32(key, uint32(root))
+	}
+	return string(key)
 }
 
 func (f *Frame) compile(order Order, roots []expr.Node) *Function {

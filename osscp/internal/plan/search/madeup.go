@@ -78,9 +78,9 @@ func (g *madeUpGuesses) tryEach(ctx context.Context) error {
 			order = slices.Insert(order, 0, &tracking)
 		}
 	})
-	for _, sketch := range order {
+	for i, sketch := range order {
 		if err == nil && !g.done(ctx) {
-			err = g.try(ctx, sketch)
+			err = g.try(ctx, sketch, i == 0 && sketch == &g.straight && g.flight.Z == nil)
 		}
 	}
 	return err
@@ -107,7 +107,8 @@ func (g *madeUpGuesses) done(ctx context.Context) bool {
 	return o.Feasible() || o.Status == agent.Diverged || g.run.hopeless || ctx.Err() != nil
 }
 
-func (g *madeUpGuesses) try(ctx context.Context, sketch *guess.Sketch) error {
+// try solves from a sketch. scaled says that the search has its scale already.
+func (g *madeUpGuesses) try(ctx context.Context, sketch *guess.Sketch, scaled bool) error {
 	r := g.run
 	if sketch.Z == nil {
 		if err := r.alone(func(w *worker) { g.fly(ctx, w) }); err != nil {
@@ -117,8 +118,10 @@ func (g *madeUpGuesses) try(ctx context.Context, sketch *guess.Sketch) error {
 	if sketch == &g.flight && g.how != guess.OffLimits && slices.Equal(sketch.Z, g.straight.Z) {
 		return nil
 	}
-	if err := r.chooseScale(sketch.Trajectory); err != nil {
-		return err
+	if !scaled {
+		if err := r.chooseScale(sketch.Trajectory); err != nil {
+			return err
+		}
 	}
 	outcomes, err := r.followEach(ctx, []guess.Sketch{r.bent(ctx, *sketch)})
 	if err == nil && (g.scale == nil || outcomes[0].Better(&g.best.outcomes[0])) {
