@@ -134,7 +134,7 @@ cost: {integral: a^2}
 constraints: {dock: {expr: x == 1000, at: final}}`)
 		for _, price := range []float64{1, 1e3, 1e6} {
 			p.Constraints[0].Soft = osscp.Num(price)
-			assert.InEpsilon(t, 3*1000*1000/math.Pow(600, 3), converge(t, p, options).Cost, 2e-3, "price %v", price)
+			assert.InEpsilon(t, 3.0*1000*1000/(600*600*600), converge(t, p, options).Cost, 2e-3, "price %v", price)
 		}
 	})
 }

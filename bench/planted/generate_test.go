@@ -168,7 +168,8 @@ func (in *instance) addGoal() {
 	for j, name := range in.controls {
 		squares = append(squares, fmt.Sprintf("(%s/%v)^2", name, in.most[j]))
 		for _, u := range in.held {
-			in.cost += math.Pow(u[j]/in.most[j], 2) * in.length / float64(in.steps)
+			share := u[j] / in.most[j]
+			in.cost += share * share * in.length / float64(in.steps)
 		}
 	}
 	in.setIntegral(strings.Join(squares, " + "))

@@ -23,7 +23,7 @@ func TestToleranceBuysNoRank(t *testing.T) {
 		require.NoError(t, err)
 		a := agent.New(m, f.Instance, builtin.New(cvx.Settings{}))
 		defer a.Close()
-		a.Begin(agent.Task{Trajectory: f.Instance.At(f.Z), Scale: f.Ones()})
+		a.Begin(agent.Task{Trajectory: f.At(f.Z), Scale: f.Ones()})
 		require.True(t, a.Evaluate())
 		for row := range a.NLP.DefectRows() {
 			a.NLP.Y[row] = -2

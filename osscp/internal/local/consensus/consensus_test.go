@@ -29,7 +29,7 @@ func trip(t *testing.T, bulges ...float64) (agents []*agent.Agent, tasks []agent
 		f.Follow(func(t float64) []float64 { return []float64{2*t + bulge*math.Sin(math.Pi*t), 0} })
 		a := agent.New(m, f.Instance, builtin.New(cvx.Settings{}))
 		t.Cleanup(a.Close)
-		agents, tasks = append(agents, a), append(tasks, agent.Task{Trajectory: f.Instance.At(slices.Clone(f.Z)), Scale: f.Ones(), MaxIterations: 300})
+		agents, tasks = append(agents, a), append(tasks, agent.Task{Trajectory: f.At(slices.Clone(f.Z)), Scale: f.Ones(), MaxIterations: 300})
 	}
 	return agents, tasks
 }

@@ -246,7 +246,7 @@ func (s *sizing) room(q int) float64 { return room(&s.ranges[q], s.values[q]) }
 func (s *sizing) fallback(q int) float64 {
 	least := 0.0
 	for _, size := range s.size[:s.p.NX] {
-		if size > s.noise && (least == 0 || size < least) {
+		if size > s.noise && num.Finite(size) && (least == 0 || size < least) {
 			least = size
 		}
 	}

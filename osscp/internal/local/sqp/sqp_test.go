@@ -24,7 +24,7 @@ func solveFrom(ctx context.Context, t *testing.T, f *ocptest.Fixture, scale []fl
 	require.NoError(t, err)
 	s := Solver{Agent: agent.New(m, f.Instance, builtin.New(cvx.Settings{}))}
 	t.Cleanup(s.Agent.Close)
-	o, err := s.Solve(ctx, agent.Task{Trajectory: f.Instance.At(f.Z), Scale: scale, MaxIterations: 100})
+	o, err := s.Solve(ctx, agent.Task{Trajectory: f.At(f.Z), Scale: scale, MaxIterations: 100})
 	require.NoError(t, err)
 	return o, s.Agent
 }

@@ -62,7 +62,7 @@ func spreads(p *spec.Problem) ([]spread, error) {
 			return nil, at.Errorf("is given twice")
 		case value.Free():
 			return nil, at.Errorf("depends on an unknown, so it cannot be drawn")
-		case !u.Sigma.Given() && !(u.Min.Given() && u.Max.Given()):
+		case !u.Sigma.Given() && (!u.Min.Given() || !u.Max.Given()):
 			return nil, at.Errorf("needs a sigma, or both a min and a max")
 		case s.sigma < 0:
 			return nil, at.Key("sigma").Errorf("is %v, and must not be negative", s.sigma)
