@@ -4,6 +4,7 @@ package feedback
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -14,7 +15,7 @@ import (
 )
 
 // The error of integration in a step, as a share of each state's scale, and the most substeps that it may take.
-const integrationError, mostSubsteps = 1e-6, 1024
+const integrationError, mostSubsteps = 1e-7, 1024
 
 // Step holds the derivatives of the user's states at one node by those at the node before, and by the user's controls.
 // Control is nil where there are no controls, and NextControl also unless the hold is linear.
@@ -44,6 +45,7 @@ func Linearise(ctx context.Context, m *agent.Model, plan ocp.Trajectory) *Linear
 			accuracy.Sum = append(accuracy.Sum, math.Inf(1))
 		}
 		n.Integrator.Refine(plan.Z, accuracy)
+		n.Integrator.Refine(beside(plan, n.Scale), accuracy)
 	}
 	point := nlp.Point{Z: plan.Z}
 	if !n.Evaluate(&point) {
@@ -58,6 +60,21 @@ func Linearise(ctx context.Context, m *agent.Model, plan ocp.Trajectory) *Linear
 		l.Steps = append(l.Steps, stepOf(n, k))
 	}
 	return l
+}
+
+// beside returns a plan with its states moved a little towards the middle of their ranges, each by another share of its
+// scale. Any substeps integrate an equilibrium exactly, but not the deviations from it, which the derivatives describe.
+func beside(plan ocp.Trajectory, scale []float64) []float64 {
+	const share = 0.01
+	m, z := plan.Instance.Mesh, slices.Clone(plan.Z)
+	for j := range m.NX {
+		low, high := m.Extremes(plan.Z, j)
+		move := share * scale[j] * (1 + math.Sin(float64(j))/2)
+		for _, node := range m.Nodes(z) {
+			node[j] += math.Copysign(move, (low+high)/2-node[j])
+		}
+	}
+	return z
 }
 
 // stepOf reads the step from node k out of the rows of the defects.
