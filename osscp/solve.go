@@ -42,8 +42,8 @@ func Solve(ctx context.Context, p *Problem, options Options) (_ *Result, err err
 		return nil, err
 	}
 	workers := search.New(compiled.Model, options.searchConfig())
-	defer workers.Close()
 	return solve(ctx, start, compiled, &options, options.strict(true), func(ctx context.Context, o search.Options) (search.Result, error) {
+		defer workers.Close() // which leaves their buffers to the finish
 		return workers.Solve(ctx, compiled.Instance, o)
 	})
 }

@@ -243,6 +243,7 @@ func (s *solver) Close() {
 	if s.solution.X != nil {
 		// The caller may still read the last solution.
 		closed := &solver{model: s.model, system: s.system, active: s.active, interior: s.interior, point: s.point}
+		closed.startX, closed.startY = s.startX, s.startY
 		closed.model.p, closed.model.a = sparse.CSC{}, sparse.CSC{}
 		spare.Put(closed)
 	}

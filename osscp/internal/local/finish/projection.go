@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
+	"github.com/osscp/osscp-go/internal/spare"
 	"github.com/osscp/osscp-go/osscp/internal/local/agent"
 	"github.com/osscp/osscp-go/osscp/internal/local/scale"
 	"github.com/osscp/osscp-go/osscp/internal/model/mesh"
@@ -63,12 +64,24 @@ type projection struct {
 
 func newProjection(m *agent.Model, p *ocp.Instance) *projection {
 	n := nlp.New(m.NLP, p)
-	return &projection{model: m, nlp: n, rows: rows{nlp: n}, step: newLeastStep()}
+	projection := &projection{model: m, nlp: n, rows: rows{nlp: n}, step: newLeastStep()}
+	spareBuffers.Take(projection.buffers()...)
+	return projection
+}
+
+var spareBuffers spare.Pool
+
+func (p *projection) buffers() []spare.Buffer {
+	return []spare.Buffer{
+		spare.Of(&p.point.C), spare.Of(&p.trial.C), spare.Of(&p.scale), spare.Of(&p.correction),
+		spare.Of(&p.rows.scale), spare.Of(&p.rows.bounds), spare.Of(&p.rows.aims),
+	}
 }
 
 func (p *projection) close() {
 	p.step.close()
 	p.nlp.Release()
+	spareBuffers.Leave(p.buffers()...)
 }
 
 // wideStates lists the states whose small values are lost beside their range.

@@ -154,8 +154,9 @@ func (g *Graph) Varying(n Node) bool { return g.varying[n] }
 
 func (g *Graph) intern(e node, varying bool) Node {
 	g.poll(1)
-	if n, ok := g.index.find(g.nodes, e); ok {
-		return n
+	slot := g.index.slot(g.nodes, e)
+	if *slot != 0 {
+		return *slot - 1
 	}
 	if len(g.nodes) >= limits.Operations {
 		g.full = true
@@ -166,7 +167,7 @@ func (g *Graph) intern(e node, varying bool) Node {
 		g.nodes = slices.Grow(g.nodes, max(len(g.nodes), 128))
 	}
 	g.nodes, g.varying = append(g.nodes, e), append(g.varying, varying)
-	g.index.add(g.nodes)
+	g.index.add(g.nodes, slot)
 	return n
 }
 

@@ -24,14 +24,15 @@ func (x *index) find(nodes []node, e node) (Node, bool) {
 	return n - 1, n > 0
 }
 
-// add takes in the last of the nodes, and keeps at least half of the slots empty.
-func (x *index) add(nodes []node) {
-	first := len(nodes) - 1
-	if 2*len(nodes) > len(x.slots) {
-		x.slots, first = make([]Node, 4*len(x.slots)), 0
+// add takes in the last of the nodes at its slot, and keeps at least half of the slots empty.
+func (x *index) add(nodes []node, slot *Node) {
+	if 2*len(nodes) <= len(x.slots) {
+		*slot = Node(len(nodes))
+		return
 	}
-	for n := first; n < len(nodes); n++ {
-		*x.slot(nodes, nodes[n]) = Node(n + 1)
+	x.slots = make([]Node, 4*len(x.slots))
+	for n, e := range nodes {
+		*x.slot(nodes, e) = Node(n + 1)
 	}
 }
 

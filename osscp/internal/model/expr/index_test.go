@@ -22,7 +22,7 @@ func numberByIndex(list []node, numbers []Node) {
 		n, found := x.find(nodes, e)
 		if !found {
 			n, nodes = Node(len(nodes)), append(nodes, e)
-			x.add(nodes)
+			x.add(nodes, x.slot(nodes, nodes[len(nodes)-1]))
 		}
 		numbers[i] = n
 	}
