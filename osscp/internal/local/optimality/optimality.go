@@ -220,7 +220,8 @@ func (c *Checker) addCost() (size float64, level bool) {
 }
 
 // findReach gives each control, time and unknown a reach: the least change that moves a state over its range, or
-// that makes up for the others in an active constraint. It is at least its own size and scale.
+// that makes up for the others in an active constraint. It is at least its own size and scale, and the width of a
+// control's bounds, since variables that are tied to each other may all be at rest.
 func (c *Checker) findReach() {
 	n, m := c.nlp, c.nlp.Mesh
 	for q := range c.quantities {
@@ -250,11 +251,16 @@ func (c *Checker) findReach() {
 		places, derivatives := n.Jacobian.Column(row)
 		change := 0.0
 		for at, place := range places {
-			change += math.Abs(derivatives[at]) * c.quantities[c.entries[place].quantity].size
+			q := c.entries[place].quantity
+			change += math.Abs(derivatives[at]) * max(c.quantities[q].size, n.Scale[q])
 		}
 		for at, place := range places {
 			limit(c.entries[place].quantity, change/math.Abs(derivatives[at]))
 		}
+	}
+	for j := m.NX; j < m.NZ; j++ {
+		r := &n.Instance.Ranges[j]
+		c.quantities[j].reach = max(c.quantities[j].reach, num.OrZero(r.Max-r.Min))
 	}
 }
 
