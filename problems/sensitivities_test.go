@@ -207,3 +207,25 @@ cost: {stage: u^2}
 `, osscp.Builtin)
 	assert.InEpsilon(t, -6, r.Sensitivities["k"], 1e-3)
 }
+
+func TestASensitivityDoesNotDependOnTheSizeOfItsParameter(t *testing.T) {
+	// With a drift d the cost is (1 - d)^2, so each derivative is -2 times that of the drift.
+	_, r := analysed(t, `
+parameters: {ridge: 6371000, epoch: 1700000000, clock: 1700000000, fine: 0, flat: 0, jump: 0, kink: 0}
+time: {steps: 10, duration: 1}
+states: {x: {initial: 0, final: 1}}
+controls: {u: {}}
+dynamics:
+  x: u + tanh(ridge - 6371000) + sin((epoch - 1700000000)/100) + sin(clock - 1700000000) + 1e-6*sin(1e9*fine)
+    + flat^2 + sign(jump) + abs(kink)
+cost: {integral: u^2}
+`, osscp.Builtin)
+	for name, want := range map[string]float64{"ridge": -2, "epoch": -0.02, "clock": -2, "fine": -2000} {
+		assert.InEpsilon(t, want, r.Sensitivities[name], 0.005, name)
+	}
+	assert.InDelta(t, 0, r.Sensitivities["flat"], 1e-6)
+	for _, name := range []string{"jump", "kink"} {
+		assert.True(t, math.IsNaN(r.Sensitivities[name]), name)
+		assert.Contains(t, strings.Join(r.Notes, "\n"), name+" has no sensitivity")
+	}
+}
