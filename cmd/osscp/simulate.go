@@ -169,7 +169,7 @@ func dispersionSummary(in *input, d *osscp.Dispersion) string {
 	}
 	text := fmt.Sprintf("%s: %s, %s\n", printable(cmp.Or(in.Problem.Name, in.name)), counted(d.Samples, "flight"), how)
 	if d.Lost > 0 {
-		text += fmt.Sprintf("  %d could not be flown to the end, and are left out below\n", d.Lost)
+		text += fmt.Sprintf("  %d could not be flown to the end, and are in no percentile\n", d.Lost)
 	}
 	if d.Lost == d.Samples {
 		return text
@@ -186,13 +186,16 @@ func dispersionSummary(in *input, d *osscp.Dispersion) string {
 		rows = append(rows, percentiles("miss of "+s.Name, s))
 	}
 	text += "\n" + table(rows)
-	if len(d.Broken) == 0 {
+	if len(d.Broken) == 0 && d.Lost == 0 {
 		return text + "\n  no limit is broken\n"
 	}
 	rows = [][]string{{"limits broken", "flights", "median excess", "95%", "largest"}}
+	share := func(n int) string { return fmt.Sprintf("%d (%.3g%%)", n, 100*float64(n)/float64(d.Samples)) }
+	if d.Lost > 0 {
+		rows = append(rows, []string{"lost: may break any limit", share(d.Lost), "unknown", "unknown", "unknown"})
+	}
 	for _, s := range d.Broken {
-		flights := fmt.Sprintf("%d (%.3g%%)", s.Flights, 100*float64(s.Flights)/float64(d.Samples))
-		rows = append(rows, append([]string{s.Name, flights}, percentiles("", s)[3:]...))
+		rows = append(rows, append([]string{s.Name, share(s.Flights)}, percentiles("", s)[3:]...))
 	}
 	return text + "\n" + table(rows)
 }

@@ -58,3 +58,30 @@ feedback: {}
 		assert.Contains(t, printed, want)
 	}
 }
+
+// simulation solves a problem with the given flags, and returns what a simulation of that plan gives.
+func simulation(t *testing.T, text string, solveFlags ...string) (code int, printed string) {
+	t.Helper()
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("p.yaml", []byte(text), 0o600))
+	var out bytes.Buffer
+	c := console{strings.NewReader(""), &out, &out}
+	require.Equal(t, exitOK, c.run(append([]string{"solve", "p.yaml", "-o", "plan.json"}, solveFlags...)))
+	out.Reset()
+	code = c.run(strings.Fields("simulate p.yaml plan.json --samples 40"))
+	return code, out.String()
+}
+
+func TestLostFlightsAreAmongTheBrokenLimits(t *testing.T) {
+	_, printed := simulation(t, `
+parameters: {start: 0.5}
+time: {steps: 10, duration: 1.5}
+states: {x: {initial: start}}
+controls: {u: {min: -1, max: 1}}
+dynamics: {x: x^2 + u}
+cost: {integral: u^2}
+uncertain: {start: {min: 0.3, max: 1}}
+`)
+	assert.Regexp(t, `limits broken.*\n  lost: may break any limit +[1-9]`, printed)
+	assert.NotContains(t, printed, "no limit is broken")
+}
