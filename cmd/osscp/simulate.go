@@ -67,6 +67,7 @@ func (c console) simulate(args []string) (int, error) {
 	if err != nil {
 		return exitBadInput, locate(in, err)
 	}
+	c.warnOfUnsuitablePlan(ctx, in, result)
 	err = writeDispersion(outputs, in, result, d)
 	if asJSON, _ := flags.GetBool("json"); asJSON {
 		err = errors.Join(err, problems.WriteDispersion(c.stdout, d))
@@ -78,6 +79,18 @@ func (c console) simulate(args []string) (int, error) {
 		return exitInterrupted, err
 	}
 	return exitOK, err
+}
+
+// warnOfUnsuitablePlan says so if the plan fails with no uncertainty at all. It is no error, since one may want to
+// fly a plan on another model than its own.
+func (c console) warnOfUnsuitablePlan(ctx context.Context, in *input, r *osscp.Result) {
+	verdict, err := in.Problem.Check(ctx, r.Trajectory)
+	if err != nil || len(verdict.Violations) == 0 {
+		return
+	}
+	v := verdict.Violations[0]
+	c.warnf("osscp: warning: the plan is infeasible even at the nominal parameters (%s, by %.3g); "+
+		"its solve failed, or had another problem or other parameters\n", printable(v.Name), v.Amount)
 }
 
 // loadPlan reads the problem and the result. Of the flags, only those that change the problem are the file's concern.

@@ -85,3 +85,21 @@ uncertain: {start: {min: 0.3, max: 1}}
 	assert.Regexp(t, `limits broken.*\n  lost: may break any limit +[1-9]`, printed)
 	assert.NotContains(t, printed, "no limit is broken")
 }
+
+const uncertainMove = `
+parameters: {T: 2, k: 1}
+time: {steps: 10, duration: T}
+states: {x: {initial: 0, final: 1}}
+controls: {u: {}}
+dynamics: {x: k*u}
+cost: {integral: u^2}
+`
+
+func TestSimulateWarnsOfAPlanForOtherParameters(t *testing.T) {
+	const text = uncertainMove + "uncertain: {k: {sigma: 0.1}}"
+	code, printed := simulation(t, text, "--set", "k=2")
+	assert.Equal(t, exitOK, code)
+	assert.Contains(t, printed, "infeasible even at the nominal parameters")
+	_, printed = simulation(t, text)
+	assert.NotContains(t, printed, "warning")
+}
