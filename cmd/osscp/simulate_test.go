@@ -103,3 +103,13 @@ func TestSimulateWarnsOfAPlanForOtherParameters(t *testing.T) {
 	_, printed = simulation(t, text)
 	assert.NotContains(t, printed, "warning")
 }
+
+func TestSimulateRefusesAnUncertainDuration(t *testing.T) {
+	phased := strings.Replace(uncertainMove, "time: {steps: 10, duration: T}",
+		"phases: [{time: {steps: 4, duration: T}}, {time: {steps: 4, duration: {min: 1, max: 2}}}]", 1)
+	for _, text := range []string{uncertainMove, phased} {
+		code, printed := simulation(t, text+"uncertain: {T: {sigma: 0.1}}")
+		assert.Equal(t, exitBadInput, code)
+		assert.Contains(t, printed, "changes a fixed duration")
+	}
+}

@@ -89,7 +89,25 @@ func withParameters(c *setup.Problem, plan ocp.Trajectory, set []spec.Parameter)
 	}
 	instance := rebound.Instance
 	instance.Mesh, instance.WholeSteps = plan.Instance.Mesh, plan.Instance.WholeSteps
+	if fixesOtherTimes(instance, plan) {
+		return ocp.Trajectory{}, spec.Path{"uncertain"}.Errorf(
+			"changes a fixed duration, but a flight keeps the plan's times; " +
+				"to vary the pace, multiply the dynamics by an uncertain factor")
+	}
 	return instance.At(plan.Z), nil
+}
+
+// fixesOtherTimes reports whether p fixes the duration, or that of a phase, at another value than the plan's problem.
+func fixesOtherTimes(p *ocp.Instance, plan ocp.Trajectory) bool {
+	own := plan.Instance
+	for i := range p.Mesh.Phases {
+		least, most := p.PositiveLengthLimits(plan.Z, i)
+		ownLeast, ownMost := own.PositiveLengthLimits(plan.Z, i)
+		if least == most && ownLeast == ownMost && least != ownLeast {
+			return true
+		}
+	}
+	return p.Duration.Min == p.Duration.Max && p.Duration.Min != own.Duration.Min
 }
 
 // invalid returns the mistake of a set of parameters that was drawn, and that makes the problem invalid.
