@@ -113,3 +113,23 @@ func TestSimulateRefusesAnUncertainDuration(t *testing.T) {
 		assert.Contains(t, printed, "changes a fixed duration")
 	}
 }
+
+func TestScenariosShareARowAndThePicturesNameTheirs(t *testing.T) {
+	t.Chdir(t.TempDir())
+	require.NoError(t, os.WriteFile("p.yaml", []byte(`
+parameters: {goal: 5}
+time: {steps: 4, duration: 1}
+states: {x: {initial: 0}}
+controls: {u: {min: -1, max: 1}}
+dynamics: {x: u}
+cost: {terminal: (x - goal)^2}
+scenarios: {cases: [{name: near, parameters: {goal: 3}}, {name: far, parameters: {goal: 7}}]}
+`), 0o600))
+	var out bytes.Buffer
+	code := console{strings.NewReader(""), &out, &out}.run(strings.Fields("solve p.yaml -o p.svg -o p.html"))
+	require.Equal(t, exitOK, code, out.String())
+	assert.Equal(t, 1, strings.Count(out.String(), "bound on u"))
+	assert.Contains(t, out.String(), "bound on u (tightest of 2 scenarios)")
+	assert.Contains(t, read(t, "p.svg"), "scenario near (1 of 2)")
+	assert.Contains(t, read(t, "p.html"), "scenario near (1 of 2)")
+}

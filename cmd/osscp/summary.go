@@ -209,6 +209,7 @@ func marginTable(margins []osscp.Margin) string {
 	if len(margins) == 0 {
 		return ""
 	}
+	margins = mergeScenarios(margins)
 	rows := [][]string{{"tightest limits", "room", "at t", "allowed excess"}}
 	for _, m := range margins[:min(len(margins), mostListed)] {
 		if math.Abs(m.Room) < 1e-3*m.Allowed {
@@ -217,6 +218,26 @@ func marginTable(margins []osscp.Margin) string {
 		rows = append(rows, []string{m.Name, fmt.Sprintf("%.3g", m.Room), fmt.Sprintf("%.4g", m.Time), fmt.Sprintf("%.2g", m.Allowed)})
 	}
 	return "\n" + table(withPrices(rows, margins)) + leftOut(len(margins))
+}
+
+// mergeScenarios keeps the first, and so the tightest, of the margins that several scenarios have of one limit.
+func mergeScenarios(margins []osscp.Margin) (merged []osscp.Margin) {
+	places, counts := map[string]int{}, map[string]int{}
+	for _, m := range margins {
+		_, limit, labelled := strings.Cut(m.Name, ": ")
+		if !labelled || !strings.HasPrefix(m.Name, "scenario ") {
+			merged = append(merged, m)
+			continue
+		}
+		counts[limit]++
+		if counts[limit] == 1 {
+			places[limit] = len(merged)
+			merged = append(merged, m)
+			continue
+		}
+		merged[places[limit]].Name = fmt.Sprintf("%s (tightest of %d scenarios)", limit, counts[limit])
+	}
+	return merged
 }
 
 // concessionTable follows an empty line, if any soft limit gives way.

@@ -191,6 +191,13 @@ func elapsed(d time.Duration) string {
 
 // explain says why the solve stopped, and what its trajectory is worth.
 func explain(r *osscp.Result) string {
+	if len(r.Scenarios) > 0 {
+		return explainStatus(r) + " The cost is the mean over the scenarios; " + shownScenario(r) + "."
+	}
+	return explainStatus(r)
+}
+
+func explainStatus(r *osscp.Result) string {
 	var reason string
 	switch r.Status {
 	case osscp.Converged:

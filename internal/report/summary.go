@@ -99,8 +99,18 @@ func subtitle(r *osscp.Result) string {
 	for _, unknown := range unknowns(r.Trajectory)[:min(len(r.Unknowns), mostUnknowns)] {
 		values += "  ·  " + unknown.Name + " " + unknown.Value
 	}
-	return fmt.Sprintf("%s  ·  cost %s  ·  duration %s  ·  status: %s  ·  %s on %s, %d iterations",
-		verdict(r.Feasible), number(r.Cost, 6), values, status(r), r.Method, r.Backend, r.Iterations)
+	cost := "cost " + number(r.Cost, 6)
+	if len(r.Scenarios) > 0 {
+		cost = fmt.Sprintf("mean %s  ·  %s", cost, shownScenario(r))
+	}
+	return fmt.Sprintf("%s  ·  %s  ·  duration %s  ·  status: %s  ·  %s on %s, %d iterations",
+		verdict(r.Feasible), cost, values, status(r), r.Method, r.Backend, r.Iterations)
+}
+
+// shownScenario names the one case that the pictures draw.
+func shownScenario(r *osscp.Result) string {
+	first := r.Scenarios[0]
+	return fmt.Sprintf("shown: scenario %s (1 of %d), cost %s", first.Name, len(r.Scenarios), number(first.Cost, 6))
 }
 
 func warnings(violations []osscp.Violation) []string {
