@@ -229,3 +229,23 @@ cost: {integral: u^2}
 		assert.Contains(t, strings.Join(r.Notes, "\n"), name+" has no sensitivity")
 	}
 }
+
+func TestABoundIsPricedInThePhasesThatShareIt(t *testing.T) {
+	// The cost falls by the time over which the speed is raised: 1 + 4 for the common bound, 2 for the other.
+	_, r := analysed(t, `
+states: {x: {initial: 0}}
+controls: {u: {max: 1}}
+dynamics: {x: u}
+cost: {terminal: -x}
+phases:
+  - {name: first, time: {steps: 4, duration: 1}}
+  - {name: slow, time: {steps: 4, duration: 2}, controls: {u: {max: 0.5}}}
+  - {name: last, time: {steps: 4, duration: 4}}
+`, osscp.Builtin)
+	require.Len(t, r.Margins, 1)
+	want := 5.0
+	if strings.HasSuffix(r.Margins[0].Name, "slow") {
+		want = 2
+	}
+	assert.InEpsilon(t, want, priceOf(t, r, "bound on u"), 1e-3)
+}

@@ -137,7 +137,7 @@ func (n *NLP) Loosening(z []float64, limit verify.Margin) []float64 {
 		if p.Ranges[limit.Index].Integer {
 			return nil
 		}
-		n.loosenBound(limit.Index, moves)
+		n.loosenBound(limit.Index, limit.Phase, moves)
 	case verify.Rate:
 		n.loosenRate(z, limit.Index, moves)
 	case verify.Constraint:
@@ -171,17 +171,28 @@ func (n *NLP) Loosening(z []float64, limit verify.Margin) []float64 {
 	return moves
 }
 
-// loosenBound marks the rows of variable j's bounds, at the nodes and between them.
-func (n *NLP) loosenBound(j int, moves []float64) {
-	m := n.Mesh
+// loosenBound marks the rows of variable j's bounds in a phase, at the nodes and between them. Other phases with the
+// same bounds share that limit, and are marked too.
+func (n *NLP) loosenBound(j, phase int, moves []float64) {
+	m, limits := n.Mesh, n.Instance.Limits
+	shares := func(k int) bool {
+		own, other := &limits[phase].Ranges[j], &limits[m.PhaseOf(k)].Ranges[j]
+		return own.Min == other.Min && own.Max == other.Max
+	}
 	bounded := make([]bool, m.Size)
 	for k := range m.Last + 1 {
-		bounded[m.Index(k, j)] = math.IsNaN(n.Instance.Given(k, j))
+		bounded[m.Index(k, j)] = shares(k) && math.IsNaN(n.Instance.Given(k, j))
+	}
+	set, between := &n.generated.samples, make([]bool, len(n.Rows))
+	for _, s := range set.list {
+		for i := range s.count {
+			between[set.firstRow+s.first+i] = shares(s.k)
+		}
 	}
 	for i, row := range n.Rows {
 		columns, _ := n.Jacobian.Column(i)
 		atNode := (row.Kind == Fixed || row.Kind == StateBound) && len(columns) == 1 && bounded[columns[0]]
-		if row.Family == n.quantityFamily(j) && (atNode || i >= n.FixedRows()) {
+		if row.Family == n.quantityFamily(j) && (atNode || between[i]) {
 			moves[i] = 1
 		}
 	}

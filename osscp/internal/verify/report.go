@@ -86,7 +86,7 @@ func (r *report) addWithMargin(t *tally, prefix, name string) {
 	if f := &t.tightest; f.amount >= -t.near {
 		r.verdict.Margins = append(r.verdict.Margins, Margin{
 			Name: prefix + name + r.inPhase(f.Node), Room: 0 - f.amount, Time: r.timeOf(f.Place), Allowed: f.allowed,
-			Equality: t.equality, Kind: t.kind, Index: t.index,
+			Equality: t.equality, Kind: t.kind, Index: t.index, Phase: r.instance.Mesh.PhaseOf(f.Node),
 		})
 	}
 }

@@ -88,6 +88,8 @@ type Margin struct {
 	// Kind and Index are those of a Violation of it.
 	Kind  Kind
 	Index int
+	// Phase is the one in which a bound has the least room.
+	Phase int
 }
 
 // Verdict is the outcome of a check. The zero Verdict is that of no check, and is not feasible.
