@@ -17,6 +17,8 @@ const (
 	seedShare = 0.01
 	// The scale at a node is at least leastSeed of the state's.
 	leastSeed = 1e-30
+	// Nothing grows from the last node, so a goal there needs no smaller share than leastEnd.
+	leastEnd = 1e-6
 )
 
 // FindSeeds begins the work on a trajectory. It finds the populations that start far below their later values or
@@ -81,6 +83,9 @@ func (e *Estimator) Shares(z, scale []float64) []float64 {
 			if node[j] > 0 {
 				shares[m.Index(k, j)] = num.Clamp(node[j]/scale[j], leastSeed, 1)
 			}
+		}
+		if last := m.Index(m.Last, j); !math.IsNaN(e.batch.Instance.Ranges[j].Final) {
+			shares[last] = max(shares[last], leastEnd)
 		}
 	}
 	return shares
