@@ -1,6 +1,7 @@
 package osscp_test
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -35,4 +36,30 @@ constraints: {pump: flow == speed, demand: level + shortage >= 20}`), options)
 		require.True(t, given)
 		assert.Less(t, stationarity, 2e-3)
 	})
+}
+
+// The goals are where a constant effort leads, long after the outbreak has died out.
+func TestAPopulationMayEndFarBelowItsRange(t *testing.T) {
+	t.Parallel()
+	const effort, duration, steps = 0.15, 700.0, 700_000
+	healthy, exposed, ill := 1e6, 10.0, 0.0
+	for range steps {
+		infections, onsets := 0.4e-6*(1-effort)*healthy*ill, exposed/4
+		healthy -= infections * duration / steps
+		exposed += (infections - onsets) * duration / steps
+		ill += (onsets - ill/8) * duration / steps
+	}
+	require.Less(t, ill, 1e-12)
+	r := solve(t, parse(t, fmt.Sprintf(`
+time: {steps: 50, duration: %v}
+states:
+  healthy: {initial: 1e6, final: %v, min: 0}
+  exposed: {initial: 10, final: %v}
+  ill: {initial: 0, final: %v}
+controls: {effort: {min: 0, max: 0.7}}
+define: {infections: 0.4e-6*(1 - effort)*healthy*ill}
+dynamics: {healthy: -infections, exposed: infections - exposed/4, ill: exposed/4 - ill/8}
+cost: {integral: effort^2}`, duration, healthy, exposed, ill)), osscp.Options{Backend: osscp.Builtin})
+	require.True(t, r.Feasible, "%v", r.Violations)
+	assert.Less(t, r.Cost, effort*effort*duration)
 }
