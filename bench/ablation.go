@@ -62,11 +62,13 @@ func ablate(ctx context.Context, c config) error {
 			t[2+i] = append(t[2+i], cell)
 		}
 	}
-	return c.writeBlock("ablation", fmt.Sprintf("Runs that reach the best cost, with seeds %d to %d:", c.seed, c.seed+ablationSeeds-1), t.String())
+	return c.writeBlock("ablation", fmt.Sprintf("Runs that reach the best cost, with seeds %d to %d:", c.seed,
+		c.seed+ablationSeeds-1), t.String())
 }
 
 // quadrotors are the Dynobench problems that have obstacles, and too many states for a forward search.
-var quadrotors = []string{"quad2d_v0/fall_through", "quad2d_v0/quad_bugtrap", "quadrotor_v0/quad_one_obs", "quadrotor_v0/window"}
+var quadrotors = []string{"quad2d_v0/fall_through", "quad2d_v0/quad_bugtrap", "quadrotor_v0/quad_one_obs",
+	"quadrotor_v0/window"}
 
 func (c config) trialSets() ([]trialSet, error) {
 	forests, err := c.loadScenes(scenes.Forest)
@@ -74,7 +76,8 @@ func (c config) trialSets() ([]trialSet, error) {
 		return nil, err
 	}
 	// A model with many states has no forward search, which hides the other parts.
-	sets := []trialSet{{"forests, with no forward search", forests, []string{ablation.Forward}}, {name: "forests", scenes: forests}}
+	sets := []trialSet{{"forests, with no forward search", forests, []string{ablation.Forward}},
+		{name: "forests", scenes: forests}}
 	if c.dynobench != "" {
 		set := trialSet{name: "quadrotors"}
 		for _, name := range quadrotors {
@@ -124,7 +127,8 @@ func (c config) ablateOn(ctx context.Context, scene scenes.Scene, without []stri
 		for i, part := range ablation.Parts {
 			run := all
 			if all.used(part, goal) {
-				if err := c.strive(ctx, &run, scene.Problem, seed, append(without, part), goal, overtime*all.iterations+spareIterations); err != nil {
+				if err := c.strive(ctx, &run, scene.Problem, seed, append(without, part), goal,
+					overtime*all.iterations+spareIterations); err != nil {
 					return err
 				}
 			}
@@ -144,7 +148,8 @@ type effort struct {
 	before map[string]float64
 }
 
-// used reports whether a part had a hand in the run before it reached a cost. If not, the run needs no repeating without it.
+// used reports whether a part had a hand in the run before it reached a cost. If not, the run needs no repeating
+// without it.
 func (e *effort) used(part string, goal float64) bool {
 	kind, startsAgents := ablation.Agents[part]
 	cost, started := e.before[kind]
@@ -152,24 +157,27 @@ func (e *effort) used(part string, goal float64) bool {
 }
 
 // strive solves without some parts, until it has reached a cost or run a number of iterations.
-func (c config) strive(ctx context.Context, e *effort, p *osscp.Problem, seed int, without []string, goal float64, iterations int) error {
+func (c config) strive(ctx context.Context, e *effort, p *osscp.Problem, seed int, without []string, goal float64,
+	iterations int) error {
 	ablation.SwitchOff(slices.Concat(without, c.without)...)
 	defer ablation.SwitchOff(c.without...)
 	running, stop := context.WithCancel(ctx)
 	defer stop()
 	*e = effort{cost: math.Inf(1), before: map[string]float64{}}
-	r, err := osscp.Solve(running, p, osscp.Options{Backend: osscp.Builtin, Seed: c.seed + uint64(seed), Progress: func(it osscp.Iterate) {
-		kind, _, _ := strings.Cut(it.Agent, " ")
-		if _, seen := e.before[kind]; !seen {
-			e.before[kind] = e.cost
-		}
-		if e.iterations++; it.Improved {
-			e.cost = min(e.cost, it.Cost)
-		}
-		if e.cost <= goal || e.iterations > iterations {
-			stop()
-		}
-	}})
+	r, err := osscp.Solve(running, p,
+		osscp.Options{Backend: osscp.Builtin, Seed: c.seed + uint64(seed), Progress: func(it osscp.Iterate) {
+			kind, _, _ := strings.Cut(it.Agent, " ")
+			if _, seen := e.before[kind]; !seen {
+				e.before[kind] = e.cost
+			}
+			e.iterations++
+			if it.Improved {
+				e.cost = min(e.cost, it.Cost)
+			}
+			if e.cost <= goal || e.iterations > iterations {
+				stop()
+			}
+		}})
 	if err = errors.Join(err, ctx.Err()); err == nil && r.Feasible {
 		e.cost = min(e.cost, r.Cost)
 	}

@@ -77,7 +77,8 @@ func runDynobench(ctx context.Context, c config) error {
 		progress("%s", strings.Join(p.row(), "  "))
 		plans = append(plans, p)
 	}
-	t := table{{"Problem", "Published duration", "Ours", "Ours over published", "First solution after", "Stopped after"}}
+	t := table{{"Problem", "Published duration", "Ours", "Ours over published", "First solution after",
+		"Stopped after"}}
 	for _, p := range plans {
 		t.add(p.row()...)
 	}
@@ -88,7 +89,8 @@ func runDynobench(ctx context.Context, c config) error {
 	if panels, err := drawPlans(plans); err != nil {
 		return err
 	} else if len(panels) > 0 && c.backend == string(osscp.Builtin) {
-		picture, err := c.writeFigure("dynobench", "Solved problems, with the body along the path", report.Figure{Width: 960, Rows: report.Grid(panels, 3)})
+		picture, err := c.writeFigure("dynobench", "Solved problems, with the body along the path",
+			report.Figure{Width: 960, Rows: report.Grid(panels, 3)})
 		if err != nil {
 			return err
 		}
@@ -127,12 +129,13 @@ func (c config) plan(ctx context.Context, t task) (plan, error) {
 		p.failure = "not read"
 		return p, nil
 	}
-	p.result, err = solve(ctx, p.problem, osscp.Options{Backend: osscp.Backend(c.backend), Deadline: c.deadline, Seed: c.seed,
-		Progress: func(it osscp.Iterate) {
-			if it.Improved {
-				p.first = min(p.first, it.Elapsed.Seconds())
-			}
-		}})
+	p.result, err = solve(ctx, p.problem,
+		osscp.Options{Backend: osscp.Backend(c.backend), Deadline: c.deadline, Seed: c.seed,
+			Progress: func(it osscp.Iterate) {
+				if it.Improved {
+					p.first = min(p.first, it.Elapsed.Seconds())
+				}
+			}})
 	if err != nil {
 		return p, err
 	}
@@ -149,7 +152,10 @@ func (c config) plan(ctx context.Context, t task) (plan, error) {
 }
 
 func (p plan) row() []string {
-	published, ours, ratio, stopped := missing, p.failure, missing, missing
+	published := missing
+	ours := p.failure
+	ratio := missing
+	stopped := missing
 	if p.published > 0 {
 		published = fmt.Sprintf("%.1f s", p.published)
 	}
@@ -202,7 +208,8 @@ func drawPlans(plans []plan) ([]*report.Panel, error) {
 		if err != nil {
 			return nil, err
 		}
-		route := report.Route{Trajectory: p.result.Trajectory, Style: report.Style{Color: report.Color(0), Width: 1.8}, Body: true}
+		route := report.Route{Trajectory: p.result.Trajectory,
+			Style: report.Style{Color: report.Color(0), Width: 1.8}, Body: true}
 		panel := scene.Views(report.Map{Routes: []report.Route{route}})[0]
 		panel.Title, panel.Height = fmt.Sprintf("%s: %.2f s", p.name, p.result.Duration), 240
 		panels = append(panels, panel)

@@ -102,12 +102,14 @@ func (c config) compare(ctx context.Context, seekers []seeker, few int) (table, 
 			}
 			curves = append(curves, curve{s.name, hits})
 		}
-		panels = append(panels, shareChart(kind.Name, "best known cost reached, % of scenes", len(all), c.budget.Seconds(), curves))
+		panels = append(panels, shareChart(kind.Name, "best known cost reached, % of scenes", len(all),
+			c.budget.Seconds(), curves))
 	}
 	return t, panels, nil
 }
 
-func (s seeker) run(ctx context.Context, all []scenes.Scene, budget time.Duration, ended int) (reached, stopped []float64, err error) {
+func (s seeker) run(ctx context.Context, all []scenes.Scene, budget time.Duration,
+	ended int) (reached, stopped []float64, err error) {
 	defer useCores(s.cores)()
 	for i, scene := range all {
 		found, err := s.seek(ctx, trial{scene, budget, i < ended})

@@ -48,9 +48,11 @@ func crossing(name string, from float64) osscp.Variable {
 // quickest is a unicycle that crosses in the least time.
 func quickest(x, y, heading float64) osscp.Problem {
 	return osscp.Problem{
-		Time:     osscp.Time{Steps: ringSteps},
-		States:   []osscp.Variable{crossing("x", x), crossing("y", y), {Name: "h", Initial: osscp.Num(heading), Angle: true}},
-		Controls: []osscp.Variable{{Name: "v", Min: osscp.Num(0), Max: osscp.Num(1)}, {Name: "w", Min: osscp.Num(-2), Max: osscp.Num(2)}},
+		Time: osscp.Time{Steps: ringSteps},
+		States: []osscp.Variable{crossing("x", x), crossing("y", y),
+			{Name: "h", Initial: osscp.Num(heading), Angle: true}},
+		Controls: []osscp.Variable{{Name: "v", Min: osscp.Num(0), Max: osscp.Num(1)},
+			{Name: "w", Min: osscp.Num(-2), Max: osscp.Num(2)}},
 		Dynamics: map[string]string{"x": "v*cos(h)", "y": "v*sin(h)", "h": "w"},
 		Cost:     osscp.Cost{Terminal: "duration"},
 	}
@@ -58,8 +60,9 @@ func quickest(x, y, heading float64) osscp.Problem {
 
 // gliding is a point mass that crosses in a fixed time, with the least effort. Its names end in a suffix.
 func gliding(suffix string, x, y float64) osscp.Problem {
-	p := osscp.Problem{Time: osscp.Time{Steps: ringSteps, Duration: osscp.Num(ringDuration)}, Dynamics: map[string]string{},
-		Cost: osscp.Cost{Integral: fmt.Sprintf("ax%s^2 + ay%[1]s^2", suffix)}}
+	p := osscp.Problem{Time: osscp.Time{Steps: ringSteps, Duration: osscp.Num(ringDuration)},
+		Dynamics: map[string]string{},
+		Cost:     osscp.Cost{Integral: fmt.Sprintf("ax%s^2 + ay%[1]s^2", suffix)}}
 	for i, from := range []float64{x, y} {
 		axis := "xy"[i:i+1] + suffix
 		p.States = append(p.States, crossing(axis, from), crossing("v"+axis, 0))
@@ -78,7 +81,8 @@ func glidingRing(n int) *osscp.Problem {
 // a guess in which each keeps right, and none touches another in the middle.
 func jointRing(n int) *osscp.Problem {
 	joint := &osscp.Problem{Dynamics: map[string]string{}}
-	guess, bulge := osscp.Guess{Name: "roundabout", Curves: map[string]string{}}, 1.1*discRadius/math.Sin(math.Pi/float64(n))
+	guess := osscp.Guess{Name: "roundabout", Curves: map[string]string{}}
+	bulge := 1.1 * discRadius / math.Sin(math.Pi/float64(n))
 	var costs []string
 	ring(n, func(x, y, heading float64) osscp.Problem {
 		i := len(costs)
@@ -87,7 +91,8 @@ func jointRing(n int) *osscp.Problem {
 		guess.Curves[fmt.Sprint("y", i)] = fmt.Sprintf(curve, y, -bulge*math.Cos(heading))
 		v := gliding(strconv.Itoa(i), x, y)
 		joint.Time, costs = v.Time, append(costs, v.Cost.Integral)
-		joint.States, joint.Controls = append(joint.States, v.States...), append(joint.Controls, v.Controls...)
+		joint.States = append(joint.States, v.States...)
+		joint.Controls = append(joint.Controls, v.Controls...)
 		maps.Copy(joint.Dynamics, v.Dynamics)
 		for j := range i {
 			joint.Constraints = append(joint.Constraints, osscp.Constraint{Name: fmt.Sprint(i, " and ", j),
@@ -168,7 +173,8 @@ func fleets(ctx context.Context, c config) error {
 }
 
 func scaleRing(ctx context.Context, c config) error {
-	t, chart := table{{"Vehicles"}}, report.Chart{XLabel: "vehicles", YLabel: "seconds", LogX: true, LogY: true}
+	t := table{{"Vehicles"}}
+	chart := report.Chart{XLabel: "vehicles", YLabel: "seconds", LogX: true, LogY: true}
 	for _, n := range limited(c, ringSizes) {
 		t.add(strconv.Itoa(n))
 	}
@@ -176,19 +182,22 @@ func scaleRing(ctx context.Context, c config) error {
 		name := backendName(backend)
 		t[0] = append(t[0], name+": first plan", name+": cost and time")
 		whole := report.Line{Label: name, Style: report.Style{Color: report.Color(b)}, Dots: true}
-		first := report.Line{Label: name + ", first plan", Style: report.Style{Color: report.Color(b), Dashed: true}, Dots: true}
+		first := report.Line{Label: name + ", first plan",
+			Style: report.Style{Color: report.Color(b), Dashed: true}, Dots: true}
 		for i, n := range limited(c, ringSizes) {
 			run, err := consensusAndSearch.run(ctx, c, ring(n, quickest), osscp.Options{Backend: backend})
 			if err != nil {
 				return err
 			}
 			t[1+i] = append(t[1+i], formatSeconds(run.first), run.String())
-			whole.X, whole.Y, first.Y = append(whole.X, float64(n)), append(whole.Y, run.elapsed), append(first.Y, run.first)
+			whole.X, whole.Y, first.Y = append(whole.X, float64(n)), append(whole.Y, run.elapsed),
+				append(first.Y, run.first)
 		}
 		first.X = whole.X
 		chart.Lines = append(chart.Lines, whole, first)
 	}
-	picture, err := c.writeFigure("ring", "Time against the number of vehicles", report.Figure{Width: 640, Rows: [][]*report.Panel{{chart.Panel()}}})
+	picture, err := c.writeFigure("ring", "Time against the number of vehicles",
+		report.Figure{Width: 640, Rows: [][]*report.Panel{{chart.Panel()}}})
 	if err != nil {
 		return err
 	}
@@ -224,7 +233,8 @@ func ringTable(ctx context.Context, c config, list []approach, jointGuess bool) 
 			}
 			row = append(row, run.String())
 		}
-		joint, options := jointRing(n), osscp.Options{Backend: osscp.Builtin, Deadline: jointDeadline}
+		joint := jointRing(n)
+		options := osscp.Options{Backend: osscp.Builtin, Deadline: jointDeadline}
 		if !jointGuess {
 			joint.Guesses = nil
 		}
@@ -255,7 +265,8 @@ func compareOnInstances(ctx context.Context, c config) error {
 			progress("%v", err)
 		}
 	}
-	t, best := table{{"", "Solved", "Median cost over the best", "Worst", "Latest first plan", "Time in all"}}, make([]float64, len(instances))
+	t := table{{"", "Solved", "Median cost over the best", "Worst", "Latest first plan", "Time in all"}}
+	best := make([]float64, len(instances))
 	var rows [][]fleetRun
 	for _, backend := range c.backends() {
 		for i, a := range approaches {
@@ -291,5 +302,6 @@ func summariseFleets(runs []fleetRun, best []float64) []string {
 			worst, latest = max(worst, run.cost/best[i]), max(latest, run.first)
 		}
 	}
-	return []string{fmt.Sprintf("%d of %d", len(ratios), len(runs)), fmt.Sprintf("%.3f×", median(ratios)), formatRatio(worst), formatSeconds(latest), formatSeconds(elapsed)}
+	return []string{fmt.Sprintf("%d of %d", len(ratios), len(runs)), fmt.Sprintf("%.3f×", median(ratios)),
+		formatRatio(worst), formatSeconds(latest), formatSeconds(elapsed)}
 }

@@ -33,7 +33,8 @@ type replans struct {
 }
 
 func (r *replans) add(seconds float64, feasible bool) {
-	if r.seconds = append(r.seconds, seconds); feasible {
+	r.seconds = append(r.seconds, seconds)
+	if feasible {
 		r.feasible++
 	}
 }
@@ -43,7 +44,8 @@ func (r replans) percentile(percent int) float64 {
 }
 
 func (r replans) cells() []string {
-	return []string{formatSeconds(r.percentile(50)), formatSeconds(r.percentile(99)), fmt.Sprintf("%d of %d", r.feasible, len(r.seconds))}
+	return []string{formatSeconds(r.percentile(50)), formatSeconds(r.percentile(99)),
+		fmt.Sprintf("%d of %d", r.feasible, len(r.seconds))}
 }
 
 // runLoop closes the loop on a planner with the default method. A time covers the setters, Shift and Solve.
@@ -59,7 +61,8 @@ func runLoop(ctx context.Context, p *osscp.Problem, backend osscp.Backend) (time
 	return timed, all, nil
 }
 
-func runEpisode(ctx context.Context, p *osscp.Problem, backend osscp.Backend, noise *rand.Rand, timed *replans) (run episode, _ error) {
+func runEpisode(ctx context.Context, p *osscp.Problem, backend osscp.Backend, noise *rand.Rand,
+	timed *replans) (run episode, _ error) {
 	planner, err := osscp.NewPlanner(p, osscp.Options{Backend: backend})
 	if err != nil {
 		return run, err
@@ -77,7 +80,8 @@ func runEpisode(ctx context.Context, p *osscp.Problem, backend osscp.Backend, no
 		}
 		state := map[string]float64{}
 		for i, s := range run.first.States {
-			state[s.Name] = at.States[i].Values[0] + disturbance*noise.NormFloat64()*(slices.Max(s.Values)-slices.Min(s.Values))
+			state[s.Name] = at.States[i].Values[0] +
+				disturbance*noise.NormFloat64()*(slices.Max(s.Values)-slices.Min(s.Values))
 		}
 		run.starts = append(run.starts, state)
 		start := time.Now()
@@ -120,7 +124,8 @@ func replanning(ctx context.Context, c config) error {
 				return err
 			}
 			t.add(slices.Concat([]string{p.Name, backendName(backend)}, timed.cells(),
-				[]string{formatRatio(timed.percentile(99) / timed.percentile(50)), formatSeconds(timed.percentile(100))})...)
+				[]string{formatRatio(timed.percentile(99) / timed.percentile(50)),
+					formatSeconds(timed.percentile(100))})...)
 		}
 	}
 	return c.writeBlock("replanning", t.String())
@@ -135,7 +140,8 @@ func raceRealTime(ctx context.Context, c config) error {
 	probe, acados := c.peer("rollout"), c.peer("acados-rti")
 	defer probe.close()
 	defer acados.close()
-	t := table{{"Loop", "builtin: median", "99th percentile", "Feasible", "acados: median", "99th percentile", "Feasible", "acados's median over ours"}}
+	t := table{{"Loop", "builtin: median", "99th percentile", "Feasible", "acados: median", "99th percentile",
+		"Feasible", "acados's median over ours"}}
 	for _, p := range all {
 		next, err := probe.layCourse(ctx, p)
 		if err != nil {
@@ -172,7 +178,8 @@ func (p *peer) bestLoop(ctx context.Context, c course, runs []episode) (best rep
 		var timed replans
 		var plans []reply
 		for _, run := range runs {
-			r := request{Solver: p.solver, Substeps: c.substeps, Problem: stated, Guess: sampled(run.first), Starts: run.starts, Choice: choice}
+			r := request{Solver: p.solver, Substeps: c.substeps, Problem: stated, Guess: sampled(run.first),
+				Starts: run.starts, Choice: choice}
 			answer, err := p.ask(ctx, r, setupLimit)
 			if err != nil {
 				return best, err
@@ -185,7 +192,8 @@ func (p *peer) bestLoop(ctx context.Context, c course, runs []episode) (best rep
 			if err != nil {
 				return best, err
 			}
-			if timed.add(plan.Seconds, feasible); plan.Status == string(osscp.Converged) {
+			timed.add(plan.Seconds, feasible)
+			if plan.Status == string(osscp.Converged) {
 				solved++
 			}
 		}

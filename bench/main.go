@@ -79,7 +79,8 @@ func main() {
 	pflag.StringVar(&c.docs, "docs", "docs", "folder of the pages to fill in")
 	pflag.StringVar(&c.peers, "peers", "bench/peers", "folder of the peers' Python environments")
 	pflag.StringSliceVar(&c.only, "only", nil, "models to use in the race and the loops (default: all)")
-	pflag.StringSliceVar(&c.problems, "problems", nil, "folders of problem files for defaults (default: the models of the race)")
+	pflag.StringSliceVar(&c.problems, "problems", nil,
+		"folders of problem files for defaults (default: the models of the race)")
 	pflag.StringVar(&c.yapssPython, "yapss-python", "bench/peers/yapss/bin/python", "Python that has YAPSS")
 	pflag.StringVar(&c.osscp, "osscp", "bin/osscp", "the osscp command")
 	pflag.StringVar(&c.scenes, "scenes", "", "folder with clutter/ and forest/ (default: the stock scenes)")
@@ -87,7 +88,8 @@ func main() {
 	pflag.StringVar(&c.dbCBS, "db-cbs", "", "folder of instances of db-CBS")
 	pflag.StringVar(&c.maps, "maps", "", "folder of problem files with a map (default: generated mazes)")
 	pflag.StringVar(&c.tpcap, "tpcap", "", "folder of TPCAP's .csv files (default: generated car parks)")
-	pflag.StringVar(&c.backend, "backend", "", "the one back end to measure (default: all, or builtin where a section takes one)")
+	pflag.StringVar(&c.backend, "backend", "",
+		"the one back end to measure (default: all, or builtin where a section takes one)")
 	pflag.DurationVar(&c.deadline, "deadline", 30*time.Second, "time for a Dynobench problem, or 0 for no deadline")
 	pflag.DurationVar(&c.budget, "budget", 2*time.Second, "time for a clutter scene or a forest")
 	pflag.BoolVar(&c.all, "all", false, "also run the Dynobench problems that have no published duration here")

@@ -25,9 +25,15 @@ type mission struct {
 }
 
 var sharedMissions = []mission{
-	{"Delta III ascent: final mass, kg", "delta_iii_ascent", func() (*problems.File, error) { return problems.Example("launch") }},
-	{"Dynamic soaring: wind shear, 1/s", "dynamic_soaring", func() (*problems.File, error) { return problems.Example("soaring") }},
-	{"Least time to climb, s", "minimum_time_to_climb", func() (*problems.File, error) { return problems.Parse("min-time-climb.yaml", minTimeClimb) }},
+	{"Delta III ascent: final mass, kg", "delta_iii_ascent", func() (*problems.File, error) {
+		return problems.Example("launch")
+	}},
+	{"Dynamic soaring: wind shear, 1/s", "dynamic_soaring", func() (*problems.File, error) {
+		return problems.Example("soaring")
+	}},
+	{"Least time to climb, s", "minimum_time_to_climb", func() (*problems.File, error) {
+		return problems.Parse("min-time-climb.yaml", minTimeClimb)
+	}},
 }
 
 // timedAnswer is the objective that a solver reached, and the median time that it took.
@@ -46,7 +52,8 @@ func (a timedAnswer) cells() []string {
 // missions times whole solves from no guess, beside YAPSS from its own.
 func missions(ctx context.Context, c config) error {
 	defer useCores(1)()
-	results := table{{"Mission", "YAPSS, from its guess", "time", "`scp`, no guess", "time", "`explore`, no guess", "time"}}
+	results := table{{"Mission", "YAPSS, from its guess", "time", "`scp`, no guess", "time",
+		"`explore`, no guess", "time"}}
 	for _, m := range limited(c, sharedMissions) {
 		peer, err := c.yapss(ctx, m.example)
 		if err != nil {
@@ -62,7 +69,8 @@ func missions(ctx context.Context, c config) error {
 		}
 		results.add(row...)
 	}
-	return c.writeBlock("missions", results.String(), fmt.Sprintf("Each time is the median of %d on one core, and includes compiling and differentiating the problem.", c.repeats))
+	return c.writeBlock("missions", results.String(),
+		fmt.Sprintf("Each time is the median of %d on one core, and includes compiling and differentiating the problem.", c.repeats))
 }
 
 func (c config) timeMission(ctx context.Context, m mission, method osscp.Method) (answer timedAnswer, _ error) {
@@ -84,7 +92,8 @@ func (c config) timeMission(ctx context.Context, m mission, method osscp.Method)
 
 func (c config) yapss(ctx context.Context, example string) (answer timedAnswer, _ error) {
 	command := exec.CommandContext(ctx, c.yapssPython, "bench/python/with_yapss.py", example, strconv.Itoa(c.repeats))
-	command.Env, command.Stderr = append(append(os.Environ(), "MPLBACKEND=agg"), oneThread...), os.Stderr
+	command.Env = append(append(os.Environ(), "MPLBACKEND=agg"), oneThread...)
+	command.Stderr = os.Stderr
 	output, err := command.Output()
 	if err != nil {
 		return answer, fmt.Errorf("running YAPSS (make bench-missions installs it): %w", err)

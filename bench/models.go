@@ -16,7 +16,8 @@ var modelFiles embed.FS
 
 // modelExamples lists the built-in examples that the peers can state, one for each model.
 // The 6-DoF landing is left out, since its Hessian takes the C compiler minutes for each peer.
-var modelExamples = []string{"terrain", "cart-pole", "brachistochrone", "goddard", "quadrotor", "mars-landing", "rendezvous"}
+var modelExamples = []string{"terrain", "cart-pole", "brachistochrone", "goddard", "quadrotor", "mars-landing",
+	"rendezvous"}
 
 // models returns the problems of the race, resolved and with at most one guess. No two share their dynamics.
 func (c config) models() ([]*osscp.Problem, error) {
@@ -35,7 +36,9 @@ func (c config) models() ([]*osscp.Problem, error) {
 
 // chosen applies --only and --limit.
 func (c config) chosen(all []*osscp.Problem) []*osscp.Problem {
-	return limited(c, slices.DeleteFunc(all, func(p *osscp.Problem) bool { return len(c.only) > 0 && !slices.Contains(c.only, p.Name) }))
+	return limited(c, slices.DeleteFunc(all, func(p *osscp.Problem) bool {
+		return len(c.only) > 0 && !slices.Contains(c.only, p.Name)
+	}))
 }
 
 // readProblems returns those of a folder, resolved, and named as their files are.

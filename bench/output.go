@@ -66,7 +66,8 @@ func hardware() string {
 	if processor == "" {
 		processor = "an unnamed processor"
 	}
-	return fmt.Sprintf("%d cores of %s, %s/%s, %s", runtime.NumCPU(), processor, runtime.GOOS, runtime.GOARCH, runtime.Version())
+	return fmt.Sprintf("%d cores of %s, %s/%s, %s", runtime.NumCPU(), processor, runtime.GOOS, runtime.GOARCH,
+		runtime.Version())
 }
 
 // procField returns a "key: value" of a Linux status file, or "" where there is none.

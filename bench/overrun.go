@@ -11,7 +11,8 @@ import (
 
 var (
 	overrunModels    = []string{"terrain", "cart-pole", "quadrotor", "mars-landing", "overtaking"}
-	overrunDeadlines = []time.Duration{2 * time.Millisecond, 5 * time.Millisecond, 20 * time.Millisecond, 100 * time.Millisecond}
+	overrunDeadlines = []time.Duration{2 * time.Millisecond, 5 * time.Millisecond, 20 * time.Millisecond,
+		100 * time.Millisecond}
 )
 
 // overrun measures how late the default method returns, on each grid and for each deadline.
@@ -55,7 +56,8 @@ func timeDeadline(ctx context.Context, all []*osscp.Problem, steps int, options 
 				return "", fmt.Errorf("%s: %w", p.Name, err)
 			}
 			took := time.Since(start)
-			if seconds = append(seconds, took.Seconds()); took <= options.Deadline+max(options.Deadline/10, time.Millisecond) {
+			seconds = append(seconds, took.Seconds())
+			if took <= options.Deadline+max(options.Deadline/10, time.Millisecond) {
 				inTime++
 			}
 		}

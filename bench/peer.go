@@ -78,7 +78,8 @@ func (c config) peer(solver string) *peer {
 
 // solve runs the peer from a guess, and judges its answer as our own are judged. A
 // solve that outlasts the limit is a failed attempt, not an error.
-func (p *peer) solve(ctx context.Context, problem *osscp.Problem, guess osscp.Trajectory, substeps int, limit time.Duration) (attempt, error) {
+func (p *peer) solve(ctx context.Context, problem *osscp.Problem, guess osscp.Trajectory, substeps int,
+	limit time.Duration) (attempt, error) {
 	stated, err := state(problem)
 	if err != nil {
 		return attempt{}, err

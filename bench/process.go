@@ -57,7 +57,8 @@ func peakMemory(ctx context.Context, c config, backend osscp.Backend) (string, e
 	if err != nil {
 		return "", err
 	}
-	command, output := c.command(ctx, backend, regexp.MustCompile(`steps: \d+`).ReplaceAll(text, fmt.Appendf(nil, "steps: %d", longHorizon)))
+	command, output := c.command(ctx, backend,
+		regexp.MustCompile(`steps: \d+`).ReplaceAll(text, fmt.Appendf(nil, "steps: %d", longHorizon)))
 	if err := command.Start(); err != nil {
 		return "", err
 	}

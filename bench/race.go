@@ -62,7 +62,8 @@ func race(ctx context.Context, c config) error {
 	defer ipopt.close()
 	defer fatrop.close()
 	defer acados.close()
-	s, err := runRace(ctx, courses, append(c.ourRunners(), ipopt.runner("IPOPT"), fatrop.runner("Fatrop"), acados.runner("acados")), c.repeats)
+	s, err := runRace(ctx, courses, append(c.ourRunners(), ipopt.runner("IPOPT"), fatrop.runner("Fatrop"),
+		acados.runner("acados")), c.repeats)
 	if err != nil {
 		return err
 	}
@@ -218,7 +219,8 @@ func runCourse(ctx context.Context, c course, runners []runner, repeats int) ([]
 					return nil, err
 				}
 			}
-			setups[i], times[i] = append(setups[i], attempts[i].setup), append(times[i], attempts[i].seconds)
+			setups[i] = append(setups[i], attempts[i].setup)
+			times[i] = append(times[i], attempts[i].seconds)
 		}
 	}
 	for i := range attempts {

@@ -84,7 +84,8 @@ func workerSpeedUp(ctx context.Context, c config, backend osscp.Backend) (string
 		p.Guesses = append(p.Guesses, guess)
 	}
 	one, two, err := interleaved(c.repeats, 1, 2, func(workers int) (float64, error) {
-		r, err := solve(ctx, p, osscp.Options{Method: osscp.OSSCP, Backend: backend, Workers: workers, Weights: &osscp.Weights{}})
+		r, err := solve(ctx, p, osscp.Options{Method: osscp.OSSCP, Backend: backend, Workers: workers,
+			Weights: &osscp.Weights{}})
 		if err != nil {
 			return 0, err
 		}
@@ -102,7 +103,8 @@ func onSteps(name string, steps int) (*osscp.Problem, error) {
 	return p, err
 }
 
-func watchMars(ctx context.Context, backend osscp.Backend, steps int, read func(osscp.Iterate) float64) ([]float64, error) {
+func watchMars(ctx context.Context, backend osscp.Backend, steps int,
+	read func(osscp.Iterate) float64) ([]float64, error) {
 	p, err := onSteps("mars-landing", steps)
 	if err != nil {
 		return nil, err
@@ -112,10 +114,12 @@ func watchMars(ctx context.Context, backend osscp.Backend, steps int, read func(
 
 // watchIterations runs the first iterations of a problem on one core, and returns a
 // reading taken at the end of each.
-func watchIterations(ctx context.Context, backend osscp.Backend, p *osscp.Problem, read func(osscp.Iterate) float64) ([]float64, error) {
+func watchIterations(ctx context.Context, backend osscp.Backend, p *osscp.Problem,
+	read func(osscp.Iterate) float64) ([]float64, error) {
 	defer useCores(1)()
 	readings := make([]float64, 0, 4*watched)
-	_, err := solve(ctx, p, osscp.Options{Method: osscp.SCP, Backend: backend, Workers: 1, MaxIterations: watched, Deadline: time.Minute,
+	_, err := solve(ctx, p, osscp.Options{Method: osscp.SCP, Backend: backend, Workers: 1, MaxIterations: watched,
+		Deadline: time.Minute,
 		Progress: func(it osscp.Iterate) {
 			if !it.Improved {
 				readings = append(readings, read(it))
@@ -134,13 +138,16 @@ func differences(readings []float64) []float64 {
 }
 
 // iterationTimes compares the median time of an iteration at two sizes of a problem.
-func (c config) iterationTimes(ctx context.Context, backend osscp.Backend, small, large int, sized func(int) (*osscp.Problem, error)) (string, error) {
+func (c config) iterationTimes(ctx context.Context, backend osscp.Backend, small, large int,
+	sized func(int) (*osscp.Problem, error)) (string, error) {
 	short, long, err := interleaved(min(c.repeats, 3), small, large, func(size int) (float64, error) {
 		p, err := sized(size)
 		if err != nil {
 			return 0, err
 		}
-		readings, err := watchIterations(ctx, backend, p, func(it osscp.Iterate) float64 { return it.Elapsed.Seconds() })
+		readings, err := watchIterations(ctx, backend, p, func(it osscp.Iterate) float64 {
+			return it.Elapsed.Seconds()
+		})
 		return median(differences(readings)), err
 	})
 	return fmt.Sprintf("%s (%s, %s)", formatRatio(long/short), formatSeconds(long), formatSeconds(short)), err
@@ -148,13 +155,17 @@ func (c config) iterationTimes(ctx context.Context, backend osscp.Backend, small
 
 func horizonTime(name string) func(context.Context, config, osscp.Backend) (string, error) {
 	return func(ctx context.Context, c config, backend osscp.Backend) (string, error) {
-		return c.iterationTimes(ctx, backend, shortHorizon, longHorizon, func(steps int) (*osscp.Problem, error) { return onSteps(name, steps) })
+		return c.iterationTimes(ctx, backend, shortHorizon, longHorizon, func(steps int) (*osscp.Problem, error) {
+			return onSteps(name, steps)
+		})
 	}
 }
 
 func statesTime(ctx context.Context, c config, backend osscp.Backend) (string, error) {
 	c.repeats = 1 // the larger one takes seconds
-	return c.iterationTimes(ctx, backend, 10, 100, func(states int) (*osscp.Problem, error) { return chain(states), nil })
+	return c.iterationTimes(ctx, backend, 10, 100, func(states int) (*osscp.Problem, error) {
+		return chain(states), nil
+	})
 }
 
 func iterationMemory(ctx context.Context, _ config, backend osscp.Backend) (string, error) {

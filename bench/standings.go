@@ -41,7 +41,8 @@ func (s standings) duel(us, them int) duel {
 			if !timed {
 				continue
 			}
-			if d.same = append(d.same, ratio); ratio < 1 {
+			d.same = append(d.same, ratio)
+			if ratio < 1 {
 				d.slower++
 			}
 		case ours.Feasible && (!both || ours.Cost < theirs.Cost):
@@ -61,7 +62,8 @@ func meanRatio(ratios []float64) string {
 }
 
 func (s standings) ratios() table {
-	t := table{{"", "Speed-up, same cost", "Slower on", "Speed-up, any feasible cost", "Better answer on", "Worse answer on"}}
+	t := table{{"", "Speed-up, same cost", "Slower on", "Speed-up, any feasible cost", "Better answer on",
+		"Worse answer on"}}
 	for us, ours := range s.runners {
 		for them, theirs := range s.runners {
 			if ours.ours && !theirs.ours {
@@ -145,7 +147,8 @@ func (s standings) totals() table {
 	t := table{{"", "Feasible", "Median set-up", "Longest set-up"}}
 	for i, r := range s.runners {
 		setups, solved := s.column(i)
-		t.add(r.name, fmt.Sprintf("%d of %d", len(solved), len(setups)), formatSeconds(median(setups)), formatSeconds(slices.Max(setups)))
+		t.add(r.name, fmt.Sprintf("%d of %d", len(solved), len(setups)), formatSeconds(median(setups)),
+			formatSeconds(slices.Max(setups)))
 	}
 	return t
 }
@@ -179,7 +182,8 @@ func shareChart(title, label string, problems int, until float64, curves []curve
 	chart := report.Chart{Title: title, XLabel: "time, ms", YLabel: label, LogX: true}
 	for i, c := range curves {
 		line := report.Line{Label: c.name, Steps: true, Style: report.Style{Color: report.Color(i), Width: 1.8}}
-		for done, t := range slices.Concat([]float64{first / margin}, slices.Sorted(slices.Values(c.times)), []float64{last}) {
+		for done, t := range slices.Concat([]float64{first / margin}, slices.Sorted(slices.Values(c.times)),
+			[]float64{last}) {
 			line.X = append(line.X, 1000*t)
 			line.Y = append(line.Y, 100*float64(min(done, len(c.times)))/float64(problems))
 		}

@@ -19,7 +19,8 @@ func scpFrom(ctx context.Context, p *osscp.Problem, guess osscp.Trajectory, limi
 	return solveLocally(ctx, &started, osscp.Builtin, limit)
 }
 
-func (p *peer) from(ctx context.Context, problem *osscp.Problem, guess osscp.Trajectory, limit time.Duration) (attempt, error) {
+func (p *peer) from(ctx context.Context, problem *osscp.Problem, guess osscp.Trajectory,
+	limit time.Duration) (attempt, error) {
 	// Passing the request and the reply must not use up the solver's time.
 	const passage = 50 * time.Millisecond
 	return p.solve(ctx, problem, guess, 1, limit+passage)
@@ -29,7 +30,8 @@ func (p *peer) from(ctx context.Context, problem *osscp.Problem, guess osscp.Tra
 // best known cost or the budget is spent. Only the solves count, not their set-up.
 func (c config) randomStarts(local localSolver) func(context.Context, trial) (search, error) {
 	return func(ctx context.Context, scene trial) (search, error) {
-		found, random := search{reached: math.Inf(1), stopped: math.NaN()}, rand.New(rand.NewPCG(c.seed, 1))
+		found := search{reached: math.Inf(1), stopped: math.NaN()}
+		random := rand.New(rand.NewPCG(c.seed, 1))
 		for spent := time.Duration(0); spent < scene.budget; {
 			a, err := local(ctx, scene.Problem, scene.RandomCurve(random), scene.budget-spent)
 			if err != nil {

@@ -66,8 +66,9 @@ func state(p *osscp.Problem) (statement, error) {
 	s := statement{
 		Name: p.Name, Parameters: map[string]float64{}, Steps: p.Time.Steps,
 		Euler: p.Time.Integrator == osscp.Euler, LinearHold: p.Time.Hold == osscp.LinearHold,
-		Duration: variable{Name: "duration", Initial: optional(p.Time.Duration), Min: optional(p.Time.Min), Max: optional(p.Time.Max)},
-		States:   variables(p, p.States), Controls: variables(p, p.Controls),
+		Duration: variable{Name: "duration", Initial: optional(p.Time.Duration), Min: optional(p.Time.Min),
+			Max: optional(p.Time.Max)},
+		States: variables(p, p.States), Controls: variables(p, p.Controls),
 		Stage: p.Cost.Stage, Integral: p.Cost.Integral, Terminal: p.Cost.Terminal, Position: p.World.Position,
 	}
 	for _, parameter := range p.Parameters {
@@ -80,10 +81,12 @@ func state(p *osscp.Problem) (statement, error) {
 		s.Constraints = append(s.Constraints, named{c.Name, c.Expr, len(c.At) > 0})
 	}
 	for _, o := range p.World.Obstacles {
-		s.Discs = append(s.Discs, feature{Center: constants(o.Center), Radius: constant(o.Radius) + constant(p.World.Radius)})
+		s.Discs = append(s.Discs, feature{Center: constants(o.Center),
+			Radius: constant(o.Radius) + constant(p.World.Radius)})
 	}
 	for _, f := range p.World.Terrain {
-		s.Terrain = append(s.Terrain, feature{Center: constants(f.Center), Sigma: constants(f.Sigma), Amplitude: constant(f.Amplitude)})
+		s.Terrain = append(s.Terrain,
+			feature{Center: constants(f.Center), Sigma: constants(f.Sigma), Amplitude: constant(f.Amplitude)})
 	}
 	return s, nil
 }
@@ -93,13 +96,16 @@ func peersCanState(p *osscp.Problem) bool {
 		len(p.World.Body)+len(p.Functions)+len(p.Phases)+len(p.Unknowns)+len(p.Tables) == 0 &&
 		!slices.ContainsFunc(p.World.Obstacles, func(o osscp.Obstacle) bool { return len(o.Size) > 0 }) &&
 		!slices.ContainsFunc(p.World.Terrain, func(f osscp.Field) bool { return len(f.Sigma) == 0 }) &&
-		!slices.ContainsFunc(p.Constraints, func(c osscp.Constraint) bool { return len(c.At) > 0 && !slices.Equal(c.At, []int{osscp.FinalNode}) })
+		!slices.ContainsFunc(p.Constraints, func(c osscp.Constraint) bool {
+			return len(c.At) > 0 && !slices.Equal(c.At, []int{osscp.FinalNode})
+		})
 }
 
 func variables(p *osscp.Problem, all []osscp.Variable) []variable {
 	stated := make([]variable, len(all))
 	for i, v := range all {
-		stated[i] = variable{v.Name, p.Dynamics[v.Name], optional(v.Initial), optional(v.Final), optional(v.Min), optional(v.Max)}
+		stated[i] = variable{v.Name, p.Dynamics[v.Name], optional(v.Initial), optional(v.Final), optional(v.Min),
+			optional(v.Max)}
 	}
 	return stated
 }

@@ -37,11 +37,12 @@ func (c config) travel(ctx context.Context, scene scenes.Scene) (journey, error)
 	running, cancel := context.WithCancel(ctx)
 	defer cancel()
 	defer time.AfterFunc(travelLimit, cancel).Stop()
-	j.Result, err = osscp.Solve(running, scene.Problem, osscp.Options{Backend: c.backends()[0], Seed: c.seed, Progress: func(it osscp.Iterate) {
-		if it.Improved {
-			j.first = min(j.first, it.Elapsed.Seconds())
-		}
-	}})
+	j.Result, err = osscp.Solve(running, scene.Problem,
+		osscp.Options{Backend: c.backends()[0], Seed: c.seed, Progress: func(it osscp.Iterate) {
+			if it.Improved {
+				j.first = min(j.first, it.Elapsed.Seconds())
+			}
+		}})
 	if err = errors.Join(err, ctx.Err()); err != nil || !j.Feasible {
 		return j, err
 	}
@@ -79,7 +80,8 @@ func parking(ctx context.Context, c config) error {
 		if err != nil {
 			return err
 		}
-		t.add(scene.Name, fmt.Sprint(len(scene.Problem.World.Obstacles)), j.ifSolved("%.0f", j.Cost), j.ifSolved("%.1f s", j.Duration),
+		t.add(scene.Name, fmt.Sprint(len(scene.Problem.World.Obstacles)), j.ifSolved("%.0f", j.Cost),
+			j.ifSolved("%.1f s", j.Duration),
 			formatSeconds(j.first), formatSeconds(j.Elapsed.Seconds()))
 	}
 	return c.writeBlock("parking", t.String())
@@ -87,7 +89,8 @@ func parking(ctx context.Context, c config) error {
 
 // worldsIn reads the files of a folder, in the order of their numbers, but for those of which read makes nothing.
 // With no folder it generates scenes.
-func (c config) worldsIn(folder, pattern string, instead scenes.World, read func(file string) (*osscp.Problem, error)) (all []scenes.Scene, _ error) {
+func (c config) worldsIn(folder, pattern string, instead scenes.World,
+	read func(file string) (*osscp.Problem, error)) (all []scenes.Scene, _ error) {
 	if folder == "" {
 		all, err := instead.Generate(worldCount, c.seed)
 		return limited(c, all), err
@@ -101,7 +104,8 @@ func (c config) worldsIn(folder, pattern string, instead scenes.World, read func
 		if p, err := read(file); err != nil {
 			return nil, fmt.Errorf("%s: %w", file, err)
 		} else if p != nil {
-			all = append(all, scenes.Scene{Name: strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)), Problem: p})
+			all = append(all, scenes.Scene{Name: strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)),
+				Problem: p})
 		}
 	}
 	return limited(c, all), nil
@@ -133,8 +137,10 @@ func crossMaps(ctx context.Context, c config) error {
 		if err != nil {
 			return fmt.Errorf("OMPL on %s (make bench-peers installs it): %w", scene.Name, err)
 		}
-		row := []string{scene.Name, formatSeconds(j.first), formatSeconds(j.Elapsed.Seconds()), j.ifSolved("%.1f s", j.Duration),
-			j.ifSolved("%.1f m", pathLength(j.Trajectory, scene.Problem.World.Position)), missing, paths.First.String(), paths.Best.String()}
+		row := []string{scene.Name, formatSeconds(j.first), formatSeconds(j.Elapsed.Seconds()),
+			j.ifSolved("%.1f s", j.Duration),
+			j.ifSolved("%.1f m", pathLength(j.Trajectory, scene.Problem.World.Position)), missing, paths.First.String(),
+			paths.Best.String()}
 		if paths.First != nil {
 			row[5] = formatSeconds(paths.First.Seconds)
 		}
@@ -187,8 +193,11 @@ func (c config) askOMPL(ctx context.Context, p *osscp.Problem, budget time.Durat
 		sin, cos := math.Sincos(grid.Origin[2])
 		return [2]float64{cos*at[0] + sin*at[1], cos*at[1] - sin*at[0]}
 	}
-	request, err := json.Marshal(map[string]any{"cells": cells, "rows": grid.Rows, "resolution": grid.Resolution, "radius": radius,
-		"start": place(func(v osscp.Variable) osscp.Value { return v.Initial }), "goal": place(func(v osscp.Variable) osscp.Value { return v.Final }),
+	request, err := json.Marshal(map[string]any{"cells": cells, "rows": grid.Rows, "resolution": grid.Resolution,
+		"radius": radius,
+		"start": place(func(v osscp.Variable) osscp.Value {
+			return v.Initial
+		}), "goal": place(func(v osscp.Variable) osscp.Value { return v.Final }),
 		"limit": omplLimit.Seconds(), "budget": budget.Seconds(), "seed": c.seed})
 	if err != nil {
 		return paths, err

@@ -149,7 +149,8 @@ func disturb(qp *cvx.QP, changed cvx.Change, random *rand.Rand) {
 
 func TestUpdatedBackendsAgree(t *testing.T) {
 	for _, prescaled := range []bool{false, true} {
-		solvers, fresh := backends(t, cvx.Settings{Prescaled: prescaled}), builtin.New(cvx.Settings{})
+		solvers := backends(t, cvx.Settings{Prescaled: prescaled})
+		fresh := builtin.New(cvx.Settings{})
 		for seed := range uint64(seeds) {
 			qp, random := qptest.StrictlyConvex(seed).QP, rand.New(rand.NewPCG(seed, 3))
 			for _, s := range solvers {

@@ -90,7 +90,9 @@ func (b *Builder) Hinge(weight, lower, upper float64, terms ...Term) Row {
 	for _, t := range terms {
 		b.a = append(b.a, sparse.Entry{Row: int(t.Var), Col: row, Value: t.Coefficient})
 	}
-	b.lower, b.upper, b.weight = append(b.lower, lower), append(b.upper, upper), append(b.weight, weight)
+	b.lower = append(b.lower, lower)
+	b.upper = append(b.upper, upper)
+	b.weight = append(b.weight, weight)
 	return Row(row)
 }
 

@@ -57,9 +57,12 @@ func TestValidateNamesTheFault(t *testing.T) {
 		"row 1 has the coefficient NaN for variable": func(qp *cvx.QP) { qp.A.Values[1] = nan },
 		"Q[1] is NaN":                                func(qp *cvx.QP) { qp.Q[1] = nan },
 		"row 1 has the bounds NaN and 1":             func(qp *cvx.QP) { qp.Lower[1] = nan },
-		"row 0 has the bounds +Inf and +Inf":         func(qp *cvx.QP) { qp.Lower[0], qp.Upper[0] = inf, inf },
-		"row 1 has the weight 0":                     func(qp *cvx.QP) { qp.Weight[1] = 0 },
-		"row 0 has the weight NaN":                   func(qp *cvx.QP) { qp.Weight[0] = nan },
+		"row 0 has the bounds +Inf and +Inf": func(qp *cvx.QP) {
+			qp.Lower[0] = inf
+			qp.Upper[0] = inf
+		},
+		"row 1 has the weight 0":   func(qp *cvx.QP) { qp.Weight[1] = 0 },
+		"row 0 has the weight NaN": func(qp *cvx.QP) { qp.Weight[0] = nan },
 	} {
 		var b cvx.Builder
 		for range 2 {

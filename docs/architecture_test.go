@@ -45,7 +45,8 @@ func TestImportsPointDownTheTable(t *testing.T) {
 		assert.True(t, listed, "%s is not in the table", name)
 		return row
 	}
-	list, err := exec.CommandContext(t.Context(), "go", "list", "-e", "-tags", "osqp", "-f", `{{if .GoFiles}}{{.ImportPath}} {{join .Imports " "}}{{end}}`, "../...").Output()
+	list, err := exec.CommandContext(t.Context(), "go", "list", "-e", "-tags", "osqp", "-f",
+		`{{if .GoFiles}}{{.ImportPath}} {{join .Imports " "}}{{end}}`, "../...").Output()
 	require.NoError(t, err)
 	require.Contains(t, string(list), module+"osscp/internal/verify ")
 	for line := range strings.Lines(string(list)) {

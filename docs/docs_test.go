@@ -24,7 +24,8 @@ import (
 )
 
 var (
-	selfContained = []string{"../README.md", "tutorial.md", "lander.md", "cli.md", "file-format.md", "worlds.md", "missions.md", "fleets.md", "feasible.md"}
+	selfContained = []string{"../README.md", "tutorial.md", "lander.md", "cli.md", "file-format.md", "worlds.md",
+		"missions.md", "fleets.md", "feasible.md"}
 	fenced        = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$")
 	fileName      = regexp.MustCompile(`^# (\S+\.yaml)\n`)
 	osscpCommands = regexp.MustCompile(`^((bin/)?osscp .*\n)+$`)
@@ -65,7 +66,8 @@ func build(t *testing.T, source, dir, name string) string {
 	if slices.Contains(osscp.Backends(), osscp.OSQP) {
 		tags = "osqp"
 	}
-	output, err := exec.CommandContext(t.Context(), "go", "build", "-buildvcs=false", "-tags="+tags, "-o", program, source).CombinedOutput()
+	output, err := exec.CommandContext(t.Context(), "go", "build", "-buildvcs=false", "-tags="+tags, "-o", program,
+		source).CombinedOutput()
 	require.NoError(t, err, "%s", output)
 	return program
 }

@@ -29,7 +29,8 @@ func TestTheLanderMissesAsItsTutorialSays(t *testing.T) {
 		result, err := file.Solve(t.Context())
 		require.NoError(t, err)
 		require.True(t, result.Feasible)
-		d, err := osscp.Simulate(t.Context(), file.Problem, result, osscp.SimulateOptions{Samples: samples, OpenLoop: openLoop})
+		d, err := osscp.Simulate(t.Context(), file.Problem, result,
+			osscp.SimulateOptions{Samples: samples, OpenLoop: openLoop})
 		require.NoError(t, err)
 		require.NotEmpty(t, d.Broken)
 		return result.Cost, d.Broken[0]

@@ -31,19 +31,30 @@ func TestDegenerateProblemsAreSolved(t *testing.T) {
 		"huge bounds": {12, func(p problem) {
 			p.Controls[0].Min, p.Controls[0].Max, p.States[0].Max = num(-1e300), num(1e300), num(1e20)
 		}},
-		"far from zero":     {12, func(p problem) { p.States[0].Initial, p.States[0].Final = num(1e8), num(1e8+1) }},
-		"heavy":             {12, func(p problem) { p.Parameters[0].Value, p.Cost.Integral = num(1e12), "(u/m)^2" }},
-		"light":             {12, func(p problem) { p.Parameters[0].Value, p.Cost.Integral = num(1e-12), "(u/m)^2" }},
-		"empty world":       {12, func(p problem) { world(p) }},
-		"distant obstacles": {12, func(p problem) { world(p, disc(1e9, 0, 1), disc(0, -1e7-1, 1e7), disc(0.5, 5, 1e-12)) }},
+		"far from zero": {12, func(p problem) { p.States[0].Initial, p.States[0].Final = num(1e8), num(1e8+1) }},
+		"heavy": {12, func(p problem) {
+			p.Parameters[0].Value = num(1e12)
+			p.Cost.Integral = "(u/m)^2"
+		}},
+		"light": {12, func(p problem) {
+			p.Parameters[0].Value = num(1e-12)
+			p.Cost.Integral = "(u/m)^2"
+		}},
+		"empty world": {12, func(p problem) { world(p) }},
+		"distant obstacles": {12, func(p problem) {
+			world(p, disc(1e9, 0, 1), disc(0, -1e7-1, 1e7), disc(0.5, 5, 1e-12))
+		}},
 		"touching the ends": {12, func(p problem) { world(p, disc(-1, 0, 1), disc(2, 0, 1), disc(2, 0, 1)) }},
 		"idle variables": {12, func(p problem) {
 			p.States, p.Dynamics["s"] = append(p.States, osscp.Variable{Name: "s"}), "0"
-			p.Controls = append(p.Controls, osscp.Variable{Name: "a"}, osscp.Variable{Name: "b", Min: num(2), Max: num(2)})
+			p.Controls = append(p.Controls, osscp.Variable{Name: "a"},
+				osscp.Variable{Name: "b", Min: num(2), Max: num(2)})
 		}},
 		"idle constraints": {12, func(p problem) {
-			p.Constraints = []osscp.Constraint{{Name: "a", Expr: "1 <= 2"}, {Name: "b", Expr: "x == x"}, {Name: "c", Expr: "t <= 1"},
-				{Name: "d", Expr: "x == 0.5", At: []int{5, 5}}, {Name: "e", Expr: "2*x == 1", At: []int{5}}, {Name: "f", Expr: "v^2 <= 0", At: []int{0, osscp.FinalNode}}}
+			p.Constraints = []osscp.Constraint{{Name: "a", Expr: "1 <= 2"}, {Name: "b", Expr: "x == x"},
+				{Name: "c", Expr: "t <= 1"},
+				{Name: "d", Expr: "x == 0.5", At: []int{5, 5}}, {Name: "e", Expr: "2*x == 1", At: []int{5}},
+				{Name: "f", Expr: "v^2 <= 0", At: []int{0, osscp.FinalNode}}}
 		}},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -65,19 +76,25 @@ func TestHopelessProblemsEndHonestly(t *testing.T) {
 	type problem = *osscp.Problem
 	num, none := osscp.Num, osscp.Value{}
 	for name, change := range map[string]func(problem){
-		"unbounded cost":      func(p problem) { p.Cost.Integral = "-x" },
-		"concave cost":        func(p problem) { p.Cost.Integral = "-exp(u^2)" },
-		"ever longer":         func(p problem) { p.Time.Duration = none },
-		"ever shorter":        func(p problem) { p.Time.Duration, p.Cost = none, osscp.Cost{Terminal: "duration"} },
-		"false constant":      func(p problem) { p.Constraints = []osscp.Constraint{{Name: "c", Expr: "2 <= 1"}} },
-		"false in the middle": func(p problem) { p.Constraints = []osscp.Constraint{{Name: "c", Expr: "abs(t - 0.55) >= 0.01"}} },
-		"no authority":        func(p problem) { p.Dynamics["v"] = "0" },
-		"escape":              func(p problem) { p.Dynamics["x"] = "100*(1 + x^2)" },
-		"overflow":            func(p problem) { p.States[0].Initial, p.States[0].Final = num(-1e308), num(1e308) },
-		"an instant":          func(p problem) { p.Time.Duration = num(1e-300) },
-		"an age":              func(p problem) { p.Time.Duration = num(1e300) },
+		"unbounded cost": func(p problem) { p.Cost.Integral = "-x" },
+		"concave cost":   func(p problem) { p.Cost.Integral = "-exp(u^2)" },
+		"ever longer":    func(p problem) { p.Time.Duration = none },
+		"ever shorter": func(p problem) {
+			p.Time.Duration = none
+			p.Cost = osscp.Cost{Terminal: "duration"}
+		},
+		"false constant": func(p problem) { p.Constraints = []osscp.Constraint{{Name: "c", Expr: "2 <= 1"}} },
+		"false in the middle": func(p problem) {
+			p.Constraints = []osscp.Constraint{{Name: "c", Expr: "abs(t - 0.55) >= 0.01"}}
+		},
+		"no authority": func(p problem) { p.Dynamics["v"] = "0" },
+		"escape":       func(p problem) { p.Dynamics["x"] = "100*(1 + x^2)" },
+		"overflow":     func(p problem) { p.States[0].Initial, p.States[0].Final = num(-1e308), num(1e308) },
+		"an instant":   func(p problem) { p.Time.Duration = num(1e-300) },
+		"an age":       func(p problem) { p.Time.Duration = num(1e300) },
 		"vast world": func(p problem) {
-			p.World = osscp.World{Position: []string{"x", "v"}, Obstacles: []osscp.Obstacle{disc(1.7e308, 0, 1), disc(-1.7e308, 0, 1), disc(0.5, 1, 0.4)}}
+			p.World = osscp.World{Position: []string{"x", "v"},
+				Obstacles: []osscp.Obstacle{disc(1.7e308, 0, 1), disc(-1.7e308, 0, 1), disc(0.5, 1, 0.4)}}
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -65,8 +65,9 @@ func ExamplePlanner() {
 		return []osscp.Obstacle{{Center: osscp.Nums(5, y), Radius: num(2)}}
 	}
 	planner, err := osscp.NewPlanner(&osscp.Problem{
-		Time:     osscp.Time{Steps: 20, Duration: num(10)},
-		States:   []osscp.Variable{{Name: "x", Initial: num(0), Final: num(10)}, {Name: "y", Initial: num(0), Final: num(0)}},
+		Time: osscp.Time{Steps: 20, Duration: num(10)},
+		States: []osscp.Variable{{Name: "x", Initial: num(0), Final: num(10)},
+			{Name: "y", Initial: num(0), Final: num(0)}},
 		Controls: []osscp.Variable{{Name: "vx"}, {Name: "vy"}},
 		Dynamics: map[string]string{"x": "vx", "y": "vy"},
 		Cost:     osscp.Cost{Integral: "vx^2 + vy^2"},

@@ -19,7 +19,8 @@ func TestExploreReachesTheBestKnownCostInClutter(t *testing.T) {
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
 		for _, scene := range clutter[:4] {
 			r := converge(t, scene.Problem, options)
-			assert.True(t, scene.Best.ReachedBy(r.Cost), "%s costs %v, and the best known %v", scene.Name, r.Cost, scene.Best.Cost)
+			assert.True(t, scene.Best.ReachedBy(r.Cost), "%s costs %v, and the best known %v", scene.Name, r.Cost,
+				scene.Best.Cost)
 		}
 	})
 }

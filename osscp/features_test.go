@@ -67,10 +67,13 @@ func TestAKnownOptimumAndItsSamples(t *testing.T) {
 
 func TestSampleFollowsEachIntegrator(t *testing.T) {
 	t.Parallel()
-	for integrator, want := range map[osscp.Integrator]float64{osscp.RK4: 3*math.Exp(0.5) + 2*math.Expm1(0.5), osscp.Euler: 5.5, osscp.Discrete: 3} {
+	for integrator, want := range map[osscp.Integrator]float64{osscp.RK4: 3*math.Exp(0.5) + 2*math.Expm1(0.5),
+		osscp.Euler: 5.5, osscp.Discrete: 3} {
 		p := &osscp.Problem{Time: osscp.Time{Steps: 2, Duration: osscp.Num(2), Integrator: integrator},
-			States: []osscp.Variable{{Name: "x"}}, Controls: []osscp.Variable{{Name: "u"}}, Dynamics: map[string]string{"x": "x + u"}}
-		samples, err := p.Sample(osscp.Trajectory{Duration: 2, States: []osscp.Series{{Name: "x", Values: []float64{1, 3, 9}}},
+			States: []osscp.Variable{{Name: "x"}}, Controls: []osscp.Variable{{Name: "u"}},
+			Dynamics: map[string]string{"x": "x + u"}}
+		samples, err := p.Sample(osscp.Trajectory{Duration: 2,
+			States:   []osscp.Series{{Name: "x", Values: []float64{1, 3, 9}}},
 			Controls: []osscp.Series{{Name: "u", Values: []float64{1, 2}}}}, []float64{1.5, 2})
 		require.NoError(t, err)
 		assert.InDeltaSlice(t, []float64{want, 9}, samples.Values("x"), 1e-7, integrator)
@@ -160,7 +163,8 @@ world:
 		for i, h := range s.Values("h") {
 			for point := range 2 * 161 { // along the two long sides
 				a, b := float64(point/2)/100-0.8, 0.2*float64(point%2)-0.1
-				x, y := s.Values("x")[i]+a*math.Cos(h)-b*math.Sin(h), s.Values("y")[i]+a*math.Sin(h)+b*math.Cos(h)
+				x := s.Values("x")[i] + a*math.Cos(h) - b*math.Sin(h)
+				y := s.Values("y")[i] + a*math.Sin(h) + b*math.Cos(h)
 				deepest = max(deepest, min(0.3-math.Abs(x), math.Abs(y)-0.2))
 			}
 		}
@@ -250,7 +254,8 @@ func TestAProblemWithNoSolutionNamesTheCause(t *testing.T) {
 			p.Constraints = []osscp.Constraint{{Name: "never", Expr: "sin(v) >= 1.5", At: []int{4}}}
 		},
 		"obstacle rock": func(p *osscp.Problem) {
-			p.World = osscp.World{Position: []string{"x", "v"}, Obstacles: []osscp.Obstacle{{Name: "rock", Center: osscp.Nums(1, 0), Radius: osscp.Num(0.5)}}}
+			p.World = osscp.World{Position: []string{"x", "v"},
+				Obstacles: []osscp.Obstacle{{Name: "rock", Center: osscp.Nums(1, 0), Radius: osscp.Num(0.5)}}}
 		},
 	} {
 		t.Run(want, func(t *testing.T) {
@@ -308,13 +313,19 @@ func TestCheckCatchesEachKindOfTampering(t *testing.T) {
 		verdict, err := check(tamper)
 		require.NoError(t, err)
 		assert.False(t, verdict.Feasible)
-		assert.True(t, slices.ContainsFunc(verdict.Violations, func(v osscp.Violation) bool { return v.Name == want }), "%s in %v", want, verdict)
+		assert.True(t, slices.ContainsFunc(verdict.Violations, func(v osscp.Violation) bool {
+			return v.Name == want
+		}), "%s in %v", want, verdict)
 	}
 	for want, tamper := range map[string]func(*osscp.Trajectory){
-		"result.states.x: is NaN at node 4":                      func(c *osscp.Trajectory) { c.Values("x")[4] = math.NaN() },
-		"result.controls.v: has 0 values, but the problem needs": func(c *osscp.Trajectory) { c.Controls = c.Controls[:1] },
-		"result.duration: is 0":                                  func(c *osscp.Trajectory) { c.Duration = 0 },
-		"result.states.x":                                        func(c *osscp.Trajectory) { c.States = nil },
+		"result.states.x: is NaN at node 4": func(c *osscp.Trajectory) {
+			c.Values("x")[4] = math.NaN()
+		},
+		"result.controls.v: has 0 values, but the problem needs": func(c *osscp.Trajectory) {
+			c.Controls = c.Controls[:1]
+		},
+		"result.duration: is 0": func(c *osscp.Trajectory) { c.Duration = 0 },
+		"result.states.x":       func(c *osscp.Trajectory) { c.States = nil },
 	} {
 		_, err := check(tamper)
 		assert.ErrorContains(t, err, want)

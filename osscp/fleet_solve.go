@@ -186,7 +186,8 @@ func (s *fleetSolver) result(solved *fleet.Result, stopped error, setupTime time
 		r.addExtrapolations(s.problem.VehicleName(i), extrapolations(s.vehicles[i], o.Instance, o.Z))
 	}
 	for _, plan := range solved.Plans {
-		candidate := Candidate{plan.Name, plan.Cost, plan.Feasible(), plan.Rounds, s.export(plan), exportRule(plan.Rule)}
+		candidate := Candidate{plan.Name, plan.Cost, plan.Feasible(), plan.Rounds, s.export(plan),
+			exportRule(plan.Rule)}
 		r.Candidates = append(r.Candidates, candidate)
 	}
 	r.Trajectory, r.Elapsed = r.Candidates[0].Trajectory, time.Since(s.start)

@@ -29,7 +29,8 @@ vehicles:
 func fleetOf(t testing.TB, trips ...[4]float64) *osscp.Problem {
 	text := discs
 	for i, trip := range trips {
-		text += fmt.Sprintf("  - {name: %c, initial: {x: %v, y: %v}, final: {x: %v, y: %v}}\n", 'a'+i, trip[0], trip[1], trip[2], trip[3])
+		text += fmt.Sprintf("  - {name: %c, initial: {x: %v, y: %v}, final: {x: %v, y: %v}}\n", 'a'+i, trip[0], trip[1],
+			trip[2], trip[3])
 	}
 	return parse(t, text)
 }
@@ -53,7 +54,8 @@ func leastDistance(t osscp.Trajectory) float64 {
 	for i, a := range t.Vehicles {
 		for _, b := range t.Vehicles[:i] {
 			for time := 0.0; time < 1.01*t.Duration; time += t.Duration / 2000 {
-				least = min(least, math.Hypot(straightAt(a, "x", time)-straightAt(b, "x", time), straightAt(a, "y", time)-straightAt(b, "y", time)))
+				least = min(least, math.Hypot(straightAt(a, "x", time)-straightAt(b, "x", time),
+					straightAt(a, "y", time)-straightAt(b, "y", time)))
 			}
 		}
 	}
@@ -106,8 +108,10 @@ func TestAVehicleWaitsAtACrossing(t *testing.T) {
 // oneStep returns a disc's trip at a constant velocity.
 func oneStep(trip [4]float64, duration float64) osscp.VehicleTrajectory {
 	return osscp.VehicleTrajectory{Trajectory: osscp.Trajectory{Duration: duration, Time: []float64{0, duration},
-		States:   []osscp.Series{{Name: "x", Values: []float64{trip[0], trip[2]}}, {Name: "y", Values: []float64{trip[1], trip[3]}}},
-		Controls: []osscp.Series{{Name: "u", Values: []float64{(trip[2] - trip[0]) / duration}}, {Name: "w", Values: []float64{(trip[3] - trip[1]) / duration}}}}}
+		States: []osscp.Series{{Name: "x", Values: []float64{trip[0], trip[2]}},
+			{Name: "y", Values: []float64{trip[1], trip[3]}}},
+		Controls: []osscp.Series{{Name: "u", Values: []float64{(trip[2] - trip[0]) / duration}},
+			{Name: "w", Values: []float64{(trip[3] - trip[1]) / duration}}}}}
 }
 
 func TestCheckFindsEveryMeetingOfTwoVehicles(t *testing.T) {
@@ -125,9 +129,11 @@ func TestCheckFindsEveryMeetingOfTwoVehicles(t *testing.T) {
 		trip := [4]float64{0, 0, 100, 0}
 		p := fleetOf(t, trip, c.other)
 		p.Vehicles[0].Time.Steps, p.Vehicles[1].Time.Steps, p.World.Margin = 1, 1, osscp.Num(c.margin)
-		verdict, err := p.Check(t.Context(), osscp.Trajectory{Vehicles: []osscp.VehicleTrajectory{oneStep(trip, 100), oneStep(c.other, c.duration)}})
+		verdict, err := p.Check(t.Context(),
+			osscp.Trajectory{Vehicles: []osscp.VehicleTrajectory{oneStep(trip, 100), oneStep(c.other, c.duration)}})
 		require.NoError(t, err)
-		if assert.Equal(t, c.overlapBy == 0, verdict.Feasible, name); c.overlapBy > 0 {
+		assert.Equal(t, c.overlapBy == 0, verdict.Feasible, name)
+		if c.overlapBy > 0 {
 			require.Len(t, verdict.Violations, 1, name)
 			assert.Equal(t, "separation of a and b", verdict.Violations[0].Name)
 			assert.InDelta(t, c.meetingTime, verdict.Violations[0].Time, 0.05, name)
@@ -139,7 +145,8 @@ func TestCheckFindsEveryMeetingOfTwoVehicles(t *testing.T) {
 func TestCheckNamesTheVehicleOfAViolation(t *testing.T) {
 	p := fleetOf(t, headOn...)
 	p.Vehicles[0].Time.Steps, p.Vehicles[1].Time.Steps = 1, 1
-	plan := osscp.Trajectory{Vehicles: []osscp.VehicleTrajectory{oneStep(headOn[0], 10), oneStep([4]float64{6, 0, 0, 9}, 11)}}
+	plan := osscp.Trajectory{Vehicles: []osscp.VehicleTrajectory{oneStep(headOn[0], 10),
+		oneStep([4]float64{6, 0, 0, 9}, 11)}}
 	verdict, err := p.Check(t.Context(), plan)
 	require.NoError(t, err)
 	require.Len(t, verdict.Violations, 1)
@@ -208,12 +215,20 @@ func TestAStoppedFleetReturnsItsBestPlan(t *testing.T) {
 
 func TestMistakesInAFleetAreNamed(t *testing.T) {
 	for want, spoil := range map[string]func(p *osscp.Problem){
-		"cost: belongs to each of the vehicles":             func(p *osscp.Problem) { p.Cost = p.Vehicles[0].Cost },
-		"vehicles.1.world.margin: belongs to the fleet":     func(p *osscp.Problem) { p.Vehicles[1].World.Margin = osscp.Num(1) },
+		"cost: belongs to each of the vehicles": func(p *osscp.Problem) { p.Cost = p.Vehicles[0].Cost },
+		"vehicles.1.world.margin: belongs to the fleet": func(p *osscp.Problem) {
+			p.Vehicles[1].World.Margin = osscp.Num(1)
+		},
 		"vehicles.1.name: each vehicle needs a name of its": func(p *osscp.Problem) { p.Vehicles[1].Name = "a" },
-		"vehicles.0.world.position: must name":              func(p *osscp.Problem) { p.Vehicles[0].World = osscp.World{} },
-		"vehicles.1.states.x.final":                         func(p *osscp.Problem) { p.Vehicles[1].States[0].Final = osscp.Formula("nowhere") },
-		"world.obstacles.0":                                 func(p *osscp.Problem) { p.World.Obstacles = []osscp.Obstacle{disc(3, 3, -1)} },
+		"vehicles.0.world.position: must name": func(p *osscp.Problem) {
+			p.Vehicles[0].World = osscp.World{}
+		},
+		"vehicles.1.states.x.final": func(p *osscp.Problem) {
+			p.Vehicles[1].States[0].Final = osscp.Formula("nowhere")
+		},
+		"world.obstacles.0": func(p *osscp.Problem) {
+			p.World.Obstacles = []osscp.Obstacle{disc(3, 3, -1)}
+		},
 	} {
 		p := fleetOf(t, headOn...)
 		spoil(p)
@@ -234,17 +249,20 @@ func TestMistakesInAFleetAreNamed(t *testing.T) {
 func TestAnObstacleThatComesAfterAnArrival(t *testing.T) {
 	trips := [2][4]float64{{0, 0, 3, 0}, {10, 20, 22, 20}}
 	p := fleetOf(t, trips[:]...)
-	p.World.Obstacles = parse(t, strings.Replace(discs, "radius: 0.5}\nvehicles:", "obstacles: [{name: tram, center: [3, 5*(8 - t)], radius: 1}]}", 1)).World.Obstacles
+	p.World.Obstacles = parse(t, strings.Replace(discs, "radius: 0.5}\nvehicles:",
+		"obstacles: [{name: tram, center: [3, 5*(8 - t)], radius: 1}]}", 1)).World.Obstacles
 	r, err := osscp.Solve(t.Context(), p, osscp.Options{})
 	require.NoError(t, err)
 	require.True(t, r.Feasible, "%v", r.Violations)
 	for time := 0.0; time < r.Duration; time += 0.002 {
-		require.Greater(t, math.Hypot(straightAt(r.Vehicles[0], "x", time)-3, straightAt(r.Vehicles[0], "y", time)-5*(8-time)), 1.49, time)
+		require.Greater(t, math.Hypot(straightAt(r.Vehicles[0], "x", time)-3,
+			straightAt(r.Vehicles[0], "y", time)-5*(8-time)), 1.49, time)
 	}
 	assert.Less(t, r.Vehicles[0].Duration, 10.0)
 
 	p.Vehicles[0].Time.Steps, p.Vehicles[1].Time.Steps = 1, 1
-	verdict, err := p.Check(t.Context(), osscp.Trajectory{Vehicles: []osscp.VehicleTrajectory{oneStep(trips[0], 3), oneStep(trips[1], 12)}})
+	verdict, err := p.Check(t.Context(),
+		osscp.Trajectory{Vehicles: []osscp.VehicleTrajectory{oneStep(trips[0], 3), oneStep(trips[1], 12)}})
 	require.NoError(t, err)
 	require.Len(t, verdict.Violations, 1)
 	assert.Equal(t, "a: obstacle tram after its arrival", verdict.Violations[0].Name)

@@ -15,7 +15,8 @@ import (
 // eachTrajectory visits each vehicle of a fleet, with its part of a trajectory.
 func eachTrajectory(p *spec.Problem, t Trajectory, visit func(v *spec.Problem, own VehicleTrajectory) error) error {
 	if len(t.Vehicles) != len(p.Vehicles) {
-		return spec.Path{"result", "vehicles"}.Errorf("has %d vehicles, but the problem has %d", len(t.Vehicles), len(p.Vehicles))
+		return spec.Path{"result", "vehicles"}.Errorf("has %d vehicles, but the problem has %d", len(t.Vehicles),
+			len(p.Vehicles))
 	}
 	return compile.EachVehicle(p, func(i int, v *spec.Problem) error {
 		if name := t.Vehicles[i].Name; name != "" && name != v.Name {
@@ -33,7 +34,9 @@ func checkVehicles(ctx context.Context, p *spec.Problem, t Trajectory, options v
 	if err := eachTrajectory(p, t, func(v *spec.Problem, own VehicleTrajectory) error {
 		c, z, err := loadToCheck(v, own.Trajectory)
 		if err == nil {
-			vehicles, instances, zs = append(vehicles, c), append(instances, c.Instance), append(zs, z)
+			vehicles = append(vehicles, c)
+			instances = append(instances, c.Instance)
+			zs = append(zs, z)
 		}
 		return err
 	}); err != nil {
@@ -44,7 +47,8 @@ func checkVehicles(ctx context.Context, p *spec.Problem, t Trajectory, options v
 		last = max(last, own.Duration)
 	}
 	if t.Duration != 0 && math.Abs(t.Duration-last) > timeRounding*last { // false where none is stated
-		return Verdict{}, spec.Path{"result", "duration"}.Errorf("is %v, but the last vehicle arrives at %v", t.Duration, last)
+		return Verdict{}, spec.Path{"result", "duration"}.Errorf("is %v, but the last vehicle arrives at %v",
+			t.Duration, last)
 	}
 	var followed []*verify.Vehicle
 	for i, size := range verify.LeastSizes(instances) {

@@ -32,9 +32,12 @@ func swingWith(t *testing.T, functions ...osscp.Function) *osscp.Problem {
 	p := parse(t, swing)
 	p.Parameters, p.Functions = []osscp.Parameter{{Name: "g", Value: osscp.Num(0.8)}}, functions
 	if len(functions) == 0 {
-		p.Definitions = []osscp.Definition{{Name: "rate", Expr: "u - g*sin(h)"}, {Name: "effort", Expr: "1 + (1 + t)*u^2"}, {Name: "power", Expr: "u*p"}}
+		p.Definitions = []osscp.Definition{{Name: "rate", Expr: "u - g*sin(h)"},
+			{Name: "effort", Expr: "1 + (1 + t)*u^2"}, {Name: "power", Expr: "u*p"}}
 	}
-	p.Dynamics["p"], p.Cost.Integral, p.Constraints = "rate", "effort", []osscp.Constraint{{Name: "motor", Expr: "power <= 0.8"}}
+	p.Dynamics["p"] = "rate"
+	p.Cost.Integral = "effort"
+	p.Constraints = []osscp.Constraint{{Name: "motor", Expr: "power <= 0.8"}}
 	return p
 }
 
@@ -80,9 +83,13 @@ func TestDynamicsAreNotAskedForBeyondTheLastStep(t *testing.T) {
 	t.Parallel()
 	var wind [10]float64
 	p := parse(t, slide)
-	p.Functions = []osscp.Function{{Outputs: []string{"push"}, Eval: func(at osscp.Point, out []float64) { out[0] = at.Controls[0] + wind[at.Node] }}}
+	p.Functions = []osscp.Function{{Outputs: []string{"push"}, Eval: func(at osscp.Point, out []float64) {
+		out[0] = at.Controls[0] + wind[at.Node]
+	}}}
 	p.Dynamics["v"] = "push"
-	eachMethod(t, func(t *testing.T, options osscp.Options) { assert.InDelta(t, 12, converge(t, p, options).Cost, 1e-4) })
+	eachMethod(t, func(t *testing.T, options osscp.Options) {
+		assert.InDelta(t, 12, converge(t, p, options).Cost, 1e-4)
+	})
 }
 
 func TestCheckDerivativesNamesTheWrongEntry(t *testing.T) {

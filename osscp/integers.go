@@ -46,7 +46,8 @@ func (r *relaxation) withIntegers(run searcher, start time.Time, c *setup.Proble
 		}
 		r.cost = Num(best.Cost)
 		if !whole.Outcomes[0].Feasible() && ctx.Err() == nil {
-			whole.Cause = cmp.Or(whole.Cause, "there is a solution with fractions, but none was found with whole values")
+			whole.Cause = cmp.Or(whole.Cause,
+				"there is a solution with fractions, but none was found with whole values")
 		}
 		return whole, nil
 	}

@@ -62,7 +62,8 @@ var operations = map[string]func(a, b float64) float64{
 }
 
 var functions = map[string]func(float64) float64{
-	"sin": math.Sin, "cos": math.Cos, "tan": math.Tan, "tanh": math.Tanh, "exp": math.Exp, "log": math.Log, "sqrt": math.Sqrt, "abs": math.Abs,
+	"sin": math.Sin, "cos": math.Cos, "tan": math.Tan, "tanh": math.Tanh, "exp": math.Exp, "log": math.Log,
+	"sqrt": math.Sqrt, "abs": math.Abs,
 }
 
 func combine(name string, a, b formula) formula {
@@ -238,7 +239,8 @@ func (j *judge) hear(t osscp.Trajectory) (cost float64, faults []string) {
 	for before, _ := finer.hearOnce(t); ; before = cost {
 		finer.substeps *= 4
 		cost, faults = finer.hearOnce(t)
-		if settled := math.Abs(cost-before) <= 1e-4*math.Abs(cost); settled && (len(faults) == 0 || finer.substeps >= 1024) || finer.substeps >= 16384 {
+		if settled := math.Abs(cost-before) <= 1e-4*math.Abs(cost); settled &&
+			(len(faults) == 0 || finer.substeps >= 1024) || finer.substeps >= 16384 {
 			return cost, faults
 		}
 	}
@@ -254,7 +256,8 @@ func (j *judge) hearOnce(t osscp.Trajectory) (cost float64, faults []string) {
 		}
 	}
 	h.layOutPage()
-	least, most := number(j.Time.Duration, number(j.Time.Min, 0)), number(j.Time.Duration, number(j.Time.Max, math.Inf(1)))
+	least := number(j.Time.Duration, number(j.Time.Min, 0))
+	most := number(j.Time.Duration, number(j.Time.Max, math.Inf(1)))
 	h.require("duration", max(least-t.Duration, t.Duration-most), finePen*t.Duration)
 	if step, fixed := j.Time.Step.Float(); fixed {
 		h.require("step", math.Abs(t.Duration-step*float64(len(h.ends))), 1e-9*t.Duration)
@@ -304,7 +307,8 @@ func (h *hearing) touches(excess formula, point []float64, pen float64) bool {
 	for i := 0; i < len(h.page) && !(excess(best) <= rounding); i++ {
 		trial := slices.Clone(best)
 		for _, side := range []float64{-1, 1} {
-			if trial[i] = point[i] + side*pen*h.page[i]; excess(trial) < excess(best) {
+			trial[i] = point[i] + side*pen*h.page[i]
+			if excess(trial) < excess(best) {
 				best[i] = trial[i]
 			}
 		}
@@ -313,7 +317,10 @@ func (h *hearing) touches(excess formula, point []float64, pen float64) bool {
 }
 
 func (h *hearing) constraint(c osscp.Constraint) {
-	sides, kind, nodes, between := relation.Split(c.Expr, 2), relation.FindString(c.Expr), h.nodes, h.between
+	sides := relation.Split(c.Expr, 2)
+	kind := relation.FindString(c.Expr)
+	nodes := h.nodes
+	between := h.between
 	left, right := h.read(sides[0]), h.read(sides[1])
 	if len(c.At) > 0 {
 		nodes = nil
@@ -324,7 +331,10 @@ func (h *hearing) constraint(c osscp.Constraint) {
 	if len(c.At) > 0 || kind == "==" {
 		between = nil
 	}
-	if usesControl := func(v osscp.Variable) bool { return slices.Contains(word.FindAllString(c.Expr, -1), v.Name) }; kind == "==" &&
+	if usesControl := func(v osscp.Variable) bool {
+		return slices.Contains(word.FindAllString(c.Expr, -1),
+			v.Name)
+	}; kind == "==" &&
 		len(c.At) == 0 && h.Time.Hold != osscp.LinearHold && slices.ContainsFunc(h.Controls, usesControl) {
 		nodes = nodes[:len(nodes)-1] // the last node has no controls of its own
 	}
@@ -332,7 +342,8 @@ func (h *hearing) constraint(c osscp.Constraint) {
 	for _, excess := range map[string][]formula{"<=": {below}, ">=": {above}, "==": {below, above}}[kind] {
 		for pen, points := range map[float64][][]float64{finePen: nodes, broadPen: between} {
 			if i := slices.IndexFunc(points, func(p []float64) bool { return !h.touches(excess, p, pen) }); i >= 0 {
-				h.faults = append(h.faults, fmt.Sprintf("constraint %s is off by %g at %v", c.Name, excess(points[i]), points[i]))
+				h.faults = append(h.faults,
+					fmt.Sprintf("constraint %s is off by %g at %v", c.Name, excess(points[i]), points[i]))
 			}
 		}
 	}

@@ -61,7 +61,8 @@ func copyMirrored(to, from reflect.Value) {
 		}
 		to.Set(reflect.MakeMapWithSize(to.Type(), from.Len()))
 		for key, entry := range from.Seq2() {
-			original, copied := reflect.New(entry.Type()).Elem(), reflect.New(to.Type().Elem()).Elem()
+			original := reflect.New(entry.Type()).Elem()
+			copied := reflect.New(to.Type().Elem()).Elem()
 			original.Set(entry) // an entry of a map has no address
 			copyMirrored(copied, original)
 			to.SetMapIndex(key, copied)

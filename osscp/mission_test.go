@@ -79,7 +79,9 @@ func TestAMissionIsWrittenReadCheckedAndSampled(t *testing.T) {
 		spoil(&spoilt)
 		verdict, err := p.Check(t.Context(), spoilt)
 		require.NoError(t, err)
-		assert.True(t, slices.ContainsFunc(verdict.Violations, func(v osscp.Violation) bool { return strings.HasPrefix(v.Name, want) }), "%s: %v", want, verdict.Violations)
+		assert.True(t, slices.ContainsFunc(verdict.Violations, func(v osscp.Violation) bool {
+			return strings.HasPrefix(v.Name, want)
+		}), "%s: %v", want, verdict.Violations)
 	}
 	for want, spoil := range map[string]func(*osscp.Trajectory){
 		"needs a finite value":     func(t *osscp.Trajectory) { t.Unknowns = nil },
@@ -94,7 +96,8 @@ func TestAMissionIsWrittenReadCheckedAndSampled(t *testing.T) {
 		_, err := p.Check(t.Context(), spoilt)
 		assert.ErrorContains(t, err, want)
 	}
-	_, err = problems.ReadResult("r.json", strings.NewReader(strings.Replace(file.String(), `"name":"out","time":[0,`, `"name":"out","time":[0.01,`, 1)))
+	_, err = problems.ReadResult("r.json",
+		strings.NewReader(strings.Replace(file.String(), `"name":"out","time":[0,`, `"name":"out","time":[0.01,`, 1)))
 	assert.ErrorContains(t, err, `the phase "out" differs`)
 }
 
@@ -102,25 +105,33 @@ func TestMistakesInAMissionGetTheirLines(t *testing.T) {
 	for _, c := range [][3]string{
 		{"[0, 1, 2]", "[0, 2, 1]", ":5: tables.gain.grid.2: the grid is out of order"},
 		{"[1, 2, 3]", "[1, 2]", ":5: tables.gain.values: has 2 entries, but its grid has 3 points"},
-		{"grid: [0, 1, 2], values: [1, 2, 3]", "grid: [[0, 1], [0, 1]], values: [[1, 2], [3]]", ":5: tables.gain.values.1: has 1 entries"},
+		{"grid: [0, 1, 2], values: [1, 2, 3]", "grid: [[0, 1], [0, 1]], values: [[1, 2], [3]]",
+			":5: tables.gain.values.1: has 1 entries"},
 		{"gain: {", "exp: {", `:5: tables.exp: the name "exp" is already a function`},
 		{"{x: x - 1}", "{y: x - 1}", `:12: phases.0.jump.y: "y" is not a state`},
 		{"{gear: 1}", "{gear: 1}, jump: {x: 0}", ":13: phases.1.jump: the last phase has no next one"},
 		{"{gear: 1}", "{geer: 1}", `:13: phases.1.parameters.geer: "geer" is not one of the problem's parameters; did you mean "gear"?`},
-		{"{gear: 1}", "{gear: 1}, states: {x: {final: 5}}", ":13: phases.1.states.x.final: is 5, but the problem's own is 4"},
-		{"{gear: 1}", "{gear: 1}, states: {x: {scale: 5}}", ":13: phases.1.states.x: a phase gives only initial, final, min, max and rate"},
+		{"{gear: 1}", "{gear: 1}, states: {x: {final: 5}}",
+			":13: phases.1.states.x.final: is 5, but the problem's own is 4"},
+		{"{gear: 1}", "{gear: 1}, states: {x: {scale: 5}}",
+			":13: phases.1.states.x: a phase gives only initial, final, min, max and rate"},
 		{"{gear: 1}", "{gear: 1}, define: {u: 1}", `:13: phases.1.define.u: the name "u" is already a control`},
 		{"duration: 2", "duration: 2, hold: linear", ":13: phases.1.time: a phase gives only its steps and duration"},
 		{"gain(gear)*u", "final(x)*u", ":9: dynamics.x: final() may stand only in cost.terminal and in constraints"},
 		{"integral(u^2)", "integral(final(u))", ":10: cost.terminal: final() may stand only"},
 		{"gain(gear)*u", "u*dt", ":9: dynamics.x: the meaning of dt depends on the grid"},
-		{"cost: {", "cost: {stage: u, ", ":10: cost.stage: the meaning of a cost that is summed over the nodes depends on the grid"},
+		{"cost: {", "cost: {stage: u, ",
+			":10: cost.stage: the meaning of a cost that is summed over the nodes depends on the grid"},
 		{"cost:", "enforce: nodes\ncost:", ":10: enforce: the meaning of nodes depends on the grid"},
 		{"cost:", "time: {integrator: euler}\ncost:", ":10: time.integrator: the meaning of euler depends on the grid"},
-		{"cost:", "time: {duration: 2}\ncost:", ":12: phases: the phases last at least 3 together, but time.duration is at most 2"},
-		{"cost:", "constraints: {c: {expr: x <= 9, at: 3}}\ncost:", ":10: constraints.c.at: a node's number has a meaning only within a phase"},
-		{"cost:", "constraints: {c: {expr: final(x) <= 9, at: initial}}\ncost:", ":10: constraints.c.at: a constraint with initial(), final() or integral() holds once"},
-		{"cost:", "guesses: {g: {duration: [1]}}\ncost:", ":10: guesses.g.duration: has 1 lengths, but the problem has 2 phases"},
+		{"cost:", "time: {duration: 2}\ncost:",
+			":12: phases: the phases last at least 3 together, but time.duration is at most 2"},
+		{"cost:", "constraints: {c: {expr: x <= 9, at: 3}}\ncost:",
+			":10: constraints.c.at: a node's number has a meaning only within a phase"},
+		{"cost:", "constraints: {c: {expr: final(x) <= 9, at: initial}}\ncost:",
+			":10: constraints.c.at: a constraint with initial(), final() or integral() holds once"},
+		{"cost:", "guesses: {g: {duration: [1]}}\ncost:",
+			":10: guesses.g.duration: has 1 lengths, but the problem has 2 phases"},
 		{"cost:", "guesses: {g: {start: s}}\ncost:", ":10: guesses.g.start: an unknown takes one finite value"},
 		{"{u: {}}", "{u: {scale: start}}", `:8: controls.u.scale: "start" depends on an unknown`},
 		{"{start: {}}", "{start: {min: 2, max: 1}}", ":3: unknowns.start: the bounds are crossed"},
@@ -185,7 +196,8 @@ func TestNoNodeSticksToASwitchOfTheCost(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 6 {
 		start, width, toll := 1+5*random.Float64(), 1+2*random.Float64(), 3+9*random.Float64()
-		r := converge(t, parse(t, fmt.Sprintf(text, start, start+width, toll)), osscp.Options{Backend: osscp.Builtin, Workers: 1})
+		r := converge(t, parse(t, fmt.Sprintf(text, start, start+width, toll)),
+			osscp.Options{Backend: osscp.Builtin, Workers: 1})
 		// At a toll of c for each second the best speed is √c, and a metre costs 2√c.
 		assert.InEpsilon(t, 2*(10-width+width*math.Sqrt(toll)), r.Cost, 1e-3)
 	}
@@ -258,7 +270,8 @@ guesses: {mine: {a: %v, duration: [%[1]v, 4 - %[1]v]}}`, want+0.2)), osscp.Optio
 }
 
 func TestAFunctionSeesUnknownsAndThePhase(t *testing.T) {
-	p := parse(t, strings.Replace("time: {steps: 3}"+relay, "{x: gain(gear)*u}\ncost: {terminal: initial(x)^2", "{x: rate}\ncost: {terminal: square", 1))
+	p := parse(t, strings.Replace("time: {steps: 3}"+relay, "{x: gain(gear)*u}\ncost: {terminal: initial(x)^2",
+		"{x: rate}\ncost: {terminal: square", 1))
 	p.Functions = []osscp.Function{{Outputs: []string{"rate", "square"}, Eval: func(at osscp.Point, out []float64) {
 		out[0], out[1] = (1+at.Parameters[0])*at.Controls[0], at.Unknowns[0]*at.Unknowns[0]
 	}}}
@@ -278,7 +291,8 @@ func TestResolveKeepsWhatHasNoOneValue(t *testing.T) {
 
 func TestWorkersChangeNoBitOfAMission(t *testing.T) {
 	p := parse(t, strings.Replace(relay, "{duration: 2}", "{duration: {min: 1, max: 2}}", 1))
-	one, four := converge(t, p, osscp.Options{Workers: 1}), converge(t, p, osscp.Options{Workers: 4})
+	one := converge(t, p, osscp.Options{Workers: 1})
+	four := converge(t, p, osscp.Options{Workers: 4})
 	assert.Equal(t, one.Candidates, four.Candidates)
 }
 

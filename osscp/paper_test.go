@@ -52,7 +52,9 @@ func TestOSSCPFindsTheCorridorThatNoGuessTakes(t *testing.T) {
 func TestAWeakPenaltyIsReportedAsAFailure(t *testing.T) {
 	t.Parallel()
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
-		options.Method, options.Weights, options.Guesses = osscp.SCP, &osscp.Weights{Inequality: 1}, []string{"over"}
+		options.Method = osscp.SCP
+		options.Weights = &osscp.Weights{Inequality: 1}
+		options.Guesses = []string{"over"}
 		r := solve(t, example(t, "obstacles"), options)
 		require.False(t, r.Feasible)
 		assert.Equal(t, osscp.Infeasible, r.Status)

@@ -46,7 +46,8 @@ func NewPlanner(p *Problem, options Options) (_ *Planner, err error) {
 	if options.Weights != nil {
 		return nil, spec.Path{"solver", "weight"}.Errorf("a planner adapts its weights, and takes no fixed ones")
 	}
-	options.Guesses, options.Consensus = slices.Clone(options.Guesses), slices.Clone(options.Consensus)
+	options.Guesses = slices.Clone(options.Guesses)
+	options.Consensus = slices.Clone(options.Consensus)
 	compiled, options, err := prepare(setup.Never, p.toSpec(), options)
 	if err != nil {
 		return nil, err
@@ -104,7 +105,9 @@ func (p *Planner) SetTable(table Table) error {
 
 // SetObstacles replaces the obstacles, in any number.
 func (p *Planner) SetObstacles(obstacles []Obstacle) error {
-	return p.call(func(inner *replan.Planner) error { return inner.SetObstacles(mirrored[[]spec.Obstacle](&obstacles)) })
+	return p.call(func(inner *replan.Planner) error {
+		return inner.SetObstacles(mirrored[[]spec.Obstacle](&obstacles))
+	})
 }
 
 // SetMap replaces the map. Nil takes it away.

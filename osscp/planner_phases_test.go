@@ -69,14 +69,17 @@ func TestATableCanBeReplaced(t *testing.T) {
 	defer planner.Close()
 	assert.InDelta(t, 2.5, replanned(t, planner).Cost, 1e-4)
 
-	require.NoError(t, planner.SetTable(osscp.Table{Name: "gain", Grid: [][]float64{{0, 1}}, Values: []float64{2, 1}, Interpolation: osscp.HoldTable}))
+	require.NoError(t, planner.SetTable(osscp.Table{Name: "gain", Grid: [][]float64{{0, 1}}, Values: []float64{2, 1},
+		Interpolation: osscp.HoldTable}))
 	assert.InDelta(t, 25.0/7, replanned(t, planner).Cost, 1e-4)
 	require.NoError(t, planner.SetBounds("start", 0, 0))
 	assert.InDelta(t, 25.0/6, replanned(t, planner).Cost, 1e-4)
 
 	assert.ErrorContains(t, planner.SetTable(osscp.Table{Name: "gains"}), `did you mean "gain"?`)
-	assert.ErrorContains(t, planner.SetTable(osscp.Table{Name: "gain", Grid: [][]float64{{1, 0}}, Values: []float64{2, 1}}), "out of order")
-	assert.ErrorContains(t, planner.SetTable(osscp.Table{Name: "gain", Grid: [][]float64{{0, 1}, {0, 1}}, Values: make([]float64, 4)}), "has 2 arguments")
+	assert.ErrorContains(t, planner.SetTable(osscp.Table{Name: "gain", Grid: [][]float64{{1, 0}},
+		Values: []float64{2, 1}}), "out of order")
+	assert.ErrorContains(t, planner.SetTable(osscp.Table{Name: "gain", Grid: [][]float64{{0, 1}, {0, 1}},
+		Values: make([]float64, 4)}), "has 2 arguments")
 	assert.InDelta(t, 25.0/6, replanned(t, planner).Cost, 1e-4)
 }
 

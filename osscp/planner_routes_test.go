@@ -27,7 +27,8 @@ func countedFerry(t *testing.T, calls *int) *osscp.Problem {
 
 func backgroundJobs() int {
 	stacks := make([]byte, 1<<20)
-	return strings.Count(string(stacks[:runtime.Stack(stacks, true)]), "created by github.com/osscp/osscp-go/internal/work.NewJob")
+	return strings.Count(string(stacks[:runtime.Stack(stacks, true)]),
+		"created by github.com/osscp/osscp-go/internal/work.NewJob")
 }
 
 // The plan's only route is open at first. Then a wall that hid a far better one is taken away.
@@ -70,7 +71,8 @@ func TestAPanicInASliceIsAnError(t *testing.T) {
 	p := countedFerry(t, new(int))
 	counted := p.Functions[0].Eval
 	p.Functions[0].Eval = func(at osscp.Point, out []float64) {
-		if stack := make([]byte, 1<<13); broken && strings.Contains(string(stack[:runtime.Stack(stack, false)]), "work.NewJob") {
+		if stack := make([]byte, 1<<13); broken &&
+			strings.Contains(string(stack[:runtime.Stack(stack, false)]), "work.NewJob") {
 			panic("in a slice")
 		}
 		counted(at, out)

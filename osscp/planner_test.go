@@ -76,7 +76,8 @@ func side(r *osscp.Result) float64 {
 }
 
 // follow moves the start along a plan, with some noise on the position.
-func follow(t testing.TB, planner *osscp.Planner, p *osscp.Problem, plan *osscp.Result, elapsed float64, noise func() float64) {
+func follow(t testing.TB, planner *osscp.Planner, p *osscp.Problem, plan *osscp.Result, elapsed float64,
+	noise func() float64) {
 	t.Helper()
 	at, err := p.Sample(plan.Trajectory, []float64{elapsed})
 	require.NoError(t, err)
@@ -109,17 +110,30 @@ func TestAReplanIsThePlanOfAFreshProblem(t *testing.T) {
 		}{
 			{"nothing", func() error { return nil }},
 			{"start", func() error { p.States[1].Initial = osscp.Num(0.3); return planner.SetInitial("y", 0.3) }},
-			{"start across", func() error { p.States[1].Initial = osscp.Num(-0.5); return planner.SetInitial("y", -0.5) }},
+			{"start across", func() error {
+				p.States[1].Initial = osscp.Num(-0.5)
+				return planner.SetInitial("y", -0.5)
+			}},
 			{"goal", func() error { p.States[1].Final = osscp.Num(1.5); return planner.SetFinal("y", 1.5) }},
-			{"parameter", func() error { p.Parameters[0].Value = osscp.Num(0.3); return planner.SetParameter("drag", 0.3) }},
-			{"formula", func() error { p.Parameters[1].Value = osscp.Num(1.55); return planner.SetParameter("top", 1.55) }},
-			{"new bound", func() error { p.States[3].Max = osscp.Num(0.5); return planner.SetBounds("q", math.Inf(-1), 0.5) }},
+			{"parameter", func() error {
+				p.Parameters[0].Value = osscp.Num(0.3)
+				return planner.SetParameter("drag", 0.3)
+			}},
+			{"formula", func() error {
+				p.Parameters[1].Value = osscp.Num(1.55)
+				return planner.SetParameter("top", 1.55)
+			}},
+			{"new bound", func() error {
+				p.States[3].Max = osscp.Num(0.5)
+				return planner.SetBounds("q", math.Inf(-1), 0.5)
+			}},
 			{"no bound", func() error {
 				p.States[2].Max = osscp.Value{}
 				return planner.SetBounds("p", math.Inf(-1), math.Inf(1))
 			}},
 			{"moved obstacle", obstacles(disc(5, 1, 1))},
-			{"more obstacles", obstacles(disc(3, 0.3, 0.7), osscp.Obstacle{Center: osscp.Nums(6, 1.2), Size: osscp.Nums(1, 2)})},
+			{"more obstacles", obstacles(disc(3, 0.3, 0.7),
+				osscp.Obstacle{Center: osscp.Nums(6, 1.2), Size: osscp.Nums(1, 2)})},
 			{"no obstacle", obstacles()},
 			{"shift", func() error { follow(t, planner, p, last, 0.8, gaussian(1, 0.01)); return nil }},
 		} {
@@ -261,7 +275,8 @@ func TestAPlannerSurvivesDeadlinesAndMistakes(t *testing.T) {
 		p.World.Obstacles[0].Radius = osscp.Formula("top/3")
 		p.Constraints = []osscp.Constraint{{Name: "wide", Expr: "y <= 9", At: []int{3}}}
 		planner := newPlanner(t, p, options)
-		p.States[0].Final, p.World.Obstacles[0].Center[0], p.Constraints[0].At[0] = osscp.Num(99), osscp.Num(0), 99 // it has a copy
+		// it has a copy
+		p.States[0].Final, p.World.Obstacles[0].Center[0], p.Constraints[0].At[0] = osscp.Num(99), osscp.Num(0), 99
 		want := replan(t, planner)
 		require.InDelta(t, 10, want.Values("x")[20], 1e-4)
 		assert.Zero(t, poolGoroutines())

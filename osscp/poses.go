@@ -66,7 +66,8 @@ func (p *Problem) Snapshots(t Trajectory, times []float64) (_ []Snapshot, err er
 		for _, index := range w.Moving() {
 			o := &w.Obstacles[index]
 			at := o.At(time)
-			snapshots[i].Obstacles[index] = exportPose(geom.Pose{Center: at.Center, Axes: geom.Turned(at.Angle)}, &o.Shape, w.Dim)
+			snapshots[i].Obstacles[index] = exportPose(geom.Pose{Center: at.Center, Axes: geom.Turned(at.Angle)},
+				&o.Shape, w.Dim)
 		}
 	}
 	return snapshots, nil

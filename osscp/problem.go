@@ -215,7 +215,7 @@ type Point struct {
 	Node int
 	// Time is t, and Dt is the length of a step.
 	Time, Dt float64
-	// States, Controls, Parameters and Unknowns are in the Problem's order, element by element and row by row. A parameter has
-	// its value in the current phase, and is NaN if it depends on an unknown.
+	// States, Controls, Parameters and Unknowns are in the Problem's order, element by element and row by row. A
+	// parameter has its value in the current phase, and is NaN if it depends on an unknown.
 	States, Controls, Parameters, Unknowns []float64
 }

@@ -62,15 +62,17 @@ func newPuzzle(seed uint64) *puzzle {
 
 func (z *puzzle) choosePlant() {
 	kind := pick(z.Rand, plants...)
-	z.Time = osscp.Time{Steps: 12 + z.IntN(24), Integrator: pick(z.Rand, osscp.RK4, osscp.RK4, osscp.Euler, osscp.Discrete),
-		Hold: pick(z.Rand, osscp.ZeroHold, osscp.ZeroHold, osscp.LinearHold)}
+	z.Time = osscp.Time{Steps: 12 + z.IntN(24),
+		Integrator: pick(z.Rand, osscp.RK4, osscp.RK4, osscp.Euler, osscp.Discrete),
+		Hold:       pick(z.Rand, osscp.ZeroHold, osscp.ZeroHold, osscp.LinearHold)}
 	z.NodesOnly, z.Dynamics = z.chance(0.25), map[string]string{}
 	states := strings.Fields(kind.states)
 	for i, rate := range strings.Split(kind.rates, "; ") {
 		if z.Time.Integrator == osscp.Discrete {
 			rate = fmt.Sprintf("%s + dt*(%s)", states[i], rate)
 		}
-		z.States, z.Dynamics[states[i]] = append(z.States, osscp.Variable{Name: states[i], Angle: states[i] == "h"}), rate
+		z.States = append(z.States, osscp.Variable{Name: states[i], Angle: states[i] == "h"})
+		z.Dynamics[states[i]] = rate
 	}
 	for _, name := range strings.Fields(kind.controls) {
 		z.Controls = append(z.Controls, osscp.Variable{Name: name})
@@ -85,10 +87,14 @@ func (z *puzzle) fly() {
 	duration := float64(steps) * z.between(0.08, 0.2)
 	z.witness.Duration = duration
 	for _, v := range z.States {
-		z.witness.States = append(z.witness.States, osscp.Series{Name: v.Name, Values: slices.Repeat([]float64{z.between(-0.7, 0.7)}, steps+1)})
+		z.witness.States = append(z.witness.States,
+			osscp.Series{Name: v.Name, Values: slices.Repeat([]float64{z.between(-0.7, 0.7)}, steps+1)})
 	}
 	for _, v := range z.Controls {
-		series, mean, turns, phase := osscp.Series{Name: v.Name}, z.between(-0.4, 0.4), z.between(2, 9), z.between(0, 7)
+		series := osscp.Series{Name: v.Name}
+		mean := z.between(-0.4, 0.4)
+		turns := z.between(2, 9)
+		phase := z.between(0, 7)
 		for k := 0; k < steps || k == steps && z.Time.Hold == osscp.LinearHold; k++ {
 			series.Values = append(series.Values, mean+0.8*math.Sin(phase+turns*float64(k)/float64(steps)))
 		}
@@ -121,7 +127,8 @@ func (z *puzzle) chooseRanges() {
 	finals := pick(z.Rand, 0.3, 0.7, 1)
 	for i := range z.States {
 		v := &z.States[i]
-		if v.Initial = osscp.Num(z.nodes[0][i]); z.chance(finals) || i == 0 {
+		v.Initial = osscp.Num(z.nodes[0][i])
+		if z.chance(finals) || i == 0 {
 			v.Final = osscp.Num(z.nodes[z.Time.Steps][i])
 		}
 		if least, most := z.limits(v.Name); z.chance(0.3) {
@@ -147,7 +154,8 @@ func (z *puzzle) chooseConstraints() {
 			"max(A, B)", "min(A, U)", "sin(2*A) + B", "A - 0.2*t", "norm(A - 1, B + 1)"))
 		c := osscp.Constraint{Name: fmt.Sprint("c", i)}
 		least, most := z.limits(left)
-		c.Expr = pick(z.Rand, fmt.Sprint(left, " <= ", most), fmt.Sprint(left, " <= ", most), fmt.Sprint(left, " >= ", least))
+		c.Expr = pick(z.Rand, fmt.Sprint(left, " <= ", most), fmt.Sprint(left, " <= ", most),
+			fmt.Sprint(left, " >= ", least))
 		if k := z.Time.Steps / 2; i == 2 {
 			left = z.fill(pick(z.Rand, "A + B", "A*B", "norm(A, B)"))
 			c.Expr, c.At = fmt.Sprint(left, " == ", z.judge.read(left)(z.nodes[k])), []int{k}
@@ -158,7 +166,10 @@ func (z *puzzle) chooseConstraints() {
 
 // chooseObstacles puts shapes near the straight line, wherever the witness leaves room.
 func (z *puzzle) chooseObstacles() {
-	axes, first, last, length := len(z.World.Position), z.nodes[0], z.nodes[z.Time.Steps], 0.0
+	axes := len(z.World.Position)
+	first := z.nodes[0]
+	last := z.nodes[z.Time.Steps]
+	length := 0.0
 	if axes == 0 {
 		return
 	}
@@ -184,8 +195,10 @@ func (z *puzzle) chooseObstacles() {
 }
 
 func (z *puzzle) chooseCost() {
-	running := z.fill(pick(z.Rand, "U^2 + W^2", "U^2 + W^2", "U^2 + W^2 + A^2", "norm(U, W)", "abs(U) + 0.1*W^2", "U^2 + W^2 + cos(3*A)", "max(A, 0) + U^2"))
-	z.Cost = pick(z.Rand, osscp.Cost{Integral: running}, osscp.Cost{Stage: running}, osscp.Cost{Integral: running, Terminal: z.fill("(A - 1)^2")})
+	running := z.fill(pick(z.Rand, "U^2 + W^2", "U^2 + W^2", "U^2 + W^2 + A^2", "norm(U, W)", "abs(U) + 0.1*W^2",
+		"U^2 + W^2 + cos(3*A)", "max(A, 0) + U^2"))
+	z.Cost = pick(z.Rand, osscp.Cost{Integral: running}, osscp.Cost{Stage: running},
+		osscp.Cost{Integral: running, Terminal: z.fill("(A - 1)^2")})
 	if !z.Time.Duration.Given() && z.chance(0.5) {
 		z.Cost = osscp.Cost{Terminal: "duration"}
 	}
@@ -194,7 +207,8 @@ func (z *puzzle) chooseCost() {
 // fixStep leaves the number of steps to the solver.
 func (z *puzzle) fixStep() {
 	duration := z.witness.Duration
-	z.Time = osscp.Time{Step: osscp.Num(duration / float64(z.Time.Steps)), Max: osscp.Num(1.3 * duration), Integrator: z.Time.Integrator, Hold: z.Time.Hold}
+	z.Time = osscp.Time{Step: osscp.Num(duration / float64(z.Time.Steps)), Max: osscp.Num(1.3 * duration),
+		Integrator: z.Time.Integrator, Hold: z.Time.Hold}
 	z.Constraints = slices.DeleteFunc(z.Constraints, func(c osscp.Constraint) bool { return len(c.At) > 0 })
 }
 
@@ -205,20 +219,25 @@ func (z *puzzle) spoil() {
 		from, to := z.nodes[0][0], z.nodes[z.Time.Steps][0]
 		z.NodesOnly = false
 		wall := osscp.Obstacle{Center: osscp.Nums((from+to)/2, 0, 0), Size: osscp.Nums(math.Abs(to-from)/2, 1e3, 1e3)}
-		wall.Center, wall.Size = wall.Center[:len(z.World.Position)], wall.Size[:len(z.World.Position)]
-		if z.World.Obstacles = append(z.World.Obstacles, wall); z.Time.Integrator != osscp.Discrete && math.Abs(to-from) > 0.01 {
+		wall.Center = wall.Center[:len(z.World.Position)]
+		wall.Size = wall.Size[:len(z.World.Position)]
+		z.World.Obstacles = append(z.World.Obstacles, wall)
+		if z.Time.Integrator != osscp.Discrete && math.Abs(to-from) > 0.01 {
 			return
 		}
 		fallthrough // discrete steps may jump it
 	case kind == 1:
-		z.Constraints = append(z.Constraints, osscp.Constraint{Name: "never", Expr: z.fill("sin(A) + cos(B) >= 2.01"), At: []int{3}})
+		z.Constraints = append(z.Constraints,
+			osscp.Constraint{Name: "never", Expr: z.fill("sin(A) + cos(B) >= 2.01"), At: []int{3}})
 	case kind == 2:
 		sum := z.fill("A + B")
 		z.Constraints = append(z.Constraints, osscp.Constraint{Name: "low", Expr: sum + " <= 0", At: []int{5}},
 			osscp.Constraint{Name: "high", Expr: "tanh(" + sum + ") >= 0.001", At: []int{5}})
 	default: // a state that is too slow for its goal
-		z.States = append(z.States, osscp.Variable{Name: "slow", Initial: osscp.Num(0), Final: osscp.Num(1.6 * z.witness.Duration)})
-		if z.Dynamics["slow"] = z.fill("sin(U)"); z.Time.Integrator == osscp.Discrete {
+		z.States = append(z.States, osscp.Variable{Name: "slow", Initial: osscp.Num(0),
+			Final: osscp.Num(1.6 * z.witness.Duration)})
+		z.Dynamics["slow"] = z.fill("sin(U)")
+		if z.Time.Integrator == osscp.Discrete {
 			z.Dynamics["slow"] = z.fill("slow + dt*sin(U)")
 		}
 	}
@@ -230,7 +249,9 @@ var word = regexp.MustCompile(`\b[a-z]+\b`)
 // shifted, and with the cost multiplied by costUnit.
 func inOtherUnits(p *osscp.Problem, random *rand.Rand, costUnit float64) *osscp.Problem {
 	q := *p
-	q.States, q.Controls, q.Constraints = slices.Clone(p.States), slices.Clone(p.Controls), slices.Clone(p.Constraints)
+	q.States = slices.Clone(p.States)
+	q.Controls = slices.Clone(p.Controls)
+	q.Constraints = slices.Clone(p.Constraints)
 	q.Dynamics, q.World.Obstacles = maps.Clone(p.Dynamics), nil
 	draw := func() float64 { return math.Pow(10, 6*random.Float64()-2) }
 	length, units, offsets := draw(), map[string]float64{}, map[string]float64{}
@@ -265,14 +286,16 @@ func inOtherUnits(p *osscp.Problem, random *rand.Rand, costUnit float64) *osscp.
 		}))
 	}
 	for name, rate := range p.Dynamics {
-		if q.Dynamics[name] = rewrite(rate, 1); units[name] > 0 {
+		q.Dynamics[name] = rewrite(rate, 1)
+		if units[name] > 0 {
 			q.Dynamics[name] = rewrite(rate, units[name])
 		}
 		if p.Time.Integrator == osscp.Discrete {
 			q.Dynamics[name] += fmt.Sprint(" + ", offsets[name])
 		}
 	}
-	q.Cost = osscp.Cost{Stage: rewrite(p.Cost.Stage, costUnit), Integral: rewrite(p.Cost.Integral, costUnit), Terminal: rewrite(p.Cost.Terminal, costUnit)}
+	q.Cost = osscp.Cost{Stage: rewrite(p.Cost.Stage, costUnit), Integral: rewrite(p.Cost.Integral, costUnit),
+		Terminal: rewrite(p.Cost.Terminal, costUnit)}
 	for i, c := range p.Constraints {
 		sides, unit := relation.Split(c.Expr, 2), draw()
 		q.Constraints[i].Expr = rewrite(sides[0], unit) + relation.FindString(c.Expr) + rewrite(sides[1], unit)

@@ -39,7 +39,8 @@ func newLoop(tb testing.TB, p *osscp.Problem, options osscp.Options) *loop {
 func (l *loop) tick(tb testing.TB) (along bool) {
 	l.ticks++
 	from, elapsed := l.plan, l.first.Duration/100
-	if along = l.ticks%episode > 0; !along {
+	along = l.ticks%episode > 0
+	if !along {
 		from, elapsed = l.first, 0
 	}
 	at, err := l.problem.Sample(from.Trajectory, []float64{elapsed})
@@ -71,7 +72,8 @@ func BenchmarkReplanMemory(b *testing.B) {
 	const replans, settling, allowed = 100_000, 10_000, 2 << 20
 	for _, backend := range osscp.Backends() {
 		b.Run(string(backend), func(b *testing.B) {
-			planner, noise := newPlanner(b, parse(b, ferry), osscp.Options{Backend: backend}), gaussian(1, 0.01)
+			planner := newPlanner(b, parse(b, ferry), osscp.Options{Backend: backend})
+			noise := gaussian(1, 0.01)
 			var settled float64
 			for b.Loop() {
 				for i := range replans {

@@ -210,7 +210,8 @@ func (t Trajectory) Phase(i int) Trajectory {
 		}
 		return part
 	}
-	return Trajectory{Duration: t.Time[span.Last] - t.Time[span.First], Time: t.Time[span.First : span.Last+1 : span.Last+1],
+	return Trajectory{Duration: t.Time[span.Last] - t.Time[span.First],
+		Time:   t.Time[span.First : span.Last+1 : span.Last+1],
 		States: cut(t.States), Controls: cut(t.Controls), Unknowns: t.Unknowns}
 }
 

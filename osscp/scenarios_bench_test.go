@@ -147,11 +147,13 @@ func (c *comparison) consensus(b *testing.B, rho float64) {
 			require.NoError(b, err)
 			defer m.Close()
 			m.Start(c.alone[i].Outcomes[0].Trajectory, c.alone[i].Scale)
-			a.members, a.duals = append(a.members, m), append(a.duals, make([]float64, len(c.mean)))
+			a.members = append(a.members, m)
+			a.duals = append(a.duals, make([]float64, len(c.mean)))
 		}
 		rounds, residuals := 0, consensus.Residuals{Primal: math.Inf(1)}
 		unmet := func(m *multi.Member) bool { return !m.NearlyFeasible() }
-		for rounds < mostRounds && (max(residuals.Primal, rho*residuals.Dual) > tolerance || slices.ContainsFunc(a.members, unmet)) {
+		for rounds < mostRounds && (max(residuals.Primal, rho*residuals.Dual) > tolerance ||
+			slices.ContainsFunc(a.members, unmet)) {
 			var err error
 			residuals, err = multi.Round(b.Context(), workers, a.members, a)
 			require.NoError(b, err)
@@ -188,7 +190,8 @@ func (a *agreement) Project(context.Context) (agent.Decision, error) {
 			_, point := m.Point()
 			mean += a.Weights[i] * (point.Z[place] + a.duals[i][place])
 		}
-		a.moved, a.center[place] = max(a.moved, math.Abs(mean-a.center[place])/a.scale[place]), mean
+		a.moved = max(a.moved, math.Abs(mean-a.center[place])/a.scale[place])
+		a.center[place] = mean
 	}
 	return agent.Continue, nil
 }

@@ -32,7 +32,9 @@ func solveCases(ctx context.Context, start time.Time, p *spec.Problem, options O
 		return nil, err
 	}
 	stop := setup.AtDeadline(ctx, start, o.Deadline)
-	s, err := compileScenarios(p, func(p *spec.Problem) (*setup.Problem, error) { return setup.ForSolvingUntil(stop, p) })
+	s, err := compileScenarios(p, func(p *spec.Problem) (*setup.Problem, error) {
+		return setup.ForSolvingUntil(stop, p)
+	})
 	if errors.Is(err, expr.ErrStopped) {
 		return stoppedInSetup(ctx, start, nil, o)
 	}
@@ -113,7 +115,8 @@ func (s *scenarioSet) problem(guesses []string) (*scenario.Problem, error) {
 			return nil, s.cases[i].Blame(err)
 		}
 		sketches := func(madeUp guess.Sketch) ([]guess.Sketch, error) { return c.Sketches(madeUp, guesses) }
-		p.Cases = append(p.Cases, multi.Problem{Name: s.cases[i].Name, Model: c.Model, Instance: c.Instance, Guesses: sketches})
+		p.Cases = append(p.Cases, multi.Problem{Name: s.cases[i].Name, Model: c.Model, Instance: c.Instance,
+			Guesses: sketches})
 		p.Weights = append(p.Weights, s.cases[i].Weight)
 	}
 	first, nodes := s.compiled[0].Instance, 0.0
@@ -153,7 +156,8 @@ func (s *scenarioSet) export(plan *scenario.Plan) (Trajectory, Verdict) {
 	for i, o := range plan.Cases {
 		verdict := exportVerdict(o.Verdict)
 		verdict.Extrapolations = extrapolations(s.compiled[i], o.Instance, o.Z)
-		own := ScenarioTrajectory{s.cases[i].Name, maps.Clone(s.cases[i].Parameters), verdict.Cost, export(o.Instance, o.Z)}
+		own := ScenarioTrajectory{s.cases[i].Name, maps.Clone(s.cases[i].Parameters), verdict.Cost,
+			export(o.Instance, o.Z)}
 		cases, verdicts = append(cases, own), append(verdicts, verdict)
 	}
 	t := cases[0].Trajectory
@@ -173,7 +177,8 @@ func (s *scenarioSet) result(solved *scenario.Result) (*Result, error) {
 	r := &Result{Status: status(best.Status, nil), Iterations: solved.Iterations, QPSolves: solved.Solves}
 	for i, plan := range solved.Plans {
 		t, verdict := s.export(plan)
-		r.Candidates = append(r.Candidates, Candidate{plan.Name, verdict.Cost, verdict.Feasible, plan.Iterations, t, verdict.Rule})
+		r.Candidates = append(r.Candidates,
+			Candidate{plan.Name, verdict.Cost, verdict.Feasible, plan.Iterations, t, verdict.Rule})
 		if i == 0 {
 			r.Trajectory, r.Verdict = t, verdict
 		}

@@ -72,7 +72,8 @@ func solveScenarios(ctx context.Context, start time.Time, p *spec.Problem, optio
 		if !together.Feasible || apart.Feasible && apart.Cost < together.Cost {
 			best = apart
 		}
-		best.Iterations, best.QPSolves = apart.Iterations+together.Iterations, apart.QPSolves+together.QPSolves
+		best.Iterations = apart.Iterations + together.Iterations
+		best.QPSolves = apart.QPSolves + together.QPSolves
 	}
 	if best == together && best.Status == Converged && best.Duration > until {
 		best.Status, best.Stationarity = Stalled, Value{} // it was held to one duration

@@ -119,7 +119,8 @@ func TestScenariosMatchClosedForms(t *testing.T) {
 		"one duration": {[]string{", duration: 2", "", "{u: {}}", "{u: {min: -1, max: 1}}",
 			"integral: u^2", "terminal: duration"}, 1, 6},
 		// A formula in the first case is a number in the others, and the other way round.
-		"formulas": {[]string{"{goal: 1}", "{half: 0.5, goal: 2*half}", "final: goal", "final: 0", "{x: u}", `{x: "u - if(t < 1, 0, goal)"}`,
+		"formulas": {[]string{"{goal: 1}", "{half: 0.5, goal: 2*half}", "final: goal", "final: 0", "{x: u}",
+			`{x: "u - if(t < 1, 0, goal)"}`,
 			"{goal: 6}", "{half: 3}"}, 1, hedged},
 		"a formula in a case": {[]string{"{goal: 1}", "{unit: 1, goal: 1}", "final: goal", "final: 0",
 			"{x: u}", `{x: "u - if(t < 1, 0, goal)"}`, "weight: 2", "weight: 2, parameters: {goal: unit}"}, 1, hedged},
@@ -167,7 +168,8 @@ func TestScenariosReachTheBestKnownCosts(t *testing.T) {
 
 func TestSamplesAreTheSameForAnyWorkers(t *testing.T) {
 	p := sampled(t, "weak-engine", 5)
-	one, four := converge(t, p, osscp.Options{Workers: 1}), converge(t, p, osscp.Options{Workers: 4})
+	one := converge(t, p, osscp.Options{Workers: 1})
+	four := converge(t, p, osscp.Options{Workers: 4})
 	requireShared(t, p, one, 4)
 	assert.Equal(t, one.Trajectory, four.Trajectory)
 	require.Len(t, one.Scenarios, 5)
@@ -276,7 +278,8 @@ func TestMistakesInScenariosAreNamed(t *testing.T) {
 		"do not work with integer controls":            {"{u: {}}", "{u: {integer: true, min: 0, max: 9}}"},
 		"do not work with a fixed time.step":           {"steps: 8, duration: 2", "step: 0.1"},
 		"do not work with feedback":                    {"scenarios:", "feedback: {}\nscenarios:"},
-		"must not depend on an unknown or on the phase": {"{goal: 1}", "{k: 1, goal: k}", "time: {steps: 8, duration: 2}",
+		"must not depend on an unknown or on the phase": {"{goal: 1}", "{k: 1, goal: k}",
+			"time: {steps: 8, duration: 2}",
 			"phases: [{time: {steps: 2, duration: 1}, parameters: {k: 2}}, {time: {steps: 2, duration: 1}}]"},
 		"they need one duration":  {"duration: 2", "duration: goal"},
 		`(in the scenario "far")`: {"{u: {}}", "{u: {min: goal, max: 5}}"},

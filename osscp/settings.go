@@ -89,9 +89,11 @@ func (o *Options) weights() consensus.Weights {
 		inequality = 1
 	}
 	return consensus.Weights{
-		Dynamics: cmp.Or(w.Dynamics, 10), Inequality: cmp.Or(w.Inequality, inequality), Equality: cmp.Or(w.Equality, 10),
+		Dynamics: cmp.Or(w.Dynamics, 10), Inequality: cmp.Or(w.Inequality, inequality),
+		Equality: cmp.Or(w.Equality, 10),
 		Proximal: cmp.Or(w.Proximal, 0.2), Consensus: cmp.Or(w.Consensus, 0.2), Projection: cmp.Or(w.Projection, 100),
-		Primal: cmp.Or(w.PrimalTolerance, 1e-3), Dual: cmp.Or(w.DualTolerance, 1e-3), Cost: cmp.Or(w.CostTolerance, 1e-4),
+		Primal: cmp.Or(w.PrimalTolerance, 1e-3), Dual: cmp.Or(w.DualTolerance, 1e-3),
+		Cost: cmp.Or(w.CostTolerance, 1e-4),
 	}
 }
 

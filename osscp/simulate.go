@@ -21,7 +21,8 @@ type SimulateOptions struct {
 	Samples int
 	// Seed selects the parameters that are drawn.
 	Seed uint64
-	// Workers is the number of flights that run at once, and does not change a bit of the outcome. Zero means GOMAXPROCS.
+	// Workers is the number of flights that run at once, and does not change a bit of the outcome. Zero means
+	// GOMAXPROCS.
 	Workers int
 	// OpenLoop leaves the result's Gains out.
 	OpenLoop bool
@@ -68,7 +69,8 @@ func Simulate(ctx context.Context, p *Problem, r *Result, options SimulateOption
 	case p.isFleet():
 		return nil, spec.Path{"vehicles"}.Errorf("a simulation takes one vehicle, and not a fleet")
 	case p.hasScenarios() && p.Scenarios.Until.Given():
-		return nil, spec.Path{"scenarios", "until"}.Errorf("makes the plan branch, and a simulation cannot choose a branch")
+		return nil, spec.Path{"scenarios",
+			"until"}.Errorf("makes the plan branch, and a simulation cannot choose a branch")
 	case options.Samples < 0 || options.Samples > mostSamples:
 		return nil, spec.Path{"samples"}.Errorf("is %d, and must be from 1 to %d", options.Samples, mostSamples)
 	case options.Workers < 0 || options.Workers > limits.Workers:

@@ -30,7 +30,8 @@ constraints:
 		for _, relation := range []string{"x == 3*unit", "x >= 3*unit", "-3*unit == -integral(unit*u)"} {
 			for _, c := range [][2]float64{{2, 1}, {2, 1e-4}, {5, 1e5}, {7, 1}, {1e4, 1}} {
 				price, unit := c[0], c[1]
-				r, x := converge(t, parse(t, fmt.Sprintf(text, price, unit, relation)), options), min(price/2, 3)
+				r := converge(t, parse(t, fmt.Sprintf(text, price, unit, relation)), options)
+				x := min(price/2, 3)
 				assert.InEpsilon(t, x*x+price*(3-x), r.Cost, 1e-3, "%s, %v", relation, c)
 				assert.Len(t, slices.Concat(r.States, r.Controls), 2)
 				assert.Empty(t, r.Unknowns)
@@ -274,8 +275,8 @@ cost: {stage: (x - 1.3*sin(t))^2 + 0.1*u^2}
 	})
 }
 
-// Two pumps may not run together, and must deliver 7 between them. The one of 3 is cheaper for each unit, and the relaxed
-// solution runs it for 7/3 steps. With whole steps only 3 + 2 + 2 will do.
+// Two pumps may not run together, and must deliver 7 between them. The one of 3 is cheaper for each unit, and the
+// relaxed solution runs it for 7/3 steps. With whole steps only 3 + 2 + 2 will do.
 const pumps = `
 time: {steps: 6, duration: 6}
 states: {water: {initial: 0, final: 7}}
@@ -331,7 +332,8 @@ func TestMistakesInSoftRateAndInteger(t *testing.T) {
 		{"rate: 2", "integer: true, final: 0.5", "cannot start or end at 0.5"},
 		{"x: {initial: 0}", "x: {rate: 1}", "states.x.rate: is for a control"},
 		{"x: {initial: 0}", "x: {integer: true}", "states.x.integer: is for a control"},
-		{"cost:", "constraints: {c: {expr: x <= 1, soft: -1}}\ncost:", "constraints.c.soft: is -1, and must be positive"},
+		{"cost:", "constraints: {c: {expr: x <= 1, soft: -1}}\ncost:",
+			"constraints.c.soft: is -1, and must be positive"},
 	} {
 		assert.ErrorContains(t, parse(t, strings.Replace(ramp, c[0], c[1], 1)).Validate(), c[2])
 	}

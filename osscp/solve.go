@@ -42,10 +42,11 @@ func Solve(ctx context.Context, p *Problem, options Options) (_ *Result, err err
 		return nil, err
 	}
 	workers := search.New(compiled.Model, options.searchConfig())
-	return solve(ctx, start, compiled, &options, options.strict(true), func(ctx context.Context, o search.Options) (search.Result, error) {
-		defer workers.Close() // which leaves their buffers to the finish
-		return workers.Solve(ctx, compiled.Instance, o)
-	})
+	return solve(ctx, start, compiled, &options, options.strict(true),
+		func(ctx context.Context, o search.Options) (search.Result, error) {
+			defer workers.Close() // which leaves their buffers to the finish
+			return workers.Solve(ctx, compiled.Instance, o)
+		})
 }
 
 // prepare compiles a problem, and checks and completes its options.
@@ -114,7 +115,8 @@ func (o *Options) searchOptions(compiled *setup.Problem) (search.Options, error)
 type searcher func(context.Context, search.Options) (search.Result, error)
 
 // solve runs a search under the deadline, and gathers its result. The strict finish follows if asked for.
-func solve(ctx context.Context, start time.Time, c *setup.Problem, o *Options, strict bool, run searcher) (_ *Result, err error) {
+func solve(ctx context.Context, start time.Time, c *setup.Problem, o *Options, strict bool,
+	run searcher) (_ *Result, err error) {
 	defer pool.Recover(&err)
 	options, err := o.searchOptions(c)
 	if err != nil {

@@ -34,7 +34,8 @@ func TestWorkersChangeNoBit(t *testing.T) {
 			options.Workers = 1
 			want := timeless(solve(t, p, options))
 			for _, options.Workers = range []int{5} {
-				require.True(t, assert.ObjectsAreEqual(want, timeless(solve(t, p, options))), "%s with %d workers", p.Name, options.Workers)
+				require.True(t, assert.ObjectsAreEqual(want, timeless(solve(t, p, options))), "%s with %d workers",
+					p.Name, options.Workers)
 			}
 		}
 	})
@@ -54,7 +55,8 @@ func TestHistoryAndProgress(t *testing.T) {
 		var improvements []osscp.Iterate
 		options.Record, options.Workers = true, 3
 		options.Progress = func(it osscp.Iterate) {
-			if reports++; it.Improved {
+			reports++
+			if it.Improved {
 				improvements = append(improvements, it)
 			}
 		}
@@ -117,7 +119,8 @@ func TestCancellationAtAnyIterationIsHonest(t *testing.T) {
 			for _, left := range []int{1, 2, 4, 9, 20} {
 				ctx, cancel := context.WithCancel(t.Context())
 				options.Progress = func(osscp.Iterate) {
-					if left--; left == 0 {
+					left--
+					if left == 0 {
 						cancel()
 					}
 				}
@@ -213,14 +216,16 @@ func TestSteadyIterationsAllocateNothing(t *testing.T) {
 				counts = append(counts, stats.Mallocs)
 			}
 			p := example(t, name)
-			p.Time.Steps, p.Time.Integrator, p.NodesOnly = 60, osscp.Euler, true // so that substeps and rows stay as they are
+			// so that substeps and rows stay as they are
+			p.Time.Steps, p.Time.Integrator, p.NodesOnly = 60, osscp.Euler, true
 			converge(t, p, options)
 			var perIteration []uint64
 			for i := 3; i < len(counts)-2; i++ { // the last two verify and report
 				perIteration = append(perIteration, counts[i]-counts[i-1])
 			}
 			require.NotEmpty(t, perIteration)
-			assert.Zero(t, slices.Sorted(slices.Values(perIteration))[len(perIteration)/2], "%s: the median of %v", name, perIteration)
+			assert.Zero(t, slices.Sorted(slices.Values(perIteration))[len(perIteration)/2], "%s: the median of %v",
+				name, perIteration)
 		}
 	})
 }
@@ -228,14 +233,16 @@ func TestSteadyIterationsAllocateNothing(t *testing.T) {
 func TestExploreIsNeverWorseThanSCP(t *testing.T) {
 	t.Parallel()
 	eachBackend(t, func(t *testing.T, options osscp.Options) {
-		for _, p := range []*osscp.Problem{example(t, "terrain"), parse(t, swing), parse(t, commute), newPuzzle(101).Problem, newPuzzle(102).Problem} {
+		for _, p := range []*osscp.Problem{example(t, "terrain"), parse(t, swing), parse(t, commute),
+			newPuzzle(101).Problem, newPuzzle(102).Problem} {
 			options.Method = osscp.SCP
 			local := solve(t, p, options)
 			options.Method = osscp.Explore
 			r := solve(t, p, options)
 			require.True(t, r.Feasible, p.Name)
 			// Among obstacles the two take different steps, and so meet at one optimum only as closely as a solve ends.
-			assert.True(t, !local.Feasible || r.Cost <= local.Cost+1e-6*math.Abs(local.Cost), "%s: %v against %v", p.Name, r.Cost, local.Cost)
+			assert.True(t, !local.Feasible ||
+				r.Cost <= local.Cost+1e-6*math.Abs(local.Cost), "%s: %v against %v", p.Name, r.Cost, local.Cost)
 		}
 	})
 }

@@ -71,7 +71,8 @@ func TestASmallGapDecidesAtAnyRange(t *testing.T) {
 					// The floor of an allowance does not fall below 1e-14, whatever the units.
 					gap := math.Pow(10, -3-2.5*random.Float64()) + 1e-12/size
 					withGap := func(gap float64) *osscp.Result {
-						return solve(t, parse(t, fmt.Sprintf("parameters: {R: %g, k: %.17g}%s", size, 1+gap, text)), options)
+						return solve(t,
+							parse(t, fmt.Sprintf("parameters: {R: %g, k: %.17g}%s", size, 1+gap, text)), options)
 					}
 					assert.False(t, withGap(gap).Feasible, "short by %.2g, at a range of %.2g", gap, size)
 					r := withGap(-gap)
@@ -92,9 +93,11 @@ controls: {u: {min: 0, max: 1}}
 dynamics: {n: -u*n}
 cost: {integral: u^2}
 constraints: {sterile: {expr: %s, at: final}}`
-	for _, form := range [][2]string{{"", "n <= 1"}, {"", "n - 1 <= 0"}, {"", "1e-3 >= n/1e3"}, {"", "n^2 <= 1"}, {", final: 1", "n >= 0"}} {
+	for _, form := range [][2]string{{"", "n <= 1"}, {"", "n - 1 <= 0"}, {"", "1e-3 >= n/1e3"}, {"", "n^2 <= 1"},
+		{", final: 1", "n >= 0"}} {
 		for duration, solvable := range map[float64]bool{math.Log(1e9 / 1.1): false, 30: true} {
-			r := solve(t, parse(t, fmt.Sprintf(text, duration, form[0], form[1])), osscp.Options{Backend: osscp.Builtin, Method: osscp.SCP})
+			r := solve(t, parse(t, fmt.Sprintf(text, duration, form[0], form[1])),
+				osscp.Options{Backend: osscp.Builtin, Method: osscp.SCP})
 			require.Equal(t, solvable, r.Feasible, "%v for %v: %v", form, duration, r.Violations)
 			dose := 0.0
 			for _, u := range r.Values("u") {
@@ -138,7 +141,8 @@ cost: {integral: turn^2 + a^2}
 world: {position: [x, y], obstacles: [{name: pond, center: [5.2, -0.3], radius: 1.3}]}
 guesses: {above: {y: 1.2*sin(pi*s)}}`
 
-// assertPondTrip flies the controls in one run. Heading and speed are linear in each step, and Simpson's rule gives the rest.
+// assertPondTrip flies the controls in one run. Heading and speed are linear in each step, and Simpson's rule gives the
+// rest.
 func assertPondTrip(t *testing.T, r *osscp.Result) {
 	t.Helper()
 	require.True(t, r.Feasible, r.Violations)
@@ -186,7 +190,8 @@ func TestEveryKindOfSolveReturnsAReplay(t *testing.T) {
 		assert.InEpsilon(t, loose.Cost, r.Cost, 2e-3)
 	})
 	t.Run("fixed weights", func(t *testing.T) {
-		assertPondTrip(t, solve(t, p, osscp.Options{Method: osscp.SCP, Weights: &osscp.Weights{Dynamics: 100, Inequality: 100, Equality: 100}}))
+		assertPondTrip(t, solve(t, p,
+			osscp.Options{Method: osscp.SCP, Weights: &osscp.Weights{Dynamics: 100, Inequality: 100, Equality: 100}}))
 	})
 	t.Run("iteration limit", func(t *testing.T) {
 		limited := 0
@@ -207,7 +212,8 @@ func TestAPlannerIsStrictAtFirst(t *testing.T) {
 	for _, c := range []struct {
 		strict       *bool
 		first, later osscp.Rule
-	}{{nil, osscp.Strict, osscp.Loose}, {new(true), osscp.Strict, osscp.Strict}, {new(false), osscp.Loose, osscp.Loose}} {
+	}{{nil, osscp.Strict, osscp.Loose}, {new(true), osscp.Strict, osscp.Strict},
+		{new(false), osscp.Loose, osscp.Loose}} {
 		planner, err := osscp.NewPlanner(parse(t, pondTrip), osscp.Options{Method: osscp.SCP, Strict: c.strict})
 		require.NoError(t, err)
 		for _, want := range []osscp.Rule{c.first, c.later} {
@@ -246,7 +252,8 @@ controls: {u: {min: -1, max: 1}}
 dynamics: {x: x + u}
 cost: {integral: u^2}`
 	options := osscp.Options{Method: osscp.SCP, Backend: osscp.Builtin}
-	for duration, want := range map[float64]osscp.Replay{3: osscp.Whole, 11: osscp.Whole, 18: osscp.Stepwise, 30: osscp.Stepwise} {
+	for duration, want := range map[float64]osscp.Replay{3: osscp.Whole, 11: osscp.Whole, 18: osscp.Stepwise,
+		30: osscp.Stepwise} {
 		r := converge(t, parse(t, fmt.Sprintf(text, duration, 0.9)), options)
 		require.Equal(t, want, r.Replay, duration)
 		x := 0.9

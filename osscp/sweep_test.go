@@ -79,7 +79,8 @@ func TestSweep(t *testing.T) {
 				defer time.AfterFunc(hang, cancel).Stop()
 				r, err := osscp.Solve(ctx, p, options)
 				require.NoError(t, err)
-				t.Logf("%s after %d iterations and %v, cost %.6g, witness %.6g", r.Status, r.Iterations, r.Elapsed.Round(time.Millisecond), r.Cost, witness)
+				t.Logf("%s after %d iterations and %v, cost %.6g, witness %.6g", r.Status, r.Iterations,
+					r.Elapsed.Round(time.Millisecond), r.Cost, witness)
 				require.NotEqual(t, osscp.Canceled, r.Status, "it hung")
 				requireHonest(t, p, r)
 				if math.IsNaN(witness) {

@@ -16,7 +16,8 @@ import (
 
 // load sets up p in the given way, and turns a Trajectory of it into the solver's z, on the mesh of the
 // compiled problem's instance.
-func load(p *spec.Problem, t Trajectory, setUp func(*spec.Problem) (*setup.Problem, error)) (*setup.Problem, []float64, error) {
+func load(p *spec.Problem, t Trajectory,
+	setUp func(*spec.Problem) (*setup.Problem, error)) (*setup.Problem, []float64, error) {
 	if p != nil && p.Scenarios.Given() { // the top level of a trajectory is the first case's
 		cases, _, err := compile.Cases(p)
 		if err != nil {
@@ -74,7 +75,8 @@ func exportVerdict(v verify.Verdict) Verdict {
 	verdict := Verdict{Feasible: v.Feasible(), Rule: exportRule(v.Rule), Cost: v.Cost}
 	switch {
 	case !v.Checked():
-		verdict.Cost, verdict.Violations = math.NaN(), []Violation{{Name: "unfinished check", Amount: math.Inf(1)}}
+		verdict.Cost = math.NaN()
+		verdict.Violations = []Violation{{Name: "unfinished check", Amount: math.Inf(1)}}
 	case v.Stepwise:
 		verdict.Replay = Stepwise
 	case v.Rule == verify.Strict:

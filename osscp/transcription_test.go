@@ -18,10 +18,12 @@ func tangled(time Time) *Problem {
 	return &Problem{
 		Parameters: []Parameter{{"k", Num(0.7)}},
 		Time:       time,
-		States:     []Variable{{Name: "x", Initial: Num(0)}, {Name: "y", Min: Num(-0.2), Max: Num(0.2)}, {Name: "z", Final: Num(1)}},
-		Controls:   []Variable{{Name: "u"}, {Name: "w"}},
-		Dynamics:   map[string]string{"x": "cos(z)*u + sin(t)*y", "y": "3*cos(9*t)*w - k*y*x", "z": "u*w + dt*z/duration"},
-		Cost:       Cost{Stage: "dt*x*u^2", Integral: "norm(u, w, y)*exp(-t)", Terminal: "duration*sin(x*y) + u*z"},
+		States: []Variable{{Name: "x", Initial: Num(0)}, {Name: "y", Min: Num(-0.2), Max: Num(0.2)},
+			{Name: "z", Final: Num(1)}},
+		Controls: []Variable{{Name: "u"}, {Name: "w"}},
+		Dynamics: map[string]string{"x": "cos(z)*u + sin(t)*y", "y": "3*cos(9*t)*w - k*y*x",
+			"z": "u*w + dt*z/duration"},
+		Cost: Cost{Stage: "dt*x*u^2", Integral: "norm(u, w, y)*exp(-t)", Terminal: "duration*sin(x*y) + u*z"},
 		Constraints: []Constraint{
 			{Name: "mixed", Expr: "sin(11*t + x)*u + w*y <= 0.1"},
 			{Name: "ball", Expr: "norm(u, w*x) <= 0.3"},
@@ -44,15 +46,20 @@ var variants = map[string]func(*Problem){
 	"ball and terrain": func(p *Problem) {
 		p.World = World{Position: []string{"x", "y"}, Radius: Num(0.01),
 			Obstacles: []Obstacle{{Center: Nums(0.2, 0.1), Radius: Num(0.2)}},
-			Terrain:   []Field{{Center: Nums(0, 1), Covariance: [][]Value{Nums(1, 0.3), Nums(0.3, 0.5)}, Amplitude: Num(-2)}}}
+			Terrain: []Field{{Center: Nums(0, 1), Covariance: [][]Value{Nums(1, 0.3), Nums(0.3, 0.5)},
+				Amplitude: Num(-2)}}}
 	},
 	"bodies in the plane": func(p *Problem) {
-		p.World = World{Body: []Part{{Center: []string{"x + cos(z)/3", "y*t"}, Size: Nums(0.3, 0.1), Angle: "z*x"}, {Center: []string{"y", "z"}, Radius: Num(0.1)}},
-			Obstacles: []Obstacle{{Center: Nums(0.2, 0.1), Radius: Num(0.2)}, {Center: Nums(-0.2, 0), Size: Nums(0.1, 1)}}}
+		p.World = World{Body: []Part{{Center: []string{"x + cos(z)/3", "y*t"}, Size: Nums(0.3, 0.1), Angle: "z*x"},
+			{Center: []string{"y", "z"}, Radius: Num(0.1)}},
+			Obstacles: []Obstacle{{Center: Nums(0.2, 0.1), Radius: Num(0.2)},
+				{Center: Nums(-0.2, 0), Size: Nums(0.1, 1)}}}
 	},
 	"body in space": func(p *Problem) {
-		p.World = World{Position: []string{"x", "y", "z"}, Body: []Part{{Size: Nums(0.3, 0.1, 0.2), Attitude: []string{"1", "x", "y*z", "z"}}},
-			Obstacles: []Obstacle{{Center: Nums(0.2, 0.1, 0), Radius: Num(0.2)}, {Center: Nums(-0.2, 0, 0), Size: Nums(0.1, 1, 1)}}}
+		p.World = World{Position: []string{"x", "y", "z"},
+			Body: []Part{{Size: Nums(0.3, 0.1, 0.2), Attitude: []string{"1", "x", "y*z", "z"}}},
+			Obstacles: []Obstacle{{Center: Nums(0.2, 0.1, 0), Radius: Num(0.2)},
+				{Center: Nums(-0.2, 0, 0), Size: Nums(0.1, 1, 1)}}}
 	},
 }
 
@@ -60,11 +67,13 @@ func TestTranscriptionMatchesFiniteDifferences(t *testing.T) {
 	t.Parallel()
 	for _, integrator := range []Integrator{RK4, Euler, Discrete} {
 		for _, hold := range []Hold{ZeroHold, LinearHold} {
-			for kind, time := range map[string]Time{"fixed": {Steps: 18, Duration: Num(9)}, "free": {Steps: 5}, "step": {Step: Num(0.2), Max: Num(1.21)}} {
+			for kind, time := range map[string]Time{"fixed": {Steps: 18, Duration: Num(9)}, "free": {Steps: 5},
+				"step": {Step: Num(0.2), Max: Num(1.21)}} {
 				time.Integrator, time.Hold = integrator, hold
 				for name, vary := range variants {
 					p := tangled(time)
-					if vary(p); kind == "step" {
+					vary(p)
+					if kind == "step" {
 						p.Constraints[3].At = []int{FinalNode}
 					}
 					t.Run(fmt.Sprint(integrator, ",", hold, ",", kind, ",", name), func(t *testing.T) {
@@ -164,7 +173,8 @@ func hessianTimes(n *nlp.NLP, d []float64) []float64 {
 		for k := range n.Mesh.Last + 1 {
 			if v := n.Hessian.At(at, k); v != 0 {
 				i, j := n.Batch.Column(k, at.Row), n.Batch.Column(k, at.Col)
-				if product[i] += v * d[j]; i != j {
+				product[i] += v * d[j]
+				if i != j {
 					product[j] += v * d[i]
 				}
 			}

@@ -66,7 +66,8 @@ func keepOut(form int, cx, cy, radius float64) string {
 		"constraints: {zone: '1 - ((x - CX)/R)^2 <= ((y - CY)/R)^2'}",
 		"constraints: {zone: '1e6*(50*L + R) - 1e6*sqrt((x - CX)^2 + (y - CY)^2) <= 5e7*L'}",
 	}
-	return strings.NewReplacer("CX", fmt.Sprintf("(ox + %v*L)", cx), "CY", fmt.Sprintf("(oy + %v*L)", cy), "R", fmt.Sprintf("(%v*L)", radius)).Replace(forms[form])
+	return strings.NewReplacer("CX", fmt.Sprintf("(ox + %v*L)", cx), "CY", fmt.Sprintf("(oy + %v*L)", cy), "R",
+		fmt.Sprintf("(%v*L)", radius)).Replace(forms[form])
 }
 
 const keepOutForms = 5
@@ -87,10 +88,13 @@ func (f frame) nearest(r *osscp.Result, center complex128) float64 {
 func TestOneDetourInAnyStatement(t *testing.T) {
 	t.Parallel()
 	eachSeed(t, 2, func(t *testing.T, r *rand.Rand, options osscp.Options) {
-		radius, along, heading := pick(r, 0.1, 0.03, 1e-2, 1e-3, 1e-4, 1e-5), 0.3+0.4*r.Float64(), pick(r, 0, math.Pi/2, 7*r.Float64())
+		radius := pick(r, 0.1, 0.03, 1e-2, 1e-3, 1e-4, 1e-5)
+		along := 0.3 + 0.4*r.Float64()
+		heading := pick(r, 0, math.Pi/2, 7*r.Float64())
 		aside := radius * pick(r, 0, 0.01, 0.5, -0.9)
 		before, after := math.Hypot(along, aside), math.Hypot(1-along, aside)
-		arc := math.Asin(radius/before) + math.Asin(radius/after) - math.Abs(math.Atan(aside/along)+math.Atan(aside/(1-along)))
+		arc := math.Asin(radius/before) +
+			math.Asin(radius/after) - math.Abs(math.Atan(aside/along)+math.Atan(aside/(1-along)))
 		shortest := math.Sqrt(before*before-radius*radius) + math.Sqrt(after*after-radius*radius) + radius*arc
 
 		sin, cos := math.Sincos(heading)
@@ -116,7 +120,9 @@ func TestGuessThroughTheMiddleOfAZone(t *testing.T) {
 		options.Method = osscp.SCP
 		for form := range 3 {
 			for _, radius := range []float64{0.1, 1e-5} {
-				result := converge(t, parse(t, f.trip(10, 1, 0, "{}", keepOut(form, 0.377, 0, radius)+"\nguesses: {direct: {x: s, y: 0}}")), options)
+				result := converge(t,
+					parse(t, f.trip(10, 1, 0, "{}",
+						keepOut(form, 0.377, 0, radius)+"\nguesses: {direct: {x: s, y: 0}}")), options)
 				assert.Greater(t, f.nearest(result, 0.377), 0.99*radius)
 				assert.InDelta(t, 1+radius*radius/(0.377*0.623), result.Cost, 1e-4+radius/10)
 			}
@@ -135,7 +141,8 @@ func unsolvable(r *rand.Rand, kind, steps int, margin float64) string {
 		return f.trip(steps, 0.6*(1+margin), 0.8*(1+margin), "{}", fmt.Sprintf("constraints: {speed: '%s'}", limit))
 	case 2: // it is inside a disc, by a share of the radius
 		radius := pick(r, 0.2, 1e-2, 1e-4)
-		return f.trip(steps, 1, 0, "{}", keepOut(r.IntN(keepOutForms), 1+0.6*radius*(1-margin), 0.8*radius*(1-margin), radius))
+		return f.trip(steps, 1, 0, "{}",
+			keepOut(r.IntN(keepOutForms), 1+0.6*radius*(1-margin), 0.8*radius*(1-margin), radius))
 	case 3: // it is past a fence
 		fence := pick(r, "x <= ox + L", "exp(20*(x - ox)/L) <= exp(20)", "(x - ox + 1000*L)^2 <= (1001*L)^2")
 		return f.trip(steps, 1+margin, 0.3, "{}", fmt.Sprintf("constraints: {fence: '%s'}", fence))
@@ -170,7 +177,8 @@ func TestManyStepsChangeNoVerdict(t *testing.T) {
 		t.Skip("it takes seconds")
 	}
 	t.Parallel()
-	options, r := osscp.Options{Method: osscp.SCP, Backend: osscp.Builtin}, rand.New(rand.NewPCG(0, 10))
+	options := osscp.Options{Method: osscp.SCP, Backend: osscp.Builtin}
+	r := rand.New(rand.NewPCG(0, 10))
 	assert.False(t, solve(t, parse(t, unsolvable(r, 0, 5000, 1e-3)), options).Feasible)
 	assert.InEpsilon(t, 0.999*0.999, converge(t, parse(t, unsolvable(r, 0, 5000, -1e-3)), options).Cost, 1e-4)
 	f := randomFrame(r)
@@ -215,7 +223,8 @@ func TestToleranceReplacesTheAllowance(t *testing.T) {
 				continue
 			}
 			tolerate := func(p *osscp.Problem, tolerance float64) *osscp.Problem {
-				if p.World.Tolerance = osscp.Num(tolerance); form > 0 {
+				p.World.Tolerance = osscp.Num(tolerance)
+				if form > 0 {
 					p.Constraints[0].Tolerance = osscp.Num(tolerance)
 				}
 				return p
@@ -268,7 +277,8 @@ cost: {%s}`
 		require.Equal(t, osscp.Diverged, r.Status)
 		assert.Equal(t, "divergence of duration", r.Violations[0].Name)
 		// An infinite slope at the optimum is no pole.
-		assert.InDelta(t, 0, converge(t, parse(t, fmt.Sprintf(text, "{min: -1, max: 1}", "terminal: sqrt(abs(x))")), options).Cost, 1e-2)
+		assert.InDelta(t, 0, converge(t, parse(t, fmt.Sprintf(text, "{min: -1, max: 1}", "terminal: sqrt(abs(x))")),
+			options).Cost, 1e-2)
 	})
 }
 
@@ -288,8 +298,10 @@ func (c countdown) Err() error {
 // Wherever a consensus is canceled, its verdict is that of the trajectory which it returns.
 func TestCanceledConsensusKeepsNoOldVerdict(t *testing.T) {
 	t.Parallel()
-	p := parse(t, frame{1, 1, 0, 0}.trip(4, 1, 0, "{}", keepOut(1, 0.4, 0.0005, 0.001)+"\nguesses: {a: {y: 0.01*sin(pi*s)}, b: {y: -0.01*sin(pi*s)}}"))
-	options := osscp.Options{Method: osscp.OSSCP, Backend: osscp.Builtin, Workers: 1, Weights: &osscp.Weights{Consensus: 2, Inequality: 1e3, Projection: 1e4}}
+	p := parse(t, frame{1, 1, 0, 0}.trip(4, 1, 0, "{}",
+		keepOut(1, 0.4, 0.0005, 0.001)+"\nguesses: {a: {y: 0.01*sin(pi*s)}, b: {y: -0.01*sin(pi*s)}}"))
+	options := osscp.Options{Method: osscp.OSSCP, Backend: osscp.Builtin, Workers: 1,
+		Weights: &osscp.Weights{Consensus: 2, Inequality: 1e3, Projection: 1e4}}
 	const plenty = math.MaxInt32
 	run := func(calls int64) (*osscp.Result, int64) {
 		ctx := countdown{t.Context(), new(atomic.Int64)}

@@ -3,7 +3,8 @@ package osscp
 import "github.com/osscp/osscp-go/osscp/internal/model/spec"
 
 // Value is a number in a Problem: a constant, or a formula of the parameters that follows them
-// when they change. For a parameter, and for a variable with a Size, it may be a [Vector]. The zero Value means "not given".
+// when they change. For a parameter, and for a variable with a Size, it may be a [Vector]. The zero Value means "not
+// given".
 type Value spec.Value
 
 // Num returns the constant v.

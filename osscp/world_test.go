@@ -40,12 +40,15 @@ func TestTheShortestWayRoundEachShape(t *testing.T) {
 		length float64
 	}{
 		"a cup that opens to the start": {"obstacles: [{polygon: [[3, 2], [6, 2], [6, -3], [3, -3], [3, -2], [5, -2], [5, 1], [3, 1]]}]", math.Hypot(3, 2) + 3 + math.Hypot(4, 2)},
-		"a thin wall":                   {"obstacles: [{polygon: [[5, -3], [5.001, -3], [5.001, 2], [5, 2]]}]", 2 * math.Hypot(5, 2)},
-		"two boxes with a seam":         {"radius: 0.001, obstacles: [{center: [5, 1], size: [2, 2]}, {center: [5, -2], size: [2, 4]}]", 2*math.Hypot(4, 2) + 2},
-		"a turned box":                  {"obstacles: [{center: [5, 0.5], size: [2*sqrt(2), 2*sqrt(2)], angle: pi/4}]", 2 * math.Hypot(5, 1.5)},
-		"a polygon in its own frame":    {"obstacles: [{center: [5, 0], polygon: [[-3, 1], [2, 0], [-3, -1]], angle: pi/2}]", 2 * math.Hypot(5, 2)},
-		"a margin":                      {"radius: 0.5, margin: 0.5, obstacles: [{center: [5, 0], radius: 1}]", roundDisc},
-		"a footprint":                   {"body: [{polygon: [[0, 1], [-1, -0.5], [1, -0.5]]}], obstacles: [{center: [5, -1], size: [2, 4]}]", 2*math.Hypot(3, 1.5) + 4},
+		"a thin wall": {"obstacles: [{polygon: [[5, -3], [5.001, -3], [5.001, 2], [5, 2]]}]",
+			2 * math.Hypot(5, 2)},
+		"two boxes with a seam": {"radius: 0.001, obstacles: [{center: [5, 1], size: [2, 2]}, {center: [5, -2], size: [2, 4]}]", 2*math.Hypot(4, 2) + 2},
+		"a turned box": {"obstacles: [{center: [5, 0.5], size: [2*sqrt(2), 2*sqrt(2)], angle: pi/4}]",
+			2 * math.Hypot(5, 1.5)},
+		"a polygon in its own frame": {"obstacles: [{center: [5, 0], polygon: [[-3, 1], [2, 0], [-3, -1]], angle: pi/2}]", 2 * math.Hypot(5, 2)},
+		"a margin": {"radius: 0.5, margin: 0.5, obstacles: [{center: [5, 0], radius: 1}]",
+			roundDisc},
+		"a footprint": {"body: [{polygon: [[0, 1], [-1, -0.5], [1, -0.5]]}], obstacles: [{center: [5, -1], size: [2, 4]}]", 2*math.Hypot(3, 1.5) + 4},
 	} {
 		t.Run(name, func(t *testing.T) { assertShortest(t, c.length, solve(t, walkerAmong(t, c.world), quick)) })
 	}
@@ -71,7 +74,9 @@ world: {position: [x, y, z], obstacles: [%s]}`
 		"{polygon: [[4, -3], [6, -3], [6, 3], [4, 3]]}":                  2*math.Hypot(4, 3) + 2,
 		"{center: [5, 0], radius: 2}":                                    2*math.Sqrt(25-4) + 4*math.Asin(2.0/5),
 	} {
-		t.Run(obstacle, func(t *testing.T) { assertShortest(t, length, solve(t, parse(t, fmt.Sprintf(flyer, obstacle)), quick)) })
+		t.Run(obstacle, func(t *testing.T) {
+			assertShortest(t, length, solve(t, parse(t, fmt.Sprintf(flyer, obstacle)), quick))
+		})
 	}
 }
 
@@ -178,7 +183,8 @@ func TestFarObstaclesChangeNothing(t *testing.T) {
 	p := walkerAmong(t, "radius: 0.1, obstacles: [{center: [5, 0.2], radius: 1}]")
 	few := solve(t, p, quick)
 	for i := range 2000 {
-		p.World.Obstacles = append(p.World.Obstacles, osscp.Obstacle{Center: osscp.Nums(float64(i%50), float64(40+i/50)), Radius: osscp.Num(0.2)})
+		p.World.Obstacles = append(p.World.Obstacles,
+			osscp.Obstacle{Center: osscp.Nums(float64(i%50), float64(40+i/50)), Radius: osscp.Num(0.2)})
 	}
 	many := solve(t, p, quick)
 	assert.InDelta(t, few.Cost, many.Cost, 1e-3)
@@ -200,7 +206,8 @@ cost: {terminal: duration}
 world:
   position: [x, y]
   body: [{center: [x + 1.4*cos(heading), y + 1.4*sin(heading)], size: [4.6, 1.9], angle: heading}]
-  obstacles: [{polygon: [[-9, 1], [-2.8, 1], [-2.8, -1.2], [2.8, -1.2], [2.8, 1], [9, 1], [9, -2], [-9, -2]]}]`), osscp.Options{})
+  obstacles: [{polygon: [[-9, 1], [-2.8, 1], [-2.8, -1.2], [2.8, -1.2], [2.8, 1], [9, 1], [9, -2], [-9, -2]]}]`),
+		osscp.Options{})
 	require.True(t, r.Feasible, r.Violations)
 	gears := slices.CompactFunc(r.Values("v"), func(a, b float64) bool { return a > 0 == (b > 0) })
 	assert.GreaterOrEqual(t, len(gears), 3)

@@ -12,7 +12,8 @@ import (
 // items returns the items of a list that is a vector or a matrix.
 func (r *reader) items(f field) []field {
 	if f.DecimalCommas {
-		r.fail(f, "only some commas have a space after them; %s, or put a space after every comma", document.CommaAdvice)
+		r.fail(f, "only some commas have a space after them; %s, or put a space after every comma",
+			document.CommaAdvice)
 	}
 	if len(f.Items) == 0 {
 		r.fail(f, "the list is empty")
@@ -64,7 +65,8 @@ func (f field) text() string {
 	return f.Text
 }
 
-// arrayName returns the name of the vector or matrix that an element such as r[0] belongs to, or any other name as it is.
+// arrayName returns the name of the vector or matrix that an element such as r[0] belongs to, or any other name as it
+// is.
 func arrayName(name string) string {
 	name, _, _ = strings.Cut(name, "[")
 	return name

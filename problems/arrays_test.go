@@ -75,14 +75,16 @@ func TestAResultIsAGuessInAFileAndByAFlag(t *testing.T) {
 	}
 	want := osscp.Trajectory{
 		Time: []float64{0, 1, 1, 4}, States: series("x", 0, 1, 1, 2), Controls: series("u", 1, 1, 3),
-		Unknowns: map[string]float64{"k": 2}, Phases: []osscp.Span{{Name: "a", Last: 1}, {Name: "b", First: 2, Last: 3}},
+		Unknowns: map[string]float64{"k": 2},
+		Phases:   []osscp.Span{{Name: "a", Last: 1}, {Name: "b", First: 2, Last: 3}},
 	}
 	var text bytes.Buffer
 	require.NoError(t, WriteResult(&text, &osscp.Result{Trajectory: want}))
 	dir := t.TempDir()
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "last.json"), text.Bytes(), 0o600))
 	for _, block := range []string{
-		"guesses: {last: {result: last.json}}", "guesses: {last: {result: " + text.String() + "}}", "solver: {guess: last.json}",
+		"guesses: {last: {result: last.json}}", "guesses: {last: {result: " + text.String() + "}}",
+		"solver: {guess: last.json}",
 	} {
 		f, err := Parse(filepath.Join(dir, "f.yaml"), []byte(small+block))
 		require.NoError(t, err)

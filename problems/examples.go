@@ -13,7 +13,8 @@ var exampleFiles embed.FS
 
 // Examples lists the names of the built-in problem files.
 func Examples() []string {
-	return []string{"obstacles", "terrain", "brachistochrone", "goddard", "quadrotor", "mars-landing", "cart-pole", "rendezvous", "landing-6dof",
+	return []string{"obstacles", "terrain", "brachistochrone", "goddard", "quadrotor", "mars-landing", "cart-pole",
+		"rendezvous", "landing-6dof",
 		"launch", "soaring", "gates", "fleet", "rendezvous-vectors", "landing-6dof-vectors", "launch-vectors"}
 }
 

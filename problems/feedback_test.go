@@ -15,7 +15,8 @@ import (
 // Far from the end, and with short steps, a double integrator has the gains √(q/r) and √(2√(q/r) + qᵥ/r).
 func TestGainsTendToThoseOfTheRegulator(t *testing.T) {
 	for _, hold := range []string{"zero", "linear"} {
-		text := strings.Replace(restToRest, "steps: 20, duration: T, hold: linear", "steps: 1000, duration: 5, hold: "+hold, 1)
+		text := strings.Replace(restToRest, "steps: 20, duration: T, hold: linear",
+			"steps: 1000, duration: 5, hold: "+hold, 1)
 		_, r := analysed(t, text+"feedback: {weights: {x: 4, v: 1, u: 0.5}}\n", osscp.Builtin)
 		assert.InEpsilonSlice(t, []float64{math.Sqrt(8), math.Sqrt(2*math.Sqrt(8) + 2)}, r.Gains[0][0], 0.01)
 	}
@@ -109,7 +110,8 @@ func TestAnOpenLoopDispersionHasItsClosedForm(t *testing.T) {
 	d := simulated(t, text, osscp.SimulateOptions{OpenLoop: true, Workers: 1})
 	assert.Equal(t, []any{1000, 0, false, 100}, []any{d.Samples, d.Lost, d.Feedback, len(d.Trajectories)})
 	miss := d.Misses[0]
-	assert.InDeltaSlice(t, []float64{-1, -0.9, 0, 0.9, 1}, []float64{miss.Min, miss.P5, miss.Median, miss.P95, miss.Max}, 0.07)
+	assert.InDeltaSlice(t, []float64{-1, -0.9, 0, 0.9, 1},
+		[]float64{miss.Min, miss.P5, miss.Median, miss.P95, miss.Max}, 0.07)
 	assert.InDelta(t, 2, d.Cost.Median, 1e-4)
 	require.Len(t, d.Broken, 1)
 	assert.Equal(t, "bound on x", d.Broken[0].Name)
@@ -133,7 +135,8 @@ func TestFeedbackCorrectsAsFarAsTheControlsAllow(t *testing.T) {
 
 // In a wind the correction changes at each node. It is constant over a step, which the states must show.
 func TestACorrectionIsConstantOverAStepOfALinearHold(t *testing.T) {
-	flight := simulated(t, drifting+"uncertain: {wind: {min: 0.3, max: 0.3}}", osscp.SimulateOptions{Samples: 1}).Trajectories[0]
+	flight := simulated(t, drifting+"uncertain: {wind: {min: 0.3, max: 0.3}}",
+		osscp.SimulateOptions{Samples: 1}).Trajectories[0]
 	x, u := flight.Values("x"), flight.Values("u")
 	require.Less(t, u[19], u[0]-0.5)
 	for k := range 20 {

@@ -65,7 +65,8 @@ func TestVersion1ProblemOpens(t *testing.T) {
 	assert.Equal(t, &osscp.Problem{
 		Name:       "survey",
 		Parameters: []osscp.Parameter{{Name: "top", Value: num(3)}, {Name: "half", Value: formula("top/2")}},
-		Time:       osscp.Time{Steps: 4, Min: num(2), Max: num(8), Guess: num(4), Integrator: osscp.Euler, Hold: osscp.ZeroHold},
+		Time: osscp.Time{Steps: 4, Min: num(2), Max: num(8), Guess: num(4), Integrator: osscp.Euler,
+			Hold: osscp.ZeroHold},
 		States: []osscp.Variable{
 			{Name: "x", Initial: num(0), Final: num(4), Scale: num(4)},
 			{Name: "y", Initial: num(0), Final: num(0), Min: num(-1), Max: num(1)},
@@ -83,19 +84,22 @@ func TestVersion1ProblemOpens(t *testing.T) {
 			{Name: "always", Expr: "x >= -1"},
 		},
 		World: osscp.World{
-			Position:  []string{"x", "y"},
-			Radius:    num(0.1),
-			Obstacles: []osscp.Obstacle{{Name: "pond", Center: nums(2, 3), Radius: formula("half")}, {Center: nums(2, -3), Size: nums(1, 2)}},
+			Position: []string{"x", "y"},
+			Radius:   num(0.1),
+			Obstacles: []osscp.Obstacle{{Name: "pond", Center: nums(2, 3), Radius: formula("half")},
+				{Center: nums(2, -3), Size: nums(1, 2)}},
 			Terrain: []osscp.Field{
 				{Center: nums(2, 50), Sigma: nums(1, 2), Amplitude: num(0.5)},
 				{Center: nums(2, -50), Covariance: [][]osscp.Value{nums(2, 1), nums(1, 2)}, Amplitude: num(-0.5)},
 			},
 		},
 		NodesOnly: true,
-		Guesses:   []osscp.Guess{{Name: "bent", Curves: map[string]string{"x": "4*s"}, Samples: map[string][]osscp.Value{"y": nums(0, 0.5, 0)}}},
+		Guesses: []osscp.Guess{{Name: "bent", Curves: map[string]string{"x": "4*s"},
+			Samples: map[string][]osscp.Value{"y": nums(0, 0.5, 0)}}},
 	}, f.Problem)
 	assert.Equal(t, osscp.Options{
-		Method: osscp.SCP, Backend: osscp.Builtin, Guesses: []string{"bent"}, Deadline: time.Minute, MaxIterations: 90, Workers: 2, Seed: 7,
+		Method: osscp.SCP, Backend: osscp.Builtin, Guesses: []string{"bent"}, Deadline: time.Minute, MaxIterations: 90,
+		Workers: 2, Seed: 7,
 	}, f.Options)
 	assert.NoError(t, f.Validate())
 }
@@ -107,12 +111,14 @@ func TestBodiesQuaternionsAndFixedSteps(t *testing.T) {
 	assert.Equal(t, [][4]string{{"qw", "qx", "qy", "qz"}}, p.Quaternions)
 	assert.Equal(t, num(math.Inf(1)), p.Controls[0].Max)
 	assert.Equal(t, []osscp.Part{
-		{Name: "hull", Center: []string{"x", "y", "z + 1"}, Size: nums(1, 2, 3), Attitude: []string{"qw", "qx", "qy", "qz"}},
+		{Name: "hull", Center: []string{"x", "y", "z + 1"}, Size: nums(1, 2, 3),
+			Attitude: []string{"qw", "qx", "qy", "qz"}},
 		{Center: []string{"x", "y", "z"}, Size: nums(1, 1, 1), Angle: "pi/4"},
 		{Center: []string{"x", "y", "z"}, Radius: num(2)},
 	}, p.World.Body)
 	assert.Equal(t, []osscp.Guess{{Name: "slow", Duration: num(4)}}, p.Guesses)
-	assert.Equal(t, osscp.Options{Effort: 2, Weights: &osscp.Weights{Consensus: 0.15}, Consensus: []string{"x", "y"}}, f.Options)
+	assert.Equal(t, osscp.Options{Effort: 2, Weights: &osscp.Weights{Consensus: 0.15}, Consensus: []string{"x", "y"}},
+		f.Options)
 	assert.Equal(t, Output{JSON: true, Verbose: true, Files: []string{"out/a.csv"}}, f.Output)
 	assert.NoError(t, f.Validate())
 }
@@ -182,7 +188,8 @@ func TestMistakesGetTheirLine(t *testing.T) {
 func TestLocate(t *testing.T) {
 	f, err := Load("testdata/version1/problem.yaml")
 	require.NoError(t, err)
-	for path, line := range map[string]int{"world.obstacles.1.radius": 28, "world.obstacles.9": 26, "dynamics.absent": 15, "solver.guess": 35, "absent": 0} {
+	for path, line := range map[string]int{"world.obstacles.1.radius": 28, "world.obstacles.9": 26,
+		"dynamics.absent": 15, "solver.guess": 35, "absent": 0} {
 		mistake := &osscp.InputError{Path: strings.Split(path, "."), Cause: "wrong"}
 		var located *FileError
 		require.ErrorAs(t, f.Locate(mistake), &located)
@@ -201,7 +208,8 @@ func TestOverrides(t *testing.T) {
 	require.NoError(t, f.Configure("guess", "b", "c"))
 	require.NoError(t, f.Configure("fixed-weights", "false"))
 	require.NoError(t, f.Configure("seed", "18446744073709551615"))
-	assert.Equal(t, []osscp.Parameter{{Name: "goal", Value: formula("2*pi")}, {Name: "rate", Value: num(4)}}, f.Problem.Parameters)
+	assert.Equal(t, []osscp.Parameter{{Name: "goal", Value: formula("2*pi")}, {Name: "rate", Value: num(4)}},
+		f.Problem.Parameters)
 	assert.Equal(t, osscp.Options{Guesses: []string{"b", "c"}, MaxIterations: 5, Seed: math.MaxUint64}, f.Options)
 	assert.ErrorContains(t, f.Set("rat", "1"), `did you mean "rate"?`)
 	assert.ErrorContains(t, f.Set("rate", "1,5"), "decimal point")

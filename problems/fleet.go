@@ -18,7 +18,8 @@ import (
 
 // ownKeys are those of a problem that describe one vehicle, and bodyKeys those of its world.
 var (
-	ownKeys  = []string{"states", "controls", "dynamics", "time", "quaternions", "cost", "constraints", "guesses", "unknowns", "phases"}
+	ownKeys = []string{"states", "controls", "dynamics", "time", "quaternions", "cost", "constraints", "guesses",
+		"unknowns", "phases"}
 	bodyKeys = []string{"position", "radius", "body"}
 )
 
@@ -46,12 +47,18 @@ func (r *reader) fleet(f *File, root field, top map[string]field) {
 	}
 	f.Problem.Definitions = eachNamed(r, top["define"], r.definition)
 	merged, w := *list.Node, &f.Problem.World
-	merged.Items, w.Position, w.Radius, w.Body = nil, nil, osscp.Value{}, nil
+	merged.Items = nil
+	w.Position = nil
+	w.Radius = osscp.Value{}
+	w.Body = nil
 	f.Problem.Vehicles = listOf(r, list, func(own field) osscp.Problem {
-		base, kind := common, r.record(own, append([]string{"name", "kind"}, layer...)...)["kind"]
+		base := common
+		kind := r.record(own, append([]string{"name", "kind"}, layer...)...)["kind"]
 		if name := r.text(kind); kind.given() {
-			if base = kinds[name]; base == nil {
-				r.fail(kind, "%s is not one of the kinds%s", document.Quote(name), suggest.Hint(name, slices.Sorted(maps.Keys(kinds))))
+			base = kinds[name]
+			if base == nil {
+				r.fail(kind, "%s is not one of the kinds%s", document.Quote(name),
+					suggest.Hint(name, slices.Sorted(maps.Keys(kinds))))
 			}
 		}
 		if r.err != nil {
@@ -59,7 +66,8 @@ func (r *reader) fleet(f *File, root field, top map[string]field) {
 		}
 		whole := merge(base, own.Node, false)
 		merged.Items = append(merged.Items, withEnds(whole))
-		return r.vehicle(list.child(strconv.Itoa(len(merged.Items)-1), whole), append([]string{"name", "kind"}, layer...))
+		return r.vehicle(list.child(strconv.Itoa(len(merged.Items)-1), whole),
+			append([]string{"name", "kind"}, layer...))
 	})
 	tree := *root.Node
 	tree.Entries = slices.Clone(tree.Entries)
@@ -96,7 +104,8 @@ func (r *reader) ends(f field, p *osscp.Problem, end func(*osscp.Variable) *ossc
 		if v := variables[entry.key]; v != nil {
 			*end(v) = r.array(entry)
 		} else {
-			r.fail(entry, "%s is not a state or a control%s", document.Quote(entry.key), suggest.Hint(entry.key, slices.Sorted(maps.Keys(variables))))
+			r.fail(entry, "%s is not a state or a control%s", document.Quote(entry.key),
+				suggest.Hint(entry.key, slices.Sorted(maps.Keys(variables))))
 		}
 	}
 }
@@ -107,7 +116,8 @@ func withEnds(vehicle *document.Node) *document.Node {
 		for _, value := range cmp.Or(vehicle.Get(end), &document.Node{}).Entries {
 			for _, group := range []string{"states", "controls"} {
 				if variable, found := vehicle.Get(group).Find(value.Key); found {
-					vehicle = graft(vehicle, document.Entry{Key: end, Line: value.Line, Value: value.Value}, group, variable.Key)
+					vehicle = graft(vehicle, document.Entry{Key: end, Line: value.Line, Value: value.Value}, group,
+						variable.Key)
 				}
 			}
 		}
@@ -130,15 +140,19 @@ func graft(node *document.Node, entry document.Entry, path ...string) *document.
 // only returns a mapping with none but the given keys.
 func only(mapping *document.Node, keys []string) *document.Node {
 	kept := *mapping
-	kept.Entries = slices.DeleteFunc(slices.Clone(mapping.Entries), func(e document.Entry) bool { return !slices.Contains(keys, strings.ToLower(e.Key)) })
+	kept.Entries = slices.DeleteFunc(slices.Clone(mapping.Entries), func(e document.Entry) bool {
+		return !slices.Contains(keys, strings.ToLower(e.Key))
+	})
 	return &kept
 }
 
 // namedKeys are the keys that map the user's own names, in which letter case matters.
-var namedKeys = []string{"states", "controls", "dynamics", "define", "constraints", "guesses", "unknowns", "parameters", "initial", "final"}
+var namedKeys = []string{"states", "controls", "dynamics", "define", "constraints", "guesses", "unknowns", "parameters",
+	"initial", "final"}
 
 // merge lays one value over another. Mappings are merged key by key, a null removes its key, a value
-// that is left out changes nothing, and anything else replaces what was there. named says that the keys are the user's names.
+// that is left out changes nothing, and anything else replaces what was there. named says that the keys are the user's
+// names.
 func merge(under, over *document.Node, named bool) *document.Node {
 	if over.Kind == document.Null && over.Text == "" {
 		return under
@@ -159,10 +173,12 @@ func merge(under, over *document.Node, named bool) *document.Node {
 		places[spelling(entry.Key)] = i
 	}
 	for _, entry := range over.Entries {
-		if i, found := places[spelling(entry.Key)]; found && entry.Value.Kind == document.Null && entry.Value.Text != "" {
+		if i, found := places[spelling(entry.Key)]; found && entry.Value.Kind == document.Null &&
+			entry.Value.Text != "" {
 			merged.Entries[i].Value = nil
 		} else if found && merged.Entries[i].Value != nil {
-			entry.Value = merge(merged.Entries[i].Value, entry.Value, !named && slices.Contains(namedKeys, spelling(entry.Key)))
+			entry.Value = merge(merged.Entries[i].Value, entry.Value, !named &&
+				slices.Contains(namedKeys, spelling(entry.Key)))
 			merged.Entries[i] = entry
 		} else {
 			merged.Entries = append(merged.Entries, entry)

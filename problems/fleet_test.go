@@ -37,10 +37,12 @@ func TestAVehicleIsItsLayersMerged(t *testing.T) {
 	p, err := parse(t, depot).Problem.Resolve()
 	require.NoError(t, err)
 	a, b := p.Vehicle(0), p.Vehicle(1)
-	assert.Equal(t, osscp.Variable{Name: "x", Min: osscp.Num(-9), Max: osscp.Num(9), Initial: osscp.Num(0), Final: osscp.Num(8)}, b.States[0])
+	assert.Equal(t, osscp.Variable{Name: "x", Min: osscp.Num(-9), Max: osscp.Num(9), Initial: osscp.Num(0),
+		Final: osscp.Num(8)}, b.States[0])
 	assert.False(t, a.States[0].Max.Given())
 	assert.Equal(t, []int{8, 6}, []int{a.Time.Steps, b.Time.Steps})
-	assert.Equal(t, osscp.Nums(1, 3, 0.25, 0.5, 0.1), []osscp.Value{a.Controls[0].Max, b.Controls[0].Max, a.World.Radius, b.World.Radius, b.World.Margin})
+	assert.Equal(t, osscp.Nums(1, 3, 0.25, 0.5, 0.1),
+		[]osscp.Value{a.Controls[0].Max, b.Controls[0].Max, a.World.Radius, b.World.Radius, b.World.Margin})
 	assert.Nil(t, p.Vehicle(2))
 
 	for layer, bounded := range map[string]bool{"{min: null}": false, "": true} {

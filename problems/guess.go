@@ -43,7 +43,8 @@ func (r *reader) guess(f field, p *osscp.Problem) osscp.Guess {
 // guessOf reads a curve, or a list of samples.
 func (r *reader) guessOf(guess *osscp.Guess, name string, f field) {
 	if f.DecimalCommas {
-		r.fail(f, "only some commas have a space after them; %s, or put a space after every comma", document.CommaAdvice)
+		r.fail(f, "only some commas have a space after them; %s, or put a space after every comma",
+			document.CommaAdvice)
 	}
 	if f.is(document.List) {
 		put(&guess.Samples, name, r.values(f))

@@ -130,7 +130,8 @@ func (list *few[T]) UnmarshalJSON(data []byte) error {
 	}
 	for *list = nil; decoder.More(); {
 		if len(*list) == limits.ResultEntries {
-			return fmt.Errorf("there are more than the limit of %d violations, margins or candidates", limits.ResultEntries)
+			return fmt.Errorf("there are more than the limit of %d violations, margins or candidates",
+				limits.ResultEntries)
 		}
 		var item T
 		if err := decoder.Decode(&item); err != nil {

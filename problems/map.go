@@ -72,7 +72,8 @@ func parseMapHeader(path string, data []byte) (h mapHeader, err error) {
 		mistake := &FileError{File: path, Cause: "is not the YAML file of a ROS map, which has " + keys}
 		var located *FileError
 		if errors.As(err, &located) && located.Line > 0 {
-			mistake.Line, mistake.Cause = located.Line, "is not valid YAML; name the map's YAML file, which names its image"
+			mistake.Line = located.Line
+			mistake.Cause = "is not valid YAML; name the map's YAML file, which names its image"
 		}
 		return h, mistake
 	}
@@ -96,7 +97,8 @@ func parseMapHeader(path string, data []byte) (h mapHeader, err error) {
 		h.image, h.imageLine = n.Text, n.Line
 		return n.Kind == document.Scalar && n.Text != ""
 	})
-	read("resolution", "a positive number, the side of a cell", true, number(&h.resolution, math.SmallestNonzeroFloat64, math.MaxFloat64))
+	read("resolution", "a positive number, the side of a cell", true,
+		number(&h.resolution, math.SmallestNonzeroFloat64, math.MaxFloat64))
 	read("origin", "a list of three numbers, [x, y, yaw]", true, func(n *document.Node) bool {
 		ok := len(n.Items) == len(h.origin)
 		for i := 0; ok && i < len(h.origin); i++ {
@@ -145,7 +147,8 @@ func (h *mapHeader) grid(img *raster.Image) osscp.Grid {
 	for grey := range cells {
 		cells[grey] = h.cell(uint8(grey))
 	}
-	g := osscp.Grid{Columns: img.Width, Rows: img.Height, Resolution: h.resolution, Origin: h.origin, Cells: make([]int8, len(img.Grey))}
+	g := osscp.Grid{Columns: img.Width, Rows: img.Height, Resolution: h.resolution, Origin: h.origin,
+		Cells: make([]int8, len(img.Grey))}
 	for y := range img.Height {
 		row := g.Cells[(img.Height-1-y)*img.Width:]
 		for x, grey := range img.Grey[y*img.Width:][:img.Width] {

@@ -46,24 +46,28 @@ func TestMapsAreReadAsROSReadsThem(t *testing.T) {
 	}
 	var bitmap bytes.Buffer
 	require.NoError(t, bmp.Encode(&bitmap, greys))
-	plain, usual := "P5\n# CREATOR: map_saver\n3 2\n255\n"+string(greys.Pix), []int8{free, wall, wall, wall, free, unknown}
+	plain := "P5\n# CREATOR: map_saver\n3 2\n255\n" + string(greys.Pix)
+	usual := []int8{free, wall, wall, wall, free, unknown}
 	for name, c := range map[string]struct {
 		header, picture string
 		cells           []int8
 	}{
-		"binary PGM":    {mapHeader, plain, usual},
-		"text PGM":      {mapHeader, "P2 3 2 # size\r\n1000\r\n0 996 804\r\n996 349 39", usual},
-		"16-bit PGM":    {mapHeader, "P5 3 2 65535\n\x00\x00\xfe\xfe\xcd\xcd\xfe\xfe\x59\x59\x0a\x0a", usual},
-		"PNG":           {mapHeader + "mode: scale\nsaved_by: someone\n", encodePNG(t, greys), usual},
-		"BMP":           {mapHeader, bitmap.String(), usual},
-		"not opaque":    {mapHeader, encodePNG(t, colours), []int8{free, wall, unknown, wall, free, unknown}},
-		"negated":       {strings.Replace(mapHeader, "negate: 0", "negate: true", 1), plain, []int8{wall, unknown, free, free, wall, wall}},
-		"raw":           {mapHeader + "mode: raw\n", plain, []int8{unknown, wall, free, free, unknown, unknown}},
-		"grey 205 free": {strings.Replace(mapHeader, "0.196", "0.25", 1), plain, []int8{free, wall, wall, wall, free, free}},
+		"binary PGM": {mapHeader, plain, usual},
+		"text PGM":   {mapHeader, "P2 3 2 # size\r\n1000\r\n0 996 804\r\n996 349 39", usual},
+		"16-bit PGM": {mapHeader, "P5 3 2 65535\n\x00\x00\xfe\xfe\xcd\xcd\xfe\xfe\x59\x59\x0a\x0a", usual},
+		"PNG":        {mapHeader + "mode: scale\nsaved_by: someone\n", encodePNG(t, greys), usual},
+		"BMP":        {mapHeader, bitmap.String(), usual},
+		"not opaque": {mapHeader, encodePNG(t, colours), []int8{free, wall, unknown, wall, free, unknown}},
+		"negated": {strings.Replace(mapHeader, "negate: 0", "negate: true", 1), plain,
+			[]int8{wall, unknown, free, free, wall, wall}},
+		"raw": {mapHeader + "mode: raw\n", plain, []int8{unknown, wall, free, free, unknown, unknown}},
+		"grey 205 free": {strings.Replace(mapHeader, "0.196", "0.25", 1), plain,
+			[]int8{free, wall, wall, wall, free, free}},
 	} {
 		m, err := problems.LoadMap(saveMap(t, c.header, c.picture))
 		require.NoError(t, err, name)
-		assert.Equal(t, osscp.Grid{Columns: 3, Rows: 2, Resolution: 0.5, Origin: [3]float64{-1, 2, 0.25}, Cells: c.cells}, m.Grid(), name)
+		assert.Equal(t, osscp.Grid{Columns: 3, Rows: 2, Resolution: 0.5, Origin: [3]float64{-1, 2, 0.25},
+			Cells: c.cells}, m.Grid(), name)
 	}
 }
 
@@ -84,7 +88,8 @@ func TestAMapWarnsWhereUnknownSpaceReadsAsFree(t *testing.T) {
 }
 
 func TestCellsAreProbabilities(t *testing.T) {
-	m, err := osscp.NewMap(osscp.Grid{Columns: 8, Rows: 1, Resolution: 1, Cells: []int8{-1, 1, 25, 26, 64, 65, 99, 101}})
+	m, err := osscp.NewMap(osscp.Grid{Columns: 8, Rows: 1, Resolution: 1,
+		Cells: []int8{-1, 1, 25, 26, 64, 65, 99, 101}})
 	require.NoError(t, err)
 	assert.Equal(t, []int8{-1, 0, 0, -1, -1, 100, 100, -1}, m.Grid().Cells)
 }

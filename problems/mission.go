@@ -22,7 +22,8 @@ func (r *reader) phases(f field, p *osscp.Problem) []osscp.Phase {
 		r.fail(f, "%d phases are beyond the limit of %d", len(f.Items), limits.Phases)
 	}
 	return listOf(r, f, func(phase field) osscp.Phase {
-		keys := r.record(phase, "name", "time", "parameters", "constraints", "define", "dynamics", "states", "controls", "cost", "jump")
+		keys := r.record(phase, "name", "time", "parameters", "constraints", "define", "dynamics", "states", "controls",
+			"cost", "jump")
 		return osscp.Phase{
 			Name:        r.text(keys["name"]),
 			Time:        r.time(keys["time"]),

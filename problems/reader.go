@@ -75,7 +75,8 @@ func (r *reader) record(f field, known ...string) map[string]field {
 	for _, entry := range f.Entries {
 		key := strings.ReplaceAll(strings.ToLower(entry.Key), "_", "-")
 		if first, seen := fields[key]; seen {
-			r.keep(entry.Errorf("%sduplicate key %q; it is first given on line %d, in another spelling", f.prefix(), entry.Key, first.Line))
+			r.keep(entry.Errorf("%sduplicate key %q; it is first given on line %d, in another spelling", f.prefix(),
+				entry.Key, first.Line))
 		} else if !slices.Contains(known, key) {
 			r.keep(entry.Errorf("%sunknown key %s%s", f.prefix(), document.Quote(entry.Key), keyHint(key, known)))
 		}
@@ -236,5 +237,6 @@ func parseChoice(text string, known ...string) (string, error) {
 	if lower := strings.ToLower(text); slices.Contains(known, lower) {
 		return lower, nil
 	}
-	return "", fmt.Errorf("%s is not one of %s%s", document.Quote(text), strings.Join(known, ", "), suggest.Hint(text, known))
+	return "", fmt.Errorf("%s is not one of %s%s", document.Quote(text), strings.Join(known, ", "),
+		suggest.Hint(text, known))
 }

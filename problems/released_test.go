@@ -96,7 +96,8 @@ func TestReleasedProblemsOpenWhole(t *testing.T) {
 		file, err := Load(path)
 		require.NoError(t, err)
 		assert.NoError(t, file.Validate())
-		assertHolds(t, readTree(t, strings.TrimSuffix(path, ".yaml")+".parsed.json"), fields(reflect.ValueOf(file)), path)
+		assertHolds(t, readTree(t, strings.TrimSuffix(path, ".yaml")+".parsed.json"),
+			fields(reflect.ValueOf(file)), path)
 	}
 }
 
@@ -144,7 +145,9 @@ func (s schemaNode) unused(definitions map[string]schemaNode, values []any, path
 		switch value := value.(type) {
 		case map[string]any:
 			for key, child := range value {
-				keys, children, byKey[key] = append(keys, key), append(children, child), append(byKey[key], child)
+				keys = append(keys, key)
+				children = append(children, child)
+				byKey[key] = append(byKey[key], child)
 			}
 		case []any:
 			items = append(items, value...)
@@ -189,5 +192,6 @@ func TestReleasedProblemsUseEveryReleasedKey(t *testing.T) {
 		files = append(files, readTree(t, path))
 	}
 	assert.Empty(t, schema.unused(schema.Definitions, files, ""))
-	assert.Contains(t, schema.unused(schema.Definitions, files[:1], ""), ".solver.consensus", "one file does not use them all")
+	assert.Contains(t, schema.unused(schema.Definitions, files[:1], ""), ".solver.consensus",
+		"one file does not use them all")
 }

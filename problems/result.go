@@ -113,7 +113,8 @@ func encodeResult(r *osscp.Result) resultJSON {
 		out.Margins = append(out.Margins, margin)
 	}
 	for _, c := range r.Candidates {
-		out.Candidates = append(out.Candidates, candidateJSON{c.Name, number(c.Cost), c.Feasible, c.Rule, c.Iterations, encodeTrajectory(c.Trajectory)})
+		out.Candidates = append(out.Candidates,
+			candidateJSON{c.Name, number(c.Cost), c.Feasible, c.Rule, c.Iterations, encodeTrajectory(c.Trajectory)})
 	}
 	return out
 }
@@ -131,7 +132,8 @@ func ReadResult(name string, r io.Reader) (*osscp.Result, error) {
 		return nil, err
 	}
 	if strings.Count(text, ",") > limits.ResultValues {
-		return nil, &FileError{File: name, Cause: fmt.Sprintf("the file has more than the limit of %d values", limits.ResultValues)}
+		return nil, &FileError{File: name,
+			Cause: fmt.Sprintf("the file has more than the limit of %d values", limits.ResultValues)}
 	}
 	missing := number(math.NaN())
 	in := resultJSON{Cost: missing, trajectoryJSON: trajectoryJSON{Duration: missing}}
@@ -140,7 +142,9 @@ func ReadResult(name string, r io.Reader) (*osscp.Result, error) {
 	err = json.Unmarshal(data, &in)
 	switch {
 	case json.Unmarshal(data, &header) == nil && header.Version > version:
-		return nil, &FileError{File: name, Cause: fmt.Sprintf("this result has version %d, and this osscp reads only version %d", header.Version, version)}
+		return nil, &FileError{File: name,
+			Cause: fmt.Sprintf("this result has version %d, and this osscp reads only version %d",
+				header.Version, version)}
 	case err != nil:
 		return nil, jsonError(name, text, err)
 	case len(in.States) == 0 && len(in.Vehicles) == 0:
@@ -161,7 +165,8 @@ func jsonError(name, text string, err error) error {
 		located.Cause = "not valid JSON: " + err.Error()
 	} else if errors.As(err, &mismatch) {
 		key := mismatch.Field[strings.LastIndex(mismatch.Field, ".")+1:]
-		located.Cause = strings.TrimSuffix(fmt.Sprintf("not a result: unexpected %s in %q", mismatch.Value, key), ` in ""`)
+		located.Cause = strings.TrimSuffix(fmt.Sprintf("not a result: unexpected %s in %q", mismatch.Value, key),
+			` in ""`)
 	}
 	return located
 }
@@ -178,10 +183,12 @@ func (in *resultJSON) decode() *osscp.Result {
 		r.Stationarity = osscp.Num(*in.Stationarity)
 	}
 	for _, v := range in.Violations {
-		r.Violations = append(r.Violations, osscp.Violation{Name: v.Name, Time: float64(v.Time), Amount: float64(v.Amount)})
+		r.Violations = append(r.Violations,
+			osscp.Violation{Name: v.Name, Time: float64(v.Time), Amount: float64(v.Amount)})
 	}
 	for _, v := range in.Extrapolations {
-		r.Extrapolations = append(r.Extrapolations, osscp.Violation{Name: v.Name, Time: float64(v.Time), Amount: float64(v.Amount)})
+		r.Extrapolations = append(r.Extrapolations,
+			osscp.Violation{Name: v.Name, Time: float64(v.Time), Amount: float64(v.Amount)})
 	}
 	if in.RelaxedCost != nil {
 		r.RelaxedCost = osscp.Num(float64(*in.RelaxedCost))

@@ -43,7 +43,8 @@ func TestVersion1ResultOpens(t *testing.T) {
 func awkwardResult() *osscp.Result {
 	trajectory := osscp.Trajectory{
 		Duration: math.Pi, Time: []float64{0, math.Pi},
-		States:   []osscp.Series{{Name: "z", Values: []float64{5e-324, math.MaxFloat64}}, {Name: `θ"<`, Values: []float64{1.0 / 3, -1e21}}},
+		States: []osscp.Series{{Name: "z", Values: []float64{5e-324, math.MaxFloat64}},
+			{Name: `θ"<`, Values: []float64{1.0 / 3, -1e21}}},
 		Controls: []osscp.Series{{Name: "a", Values: []float64{0.1}}},
 	}
 	return &osscp.Result{
@@ -65,7 +66,9 @@ func TestResultKeepsItsBitsAndOrder(t *testing.T) {
 
 func TestNumbersThatAreNotFiniteBecomeNull(t *testing.T) {
 	r := awkwardResult()
-	r.Cost, r.Violations[0].Amount, r.States[0].Values[1] = math.NaN(), math.Inf(1), math.Inf(-1)
+	r.Cost = math.NaN()
+	r.Violations[0].Amount = math.Inf(1)
+	r.States[0].Values[1] = math.Inf(-1)
 	var file bytes.Buffer
 	require.NoError(t, WriteResult(&file, r))
 	assert.True(t, json.Valid(file.Bytes()))

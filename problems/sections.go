@@ -12,7 +12,8 @@ import (
 func (r *reader) file(f *File, root field) {
 	r.version(root.child("version", root.Get("version")))
 	top := r.record(root, "states", "controls", "dynamics", "time", "version", "name", "parameters", "quaternions",
-		"define", "cost", "constraints", "world", "enforce", "guesses", "solver", "$schema", "unknowns", "tables", "phases", "vehicles", "kinds",
+		"define", "cost", "constraints", "world", "enforce", "guesses", "solver", "$schema", "unknowns", "tables",
+		"phases", "vehicles", "kinds",
 		"feedback", "uncertain", "scenarios")
 	p := f.Problem
 	p.Name, p.Parameters = r.text(top["name"]), eachNamed(r, top["parameters"], r.parameter)
@@ -93,7 +94,8 @@ func (r *reader) time(f field) osscp.Time {
 func (r *reader) variables(fields []field) []osscp.Variable {
 	var variables []osscp.Variable
 	for _, variable := range fields {
-		keys := r.record(variable, "initial", "final", "min", "max", "angle", "scale", "tolerance", "size", "rate", "integer")
+		keys := r.record(variable, "initial", "final", "min", "max", "angle", "scale", "tolerance", "size",
+			"rate", "integer")
 		variables = append(variables, osscp.Variable{
 			Name:      variable.key,
 			Initial:   r.array(keys["initial"]),

@@ -133,7 +133,8 @@ phases:
 				value, _ := parameter.Value.Float()
 				_, below := analysed(t, c.text, backend, fmt.Sprint(parameter.Name, "=", 0.99*value))
 				_, above := analysed(t, c.text, backend, fmt.Sprint(parameter.Name, "=", 1.01*value))
-				want, at := (above.Cost-below.Cost)/(0.02*value), fmt.Sprint(name, " ", backend, " ", parameter.Name, r.Notes)
+				want := (above.Cost - below.Cost) / (0.02 * value)
+				at := fmt.Sprint(name, " ", backend, " ", parameter.Name, r.Notes)
 				assert.InEpsilon(t, want, r.Sensitivities[parameter.Name], 0.01, at)
 				if limit := c.limits[parameter.Name]; limit != "" {
 					assert.InEpsilon(t, math.Abs(want), priceOf(t, r, limit), 0.01, at)

@@ -48,7 +48,8 @@ func (f *File) Set(name, value string) error {
 	}
 	changed, found := withElement(f.Problem.Parameters[i].Value, indices, valueOf(value))
 	if !found {
-		return fmt.Errorf("%s is not an entry of a list that the file gives; set all of %q", document.Quote(name), names[i])
+		return fmt.Errorf("%s is not an entry of a list that the file gives; set all of %q",
+			document.Quote(name), names[i])
 	}
 	f.Problem.Parameters[i].Value = changed
 	put(&f.configured, [2]string{"parameters", arrayName(name)}, true)
@@ -68,7 +69,9 @@ func (f *File) apply(key string, values []string, beside string) error {
 	case "guess":
 		return f.chooseGuesses(namesIn(values), beside)
 	case "consensus":
-		f.Options.Consensus = namesIn(strings.FieldsFunc(strings.Join(values, ","), func(r rune) bool { return r == ',' }))
+		f.Options.Consensus = namesIn(strings.FieldsFunc(strings.Join(values, ","), func(r rune) bool {
+			return r == ','
+		}))
 	case "output":
 		f.Output.Files = slices.Clone(values)
 	case "set":

@@ -59,7 +59,9 @@ func assertFails(t *testing.T, r *osscp.Result, err error, name string) {
 		return
 	}
 	assert.False(t, r.Feasible)
-	assert.True(t, slices.ContainsFunc(r.Violations, func(v osscp.Violation) bool { return strings.Contains(v.Name, name) }), "%v", r.Violations)
+	assert.True(t, slices.ContainsFunc(r.Violations, func(v osscp.Violation) bool {
+		return strings.Contains(v.Name, name)
+	}), "%v", r.Violations)
 }
 
 func solveFolder(t *testing.T, folder string) {
@@ -73,7 +75,9 @@ func solveFolder(t *testing.T, folder string) {
 	for _, path := range paths {
 		name := filepath.Base(path)
 		require.Contains(t, expected, name)
-		solveOnEachBackend(t, strings.TrimSuffix(name, ".yaml"), func() (*File, error) { return Load(path) }, expected[name])
+		solveOnEachBackend(t, strings.TrimSuffix(name, ".yaml"), func() (*File, error) {
+			return Load(path)
+		}, expected[name])
 	}
 }
 
@@ -127,8 +131,9 @@ func TestUnicycle(t *testing.T) {
 	spread := [2][2]float64{{1, 0}, {0, 2.25}}
 	scene := Unicycle{
 		Start: [3]float64{-1, 2, 1.5707963267948966}, Goal: [2]float64{-1, 12}, Duration: 11, Steps: 40,
-		Obstacles: []Disc{{Center: [2]float64{-0.98, 7}, Radius: 0.7}, {Center: [2]float64{-2.9, 7}, Radius: 0.4}, {Center: [2]float64{0.9, 7}, Radius: 0.4}},
-		Terrain:   []Gaussian{{[2]float64{-2.1, 7}, spread, 0.15}, {[2]float64{0.1, 7}, spread, -0.15}},
+		Obstacles: []Disc{{Center: [2]float64{-0.98, 7}, Radius: 0.7}, {Center: [2]float64{-2.9, 7}, Radius: 0.4},
+			{Center: [2]float64{0.9, 7}, Radius: 0.4}},
+		Terrain: []Gaussian{{[2]float64{-2.1, 7}, spread, 0.15}, {[2]float64{0.1, 7}, spread, -0.15}},
 	}
 	for bulge, cost := range map[float64]float64{2.9: 3.1379, -1.1: -0.9343, -2.9: 0.4100} {
 		p := scene.Problem()
@@ -140,7 +145,8 @@ func TestUnicycle(t *testing.T) {
 }
 
 func TestTypographyAndGreekNamesSolveAlike(t *testing.T) {
-	typeset := strings.NewReplacer("x <=", "θ ≤", "x:", "θ:", "rate*u -", "de\u0301bit·u −", "rate", "débit").Replace(small)
+	typeset := strings.NewReplacer("x <=", "θ ≤", "x:", "θ:", "rate*u -", "de\u0301bit·u −", "rate",
+		"débit").Replace(small)
 	plain, err := parse(t, small).Solve(t.Context())
 	require.NoError(t, err)
 	r, err := parse(t, typeset).Solve(t.Context())
@@ -151,11 +157,13 @@ func TestTypographyAndGreekNamesSolveAlike(t *testing.T) {
 
 // A solve reuses the memory of earlier ones, whatever their sizes and dimensions.
 func TestEarlierSolvesLeaveNoTrace(t *testing.T) {
-	names, first := []string{"rendezvous", "terrain", "brachistochrone", "quadrotor", "cart-pole", "obstacles"}, map[string]osscp.Trajectory{}
+	names := []string{"rendezvous", "terrain", "brachistochrone", "quadrotor", "cart-pole", "obstacles"}
+	first := map[string]osscp.Trajectory{}
 	solve := func(name string) osscp.Trajectory {
 		f, err := Example(name)
 		require.NoError(t, err)
-		r, err := osscp.Solve(t.Context(), f.Problem, osscp.Options{Method: osscp.SCP, Backend: osscp.Builtin, Workers: 1})
+		r, err := osscp.Solve(t.Context(), f.Problem,
+			osscp.Options{Method: osscp.SCP, Backend: osscp.Builtin, Workers: 1})
 		require.NoError(t, err)
 		return r.Trajectory
 	}

@@ -12,7 +12,8 @@ import (
 func (r *reader) table(f field) osscp.Table {
 	r.required(f)
 	keys := r.record(f, "grid", "values", "interpolation", "file")
-	t := osscp.Table{Name: f.key, Interpolation: osscp.Interpolation(r.choice(keys["interpolation"], "cubic", "linear", "hold"))}
+	t := osscp.Table{Name: f.key, Interpolation: osscp.Interpolation(r.choice(keys["interpolation"], "cubic",
+		"linear", "hold"))}
 	grid, values, file := keys["grid"], keys["values"], keys["file"]
 	switch {
 	case r.err != nil:
@@ -32,7 +33,8 @@ func (r *reader) table(f field) osscp.Table {
 		t.Grid = [][]float64{r.numbers(grid)}
 		t.Values = r.tableValues(values, t.Grid, nil)
 	}
-	if r.tableSize += len(t.Values); r.tableSize > limits.TableValues {
+	r.tableSize += len(t.Values)
+	if r.tableSize > limits.TableValues {
 		r.fail(f, "the tables have more than the limit of %d values", limits.TableValues)
 	}
 	return t
@@ -40,7 +42,8 @@ func (r *reader) table(f field) osscp.Table {
 
 func (r *reader) numbers(f field) []float64 {
 	if f.DecimalCommas {
-		r.fail(f, "only some commas have a space after them; %s, or put a space after every comma", document.CommaAdvice)
+		r.fail(f, "only some commas have a space after them; %s, or put a space after every comma",
+			document.CommaAdvice)
 	}
 	return listOf(r, f, func(item field) float64 {
 		v, err := item.Float()

@@ -14,7 +14,8 @@ import (
 func tableFrom(t *testing.T, csv string) (osscp.Table, error) {
 	dir := t.TempDir()
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "f.csv"), []byte(csv), 0o600))
-	file, err := Parse(filepath.Join(dir, "p.yaml"), []byte("tables:\n  f: {file: f.csv}\nstates: {x: {}}\ndynamics: {x: 1}"))
+	file, err := Parse(filepath.Join(dir, "p.yaml"),
+		[]byte("tables:\n  f: {file: f.csv}\nstates: {x: {}}\ndynamics: {x: 1}"))
 	if err != nil {
 		return osscp.Table{}, err
 	}

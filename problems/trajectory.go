@@ -66,7 +66,8 @@ func (t trajectoryJSON) trajectory() osscp.Trajectory {
 		out.Scenarios = append(out.Scenarios, s.decode())
 	}
 	for _, v := range t.Vehicles {
-		out.Vehicles = append(out.Vehicles, osscp.VehicleTrajectory{Name: v.Name, Cost: float64(v.Cost), Trajectory: v.trajectory()})
+		out.Vehicles = append(out.Vehicles,
+			osscp.VehicleTrajectory{Name: v.Name, Cost: float64(v.Cost), Trajectory: v.trajectory()})
 	}
 	return out
 }
@@ -91,10 +92,12 @@ func (t trajectoryJSON) checkPhases() error {
 		return slices.EqualFunc(a, b, func(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) })
 	}
 	for i, phase := range t.Phases {
-		part, stated := whole.Phase(i), osscp.Trajectory{States: phase.States, Controls: phase.Controls}
+		part := whole.Phase(i)
+		stated := osscp.Trajectory{States: phase.States, Controls: phase.Controls}
 		differs := func(s osscp.Series) bool { return !same(s.Values, stated.Values(s.Name)) }
 		if !same(part.Time, phase.Time) || slices.ContainsFunc(slices.Concat(part.States, part.Controls), differs) {
-			return fmt.Errorf("the phase %s differs from its part of the top-level time, states and controls", document.Quote(phase.Name))
+			return fmt.Errorf("the phase %s differs from its part of the top-level time, states and controls",
+				document.Quote(phase.Name))
 		}
 	}
 	return nil

@@ -69,7 +69,8 @@ func (u Unicycle) Problem() *osscp.Problem {
 func (u Unicycle) world() osscp.World {
 	world := osscp.World{Position: []string{"x", "y"}}
 	for _, disc := range u.Obstacles {
-		world.Obstacles = append(world.Obstacles, osscp.Obstacle{Name: disc.Name, Center: osscp.Nums(disc.Center[:]...), Radius: osscp.Num(disc.Radius)})
+		world.Obstacles = append(world.Obstacles,
+			osscp.Obstacle{Name: disc.Name, Center: osscp.Nums(disc.Center[:]...), Radius: osscp.Num(disc.Radius)})
 	}
 	for _, field := range u.Terrain {
 		world.Terrain = append(world.Terrain, osscp.Field{

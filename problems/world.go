@@ -22,7 +22,8 @@ func (r *reader) world(f field) osscp.World {
 
 // occupancy reads the map that a field names.
 func (r *reader) occupancy(f field) *osscp.Map {
-	if f.Node == nil || f.Kind == document.Null && f.Text != "" || !r.required(f) || !r.expect(f, document.Scalar, "the name of a map's YAML file") {
+	if f.Node == nil || f.Kind == document.Null && f.Text != "" || !r.required(f) ||
+		!r.expect(f, document.Scalar, "the name of a map's YAML file") {
 		return nil
 	}
 	m, warnings, err := LoadMapWithWarnings(document.Beside(f.File(), f.Text))

@@ -54,7 +54,8 @@ func browse(t *testing.T, p *osscp.Problem, r *osscp.Result) seen {
 	chromium := findChromium(t)
 	probe, err := os.ReadFile("testdata/probe.js")
 	require.NoError(t, err)
-	page := bytes.Replace(written(t, "html", p, r), []byte("</head>"), []byte("<script>"+string(probe)+"</script></head>"), 1)
+	page := bytes.Replace(written(t, "html", p, r), []byte("</head>"),
+		[]byte("<script>"+string(probe)+"</script></head>"), 1)
 	var requests atomic.Int32
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		requests.Add(1)
@@ -109,7 +110,8 @@ func TestBrowserPlaysTheIterations(t *testing.T) {
 func TestBrowserPlaysTheResultInTime(t *testing.T) {
 	p, r := slalom(), recorded(2, 0)
 	r.History, p.World.Radius = nil, osscp.Num(0.2)
-	p.World.Obstacles = []osscp.Obstacle{{Center: []osscp.Value{osscp.Formula("2 + t"), osscp.Num(-1)}, Radius: osscp.Num(0.5)}}
+	p.World.Obstacles = []osscp.Obstacle{{Center: []osscp.Value{osscp.Formula("2 + t"), osscp.Num(-1)},
+		Radius: osscp.Num(0.5)}}
 	s := browse(t, p, r)
 	var now float64
 	_, err := fmt.Sscanf(s.Time, "t = %g", &now)

@@ -40,7 +40,8 @@ func hilly() *osscp.Problem {
 	p, n := slalom(), osscp.Num
 	p.World.Terrain = []osscp.Field{
 		{Center: osscp.Nums(3, 2), Sigma: osscp.Nums(1, 0.5), Amplitude: n(-1)},
-		{Center: osscp.Nums(3, -1.5), Covariance: [][]osscp.Value{osscp.Nums(1, -0.5), osscp.Nums(-0.5, 0.5)}, Amplitude: n(1)},
+		{Center: osscp.Nums(3, -1.5), Covariance: [][]osscp.Value{osscp.Nums(1, -0.5), osscp.Nums(-0.5, 0.5)},
+			Amplitude: n(1)},
 	}
 	return p
 }
@@ -65,9 +66,11 @@ func arc(height float64) osscp.Trajectory {
 
 // recorded makes up a result of slalom, in which each agent nears an arc of its own.
 func recorded(agents, iterations int) *osscp.Result {
-	r := &osscp.Result{Status: osscp.Converged, Method: osscp.Explore, Backend: osscp.Builtin, Iterations: agents * iterations}
+	r := &osscp.Result{Status: osscp.Converged, Method: osscp.Explore, Backend: osscp.Builtin,
+		Iterations: agents * iterations}
 	for a := range agents {
-		name, height := fmt.Sprint("route ", a+1), (1.2+1.5*float64(a)/float64(agents))*math.Pow(-1, float64(a))
+		name := fmt.Sprint("route ", a+1)
+		height := (1.2 + 1.5*float64(a)/float64(agents)) * math.Pow(-1, float64(a))
 		for i := range iterations + 1 {
 			left := math.Pow(0.6, float64(i))
 			r.History = append(r.History, osscp.Iterate{
@@ -75,7 +78,9 @@ func recorded(agents, iterations int) *osscp.Result {
 				Trajectory: arc(height * (1 - left/2)),
 			})
 		}
-		r.Candidates = append(r.Candidates, osscp.Candidate{Name: name, Cost: height * height, Feasible: true, Iterations: iterations, Trajectory: arc(height)})
+		r.Candidates = append(r.Candidates,
+			osscp.Candidate{Name: name, Cost: height * height, Feasible: true, Iterations: iterations,
+				Trajectory: arc(height)})
 	}
 	r.Feasible, r.Cost, r.Trajectory = true, r.Candidates[0].Cost, r.Candidates[0].Trajectory
 	return r
@@ -85,7 +90,8 @@ func recorded(agents, iterations int) *osscp.Result {
 func failed() *osscp.Result {
 	r := recorded(2, 5)
 	r.Status, r.Feasible, r.Trajectory = osscp.Infeasible, false, arc(0.25)
-	r.Violations = []osscp.Violation{{Name: "obstacle boulder", Time: 5, Amount: 0.75}, {Name: "bound on u", Time: 2, Amount: 0.125}}
+	r.Violations = []osscp.Violation{{Name: "obstacle boulder", Time: 5, Amount: 0.75},
+		{Name: "bound on u", Time: 2, Amount: 0.125}}
 	r.Candidates[0].Trajectory, r.Candidates[0].Feasible, r.Candidates[1].Feasible = r.Trajectory, false, false
 	return r
 }

@@ -31,9 +31,11 @@ func TestTableAndPictureCoverEveryVehicle(t *testing.T) {
 	rows := readCSV(t, written(t, "csv", p, r))
 	require.Len(t, rows, 1+3+2)
 	assert.Equal(t, []string{"vehicle", "time", "x", "y", "u", "w"}, rows[0])
-	assert.Equal(t, []string{"slow", "2", "", "<fast>", "1", ""}, []string{rows[2][0], rows[2][1], rows[2][5], rows[5][0], rows[5][1], rows[5][4]})
+	assert.Equal(t, []string{"slow", "2", "", "<fast>", "1", ""},
+		[]string{rows[2][0], rows[2][1], rows[2][5], rows[5][0], rows[5][1], rows[5][4]})
 
-	r.Violations = []osscp.Violation{{Name: "separation of slow and <fast>", Time: 0.5, Amount: 1}, {Name: "slow: bound on u", Amount: 1}}
+	r.Violations = []osscp.Violation{{Name: "separation of slow and <fast>", Time: 0.5, Amount: 1},
+		{Name: "slow: bound on u", Amount: 1}}
 	texts, _ := svgTexts(t, written(t, "svg", p, r))
 	assert.Subset(t, texts, []string{"slow", "<fast>", "u", "w", "violation"})
 

@@ -75,7 +75,8 @@ func TestCSVNamesCannotBecomeFormulas(t *testing.T) {
 		"a;=b": "a;'=b", `a,"b"`: `a,"b"`, "θ": "θ", "a-b": "a-b",
 	} {
 		p := &osscp.Problem{States: []osscp.Variable{{Name: name}}}
-		r := &osscp.Result{Trajectory: osscp.Trajectory{Time: []float64{0}, States: []osscp.Series{{Name: name, Values: []float64{-1}}}}}
+		r := &osscp.Result{Trajectory: osscp.Trajectory{Time: []float64{0},
+			States: []osscp.Series{{Name: name, Values: []float64{-1}}}}}
 		assert.Equal(t, [][]string{{"time", want}, {"0", "-1"}}, readCSV(t, written(t, "csv", p, r)))
 	}
 }
@@ -95,7 +96,8 @@ func longestRuns(img image.Image, want color.Color) (across, down int) {
 	for y := range img.Bounds().Dy() {
 		row := 0
 		for x := range columns {
-			if row, columns[x] = row+1, columns[x]+1; img.At(x, y) != want {
+			row, columns[x] = row+1, columns[x]+1
+			if img.At(x, y) != want {
 				row, columns[x] = 0, 0
 			}
 			across, down = max(across, row), max(down, columns[x])
@@ -156,7 +158,8 @@ func TestEveryExampleIsDrawn(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			file, err := problems.Example(name)
 			require.NoError(t, err)
-			r, err := osscp.Solve(t.Context(), file.Problem, osscp.Options{Method: osscp.SCP, MaxIterations: 2, Record: true})
+			r, err := osscp.Solve(t.Context(), file.Problem,
+				osscp.Options{Method: osscp.SCP, MaxIterations: 2, Record: true})
 			require.NoError(t, err)
 			texts, _ := svgTexts(t, written(t, "svg", file.Problem, r))
 			for _, series := range append(r.States, r.Controls...) {

@@ -31,7 +31,8 @@ func sample(t *testing.T) *sparse.CSC {
 }
 
 func TestNewSortsSumsAndKeepsZeros(t *testing.T) {
-	want := &sparse.CSC{Rows: 3, Cols: 3, ColStart: []int{0, 1, 1, 3}, RowIndex: []int{1, 0, 2}, Values: []float64{0, 5, 4}}
+	want := &sparse.CSC{Rows: 3, Cols: 3, ColStart: []int{0, 1, 1, 3}, RowIndex: []int{1, 0, 2},
+		Values: []float64{0, 5, 4}}
 	assert.Equal(t, want, sample(t))
 	assert.NoError(t, want.Validate())
 }

@@ -85,5 +85,6 @@ func report(name string, r *osscp.Result) {
 	for _, series := range slices.Concat(r.States, r.Controls) {
 		must(0, binary.Write(hash, binary.LittleEndian, series.Values))
 	}
-	fmt.Printf("%-28s %-8s %-8s %-18s %-16.9g %6d %6d %08x\n", name, r.Backend, r.Method, r.Status, r.Cost, r.Iterations, r.QPSolves, hash.Sum32())
+	fmt.Printf("%-28s %-8s %-8s %-18s %-16.9g %6d %6d %08x\n", name, r.Backend, r.Method, r.Status, r.Cost,
+		r.Iterations, r.QPSolves, hash.Sum32())
 }

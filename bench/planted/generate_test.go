@@ -246,7 +246,8 @@ func (in *instance) addObstacles() {
 	p.World.Position = []string{in.states[0] + "_", in.states[1] + "_"}
 	for len(p.World.Obstacles) < 6 {
 		near := in.path[in.random.IntN(len(in.path))]
-		x, y := near[0]+0.15*extent*in.random.NormFloat64(), near[1]+0.15*extent*in.random.NormFloat64()
+		x := near[0] + 0.15*extent*in.random.NormFloat64()
+		y := near[1] + 0.15*extent*in.random.NormFloat64()
 		distance := func(at []float64) float64 { return math.Hypot(at[0]-x, at[1]-y) }
 		radius := 0.15 * extent
 		for _, at := range in.path {

@@ -21,7 +21,9 @@ func (s Scene) Curve(amplitudes ...float64) osscp.Trajectory {
 			height += amplitude * math.Sin(frequency*along)
 			slope += amplitude * frequency * math.Cos(frequency*along)
 		}
-		x, y, theta = append(x, s.Kind.Length*along), append(y, height), append(theta, math.Atan2(slope, s.Kind.Length))
+		x = append(x, s.Kind.Length*along)
+		y = append(y, height)
+		theta = append(theta, math.Atan2(slope, s.Kind.Length))
 	}
 	return steered(duration, x, y, theta)
 }

@@ -65,8 +65,10 @@ func (k Kind) scatter(random *rand.Rand) []disc {
 	const attempts = 10_000
 	var discs []disc
 	for attempt, count := 0, drawCount(random, k.obstacles); attempt < attempts && len(discs) < count; attempt++ {
-		d := disc{span{2.2, k.Length - 1.4}.draw(random), span{-k.HalfWidth, k.HalfWidth}.draw(random), span{0.35, 0.9}.draw(random)}
-		if !slices.ContainsFunc(discs, func(e disc) bool { return math.Hypot(d.x-e.x, d.y-e.y) < d.radius+e.radius+gap }) {
+		d := disc{span{2.2, k.Length - 1.4}.draw(random), span{-k.HalfWidth, k.HalfWidth}.draw(random),
+			span{0.35, 0.9}.draw(random)}
+		if !slices.ContainsFunc(discs,
+			func(e disc) bool { return math.Hypot(d.x-e.x, d.y-e.y) < d.radius+e.radius+gap }) {
 			discs = append(discs, d)
 		}
 	}

@@ -71,7 +71,8 @@ func (l lattice) advance(layer []*pose, timeLeft float64) []*pose {
 		if l.blocked(x, y) {
 			continue
 		}
-		paid, miss := from.cost+l.terrain(from.x, from.y), max(0, math.Hypot(x-l.Kind.Length, y)-timeLeft)
+		paid := from.cost + l.terrain(from.x, from.y)
+		miss := max(0, math.Hypot(x-l.Kind.Length, y)-timeLeft)
 		for turn := -turnSteps; turn <= turnSteps; turn++ {
 			omega := float64(turn) * turnStep
 			to := pose{x: x, y: y, turns: from.turns + turn, cost: paid + omega*omega, parent: from}
@@ -94,13 +95,16 @@ func (l lattice) advance(layer []*pose, timeLeft float64) []*pose {
 func (l lattice) heading(p *pose) float64 { return float64(p.turns) * l.dt * turnStep }
 
 func (l lattice) blocked(x, y float64) bool {
-	return slices.ContainsFunc(l.discs, func(d disc) bool { return (x-d.x)*(x-d.x)+(y-d.y)*(y-d.y) < d.radius*d.radius })
+	return slices.ContainsFunc(l.discs, func(d disc) bool {
+		return (x-d.x)*(x-d.x)+(y-d.y)*(y-d.y) < d.radius*d.radius
+	})
 }
 
 func (l lattice) terrain(x, y float64) float64 {
 	total := 0.0
 	for _, f := range l.Problem.World.Terrain {
-		dx, dy := (x-constant(f.Center[0]))/constant(f.Sigma[0]), (y-constant(f.Center[1]))/constant(f.Sigma[1])
+		dx := (x - constant(f.Center[0])) / constant(f.Sigma[0])
+		dy := (y - constant(f.Center[1])) / constant(f.Sigma[1])
 		total += constant(f.Amplitude) * math.Exp(-(dx*dx+dy*dy)/2)
 	}
 	return total

@@ -78,7 +78,8 @@ func maze(random *rand.Rand) (*osscp.Problem, error) {
 	dig = func(from [2]int) {
 		seen[from] = true
 		for _, i := range random.Perm(len(steps)) {
-			if to := [2]int{from[0] + steps[i][0], from[1] + steps[i][1]}; !seen[to] && min(to[0], to[1]) >= 0 && max(to[0], to[1]) < rooms {
+			if to := [2]int{from[0] + steps[i][0], from[1] + steps[i][1]}; !seen[to] && min(to[0], to[1]) >= 0 &&
+				max(to[0], to[1]) < rooms {
 				join(from, to)
 				dig(to)
 			}
@@ -86,7 +87,8 @@ func maze(random *rand.Rand) (*osscp.Problem, error) {
 	}
 	dig([2]int{})
 	for range extraDoors {
-		from, step := [2]int{random.IntN(rooms - 1), random.IntN(rooms - 1)}, steps[random.IntN(2)]
+		from := [2]int{random.IntN(rooms - 1), random.IntN(rooms - 1)}
+		step := steps[random.IntN(2)]
 		join(from, [2]int{from[0] + step[0], from[1] + step[1]})
 	}
 	p, err := problem(robot, 0.55, rooms-0.45, float64(random.IntN(rooms))+0.55, float64(random.IntN(rooms))+0.55)
@@ -117,16 +119,21 @@ func crowd(random *rand.Rand) (*osscp.Problem, error) {
 		x, y := span{1.5, 10.5}.draw(random), span{-1.8, 1.8}.draw(random)
 		when, speed := x+span{-1, 3}.draw(random), span{0.2, 1}.draw(random)
 		sin, cos := math.Sincos(2 * math.Pi * random.Float64())
-		if x, y = x-when*speed*cos, y-when*speed*sin; math.Hypot(x, y) > headStart+2*radius {
-			along := func(from, rate float64) osscp.Value { return osscp.Formula(fmt.Sprintf("%.2f %+.2f*t", from, rate)) }
+		x, y = x-when*speed*cos, y-when*speed*sin
+		if math.Hypot(x, y) > headStart+2*radius {
+			along := func(from, rate float64) osscp.Value {
+				return osscp.Formula(fmt.Sprintf("%.2f %+.2f*t", from, rate))
+			}
 			p.World.Obstacles = append(p.World.Obstacles,
-				osscp.Obstacle{Center: []osscp.Value{along(x, speed*cos), along(y, speed*sin)}, Radius: osscp.Num(radius)})
+				osscp.Obstacle{Center: []osscp.Value{along(x, speed*cos), along(y, speed*sin)},
+					Radius: osscp.Num(radius)})
 		}
 	}
 	return p, err
 }
 
-// car has the size of TPCAP's, and the limits and the cost of the team that won it (Guo and others, IEEE TVT 74(8), 2025).
+// car has the size of TPCAP's, and the limits and the cost of the team that won it (Guo and others, IEEE TVT 74(8),
+// 2025).
 const car = `
 states:
   x: {initial: %v, final: %v}
@@ -153,19 +160,22 @@ func carPark(random *rand.Rand) (*osscp.Problem, error) {
 		heading, pitch, depth = 0, carLength+span{0.5, 1.1}.draw(random), carWidth
 	}
 	aisle := span{4.5, 6}.draw(random)
-	p, err := problem(car, span{-10, 10}.draw(random), -carAhead*math.Cos(heading), (depth+aisle)/2, -carAhead*math.Sin(heading),
+	p, err := problem(car, span{-10, 10}.draw(random), -carAhead*math.Cos(heading), (depth+aisle)/2,
+		-carAhead*math.Sin(heading),
 		span{-0.2, 0.2}.draw(random), heading)
 	if err != nil {
 		return nil, err
 	}
 	box := func(x, y, length, width, angle float64) {
-		p.World.Obstacles = append(p.World.Obstacles, osscp.Obstacle{Center: osscp.Nums(x, y), Size: osscp.Nums(length, width), Angle: osscp.Num(angle)})
+		p.World.Obstacles = append(p.World.Obstacles,
+			osscp.Obstacle{Center: osscp.Nums(x, y), Size: osscp.Nums(length, width), Angle: osscp.Num(angle)})
 	}
 	box(0, -depth/2-0.8, street, 1, 0)
 	box(0, depth/2+aisle+0.5, street, 1, 0)
 	for i := -neighbours; i <= neighbours; i++ {
 		if i != 0 {
-			box(float64(i)*pitch, span{-0.15, 0.15}.draw(random), carLength, carWidth, heading+span{-0.04, 0.04}.draw(random))
+			box(float64(i)*pitch, span{-0.15, 0.15}.draw(random), carLength, carWidth,
+				heading+span{-0.04, 0.04}.draw(random))
 		}
 	}
 	return p, nil

@@ -30,7 +30,8 @@ func assertCosts(t *testing.T, tables string) {
 	}{
 		{"over", 1.7857}, {"straight", 0.8569}, {"under", 1.7857},
 		{"SCP, 3 guesses", 0.8569}, {"OS-SCP, 3 guesses", 0.8569}, {"explore, no guess", 0.8569},
-		{"SCP, 3 guesses", 0.4100}, {"SCP, 4 guesses", -0.9343}, {"OS-SCP, 3 guesses", -0.9343}, {"explore, no guess", -0.9343},
+		{"SCP, 3 guesses", 0.4100}, {"SCP, 4 guesses", -0.9343}, {"OS-SCP, 3 guesses", -0.9343},
+		{"explore, no guess", -0.9343},
 	}
 	// A row that ends with its time converged to a feasible trajectory.
 	rows := regexp.MustCompile(`(?m)^  (\S.*?) +(-?\d+\.\d{4}) +[1-9]\d* +[1-9]\d* +[\d.]+ ms$`).FindAllStringSubmatch(tables, -1)

@@ -45,8 +45,10 @@ func (e *experiments) figures() ([]figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	fourth := newFigure("terrain-scp-4", "SCP with a fourth guess", cost(e.fourth), terrain.view(terrain.converged(e.fourth)))
-	return slices.Concat(obstacles.figures(), terrain.figures(), []figure{fourth, terrain.comparison(), forest.explored(), fleet}), nil
+	fourth := newFigure("terrain-scp-4", "SCP with a fourth guess", cost(e.fourth),
+		terrain.view(terrain.converged(e.fourth)))
+	return slices.Concat(obstacles.figures(), terrain.figures(),
+		[]figure{fourth, terrain.comparison(), forest.explored(), fleet}), nil
 }
 
 // sheet draws one study. Its maps share their extent, and a guess keeps its colour.
@@ -82,8 +84,10 @@ func (s sheet) figures() []figure {
 	residuals := report.Residuals(report.Agents(s.osscp))
 	residuals.Title = ""
 	return []figure{
-		newFigure(name+"-scene", "The scene: "+name, "A unicycle at constant speed steers from the start to the goal.", s.view(nil)),
-		newFigure(name+"-guesses", "The three guesses", "None of them follows the dynamics.", s.view(s.guesses(s.scp, true))),
+		newFigure(name+"-scene", "The scene: "+name, "A unicycle at constant speed steers from the start to the goal.",
+			s.view(nil)),
+		newFigure(name+"-guesses", "The three guesses", "None of them follows the dynamics.",
+			s.view(s.guesses(s.scp, true))),
 		newFigure(name+"-scp", "SCP from three guesses", cost(s.scp), s.view(s.converged(s.scp))),
 		newFigure(name+"-osscp", "OS-SCP from three guesses", cost(s.osscp), s.view(s.trails())),
 		s.rounds(),
@@ -117,7 +121,8 @@ func agents(r *osscp.Result) []report.Agent {
 func (s sheet) guesses(r *osscp.Result, labeled bool) []report.Route {
 	var routes []report.Route
 	for _, a := range agents(r) {
-		route := report.Route{Trajectory: a.Iterates[0].Trajectory, Style: report.Style{Color: s.color(a.Name), Width: 1.1, Dashed: true}}
+		route := report.Route{Trajectory: a.Iterates[0].Trajectory,
+			Style: report.Style{Color: s.color(a.Name), Width: 1.1, Dashed: true}}
 		if labeled {
 			route.Label = a.Name
 		}
@@ -131,7 +136,8 @@ func (s sheet) converged(r *osscp.Result) []report.Route {
 	var routes []report.Route
 	for _, c := range r.Candidates {
 		style := report.Style{Color: s.color(c.Name), Width: 2.2}
-		routes = append(routes, report.Route{Label: c.Name + ": " + decimals(c.Cost), Trajectory: c.Trajectory, Style: style})
+		routes = append(routes, report.Route{Label: c.Name + ": " + decimals(c.Cost), Trajectory: c.Trajectory,
+			Style: style})
 	}
 	return append(append(routes, s.guesses(r, false)...), guessKey())
 }
@@ -144,7 +150,8 @@ func guessKey() report.Route {
 // trails returns the consensus of OS-SCP, over every iterate of its agents.
 func (s sheet) trails() []report.Route {
 	label := "consensus: " + decimals(s.osscp.Cost)
-	routes := append([]report.Route{{Label: label, Trajectory: s.osscp.Trajectory, Style: report.Style{Width: 2.6}}}, s.guesses(s.osscp, false)...)
+	routes := append([]report.Route{{Label: label, Trajectory: s.osscp.Trajectory, Style: report.Style{Width: 2.6}}},
+		s.guesses(s.osscp, false)...)
 	for _, a := range agents(s.osscp) {
 		for _, it := range a.Iterates[1:] {
 			style := report.Style{Color: report.Fade(s.color(a.Name), 0.45), Width: 0.8}
@@ -169,7 +176,8 @@ func (s sheet) rounds() figure {
 			if it.Iteration != round {
 				continue
 			}
-			route := report.Route{Label: it.Agent, Trajectory: it.Trajectory, Style: report.Style{Color: s.color(it.Agent), Width: 1.8}}
+			route := report.Route{Label: it.Agent, Trajectory: it.Trajectory,
+				Style: report.Style{Color: s.color(it.Agent), Width: 1.8}}
 			if it.Agent == osscp.ConsensusAgent {
 				route.Style = report.Style{Dashed: true}
 				routes = slices.Insert(routes, 0, route)
@@ -197,7 +205,8 @@ func (s sheet) comparison() figure {
 // explored shows the distinct routes that explore found.
 func (s sheet) explored() figure {
 	subtitle := fmt.Sprintf("%s, of %d distinct routes", cost(s.explore), len(s.explore.Candidates))
-	f := newFigure(s.problem.Name, "explore in a forest, with no guess", subtitle, s.scene.Views(report.Ranked(s.explore))...)
+	f := newFigure(s.problem.Name, "explore in a forest, with no guess", subtitle,
+		s.scene.Views(report.Ranked(s.explore))...)
 	f.Width = 900
 	return f
 }

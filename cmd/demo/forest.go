@@ -22,9 +22,10 @@ func forest(seed uint64) *osscp.Problem {
 	zero := osscp.Num(0)
 	random := rand.New(rand.NewPCG(seed, 0))
 	return &osscp.Problem{
-		Name:      "forest",
-		Time:      osscp.Time{Steps: 100, Duration: osscp.Num(1.065 * forestLength), Integrator: osscp.Euler},
-		States:    []osscp.Variable{{Name: "x", Initial: zero}, {Name: "y", Initial: zero}, {Name: "theta", Initial: zero, Angle: true}},
+		Name: "forest",
+		Time: osscp.Time{Steps: 100, Duration: osscp.Num(1.065 * forestLength), Integrator: osscp.Euler},
+		States: []osscp.Variable{{Name: "x", Initial: zero}, {Name: "y", Initial: zero},
+			{Name: "theta", Initial: zero, Angle: true}},
 		Controls:  []osscp.Variable{{Name: "omega"}},
 		Dynamics:  map[string]string{"x": "cos(theta)", "y": "sin(theta)", "theta": "omega"},
 		Cost:      osscp.Cost{Stage: "omega^2", Terminal: fmt.Sprintf("(x - %d)^2 + y^2", forestLength)},
@@ -42,8 +43,10 @@ func trees(random *rand.Rand) []osscp.Obstacle {
 	var planted []tree
 	var obstacles []osscp.Obstacle
 	for len(planted) < forestTrees {
-		t := tree{uniform(random, 2, forestLength-2), uniform(random, -forestWidth/2, forestWidth/2), uniform(random, 0.35, 0.9)}
-		if !slices.ContainsFunc(planted, func(o tree) bool { return math.Hypot(t.x-o.x, t.y-o.y) < t.radius+o.radius+gap }) {
+		t := tree{uniform(random, 2, forestLength-2), uniform(random, -forestWidth/2, forestWidth/2),
+			uniform(random, 0.35, 0.9)}
+		if !slices.ContainsFunc(planted,
+			func(o tree) bool { return math.Hypot(t.x-o.x, t.y-o.y) < t.radius+o.radius+gap }) {
 			planted = append(planted, t)
 			obstacles = append(obstacles, osscp.Obstacle{Center: osscp.Nums(t.x, t.y), Radius: osscp.Num(t.radius)})
 		}
@@ -56,7 +59,8 @@ func fields(random *rand.Rand) []osscp.Field {
 	terrain := make([]osscp.Field, forestFields)
 	for i := range terrain {
 		terrain[i] = osscp.Field{
-			Center:    osscp.Nums(uniform(random, 4, forestLength-4), uniform(random, -0.35*forestWidth, 0.35*forestWidth)),
+			Center: osscp.Nums(uniform(random, 4, forestLength-4),
+				uniform(random, -0.35*forestWidth, 0.35*forestWidth)),
 			Sigma:     osscp.Nums(uniform(random, 0.8, 1.5), uniform(random, 0.6, 1.2)),
 			Amplitude: osscp.Num(float64(1-2*(i%2)) * uniform(random, 0.08, 0.18)),
 		}

@@ -51,7 +51,8 @@ func table(title, heading string, rows []row) string {
 	text := fmt.Sprintf("%s\n  %-18s %8s %11s %10s %11s\n", title, heading, "Cost", "Iterations", "QP solves", "Time")
 	for _, row := range rows {
 		r := row.result
-		text += fmt.Sprintf("  %-18s %8.4f %11d %10d %8.1f ms", row.name, r.Cost, iterations(r), r.QPSolves, 1000*r.Elapsed.Seconds())
+		text += fmt.Sprintf("  %-18s %8.4f %11d %10d %8.1f ms", row.name, r.Cost, iterations(r), r.QPSolves,
+			1000*r.Elapsed.Seconds())
 		switch {
 		case !r.Feasible:
 			text += fmt.Sprintf("  NOT FEASIBLE (%s)", r.Status)

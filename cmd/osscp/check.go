@@ -81,12 +81,15 @@ func (c console) checkResult(in *input, path string) (int, error) {
 	case !verdict.Feasible:
 		c.warnf("osscp: %s is not feasible\n%s", printable(name), violationList(verdict.Violations))
 		return exitInfeasible, nil
-	case math.Abs(verdict.Cost-result.Cost) > costShare*math.Abs(verdict.Cost)+costFloor: // false where no cost is stated
-		c.warnf("osscp: %s is feasible, but its cost is %.7g, not the stated %.7g\n", printable(name), verdict.Cost, result.Cost)
+	case math.Abs(verdict.Cost-result.Cost) > costShare*math.Abs(verdict.Cost)+costFloor:
+		// false where no cost is stated
+		c.warnf("osscp: %s is feasible, but its cost is %.7g, not the stated %.7g\n", printable(name),
+			verdict.Cost, result.Cost)
 		return exitInfeasible, nil
 	}
 	return exitOK, c.print(fmt.Sprintf("%s is feasible, at a cost of %.7g\n%s", printable(name), verdict.Cost,
-		looseNote(verdict, result)+feedbackNote(verdict)+concessionTable(verdict.Concessions)+marginTable(verdict.Margins)+extrapolationList(verdict.Extrapolations)))
+		looseNote(verdict, result)+feedbackNote(verdict)+concessionTable(verdict.Concessions)+
+			marginTable(verdict.Margins)+extrapolationList(verdict.Extrapolations)))
 }
 
 // looseNote explains why a check passes a result that its solve has refused.

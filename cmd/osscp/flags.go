@@ -31,7 +31,8 @@ func addProblemFlags(flags *pflag.FlagSet) {
 // those of a solver block.
 func solveFlags() *pflag.FlagSet {
 	flags := newFlags("solve")
-	flags.StringArrayP("output", "o", nil, "write `FILE`: .json, .csv, .html, .svg, .png, or .yaml for a Dynobench trajectory; may be repeated")
+	flags.StringArrayP("output", "o", nil,
+		"write `FILE`: .json, .csv, .html, .svg, .png, or .yaml for a Dynobench trajectory; may be repeated")
 	flags.Bool("json", false, "print the result as JSON, and nothing else, on standard output")
 	flags.BoolP("verbose", "v", false, "print a table of the iterations on standard error")
 	addProblemFlags(flags)
@@ -41,13 +42,15 @@ func solveFlags() *pflag.FlagSet {
 	flags.String("max-iterations", "", "stop each agent after `N` iterations")
 	flags.String("effort", "", "search `X` times as widely as by default")
 	flags.Bool("strict", false, "return a replay on which no limit is exceeded, as by default; --strict=false asks for the loose rule")
-	flags.Bool("sensitivities", false, "add the cost's derivatives, the prices of limits, the costates, the Hamiltonian and the Jacobians")
+	flags.Bool("sensitivities", false,
+		"add the cost's derivatives, the prices of limits, the costates, the Hamiltonian and the Jacobians")
 	flags.StringArray("guess", nil, "use only the guess `NAME`, or start from the result in a .json file; may be repeated")
 	flags.String("workers", "", "run `N` agents at once (default: one for each core)")
 	flags.String("seed", "", "seed the random guesses with `N`; without a deadline, one seed gives one result")
 	flags.Bool("fixed-weights", false, "run scp or osscp as in the paper: fixed weights, and no scaling")
-	flags.StringArray("weight", nil, "set a fixed weight, as `NAME=VALUE`: dynamics, inequality, equality, proximal, consensus, projection, "+
-		"primal-tolerance, dual-tolerance or cost-tolerance; implies --fixed-weights; may be repeated")
+	flags.StringArray("weight", nil,
+		"set a fixed weight, as `NAME=VALUE`: dynamics, inequality, equality, proximal, consensus, projection, "+
+			"primal-tolerance, dual-tolerance or cost-tolerance; implies --fixed-weights; may be repeated")
 	flags.StringArray("consensus", nil, "make the agents of osscp agree on `NAMES` only, such as x,y")
 	return flags
 }
@@ -61,7 +64,8 @@ func (c console) parseFlags(flags *pflag.FlagSet, args []string, help string, le
 	switch {
 	case errors.Is(err, pflag.ErrHelp):
 		if flags.HasFlags() {
-			help += "\nFlags:\n" + strings.ReplaceAll(flags.FlagUsagesWrapped(width), optional, strings.Repeat(" ", len(optional)))
+			help += "\nFlags:\n" + strings.ReplaceAll(flags.FlagUsagesWrapped(width), optional,
+				strings.Repeat(" ", len(optional)))
 		}
 		if failure := c.print(help); failure != nil {
 			return failure

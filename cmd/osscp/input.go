@@ -31,7 +31,8 @@ func (c console) load(flags *pflag.FlagSet, own ...string) (*input, error) {
 	in := &input{path: flags.Arg(0), name: nameOf(flags.Arg(0))}
 	source, err := c.open(in.path)
 	if errors.Is(err, fs.ErrNotExist) && slices.Contains(problems.Examples(), in.path) {
-		return nil, fmt.Errorf(`%w; for the built-in problem, run "osscp examples %s | osscp %s -"`, err, in.path, flags.Name())
+		return nil, fmt.Errorf(`%w; for the built-in problem, run "osscp examples %s | osscp %s -"`, err, in.path,
+			flags.Name())
 	} else if err != nil {
 		return nil, err
 	}

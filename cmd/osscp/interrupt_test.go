@@ -36,8 +36,9 @@ func TestInterruptWritesTheBestSoFar(t *testing.T) {
 		t.Run(string(backend), func(t *testing.T) {
 			inScratch(t)
 			// So heavy a proximal weight makes the solve creep on until it is stopped.
-			command := exec.CommandContext(t.Context(), self, strings.Fields("solve - -v --json -o r.json --deadline 1m --max-iterations 100000000 "+
-				"--method scp --weight proximal=1e6 --weight primal-tolerance=1e-300 --weight cost-tolerance=1e-300 --backend "+string(backend))...)
+			command := exec.CommandContext(t.Context(), self,
+				strings.Fields("solve - -v --json -o r.json --deadline 1m --max-iterations 100000000 "+
+					"--method scp --weight proximal=1e6 --weight primal-tolerance=1e-300 --weight cost-tolerance=1e-300 --backend "+string(backend))...)
 			var stdout bytes.Buffer
 			command.Env, command.Stdout = append(os.Environ(), asCommand+"=1"), &stdout
 			command.Stdin = strings.NewReader(execute("", "examples", "terrain").stdout)
@@ -70,7 +71,8 @@ func TestInterruptWritesTheBestSoFar(t *testing.T) {
 func blockedOnItsResult(t *testing.T) (*exec.Cmd, io.Reader) {
 	self, err := os.Executable()
 	require.NoError(t, err)
-	command := exec.CommandContext(t.Context(), self, strings.Fields("solve - --json --method scp --backend builtin --max-iterations 1")...)
+	command := exec.CommandContext(t.Context(), self,
+		strings.Fields("solve - --json --method scp --backend builtin --max-iterations 1")...)
 	command.Env = append(os.Environ(), asCommand+"=1")
 	command.Stdin = strings.NewReader(strings.Replace(move, "steps: 10", "steps: 3000", 1))
 	pipe, err := command.StdoutPipe()

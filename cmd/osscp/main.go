@@ -98,9 +98,11 @@ func (c console) dispatch(command string, args []string) (int, error) {
 		return exitOK, c.print(usage)
 	}
 	if _, err := os.Stat(command); err == nil || strings.HasPrefix(command, "-") {
-		return exitBadInput, fmt.Errorf(`a command must come before %q, as in "osscp solve FILE"; see "osscp --help"`, command)
+		return exitBadInput, fmt.Errorf(`a command must come before %q, as in "osscp solve FILE"; see "osscp --help"`,
+			command)
 	}
-	return exitBadInput, fmt.Errorf("unknown command %q%s", command, suggest.Hint(command, []string{"solve", "check", "simulate", "examples", "schema", "serve", "help", "version"}))
+	return exitBadInput, fmt.Errorf("unknown command %q%s", command,
+		suggest.Hint(command, []string{"solve", "check", "simulate", "examples", "schema", "serve", "help", "version"}))
 }
 
 func (c console) print(text string) error {

@@ -74,7 +74,8 @@ func resultIn(t *testing.T, text string) *osscp.Result {
 func TestSummary(t *testing.T) {
 	got := execute(execute("", "examples", "obstacles").stdout, "solve", "-", "--method", "scp", "--fixed-weights")
 	require.Equal(t, outcome{exitOK, got.stdout, ""}, got)
-	for _, line := range []string{`^obstacles: feasible \(converged\)`, `cost +0\.85[67]`, `11, in 40 steps`, `\n  omega `, `1 +straight +0\.85[67]`, `3 +\w+ +1\.78[56]`} {
+	for _, line := range []string{`^obstacles: feasible \(converged\)`, `cost +0\.85[67]`, `11, in 40 steps`,
+		`\n  omega `, `1 +straight +0\.85[67]`, `3 +\w+ +1\.78[56]`} {
 		assert.Regexp(t, line, got.stdout)
 	}
 }
@@ -169,8 +170,10 @@ func TestBadInputAndUsage(t *testing.T) {
 
 func TestInformation(t *testing.T) {
 	for args, want := range map[string]string{
-		"--help": "Examples:", "help solve": "--deadline TIME", "solve -h": "Exit codes:", "check --help": "--set NAME=VALUE",
-		"--version": "back ends: ", "examples": "cart-pole             Swing", "examples goddard": "name: goddard", "schema": `"$schema"`,
+		"--help": "Examples:", "help solve": "--deadline TIME", "solve -h": "Exit codes:",
+		"check --help": "--set NAME=VALUE",
+		"--version":    "back ends: ", "examples": "cart-pole             Swing", "examples goddard": "name: goddard",
+		"schema":  `"$schema"`,
 		"check -": "<stdin> is valid: 2 states, 1 control, 10 steps",
 	} {
 		got := execute(move, strings.Fields(args)...)

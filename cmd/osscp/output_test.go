@@ -23,7 +23,8 @@ func TestEveryFormat(t *testing.T) {
 	inScratch(t)
 	got := execute("", strings.Fields("solve move.yaml -o r.json -o r.CSV -o r.svg -o r.png -o r.html")...)
 	require.Equal(t, exitOK, got.code, got.stderr)
-	for path, mark := range map[string]string{"r.json": `"version":1`, "r.CSV": ",x,v,a", "r.svg": "<svg", "r.png": "\x89PNG", "r.html": "<html"} {
+	for path, mark := range map[string]string{"r.json": `"version":1`, "r.CSV": ",x,v,a", "r.svg": "<svg",
+		"r.png": "\x89PNG", "r.html": "<html"} {
 		assert.True(t, strings.Contains(read(t, path), mark), path)
 	}
 	assertFiles(t, "move.yaml", "r.json", "r.CSV", "r.svg", "r.png", "r.html")

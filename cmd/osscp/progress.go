@@ -20,9 +20,11 @@ type iterationTable struct {
 func (t *iterationTable) add(it osscp.Iterate) {
 	if !t.started {
 		t.started = true
-		t.warnf("%10s  %-16s %5s %14s %10s %9s %9s %9s %9s\n", "ms", "agent", "iter", "cost", "violation", "step", "proximal", "primal", "dual")
+		t.warnf("%10s  %-16s %5s %14s %10s %9s %9s %9s %9s\n", "ms", "agent", "iter", "cost", "violation", "step",
+			"proximal", "primal", "dual")
 	}
-	row := fmt.Sprintf("%10.1f  %-16s %5d %14.7g", it.Elapsed.Seconds()*1000, printable(it.Agent), it.Iteration, it.Cost)
+	row := fmt.Sprintf("%10.1f  %-16s %5d %14.7g", it.Elapsed.Seconds()*1000, printable(it.Agent),
+		it.Iteration, it.Cost)
 	if it.Improved {
 		t.warnf("%s  feasible, and the best so far\n", row)
 		return
@@ -62,7 +64,8 @@ func (s *statusLine) update(it osscp.Iterate) {
 	if state == "" {
 		state = fmt.Sprintf("cost %.4g, violation %.1e", it.Cost, it.Violation)
 	}
-	line := fmt.Sprintf("%.1f s, %s, %s (Ctrl-C stops)", it.Elapsed.Seconds(), counted(s.iterations, "iteration"), state)
+	line := fmt.Sprintf("%.1f s, %s, %s (Ctrl-C stops)", it.Elapsed.Seconds(),
+		counted(s.iterations, "iteration"), state)
 	s.warnf("%s%.*s", eraseLine, s.width-1, line)
 }
 

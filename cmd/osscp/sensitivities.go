@@ -17,7 +17,8 @@ func sensitivityTable(sensitivities map[string]float64) string {
 	if len(sensitivities) == 0 {
 		return ""
 	}
-	rows, names := [][]string{{"parameter", "cost per unit"}}, slices.Sorted(maps.Keys(sensitivities))
+	rows := [][]string{{"parameter", "cost per unit"}}
+	names := slices.Sorted(maps.Keys(sensitivities))
 	for _, name := range names[:min(len(names), mostSensitivities)] {
 		derivative := sensitivities[name]
 		rows = append(rows, []string{name, numberOrNone(derivative, !math.IsNaN(derivative))})

@@ -53,7 +53,8 @@ type server struct {
 
 func (c console) serve(args []string) error {
 	flags := newFlags("serve")
-	heartbeat := flags.Bool("heartbeat", false, "write an empty line every 100 ms while a call runs, and end as soon as nobody reads it")
+	heartbeat := flags.Bool("heartbeat", false,
+		"write an empty line every 100 ms while a call runs, and end as soon as nobody reads it")
 	if err := c.parseFlags(flags, args, serveHelp, 0, 0); err != nil {
 		return err
 	}
@@ -106,7 +107,8 @@ func readRequests(ctx context.Context, input io.Reader, requests chan<- *request
 			if earlier.ctx == nil {
 				earlier.ctx, earlier.cancel = context.WithCancel(ctx)
 			}
-			if r.ctx = earlier.ctx; r.call == "cancel" && r.err == nil {
+			r.ctx = earlier.ctx
+			if r.call == "cancel" && r.err == nil {
 				earlier.cancel()
 				earlier = cancelGroup{}
 			}
@@ -134,7 +136,8 @@ func readLine(r *bufio.Reader, limit int) ([]byte, error) {
 	var line []byte
 	for length := 0; ; {
 		part, err := r.ReadSlice('\n')
-		if length += len(part); length <= limit {
+		length += len(part)
+		if length <= limit {
 			line = append(line, part...)
 		}
 		if errors.Is(err, bufio.ErrBufferFull) {

@@ -37,7 +37,8 @@ func init() {
 		"open_planner":  {onProblem("guess", "progress"), (*server).openPlanner},
 		"replan":        {[]string{"planner", "packed"}, (*server).replan},
 		"close_planner": {[]string{"planner"}, (*server).closePlanner},
-		"cancel":        {nil, func(*server, *request) (answer, error) { return answer{}, nil }}, // readRequests has done it
+		// readRequests has done it
+		"cancel": {nil, func(*server, *request) (answer, error) { return answer{}, nil }},
 	}
 }
 
@@ -58,7 +59,8 @@ func (*server) read(r *request) (answer, error) {
 }
 
 func (r *request) exampleOrSource() (name string, data []byte, err error) {
-	if name = get(r, "example", "a name", ""); name != "" {
+	name = get(r, "example", "a name", "")
+	if name != "" {
 		data, err = problems.ExampleText(name)
 		return name, data, err
 	}
@@ -139,7 +141,9 @@ func (s *server) watched(r *request) (*input, error) {
 			table.add(it)
 		}
 		if reported {
-			s.out.send(answer{ID: s.running, Progress: &progress{it.Agent, it.Iteration, finite(it.Cost), finite(it.Violation), it.Improved, it.Elapsed.Seconds()}})
+			s.out.send(answer{ID: s.running,
+				Progress: &progress{it.Agent, it.Iteration, finite(it.Cost), finite(it.Violation), it.Improved,
+					it.Elapsed.Seconds()}})
 		}
 	}
 	return in, nil
@@ -162,7 +166,8 @@ func (r *request) problemAndResult() (*input, *osscp.Result, error) {
 // locate gives a mistake of the problem its line, and leaves one of the result alone.
 func locate(in *input, err error) error {
 	var mistake *osscp.InputError
-	if errors.As(err, &mistake) && len(mistake.Path) > 0 && slices.Contains([]string{"result", "times"}, mistake.Path[0]) {
+	if errors.As(err, &mistake) && len(mistake.Path) > 0 &&
+		slices.Contains([]string{"result", "times"}, mistake.Path[0]) {
 		return err
 	}
 	return in.Locate(err)

@@ -148,7 +148,8 @@ func appendJSON(out []byte, node *document.Node) []byte {
 	}
 	switch node.Kind {
 	case document.Scalar:
-		if _, isNumber := document.Number(node.Text); isNumber && json.Valid([]byte(node.Text)) || node.Text == "true" || node.Text == "false" {
+		if _, isNumber := document.Number(node.Text); isNumber && json.Valid([]byte(node.Text)) ||
+			node.Text == "true" || node.Text == "false" {
 			return append(out, node.Text...)
 		}
 		return append(out, quote(node.Text)...)

@@ -27,7 +27,8 @@ var setters = map[string]setter{
 	"set_parameter": byName((*osscp.Planner).SetParameter),
 	"set_bounds": {[]string{"name", "min", "max"}, func(r *request) change {
 		name := need[string](r, "name", "a name")
-		least, most := get(r, "min", "a number", math.Inf(-1)), get(r, "max", "a number", math.Inf(1))
+		least := get(r, "min", "a number", math.Inf(-1))
+		most := get(r, "max", "a number", math.Inf(1))
 		return func(p *osscp.Planner) error { return p.SetBounds(name, least, most) }
 	}},
 	"set_obstacles": {[]string{"obstacles"}, func(r *request) change {
@@ -96,7 +97,8 @@ func (r *request) fragment(format string, values ...any) *osscp.Problem {
 	}
 	text := `{"states": {}, "dynamics": {}, ` + fmt.Sprintf(format, values...) + "}"
 	file, err := problems.Parse(unnamed, []byte(text))
-	if r.err = err; err != nil {
+	r.err = err
+	if err != nil {
 		return nil
 	}
 	return file.Problem
@@ -154,7 +156,8 @@ func (s *server) openPlanner(r *request) (answer, error) {
 		return answer{}, err
 	}
 	if len(in.Output.Files) > 0 {
-		return answer{}, &osscp.InputError{Path: []string{"solver", "output"}, Cause: "a planner writes no files; save a plan"}
+		return answer{}, &osscp.InputError{Path: []string{"solver", "output"},
+			Cause: "a planner writes no files; save a plan"}
 	}
 	planner, err := osscp.NewPlanner(in.Problem, in.Options)
 	if err != nil {

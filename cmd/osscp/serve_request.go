@@ -39,7 +39,8 @@ func parseRequest(line []byte) *request {
 		r.err = badRequest("", "a request must be a JSON object")
 	}
 	maps.DeleteFunc(r.keys, func(_ string, value json.RawMessage) bool { return string(value) == "null" })
-	if r.id, r.call = r.keys["id"], need[string](r, "call", "a string"); r.err != nil {
+	r.id, r.call = r.keys["id"], need[string](r, "call", "a string")
+	if r.err != nil {
 		return r
 	}
 	known, ok := keysOf(r.call)
@@ -116,7 +117,8 @@ func describe(err error) *failure {
 	}
 	var located *problems.FileError
 	if errors.As(err, &located) {
-		if f.Cause = located.Cause; strings.HasSuffix(located.File, unnamed) {
+		f.Cause = located.Cause
+		if strings.HasSuffix(located.File, unnamed) {
 			f.Message = located.Cause
 		} else {
 			f.File, f.Line = located.File, located.Line

@@ -85,7 +85,8 @@ func TestServeSolvesChecksAndSamples(t *testing.T) {
 func TestServePacksTheSameNumbers(t *testing.T) {
 	c := connect(t)
 	const solve = `"call": "solve", "problem": %q, "options": {"method": "scp"}, "packed": %t`
-	plain, packed := resultIn(t, string(c.ask(solve, move, false).Result)), c.ask(solve, move, true)
+	plain := resultIn(t, string(c.ask(solve, move, false).Result))
+	packed := c.ask(solve, move, true)
 	outline := resultIn(t, string(packed.Result))
 	unpack := func(span []float64) (values []float64) {
 		for i := int(span[0]); i < int(span[1]); i++ {
@@ -170,21 +171,35 @@ func TestServeGoesOnAfterBadRequests(t *testing.T) {
 		`{"call": "solve", "problem": 3}`: {Kind: "request", Key: "problem", Cause: "expected an object"},
 		`{"call": "solve", "path": "."}`:  {Kind: "input", Cause: "not a regular file", File: "."},
 
-		`{"call": "solve", "path": "bad.yaml"}`:                      {Kind: "input", Key: "dynamics.v", Cause: `"aa"`, File: "bad.yaml", Line: 7},
-		inline(`"intial": 0`, "u"):                                   {Kind: "input", Key: "states.x", Cause: `did you mean "initial"?`},
-		inline("", "w"):                                              {Kind: "input", Key: "dynamics.x", Cause: `"w"`},
-		inline(`"\ud83d\ude80\\ud83d": 0`, "u"):                      {Kind: "input", Key: "states.x", Cause: `"🚀\\ud83d"`},
-		`{"call": "set_final", "planner": 1, "values": {"x": null}}`: {Kind: "request", Key: "values.x", Cause: "missing"},
-		`{"call": "set_map", "planner": 1, "cells": "AAA=", "columns": 3, "rows": 1, "resolution": 1}`: {Kind: "input", Key: "world.map", Cause: "has 2 cells"},
-		`{"call": "shift", "planner": 1}`:                                          {Kind: "request", Key: "elapsed", Cause: "missing"},
-		`{"call": "read", "example": "godard"}`:                                    {Kind: "input", Cause: `did you mean "goddard"?`},
-		`{"call": "set_final", "values": {}}`:                                      {Kind: "request", Key: "planner", Cause: "missing"},
-		`{"call": "sample", "path": "move.yaml"}`:                                  {Kind: "request", Key: "times", Cause: "missing"},
-		`{"call": "set_obstacles", "planner": 1, "obstacles": [{"centre": 1}]}`:    {Kind: "input", Key: "world.obstacles.0", Cause: `"center"`},
-		`{"call": "solve", "path": "move.yaml", "options": {"effort": -1}}`:        {Kind: "input", Key: "solver.effort", Cause: "positive"},
-		`{"call": "solve", "path": "move.yaml", "options": {"output": "a/r.csv"}}`: {Kind: "input", Cause: "does not exist"},
-		`{"call": "check", "path": "move.yaml", "changes": [{"call": "cancel"}]}`:  {Kind: "request", Key: "changes", Cause: "not a planner's setter"},
-		`{"call": "check", "path": "move.yaml", "result": {"states": {"x": [1]}}}`: {Kind: "input", Key: "result.duration", Cause: "must be positive"},
+		`{"call": "solve", "path": "bad.yaml"}`: {Kind: "input", Key: "dynamics.v", Cause: `"aa"`,
+			File: "bad.yaml", Line: 7},
+		inline(`"intial": 0`, "u"): {Kind: "input", Key: "states.x",
+			Cause: `did you mean "initial"?`},
+		inline("", "w"): {Kind: "input", Key: "dynamics.x", Cause: `"w"`},
+		inline(`"\ud83d\ude80\\ud83d": 0`, "u"): {Kind: "input", Key: "states.x",
+			Cause: `"🚀\\ud83d"`},
+		`{"call": "set_final", "planner": 1, "values": {"x": null}}`: {Kind: "request", Key: "values.x",
+			Cause: "missing"},
+		`{"call": "set_map", "planner": 1, "cells": "AAA=", "columns": 3, "rows": 1, "resolution": 1}`: {Kind: "input",
+			Key: "world.map", Cause: "has 2 cells"},
+		`{"call": "shift", "planner": 1}`: {Kind: "request", Key: "elapsed",
+			Cause: "missing"},
+		`{"call": "read", "example": "godard"}`: {Kind: "input",
+			Cause: `did you mean "goddard"?`},
+		`{"call": "set_final", "values": {}}`: {Kind: "request", Key: "planner",
+			Cause: "missing"},
+		`{"call": "sample", "path": "move.yaml"}`: {Kind: "request", Key: "times",
+			Cause: "missing"},
+		`{"call": "set_obstacles", "planner": 1, "obstacles": [{"centre": 1}]}`: {Kind: "input",
+			Key: "world.obstacles.0", Cause: `"center"`},
+		`{"call": "solve", "path": "move.yaml", "options": {"effort": -1}}`: {Kind: "input",
+			Key: "solver.effort", Cause: "positive"},
+		`{"call": "solve", "path": "move.yaml", "options": {"output": "a/r.csv"}}`: {Kind: "input",
+			Cause: "does not exist"},
+		`{"call": "check", "path": "move.yaml", "changes": [{"call": "cancel"}]}`: {Kind: "request", Key: "changes",
+			Cause: "not a planner's setter"},
+		`{"call": "check", "path": "move.yaml", "result": {"states": {"x": [1]}}}`: {Kind: "input",
+			Key: "result.duration", Cause: "must be positive"},
 	} {
 		c.send("%s", line)
 		got := c.receive().Error
@@ -208,7 +223,8 @@ func TestServeSkipsALineThatIsTooLong(t *testing.T) {
 
 func TestServeCancels(t *testing.T) {
 	c := connect(t)
-	c.send(`{"id": 1, "call": "solve", "problem": %q, "options": %s, "progress": true}`, execute("", "examples", "terrain").stdout, creeping)
+	c.send(`{"id": 1, "call": "solve", "problem": %q, "options": %s, "progress": true}`,
+		execute("", "examples", "terrain").stdout, creeping)
 	a := c.receive()
 	require.NotNil(t, a.Progress, a.Error)
 	c.send(`{"id": 2, "call": "cancel"}`)
@@ -224,7 +240,8 @@ func TestServeCancels(t *testing.T) {
 
 func TestServeAnswersBeforeItEnds(t *testing.T) {
 	inScratch(t)
-	got := execute(fmt.Sprintf("\r\n"+`{"id": 1, "call": "solve", "problem": %q}`, move+"solver: {output: r.json, method: scp}"), "serve")
+	got := execute(fmt.Sprintf("\r\n"+`{"id": 1, "call": "solve", "problem": %q}`,
+		move+"solver: {output: r.json, method: scp}"), "serve")
 	require.Equal(t, outcome{exitOK, got.stdout, ""}, got)
 	assert.Contains(t, got.stdout, `{"id":1,"result":{"version":1,"status":"converged"`)
 	assertFiles(t, "move.yaml")
@@ -233,7 +250,8 @@ func TestServeAnswersBeforeItEnds(t *testing.T) {
 func TestServeWithAHeartbeatEndsWhenNobodyReads(t *testing.T) {
 	c := connect(t, "--heartbeat")
 	endless := strings.Replace(creeping, "1m", "1h", 1)
-	c.send(`{"id": 1, "call": "solve", "problem": %q, "options": %s}`, execute("", "examples", "terrain").stdout, endless)
+	c.send(`{"id": 1, "call": "solve", "problem": %q, "options": %s}`,
+		execute("", "examples", "terrain").stdout, endless)
 	beat, err := c.answers.ReadString('\n')
 	require.NoError(t, err)
 	require.Equal(t, "\n", beat)

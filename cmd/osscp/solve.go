@@ -94,7 +94,8 @@ func (c console) present(in *input, result *osscp.Result) error {
 		c.warnf("osscp: interrupted; this is the best trajectory so far\n")
 	}
 	if !result.Feasible {
-		c.warnf("osscp: no feasible trajectory was found (%s)\n%s", cmp.Or(result.Cause, stopReason(result.Status)), violationList(result.Violations))
+		c.warnf("osscp: no feasible trajectory was found (%s)\n%s", cmp.Or(result.Cause, stopReason(result.Status)),
+			violationList(result.Violations))
 		c.warnf("%s", adviceList(result))
 	}
 	return err

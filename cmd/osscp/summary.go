@@ -76,7 +76,8 @@ func steps(t osscp.Trajectory) int { return max(len(t.Time)-max(len(t.Phases), 1
 func vehicleTable(vehicles []osscp.VehicleTrajectory) string {
 	rows := [][]string{{"vehicle", "cost", "duration", "steps"}}
 	for _, v := range vehicles {
-		rows = append(rows, []string{v.Name, fmt.Sprintf("%.7g", v.Cost), fmt.Sprintf("%.7g", v.Duration), fmt.Sprint(steps(v.Trajectory))})
+		rows = append(rows, []string{v.Name, fmt.Sprintf("%.7g", v.Cost), fmt.Sprintf("%.7g", v.Duration),
+			fmt.Sprint(steps(v.Trajectory))})
 	}
 	return table(rows)
 }
@@ -187,7 +188,8 @@ func phaseTable(t osscp.Trajectory) string {
 	rows := [][]string{{"phase", "start", "length", "steps"}}
 	for _, span := range t.Phases {
 		start := t.Time[span.First]
-		rows = append(rows, []string{span.Name, fmt.Sprintf("%.6g", start), fmt.Sprintf("%.6g", t.Time[span.Last]-start), fmt.Sprint(span.Last - span.First)})
+		rows = append(rows, []string{span.Name, fmt.Sprintf("%.6g", start),
+			fmt.Sprintf("%.6g", t.Time[span.Last]-start), fmt.Sprint(span.Last - span.First)})
 	}
 	return "\n" + table(rows)
 }
@@ -199,7 +201,8 @@ func candidateTable(candidates []osscp.Candidate) string {
 		if !c.Feasible {
 			note = "not feasible"
 		}
-		rows = append(rows, []string{fmt.Sprint(i + 1), c.Name, fmt.Sprintf("%.7g", c.Cost), fmt.Sprint(c.Iterations), note})
+		rows = append(rows, []string{fmt.Sprint(i + 1), c.Name, fmt.Sprintf("%.7g", c.Cost),
+			fmt.Sprint(c.Iterations), note})
 	}
 	return table(rows) + leftOut(len(candidates))
 }
@@ -215,7 +218,8 @@ func marginTable(margins []osscp.Margin) string {
 		if math.Abs(m.Room) < 1e-3*m.Allowed {
 			m.Room = 0 // rounding
 		}
-		rows = append(rows, []string{m.Name, fmt.Sprintf("%.3g", m.Room), fmt.Sprintf("%.4g", m.Time), fmt.Sprintf("%.2g", m.Allowed)})
+		rows = append(rows, []string{m.Name, fmt.Sprintf("%.3g", m.Room), fmt.Sprintf("%.4g", m.Time),
+			fmt.Sprintf("%.2g", m.Allowed)})
 	}
 	return "\n" + table(withPrices(rows, margins)) + leftOut(len(margins))
 }
@@ -247,7 +251,9 @@ func concessionTable(concessions []osscp.Concession) string {
 	}
 	rows := [][]string{{"soft limits broken", "by up to", "at t", "cost"}}
 	for _, c := range concessions[:min(len(concessions), mostListed)] {
-		amount, time, cost := fmt.Sprintf("%.4g", c.Amount), fmt.Sprintf("%.4g", c.Time), fmt.Sprintf("%.7g", c.Cost)
+		amount := fmt.Sprintf("%.4g", c.Amount)
+		time := fmt.Sprintf("%.4g", c.Time)
+		cost := fmt.Sprintf("%.7g", c.Cost)
 		rows = append(rows, []string{c.Name, amount, time, cost})
 	}
 	return "\n" + table(rows) + leftOut(len(concessions))
@@ -257,7 +263,8 @@ func violationList(violations []osscp.Violation) string {
 	var text string
 	for _, v := range violations[:min(len(violations), mostListed)] {
 		if variable, ok := strings.CutPrefix(v.Name, "divergence of "); ok {
-			text += fmt.Sprintf("  %s runs to a size of %.3g at t = %.4g; is a bound or a final value missing?\n", printable(variable), v.Amount, v.Time)
+			text += fmt.Sprintf("  %s runs to a size of %.3g at t = %.4g; is a bound or a final value missing?\n",
+				printable(variable), v.Amount, v.Time)
 		} else if v.Name == "unfinished check" {
 			text += "  the solve was stopped before its result could be checked\n"
 		} else if math.IsInf(v.Amount, 1) {

@@ -76,7 +76,11 @@ func (a *activeSet) guess(m *model, p *point) {
 	a.stiffness = 1 / fitDelta(p.y)
 	reslice(len(p.y), &a.u, &a.onEqualities, &a.onOthers, &a.adx)
 	n := len(p.y)
-	rows, axs, lowers, uppers, weights := a.rows[:n], p.ax[:n], m.lower[:n], m.upper[:n], m.weight[:n]
+	rows := a.rows[:n]
+	axs := p.ax[:n]
+	lowers := m.lower[:n]
+	uppers := m.upper[:n]
+	weights := m.weight[:n]
 	clear(a.onEqualities)
 	clear(a.onOthers)
 	for k, y := range p.y {
@@ -87,7 +91,8 @@ func (a *activeSet) guess(m *model, p *point) {
 		case weight+y < lower-ax && y < 0:
 			a.put(m, p, k, below)
 		case lower == upper:
-			rows[k], a.onEqualities[k] = placed{atUpper, a.stiffness, upper, -weight, weight}, a.stiffness
+			rows[k] = placed{atUpper, a.stiffness, upper, -weight, weight}
+			a.onEqualities[k] = a.stiffness
 		case ax+y > upper:
 			a.put(m, p, k, atUpper)
 		case ax+y < lower:
@@ -100,7 +105,10 @@ func (a *activeSet) guess(m *model, p *point) {
 
 // put gives a row its place, and the multiplier that this fixes.
 func (a *activeSet) put(m *model, p *point, k int, to place) {
-	lower, upper, weight, row := m.lower[k], m.upper[k], m.weight[k], &a.rows[k]
+	lower := m.lower[k]
+	upper := m.upper[k]
+	weight := m.weight[k]
+	row := &a.rows[k]
 	switch {
 	case to == inside:
 		*row, p.y[k] = placed{to, 0, 0, lower, upper}, 0
@@ -139,7 +147,8 @@ func (s *solver) solveActiveSet(ctx context.Context, rounds int, most float64) b
 		s.system.solve(m, p.gradient, a.u, a.dx, a.adx)
 		a.findMisplaced(p, s.rowLimit()/2)
 		if count := float64(len(a.misplaced)); count > 0 {
-			if rounds--; rounds == 0 || count > tolerated {
+			rounds--
+			if rounds == 0 || count > tolerated {
 				return false
 			}
 			a.moveRows(m, p)
@@ -150,7 +159,8 @@ func (s *solver) solveActiveSet(ctx context.Context, rounds int, most float64) b
 		p.move(m, 1, a.dx, a.adx)
 		change := a.updateMultipliers(p.y)
 		// The first step is off by δ times the change in the multipliers.
-		if refined++; (refined > 1 || change < a.stiffness*s.rowLimit()) && s.isSolution() {
+		refined++
+		if (refined > 1 || change < a.stiffness*s.rowLimit()) && s.isSolution() {
 			return true
 		}
 		a.holdRows(p)
@@ -171,7 +181,8 @@ func (a *activeSet) holdRows(p *point) {
 func (a *activeSet) updateMultipliers(y []float64) (change float64) {
 	u, rows, adx := a.u[:len(y)], a.rows[:len(y)], a.adx[:len(y)]
 	for k, before := range y {
-		if y[k] = u[k] + rows[k].d*adx[k]; math.Abs(y[k]-before) > change {
+		y[k] = u[k] + rows[k].d*adx[k]
+		if math.Abs(y[k]-before) > change {
 			change = math.Abs(y[k] - before)
 		}
 	}

@@ -70,7 +70,8 @@ func (s *solver) solveInterior(ctx context.Context) cvx.Status {
 			if s.finish(ctx) || solved {
 				return cvx.Solved
 			}
-			if finishGap = gap * finishDrop; gap < s.gapLimit() {
+			finishGap = gap * finishDrop
+			if gap < s.gapLimit() {
 				finishGap = 0
 			}
 		}

@@ -79,10 +79,12 @@ func (m *model) fits(qp *cvx.QP) bool {
 // load takes in the QP's values, and reports whether the matrices or the list
 // of live rows have changed.
 func (m *model) load(qp *cvx.QP, changed cvx.Change) (matricesChanged bool) {
-	if matricesChanged = m.loadRows(qp); matricesChanged {
+	matricesChanged = m.loadRows(qp)
+	if matricesChanged {
 		m.chooseRows(len(qp.Lower))
 	}
-	if matricesChanged = matricesChanged || changed == cvx.Everything; matricesChanged && !m.borrowed() {
+	matricesChanged = matricesChanged || changed == cvx.Everything
+	if matricesChanged && !m.borrowed() {
 		m.loadMatrices(qp)
 	}
 	copy(m.q, qp.Q)

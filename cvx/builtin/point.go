@@ -70,7 +70,8 @@ func (p *point) cost(m *model) float64 {
 // grows with x only as rounding does, so that a variable that has run off
 // cannot excuse a violated row.
 func (s *solver) rowLimit() float64 {
-	return min(s.tolerance, rowTolerance+cancellation*normInf(s.point.y)) + min(cancellation*normInf(s.point.x), s.tolerance*1e3)
+	return min(s.tolerance, rowTolerance+cancellation*normInf(s.point.y)) + min(cancellation*normInf(s.point.x),
+		s.tolerance*1e3)
 }
 
 // isSolution tests the KKT conditions at the iterate, from x and y alone. They

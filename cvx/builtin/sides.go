@@ -65,7 +65,8 @@ func predictGo(s *sides) (inverseLength, second float64) {
 	for k, d := range s.d {
 		dy := d * (s.offset[k] + s.change[k])
 		// A room changes by the share t, and its slack by the share −1−t.
-		tLow, tHigh := dy*low.inverseRoom[k]*low.present[k], -dy*high.inverseRoom[k]*high.present[k]
+		tLow := dy * low.inverseRoom[k] * low.present[k]
+		tHigh := -dy * high.inverseRoom[k] * high.present[k]
 		low.step[k] = low.slack[k] * dy * (1 + tLow)
 		high.step[k] = -high.slack[k] * dy * (1 + tHigh)
 		second += low.step[k] + high.step[k]

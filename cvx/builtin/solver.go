@@ -154,7 +154,8 @@ func (s *solver) Solve(ctx context.Context, tolerance float64) (*cvx.Solution, e
 	if !num.Finite(tolerance) || tolerance < 0 {
 		return nil, fmt.Errorf("the tolerance is %v, but must be finite and not negative", tolerance)
 	}
-	if s.tolerance = tolerance; tolerance == 0 {
+	s.tolerance = tolerance
+	if tolerance == 0 {
 		s.tolerance = defaultTolerance
 	}
 	s.solution.Iterations = 0

@@ -107,7 +107,9 @@ func TestSaturatedRowsOfLargeWeight(t *testing.T) {
 		for i, weight := range qp.Weight {
 			if num.Finite(weight) {
 				shift := random.NormFloat64()
-				qp.Lower[i], qp.Upper[i], qp.Weight[i] = qp.Lower[i]+shift, qp.Upper[i]+shift, 1e3*weight
+				qp.Lower[i] = qp.Lower[i] + shift
+				qp.Upper[i] = qp.Upper[i] + shift
+				qp.Weight[i] = 1e3 * weight
 			}
 		}
 		solution := mustSolve(t, setUp(t, cvx.Settings{Prescaled: true, MaxIterations: 50}, qp))

@@ -50,7 +50,10 @@ type system struct {
 }
 
 // forget follows a change of P or A.
-func (s *system) forget() { s.steady, s.varying = s.steady[:0], s.varying[:0] }
+func (s *system) forget() {
+	s.steady = s.steady[:0]
+	s.varying = s.varying[:0]
+}
 
 // findProfile sets first.
 func (s *system) findProfile(qp *cvx.QP) error {
@@ -85,7 +88,8 @@ func (s *system) factor(m *model, on *skyline.Matrix, d []float64, rho float64) 
 	for boost := 1.0; boost <= 1e6; boost *= 10 {
 		s.matrix.Set(on)
 		s.matrix.AddGram(m.rows, d)
-		if s.matrix.Shift(boost*roundoff, boost*rho); s.matrix.Factor() {
+		s.matrix.Shift(boost*roundoff, boost*rho)
+		if s.matrix.Factor() {
 			return true
 		}
 	}

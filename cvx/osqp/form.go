@@ -118,11 +118,14 @@ func (f *form) arrange(qp *cvx.QP) {
 }
 
 func (f *form) arrangeCost(qp *cvx.QP) {
-	f.p.ColStart, f.p.RowIndex, f.fromP = append(f.p.ColStart[:0], 0), f.p.RowIndex[:0], f.fromP[:0]
+	f.p.ColStart = append(f.p.ColStart[:0], 0)
+	f.p.RowIndex = f.p.RowIndex[:0]
+	f.fromP = f.fromP[:0]
 	for j := range qp.Q {
 		for k := qp.P.ColStart[j]; k < qp.P.ColStart[j+1]; k++ {
 			if f.inP[k] {
-				f.p.RowIndex, f.fromP = append(f.p.RowIndex, qp.P.RowIndex[k]), append(f.fromP, k)
+				f.p.RowIndex = append(f.p.RowIndex, qp.P.RowIndex[k])
+				f.fromP = append(f.fromP, k)
 			}
 		}
 		f.p.ColStart = append(f.p.ColStart, len(f.fromP))
@@ -144,7 +147,9 @@ func (f *form) arrangeRows(qp *cvx.QP) {
 	for j := range n {
 		start[j+1] += start[j]
 	}
-	f.a.ColStart, f.a.RowIndex, f.a.Values = start, num.Resize(f.a.RowIndex, start[n]), num.Resize(f.a.Values, start[n])
+	f.a.ColStart = start
+	f.a.RowIndex = num.Resize(f.a.RowIndex, start[n])
+	f.a.Values = num.Resize(f.a.Values, start[n])
 	f.next, f.fromA = append(f.next[:0], start...), num.Resize(f.fromA, start[n])
 	for r := range f.rows {
 		for k := starts[f.rows[r].index]; k < starts[f.rows[r].index+1]; k++ {

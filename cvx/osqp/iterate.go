@@ -56,7 +56,8 @@ func (s *stall) after(residual float64, patience int) bool {
 func (s *solver) begin(tolerance float64) {
 	s.progress = progress{tolerance: tolerance, best: math.Inf(1), last: math.Inf(1), ceiling: stiffest}
 	s.solution.Status, s.solution.Iterations = "", 0
-	s.solution.X, s.solution.Y = append(s.solution.X[:0], s.x...), append(s.solution.Y[:0], s.y...)
+	s.solution.X = append(s.solution.X[:0], s.x...)
+	s.solution.Y = append(s.solution.Y[:0], s.y...)
 	newRows := s.form.fitRows(s.qp)
 	newEntries := s.changed == cvx.Everything && s.form.fitEntries(s.qp)
 	s.pathAt = mostRounds

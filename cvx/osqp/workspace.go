@@ -137,7 +137,11 @@ func (w *workspace) centreCost(f *form) {
 	n := len(f.q)
 	w.q, w.firstQ, w.x = num.Resize(w.q, n), num.Resize(w.firstQ, n), num.Resize(w.x, n)
 	w.a = num.Resize(w.a, len(f.a.Values))
-	shifts, indices, values, scaled, k := w.rows, f.a.RowIndex[:len(w.a)], f.a.Values[:len(w.a)], w.a, 0
+	shifts := w.rows
+	indices := f.a.RowIndex[:len(w.a)]
+	values := f.a.Values[:len(w.a)]
+	scaled := w.a
+	k := 0
 	for j, end := range f.a.ColStart[1:] {
 		q := f.q[j] + f.px[j]
 		first := q

@@ -47,7 +47,8 @@ func problem() *osscp.Problem {
 		Dynamics: map[string]string{"x": "vx", "y": "vy", "vx": "ax", "vy": "ay"},
 		Cost:     osscp.Cost{Integral: "(x - berth)^2 + y^2 + 4*(vx^2 + vy^2) + ax^2 + ay^2"},
 		World: osscp.World{Position: []string{"x", "y"}, Margin: num(margin), Obstacles: []osscp.Obstacle{
-			{Name: "ship", Center: []osscp.Value{osscp.Formula("ship_x + ship_vx*t"), osscp.Formula("ship_y + ship_vy*t")}, Radius: num(shipRadius)},
+			{Name: "ship", Center: []osscp.Value{osscp.Formula("ship_x + ship_vx*t"),
+				osscp.Formula("ship_y + ship_vy*t")}, Radius: num(shipRadius)},
 			{Name: "rock", Center: osscp.Nums(8, 0.2), Radius: num(0.4)},
 		}},
 	}
@@ -60,7 +61,8 @@ func measure(planner *osscp.Planner, boat, ship body) error {
 			return err
 		}
 	}
-	for name, value := range map[string]float64{"ship_x": ship.x, "ship_y": ship.y, "ship_vx": ship.vx, "ship_vy": ship.vy} {
+	for name, value := range map[string]float64{"ship_x": ship.x, "ship_y": ship.y, "ship_vx": ship.vx,
+		"ship_vy": ship.vy} {
 		if err := planner.SetParameter(name, value); err != nil {
 			return err
 		}

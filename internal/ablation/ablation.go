@@ -35,7 +35,8 @@ var Parts = []string{
 }
 
 // Agents holds the first word in the names of a part's agents, for the parts that start any.
-var Agents = map[string]string{Timed: "timed", Manoeuvres: "manoeuvre", Roadmap: "route", Direct: "direct", Forward: "search",
+var Agents = map[string]string{Timed: "timed", Manoeuvres: "manoeuvre", Roadmap: "route", Direct: "direct",
+	Forward:      "search",
 	Perturbation: "random", Flips: "flip", Consensus: "agreement",
 	Standstill: "standstill", Constant: "constant", Shortening: "shortened"}
 

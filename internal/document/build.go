@@ -56,11 +56,14 @@ func (b *builder) count(y *yaml.Node, depth int) error {
 	case b.aliases > limits.FileAliases:
 		return errorf(b.file, y.Line, "aliases are used more than the limit of %d times", limits.FileAliases)
 	case b.copies > limits.FileCopies:
-		return errorf(b.file, y.Line, "the file's aliases stand for more than the limit of %d values", limits.FileCopies)
+		return errorf(b.file, y.Line, "the file's aliases stand for more than the limit of %d values",
+			limits.FileCopies)
 	case b.values > limits.FileValues:
-		return errorf(b.file, y.Line, "with its aliases expanded, the file has more than the limit of %d values", limits.FileValues)
+		return errorf(b.file, y.Line, "with its aliases expanded, the file has more than the limit of %d values",
+			limits.FileValues)
 	case b.bytes > limits.FileBytes:
-		return errorf(b.file, y.Line, "with its aliases expanded, the file is larger than the limit of %d MiB", limits.FileBytes>>20)
+		return errorf(b.file, y.Line, "with its aliases expanded, the file is larger than the limit of %d MiB",
+			limits.FileBytes>>20)
 	}
 	return nil
 }
@@ -176,7 +179,8 @@ func (b *builder) splitExpression(y *yaml.Node) error {
 		case unclosed > 0 && open == nil:
 			open = part
 		case unclosed < 0 && open != nil:
-			return errorf(b.file, open.Line, "a comma splits the expression that starts %s, because it stands within { } or [ ]; put the expression in quotes", Quote(open.Value))
+			return errorf(b.file, open.Line,
+				"a comma splits the expression that starts %s, because it stands within { } or [ ]; put the expression in quotes", Quote(open.Value))
 		}
 	}
 	return nil
@@ -201,7 +205,8 @@ func hasDecimalCommas(items []*yaml.Node) bool {
 		if i == 0 {
 			continue
 		}
-		split, gap := splitsNumber(items[i-1], item), item.Column-items[i-1].Column-utf8.RuneCountInString(items[i-1].Value)
+		split := splitsNumber(items[i-1], item)
+		gap := item.Column - items[i-1].Column - utf8.RuneCountInString(items[i-1].Value)
 		if split && previous {
 			return false
 		}

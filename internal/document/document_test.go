@@ -63,14 +63,15 @@ func TestJSONGivesTheTreeThatTheYAMLParserDoes(t *testing.T) {
 
 func TestWaysToSaveOneFile(t *testing.T) {
 	for name, text := range map[string]string{
-		"clean":              clean,
-		"byte-order mark":    "\uFEFF" + clean,
-		"UTF-16LE":           inUTF16("\uFEFF"+clean, binary.LittleEndian),
-		"UTF-16BE":           inUTF16("\uFEFF"+clean, binary.BigEndian),
-		"UTF-16 unmarked":    inUTF16(clean, binary.LittleEndian),
-		"UTF-32LE":           inUTF32("\uFEFF"+clean, binary.LittleEndian),
-		"UTF-32BE":           inUTF32("\uFEFF"+clean, binary.BigEndian),
-		"JSON":               "// saved today\n" + `{"name": "\u00e9 \ud83d\ude80",` + "\n\n" + `"world": {"list": [{"a": 1,` + "\n" + `"b": [2, 3]}]}}`,
+		"clean":           clean,
+		"byte-order mark": "\uFEFF" + clean,
+		"UTF-16LE":        inUTF16("\uFEFF"+clean, binary.LittleEndian),
+		"UTF-16BE":        inUTF16("\uFEFF"+clean, binary.BigEndian),
+		"UTF-16 unmarked": inUTF16(clean, binary.LittleEndian),
+		"UTF-32LE":        inUTF32("\uFEFF"+clean, binary.LittleEndian),
+		"UTF-32BE":        inUTF32("\uFEFF"+clean, binary.BigEndian),
+		"JSON": "// saved today\n" + `{"name": "\u00e9 \ud83d\ude80",` + "\n\n" +
+			`"world": {"list": [{"a": 1,` + "\n" + `"b": [2, 3]}]}}`,
 		"CRLF":               strings.ReplaceAll(clean, "\n", "\r\n"),
 		"CR":                 strings.ReplaceAll(clean, "\n", "\r"),
 		"trailing blanks":    strings.ReplaceAll(clean, "\n", " \t\n") + "\t\n",
@@ -127,8 +128,9 @@ func TestMistakesAreNamed(t *testing.T) {
 
 func TestNumber(t *testing.T) {
 	for text, want := range map[string]float64{
-		"6": 6, "6.": 6, ".5": 0.5, "+.5": 0.5, "010": 10, "1e-4": 1e-4, "1E+3": 1000, "−2": -2, "1e−2": 0.01, "1_000": 1000,
-		".inf": math.Inf(1), "-.Inf": math.Inf(-1),
+		"6": 6, "6.": 6, ".5": 0.5, "+.5": 0.5, "010": 10, "1e-4": 1e-4, "1E+3": 1000, "−2": -2, "1e−2": 0.01,
+		"1_000": 1000,
+		".inf":  math.Inf(1), "-.Inf": math.Inf(-1),
 	} {
 		got, ok := Number(text)
 		assert.True(t, ok, text)
@@ -138,13 +140,15 @@ func TestNumber(t *testing.T) {
 		_, ok := Number(text)
 		assert.False(t, ok, text)
 	}
-	for text, misspelt := range map[string]bool{"1,5": true, "-1.000,5": true, "1 000": true, "1'000": true, "- 1": false, "1 - 2": false, "max(1,5)": false} {
+	for text, misspelt := range map[string]bool{"1,5": true, "-1.000,5": true, "1 000": true, "1'000": true,
+		"- 1": false, "1 - 2": false, "max(1,5)": false} {
 		assert.Equal(t, misspelt, MisspeltNumber(text) != "", text)
 	}
 }
 
 func TestDecimalCommasInAList(t *testing.T) {
-	for text, want := range map[string]bool{"[0,5, 1,5]": true, "[0, 0,5, 1]": true, "[0,5,1,5]": false, "[0, 5, 1]": false, "[0,1, 2.5]": false, "[0,1,2, 3]": false} {
+	for text, want := range map[string]bool{"[0,5, 1,5]": true, "[0, 0,5, 1]": true, "[0,5,1,5]": false,
+		"[0, 5, 1]": false, "[0,1, 2.5]": false, "[0,1,2, 3]": false} {
 		root, err := Parse("f", []byte(text))
 		require.NoError(t, err)
 		assert.Equal(t, want, root.DecimalCommas, text)
@@ -164,8 +168,10 @@ func TestLimitsAreRefusedInBoundedMemory(t *testing.T) {
 		"open brackets":  {strings.Repeat("[", 200_000), "limit of 32 levels"},
 		"alias in alias": {laughs, "limit of 300000 values"},
 		"alias cycle":    {"a: &a [*a]", "limit of 32 levels"},
-		"many aliases":   {"a: &a 1\nb: [" + strings.Repeat("*a, ", limits.FileAliases+1) + "]", "limit of 20000 times"},
-		"long aliases":   {"a: &a " + strings.Repeat("x", 1<<20) + "\nb: [" + strings.Repeat("*a, ", 1000) + "]", "larger than the limit"},
+		"many aliases": {"a: &a 1\nb: [" + strings.Repeat("*a, ", limits.FileAliases+1) + "]",
+			"limit of 20000 times"},
+		"long aliases": {"a: &a " + strings.Repeat("x", 1<<20) + "\nb: [" + strings.Repeat("*a, ", 1000) + "]",
+			"larger than the limit"},
 	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
@@ -186,7 +192,8 @@ func TestEndlessInputIsRefused(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for _, seed := range []string{clean, inUTF16(clean, binary.BigEndian), "a: &a {b: “c”}\nd:\n\t<<: *a\n", `{"a": [1,5, null]}`} {
+	for _, seed := range []string{clean, inUTF16(clean, binary.BigEndian), "a: &a {b: “c”}\nd:\n\t<<: *a\n",
+		`{"a": [1,5, null]}`} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {

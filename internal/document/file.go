@@ -9,7 +9,8 @@ import (
 
 // Beside returns the path of a file that the file from names.
 func Beside(from, name string) string {
-	if name = filepath.FromSlash(name); filepath.IsAbs(name) {
+	name = filepath.FromSlash(name)
+	if filepath.IsAbs(name) {
 		return name
 	}
 	return filepath.Join(filepath.Dir(from), name)

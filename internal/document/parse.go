@@ -64,7 +64,8 @@ func parseTabbed(name, text string) (*Node, error) {
 		case root == nil:
 			root = tree
 		case !equal(root, tree):
-			return nil, errorf(name, line, "the indentation mixes tabs and spaces, and its meaning depends on the width of a tab; indent with spaces")
+			return nil, errorf(name, line,
+				"the indentation mixes tabs and spaces, and its meaning depends on the width of a tab; indent with spaces")
 		}
 	}
 	if root == nil {
@@ -108,7 +109,9 @@ func expandTabs(text string, width int) string {
 
 func equal(a, b *Node) bool {
 	return a.Kind == b.Kind && a.Text == b.Text && slices.EqualFunc(a.Items, b.Items, equal) &&
-		slices.EqualFunc(a.Entries, b.Entries, func(x, y Entry) bool { return x.Key == y.Key && equal(x.Value, y.Value) })
+		slices.EqualFunc(a.Entries, b.Entries, func(x, y Entry) bool {
+			return x.Key == y.Key && equal(x.Value, y.Value)
+		})
 }
 
 func parseText(name, text string) (*Node, error) {

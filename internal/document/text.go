@@ -78,7 +78,8 @@ func Decode(name string, data []byte) (string, error) {
 		case r == '#' && unicode.IsSpace(previous):
 			inComment = true
 		case r == utf8.RuneError && size == 1 && !inComment:
-			return "", errorf(name, line, "the byte 0x%02X is not UTF-8; save the file with the encoding UTF-8", data[0])
+			return "", errorf(name, line,
+				"the byte 0x%02X is not UTF-8; save the file with the encoding UTF-8", data[0])
 		case r == '\t':
 		case unicode.IsSpace(r):
 			r = ' '

@@ -123,7 +123,8 @@ func Recover(err *error) {
 	}
 	where := ""
 	for skip := 1; where == "" && skip < 10; skip++ {
-		if pc, file, line, ok := runtime.Caller(skip); ok && !strings.HasPrefix(runtime.FuncForPC(pc).Name(), "runtime.") {
+		if pc, file, line, ok := runtime.Caller(skip); ok &&
+			!strings.HasPrefix(runtime.FuncForPC(pc).Name(), "runtime.") {
 			where = fmt.Sprintf(" at %s:%d", filepath.Base(file), line)
 		}
 	}

@@ -21,7 +21,8 @@ func decodePGM(data []byte, mostPixels int) (*Image, error) {
 	if white > 255 || data[1] == '2' {
 		size = 2
 	}
-	cutShort := fmt.Errorf("the PGM image is broken or cut short: its header promises %d × %d cells, each from 0 to %d", width, height, white)
+	cutShort := fmt.Errorf("the PGM image is broken or cut short: its header promises %d × %d cells, each from 0 to %d",
+		width, height, white)
 	if len(pixels) < count*size && (data[1] == '5' || len(pixels) < count*size-1) {
 		return nil, cutShort
 	}
@@ -50,7 +51,8 @@ type numbers struct{ rest []byte }
 // next returns the next number, or −1 if there is none.
 func (n *numbers) next() int {
 	const spaces, mostDigits = " \t\r\n\v\f", 9
-	for n.rest = bytes.TrimLeft(n.rest, spaces); len(n.rest) > 0 && n.rest[0] == '#'; n.rest = bytes.TrimLeft(n.rest, spaces) {
+	for n.rest = bytes.TrimLeft(n.rest, spaces); len(n.rest) > 0 &&
+		n.rest[0] == '#'; n.rest = bytes.TrimLeft(n.rest, spaces) {
 		end := bytes.IndexAny(n.rest, "\r\n")
 		if end < 0 {
 			return -1
@@ -64,7 +66,8 @@ func (n *numbers) next() int {
 		}
 		value = 10*value + int(n.rest[digits]-'0')
 	}
-	if n.rest = n.rest[digits:]; digits == 0 {
+	n.rest = n.rest[digits:]
+	if digits == 0 {
 		return -1
 	}
 	return value

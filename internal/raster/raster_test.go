@@ -13,7 +13,8 @@ func compressed(compression uint32, code string) []byte {
 	const palette = "\x00\x00\x00\x00\xcd\xcd\xcd\x00\xfe\xfe\xfe\x00"
 	bits := 8 / compression
 	data := []byte("BM")
-	for _, field := range []uint32{0, 0, 54 + uint32(len(palette)), 40, 5, 3, 1 | bits<<16, compression, 0, 0, 0, 3, 0} {
+	for _, field := range []uint32{0, 0, 54 + uint32(len(palette)), 40, 5, 3, 1 | bits<<16, compression, 0,
+		0, 0, 3, 0} {
 		data = binary.LittleEndian.AppendUint32(data, field)
 	}
 	return append(data, palette+code...)
@@ -26,8 +27,10 @@ func TestRunLengthBMP(t *testing.T) {
 		254, 254, 254, 254, 254,
 	}}
 	for name, data := range map[string][]byte{
-		"8 bits": compressed(1, "\x08\x02\x00\x00"+"\x00\x03\x01\x00\x02\x00\x02\x01\x00\x00"+"\x00\x02\x02\x00\x02\x01\x00\x01"),
-		"4 bits": compressed(2, "\x05\x22\x00\x00"+"\x00\x05\x10\x21\x10\x00\x00\x00"+"\x02\x00\x01\x10\x02\x10\x00\x01"),
+		"8 bits": compressed(1, "\x08\x02\x00\x00"+"\x00\x03\x01\x00\x02\x00\x02\x01\x00\x00"+
+			"\x00\x02\x02\x00\x02\x01\x00\x01"),
+		"4 bits": compressed(2, "\x05\x22\x00\x00"+"\x00\x05\x10\x21\x10\x00\x00\x00"+
+			"\x02\x00\x01\x10\x02\x10\x00\x01"),
 	} {
 		got, err := Decode(data, 15)
 		require.NoError(t, err, name)

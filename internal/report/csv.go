@@ -45,7 +45,8 @@ func WriteCSV(w io.Writer, t osscp.Trajectory, more ...osscp.Series) error {
 	}
 	phases := t.Phases
 	if len(phases) > 0 {
-		if row = append(row, "phase"); taken("phase") {
+		row = append(row, "phase")
+		if taken("phase") {
 			row[len(columns)] = "phase name"
 		}
 	}
@@ -78,7 +79,8 @@ func GainColumns(r *osscp.Result) (columns []osscp.Series) {
 					values[k] = gain[j][i]
 				}
 			}
-			columns = append(columns, osscp.Series{Name: "gain of " + r.Controls[j].Name + " on " + state.Name, Values: values})
+			columns = append(columns,
+				osscp.Series{Name: "gain of " + r.Controls[j].Name + " on " + state.Name, Values: values})
 		}
 	}
 	return columns

@@ -26,7 +26,8 @@ func Fan(p *osscp.Problem, plan osscp.Trajectory, d *osscp.Dispersion) (Figure, 
 		return Figure{}, err
 	}
 	const flightLabel, width, columns = "flights", 1000, 4
-	planned, flown := Style{Color: ink, Width: 1.3}, Style{Color: Fade(Color(0), 0.22), Width: 0.7}
+	planned := Style{Color: ink, Width: 1.3}
+	flown := Style{Color: Fade(Color(0), 0.22), Width: 0.7}
 	m := Map{Routes: []Route{{Label: "plan", Trajectory: plan, Style: planned}}}
 	for _, t := range d.Trajectories {
 		m.Routes = append(m.Routes, Route{Trajectory: t, Style: flown})

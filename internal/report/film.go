@@ -139,7 +139,8 @@ func (s *Scene) encounters(moments []moment) []encounter {
 		for i, m := range moments {
 			for _, part := range m.body {
 				mover := m.movers[j]
-				sizes := (max(part.extent(0).size(), part.extent(1).size()) + max(mover.extent(0).size(), mover.extent(1).size())) / 2
+				sizes := (max(part.extent(0).size(), part.extent(1).size()) + max(mover.extent(0).size(),
+					mover.extent(1).size())) / 2
 				if gap := floats.Distance(part.center, mover.center, 2); gap < least {
 					least, encounters[j] = gap, encounter{i, gap < 1.2*sizes}
 				}
@@ -158,7 +159,8 @@ func (s *Scene) drawMovers(f frame, view plane, t trace, violations []osscp.Viol
 	for j, e := range t.encounters {
 		var xs, ys []float64
 		for _, m := range t.moments[max(e.moment-int(tailShare*float64(len(t.moments))), 0) : e.moment+1] {
-			xs, ys = append(xs, m.movers[j].center[view.across]), append(ys, m.movers[j].center[view.up])
+			xs = append(xs, m.movers[j].center[view.across])
+			ys = append(ys, m.movers[j].center[view.up])
 		}
 		f.line(xs, ys, Style{Color: Fade(stone, 0.5), Width: 0.8, Dashed: true})
 		p := moverPaint

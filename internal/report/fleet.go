@@ -48,7 +48,9 @@ func newFleetScene(p *osscp.Problem, r *osscp.Result) (*fleetScene, error) {
 		route := Route{Style: Style{Color: vehicleColor(i), Width: 1.8}}
 		if i < len(r.Vehicles) {
 			route.Trajectory = r.Vehicles[i].Trajectory
-			route.Smooth = !slices.ContainsFunc(v.violations, func(v osscp.Violation) bool { return strings.HasPrefix(v.Name, "dynamics") })
+			route.Smooth = !slices.ContainsFunc(v.violations, func(v osscp.Violation) bool {
+				return strings.HasPrefix(v.Name, "dynamics")
+			})
 		}
 		frames = cmp.Or(frames, scene.frameCount(len(p.Vehicles)))
 		v.trace, v.moments = scene.trace(route), scene.moments(route.Trajectory, r.Duration, frames)
@@ -66,7 +68,8 @@ func violationsOf(vehicle string, all []osscp.Violation) (own []osscp.Violation)
 		if name, found := strings.CutPrefix(v.Name, vehicle+": "); found {
 			v.Name = name
 			own = append(own, v)
-		} else if isSeparation(v) && (strings.Contains(v.Name, " of "+vehicle+" and ") || strings.HasSuffix(v.Name, " and "+vehicle)) {
+		} else if isSeparation(v) &&
+			(strings.Contains(v.Name, " of "+vehicle+" and ") || strings.HasSuffix(v.Name, " and "+vehicle)) {
 			own = append(own, v)
 		}
 	}
@@ -84,7 +87,8 @@ func (s *fleetScene) shared() *Scene {
 			own := allowed(v.state(axis), between(-math.MaxFloat32, math.MaxFloat32))
 			hull.add(own.lo, own.hi)
 		}
-		problem.States = append(problem.States, osscp.Variable{Name: name, Min: osscp.Num(hull.lo), Max: osscp.Num(hull.hi)})
+		problem.States = append(problem.States,
+			osscp.Variable{Name: name, Min: osscp.Num(hull.lo), Max: osscp.Num(hull.hi)})
 	}
 	world.problem = &problem
 	return &world
@@ -101,7 +105,8 @@ func (s *fleetScene) together() (t trace) {
 			}
 		}
 	}
-	if t.path = make([][]float64, len(s.world.axes)); len(t.moments) > 0 {
+	t.path = make([][]float64, len(s.world.axes))
+	if len(t.moments) > 0 {
 		t.encounters = s.world.encounters(t.moments)
 	}
 	return t
@@ -154,7 +159,8 @@ func (v vehicleScene) drawCollisions(f frame, view plane) {
 func (s *fleetScene) variableNames() []string {
 	var states, controls []osscp.Variable
 	for _, v := range s.vehicles {
-		states, controls = append(states, v.problem.States...), append(controls, v.problem.Controls...)
+		states = append(states, v.problem.States...)
+		controls = append(controls, v.problem.Controls...)
 	}
 	var names []string
 	for _, v := range append(states, controls...) {
@@ -228,7 +234,9 @@ func (pg *page) drawFleet(p *osscp.Problem) error {
 		film.Times = append(film.Times, m.time)
 	}
 	if len(s.world.movers) > 0 {
-		film.Layers = append(film.Layers, on.layer(hex(solidGrey), together.moments, func(m moment) []solid { return m.movers }))
+		film.Layers = append(film.Layers, on.layer(hex(solidGrey), together.moments, func(m moment) []solid {
+			return m.movers
+		}))
 	}
 	for i, own := range pg.Result.Vehicles {
 		v := s.vehicles[i]
@@ -236,7 +244,8 @@ func (pg *page) drawFleet(p *osscp.Problem) error {
 		for j, name := range s.variableNames() {
 			paths = append(paths, svgPath(pg.Variables[j].frame, timeline(v.Trajectory, name), 2*mostNodes))
 		}
-		pg.Vehicles, pg.Player.Alternatives = append(pg.Vehicles, vehicleRow{own, color}), append(pg.Player.Alternatives, playerCurves{color, paths})
+		pg.Vehicles = append(pg.Vehicles, vehicleRow{own, color})
+		pg.Player.Alternatives = append(pg.Player.Alternatives, playerCurves{color, paths})
 		if len(v.moments) == len(together.moments) {
 			film.Layers = append(film.Layers, on.layer(color, v.moments, func(m moment) []solid { return m.body }))
 		}

@@ -56,7 +56,8 @@ const (
 func (m *floor) draw(f frame) {
 	const pixelsPerPoint, mostSamples = 2, 8
 	width, height := pixelsPerPoint*int(f.Size().X), pixelsPerPoint*int(f.Size().Y)
-	img := image.NewPaletted(image.Rect(0, 0, width, height), color.Palette{color.NRGBA{}, rgb(0xe4e7ec), m.unknownColor(), solidGrey})
+	img := image.NewPaletted(image.Rect(0, 0, width, height),
+		color.Palette{color.NRGBA{}, rgb(0xe4e7ec), m.unknownColor(), solidGrey})
 	across, down := f.x.size()/float64(width), f.y.size()/float64(height)
 	samples := int(min(math.Ceil(across/m.Resolution), mostSamples))
 	sin, cos := math.Sincos(m.Origin[2])

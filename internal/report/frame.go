@@ -57,7 +57,8 @@ func (f frame) polygon(corners []vg.Point, p paint) {
 			return
 		}
 	}
-	if corners = f.ClipPolygonXY(corners); len(corners) < 3 {
+	corners = f.ClipPolygonXY(corners)
+	if len(corners) < 3 {
 		return
 	}
 	var path vg.Path

@@ -108,7 +108,8 @@ func TestAgentsTakeTheRankAndColourOfTheirCandidates(t *testing.T) {
 	agents := Agents(&osscp.Result{
 		Candidates: []osscp.Candidate{{Name: "b"}},
 		History: []osscp.Iterate{
-			{Agent: "a"}, {Agent: "b"}, {Agent: osscp.ConsensusAgent}, {Agent: "a", Iteration: 1}, {Agent: "b", Iteration: 1},
+			{Agent: "a"}, {Agent: "b"}, {Agent: osscp.ConsensusAgent}, {Agent: "a", Iteration: 1},
+			{Agent: "b", Iteration: 1},
 			{Agent: "a"},
 		},
 	})

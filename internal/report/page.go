@@ -68,7 +68,8 @@ func WritePage(w io.Writer, p *osscp.Problem, r *osscp.Result) error {
 	if err != nil {
 		return err
 	}
-	t, err := template.New("page").Funcs(template.FuncMap{"number": number, "hex": hex, "verdict": verdict}).Parse(pageHTML)
+	t, err := template.New("page").Funcs(template.FuncMap{"number": number, "hex": hex,
+		"verdict": verdict}).Parse(pageHTML)
 	if err != nil {
 		return err
 	}
@@ -77,7 +78,8 @@ func WritePage(w io.Writer, p *osscp.Problem, r *osscp.Result) error {
 
 func newPage(p *osscp.Problem, r *osscp.Result) (*page, error) {
 	pg := &page{
-		Title: title(p), Status: status(r), Explanation: explain(r), Result: r, Facts: slices.Insert(facts(r), 2, unknowns(r.Trajectory)...),
+		Title: title(p), Status: status(r), Explanation: explain(r), Result: r,
+		Facts:    slices.Insert(facts(r), 2, unknowns(r.Trajectory)...),
 		Unlisted: max(0, len(r.Candidates)-mostAlternatives),
 		CSS:      template.CSS(pageCSS), Script: template.JS(pageJS),
 	}

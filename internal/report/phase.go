@@ -26,7 +26,8 @@ func (s *Scene) stretches(t osscp.Trajectory) []stretch {
 		return nil
 	}
 	if len(p.Phases) == 0 || len(t.Phases) != len(p.Phases) {
-		return []stretch{{time: between(t.Time[0], t.Time[len(t.Time)-1]), variables: s.limitsIn(osscp.Phase{}, t, true, true)}}
+		return []stretch{{time: between(t.Time[0], t.Time[len(t.Time)-1]),
+			variables: s.limitsIn(osscp.Phase{}, t, true, true)}}
 	}
 	var stretches []stretch
 	for i, phase := range p.Phases {
@@ -49,7 +50,8 @@ func (s *Scene) limitsIn(phase osscp.Phase, t osscp.Trajectory, first, last bool
 		}
 	}
 	for _, parameter := range p.Parameters {
-		if i := slices.IndexFunc(phase.Parameters, func(own osscp.Parameter) bool { return own.Name == parameter.Name }); i >= 0 {
+		if i := slices.IndexFunc(phase.Parameters,
+			func(own osscp.Parameter) bool { return own.Name == parameter.Name }); i >= 0 {
 			parameter = phase.Parameters[i]
 		}
 		plain.Parameters = append(plain.Parameters, parameter)
@@ -95,7 +97,8 @@ func markPhases(f frame, stretches []stretch) {
 	label := pen{size: 8, color: muted}
 	for i, s := range stretches {
 		if i > 0 {
-			f.line([]float64{s.time.lo, s.time.lo}, []float64{f.y.lo, f.y.hi}, Style{Color: Fade(stone, 0.55), Width: 0.7})
+			f.line([]float64{s.time.lo, s.time.lo}, []float64{f.y.lo, f.y.hi},
+				Style{Color: Fade(stone, 0.55), Width: 0.7})
 		}
 		switch room, x := f.length(s.time.size())-2, f.at(s.time.middle(), f.y.hi).X; {
 		case room >= label.width(s.name):

@@ -85,7 +85,8 @@ func (s *Scene) poseOf(o osscp.Obstacle) osscp.Pose {
 	dim := len(s.axes)
 	pose := osscp.Pose{Center: append(constants(o.Center), make([]float64, dim-len(o.Center))...)}
 	if sin, cos := math.Sincos(constant(o.Angle)); o.Angle.Given() {
-		pose.Axes = [][]float64{[]float64{cos, sin, 0}[:dim], []float64{-sin, cos, 0}[:dim], []float64{0, 0, 1}[:dim]}[:dim]
+		pose.Axes = [][]float64{[]float64{cos, sin, 0}[:dim], []float64{-sin, cos, 0}[:dim],
+			[]float64{0, 0, 1}[:dim]}[:dim]
 	}
 	return pose
 }

@@ -61,7 +61,9 @@ func columnsFor(n int) int {
 // Ranked returns the map of a result: its own trajectory, with the vehicle's body
 // and the violations, over its alternatives. Infeasible alternatives are dashed.
 func Ranked(r *osscp.Result) Map {
-	broken := slices.ContainsFunc(r.Violations, func(v osscp.Violation) bool { return strings.HasPrefix(v.Name, "dynamics") })
+	broken := slices.ContainsFunc(r.Violations, func(v osscp.Violation) bool {
+		return strings.HasPrefix(v.Name, "dynamics")
+	})
 	best := Route{Trajectory: r.Trajectory, Style: Style{Color: Color(0), Width: 2.6}, Smooth: !broken, Body: true}
 	m := Map{Routes: []Route{best}, Violations: r.Violations}
 	for i, c := range r.Candidates[:min(len(r.Candidates), mostAlternatives)] {
@@ -119,7 +121,8 @@ func warnings(violations []osscp.Violation) []string {
 		if i == mostWarnings {
 			return append(lines, fmt.Sprintf("and %d more", len(violations)-i))
 		}
-		lines = append(lines, fmt.Sprintf("%s: violated by %s at t = %s", v.Name, number(v.Amount, 3), number(v.Time, 4)))
+		lines = append(lines, fmt.Sprintf("%s: violated by %s at t = %s", v.Name, number(v.Amount, 3),
+			number(v.Time, 4)))
 	}
 	return lines
 }

@@ -30,7 +30,9 @@ func newField(f osscp.Field) field {
 // its strongest value along the line of sight.
 func (g field) at(view plane, x, y float64) float64 {
 	x, y = x-g.center[view.across], y-g.center[view.up]
-	xx, xy, yy := g.covariance[view.across][view.across], g.covariance[view.across][view.up], g.covariance[view.up][view.up]
+	xx := g.covariance[view.across][view.across]
+	xy := g.covariance[view.across][view.up]
+	yy := g.covariance[view.up][view.up]
 	squared := (yy*x*x - 2*xy*x*y + xx*y*y) / (xx*yy - xy*xy)
 	if squared < 30 {
 		return g.amplitude * math.Exp(-squared/2)

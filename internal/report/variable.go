@@ -41,7 +41,8 @@ func (s *Scene) variablePanels(route Route, violations []osscp.Violation, reach 
 	return panels
 }
 
-func (s *Scene) variablePanel(j int, stretches []stretch, line Line, violations []osscp.Violation, reach []osscp.Trajectory) *Panel {
+func (s *Scene) variablePanel(j int, stretches []stretch, line Line, violations []osscp.Violation,
+	reach []osscp.Trajectory) *Panel {
 	v := s.variables()[j]
 	p := &Panel{Title: v.Name, Height: 105, x: axis{label: "time"}}
 	p.x.add(line.X...)
@@ -84,7 +85,8 @@ func (s *Scene) variablePanel(j int, stretches []stretch, line Line, violations 
 				xs, ys := line.points()
 				f.mark(violation.Time, valueAt(xs, ys, violation.Time), violationGlyph)
 			} else if concernsAll(violation) {
-				f.line([]float64{violation.Time, violation.Time}, []float64{f.y.lo, f.y.hi}, Style{Color: Fade(alarm, 0.5), Width: 0.8})
+				f.line([]float64{violation.Time, violation.Time}, []float64{f.y.lo, f.y.hi},
+					Style{Color: Fade(alarm, 0.5), Width: 0.8})
 			}
 		}
 	}
@@ -123,7 +125,8 @@ func (s *Scene) addPins(pins *Line, v osscp.Variable, time span, line Line) {
 // withBounds adds v's bounds to values, unless they are so far away that the
 // values would look flat.
 func withBounds(values span, v osscp.Variable) span {
-	near, flat := values.grown(4*values.size()), values.size() < 1e-6*(1+math.Abs(values.middle()))
+	near := values.grown(4 * values.size())
+	flat := values.size() < 1e-6*(1+math.Abs(values.middle()))
 	for _, limit := range []osscp.Value{v.Min, v.Max} {
 		if at, given := bound(limit); given && (flat || near.holds(at)) {
 			values.add(at)

@@ -88,7 +88,9 @@ func splitCells(line string, separator rune) []string {
 		cells = strings.Fields(strings.ReplaceAll(line, `"`, ""))
 	case strings.Contains(line, `"`):
 		reader := csv.NewReader(strings.NewReader(strings.TrimRight(line, " \t")))
-		reader.Comma, reader.LazyQuotes, reader.TrimLeadingSpace = separator, true, separator != '\t'
+		reader.Comma = separator
+		reader.LazyQuotes = true
+		reader.TrimLeadingSpace = separator != '\t'
 		cells, _ = reader.Read() // with lazy quotes, every line is a record
 	default:
 		cells = strings.Split(line, string(separator))

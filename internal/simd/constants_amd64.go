@@ -29,7 +29,8 @@ var table = func() constants {
 	c := constants{rounder: 3 << 51, one: 1,
 		perQuarterTurn: 2 / math.Pi, quarterTurn: [3]float64{highTurn, middleTurn, -1.4973849048591698e-33},
 		perLn2: 1 / math.Ln2, ln2: [2]float64{highLn2, 2.3190468138462996e-17},
-		mostAngle: 1e9, mostExponent: 700, leastNormal: 0x1p-1022, mostFinite: math.MaxFloat64, rootOfHalf: math.Sqrt2 / 2}
+		mostAngle: 1e9, mostExponent: 700, leastNormal: 0x1p-1022, mostFinite: math.MaxFloat64,
+		rootOfHalf: math.Sqrt2 / 2}
 	factorial := 1.0
 	for i := range c.inverseFactorials {
 		c.inverseFactorials[i], factorial = 1/factorial, factorial*float64(i+1)

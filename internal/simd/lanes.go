@@ -69,7 +69,8 @@ func Magnitudes(sum, largest *Lanes, x []Lanes) { magnitudes(sum, largest, x) }
 func magnitudesGo(sum, largest *Lanes, x []Lanes) {
 	for j := range x {
 		for i, v := range &x[j] {
-			if sum[i] += math.Abs(v); math.Abs(v) > largest[i] {
+			sum[i] += math.Abs(v)
+			if math.Abs(v) > largest[i] {
 				largest[i] = math.Abs(v)
 			}
 		}
@@ -87,11 +88,16 @@ func (r *Rotation) Diagonalize(a, b, d, threshold *Lanes) bool {
 
 func diagonalizeGo(r *Rotation, a, b, d, threshold *Lanes) (found bool) {
 	for i, off := range b {
-		if r.Cos[i], r.Sin[i] = 1, 0; math.Abs(off) > threshold[i] {
+		r.Cos[i], r.Sin[i] = 1, 0
+		if math.Abs(off) > threshold[i] {
 			half := (d[i] - a[i]) / 2
 			t := off / (half + math.Copysign(math.Sqrt(half*half+off*off), half))
 			r.Cos[i] = 1 / math.Sqrt(1+t*t)
-			r.Sin[i], a[i], b[i], d[i], found = t*r.Cos[i], a[i]-t*off, 0, d[i]+t*off, true
+			r.Sin[i] = t * r.Cos[i]
+			a[i] = a[i] - t*off
+			b[i] = 0
+			d[i] = d[i] + t*off
+			found = true
 		}
 	}
 	return found

@@ -11,7 +11,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-var special = []float64{0, 1, -1, math.Inf(1), math.Inf(-1), math.NaN(), 5e-324, 0x1p-1022, math.MaxFloat64, 709.5, -740, 1e9, 3e15}
+var special = []float64{0, 1, -1, math.Inf(1), math.Inf(-1), math.NaN(), 5e-324, 0x1p-1022, math.MaxFloat64, 709.5,
+	-740, 1e9, 3e15}
 
 func randomLanes(random *rand.Rand, n int) []Lanes {
 	lanes := make([]Lanes, n)
@@ -66,7 +67,8 @@ func TestAssemblyMatchesGo(t *testing.T) {
 
 func TestSetFiniteDropsTheRest(t *testing.T) {
 	check := func() {
-		v, got := Lanes{math.NaN(), math.Copysign(0, -1), math.Inf(-1), 0, math.Inf(1), -2, 3}, Lanes{15: 1}
+		v := Lanes{math.NaN(), math.Copysign(0, -1), math.Inf(-1), 0, math.Inf(1), -2, 3}
+		got := Lanes{15: 1}
 		assert.False(t, got.SetFinite(&v, 5))
 		assert.True(t, got == Lanes{})
 		assert.True(t, got.SetFinite(&v, 6))
@@ -78,7 +80,8 @@ func TestSetFiniteDropsTheRest(t *testing.T) {
 
 func TestExcessPassesOverNaNAndOpenBounds(t *testing.T) {
 	inf := math.Inf(1)
-	sum, largest := Excess([]float64{math.NaN(), 5, -3, 7, 2}, []float64{0, -inf, -1, -inf, 0}, []float64{0, 4, inf, inf, 0}, []float64{1, 2, 3, 0, 0.5})
+	sum, largest := Excess([]float64{math.NaN(), 5, -3, 7, 2}, []float64{0, -inf, -1, -inf, 0},
+		[]float64{0, 4, inf, inf, 0}, []float64{1, 2, 3, 0, 0.5})
 	assert.Equal(t, []float64{9, 6}, []float64{sum, largest})
 }
 
@@ -87,7 +90,8 @@ func TestFunctionsMatchPackageMath(t *testing.T) {
 	for range 5000 {
 		var x, sin, cos, exp, log Lanes
 		for i := range x {
-			switch x[i] = random.NormFloat64(); random.IntN(8) {
+			x[i] = random.NormFloat64()
+			switch random.IntN(8) {
 			case 0:
 				x[i] = special[random.IntN(len(special))]
 			case 1:
@@ -104,9 +108,11 @@ func TestFunctionsMatchPackageMath(t *testing.T) {
 		Log(&log, &x, n)
 		for i, v := range x[:n] {
 			// The sine of package math is itself good only to the rounding of its argument's reduction.
-			for f, c := range [][3]float64{{math.Sin(v), sin[i], min(math.Abs(v), 1)}, {math.Cos(v), cos[i], 1}, {math.Exp(v), exp[i]}, {math.Log(v), log[i]}} {
+			for f, c := range [][3]float64{{math.Sin(v), sin[i], min(math.Abs(v), 1)}, {math.Cos(v), cos[i], 1},
+				{math.Exp(v), exp[i]}, {math.Log(v), log[i]}} {
 				if want, got := c[0], c[1]; want != got && (!math.IsNaN(want) || !math.IsNaN(got)) {
-					require.LessOrEqual(t, math.Abs(got-want), 0x1p-51*max(math.Abs(want), c[2]), "function %d of %v", f, v)
+					require.LessOrEqual(t, math.Abs(got-want), 0x1p-51*max(math.Abs(want), c[2]),
+						"function %d of %v", f, v)
 				}
 			}
 		}

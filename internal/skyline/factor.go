@@ -53,7 +53,10 @@ func divideTile(u *[4]lanes, pivots panel, values []float64, j int, t0, t1, t2, 
 		u2 := u[2][r] - u0*d0[2] - u1*d1[2]
 		u3 := u[3][r] - u0*d0[3] - u1*d1[3] - u2*d2[3]
 		u[1][r], u[2][r], u[3][r] = u1, u2, u3
-		t0[r], t1[r], t2[r], t3[r] = u0*d0[0], u1*d1[1], u2*d2[2], u3*d3[3]
+		t0[r] = u0 * d0[0]
+		t1[r] = u1 * d1[1]
+		t2[r] = u2 * d2[2]
+		t3[r] = u3 * d3[3]
 	}
 }
 

@@ -57,7 +57,10 @@ func (a *Rows) Truncate(m Mark) {
 func (a *Rows) Extend(pattern *sparse.CSC, end int) {
 	a.sort(pattern, end)
 	old, entries := len(a.chunks), pattern.ColStart[end]-len(a.slot)
-	slot, column, lone, count := grown(a.slot, entries), grown(a.column, entries), grown(a.lone, entries), int32(old)
+	slot := grown(a.slot, entries)
+	column := grown(a.column, entries)
+	lone := grown(a.lone, entries)
+	count := int32(old)
 	chosen, singles := slices.Grow(a.chosen, len(a.order)), slices.Grow(a.singles, len(a.order))
 	for _, i := range a.order {
 		from, last, start := count, int32(-1), pattern.ColStart[i]
@@ -79,7 +82,12 @@ func (a *Rows) Extend(pattern *sparse.CSC, end int) {
 			chosen = append(chosen, span{from, count, i})
 		}
 	}
-	a.slot, a.column, a.lone, a.chosen, a.singles, a.rows = slot, column[:count], lone[:count], chosen, singles, end
+	a.slot = slot
+	a.column = column[:count]
+	a.lone = lone[:count]
+	a.chosen = chosen
+	a.singles = singles
+	a.rows = end
 	a.chunks = grown(a.chunks, int(count)-old)
 	clear(a.chunks[old:])
 }
@@ -112,14 +120,17 @@ func (a *Rows) sort(pattern *sparse.CSC, end int) {
 // Choose makes A some of the rows of another, whose values it shares. places holds the place in A of each
 // of those, or −1, and count how many have one.
 func (a *Rows) Choose(from *Rows, places []int32, count int) {
-	chosen, singles := slices.Grow(a.chosen[:0], len(from.chosen)), slices.Grow(a.singles[:0], len(from.singles))
+	chosen := slices.Grow(a.chosen[:0], len(from.chosen))
+	singles := slices.Grow(a.singles[:0], len(from.singles))
 	for _, s := range from.chosen {
-		if s.row = places[s.row]; s.row >= 0 {
+		s.row = places[s.row]
+		if s.row >= 0 {
 			chosen = append(chosen, s)
 		}
 	}
 	for _, s := range from.singles {
-		if s.row = places[s.row]; s.row >= 0 {
+		s.row = places[s.row]
+		if s.row >= 0 {
 			singles = append(singles, s)
 		}
 	}
@@ -137,7 +148,11 @@ func (a *Rows) Load(values []float64) {
 
 // LoadScaled takes in the values of a matrix with the pattern, each times the factors of its row and its column.
 func (a *Rows) LoadScaled(m *sparse.CSC, row, column []float64) {
-	chunks, slots, columns, values, at := a.chunks, a.slot, m.RowIndex[:len(a.slot)], m.Values[:len(a.slot)], 0
+	chunks := a.chunks
+	slots := a.slot
+	columns := m.RowIndex[:len(a.slot)]
+	values := m.Values[:len(a.slot)]
+	at := 0
 	for i, end := range m.ColStart[1:][:len(row)] {
 		for factor := row[i]; at < end; at++ {
 			chunks[slots[at]>>2][slots[at]&3] = values[at] * column[columns[at]] * factor

@@ -21,7 +21,8 @@ const (
 // Meter to charge under it. Each charge reads the clock, since a timer can be milliseconds late while every core
 // is busy, and cancels the context early enough for the result to be ready in time. It keeps time for
 // spare more gaps between charges, for what the caller does afterwards.
-func WithDeadline(ctx context.Context, start time.Time, limit time.Duration, spare int) (context.Context, *Meter, func()) {
+func WithDeadline(ctx context.Context, start time.Time, limit time.Duration,
+	spare int) (context.Context, *Meter, func()) {
 	end, limited := ctx.Deadline()
 	if own := start.Add(limit); limit > 0 && (!limited || own.Before(end)) {
 		end, limited = own, true

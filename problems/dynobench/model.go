@@ -80,7 +80,8 @@ func loadModel(robotType, dir string) (*osscp.Problem, error) {
 	if build, ok := equations[kind.text()]; ok {
 		build(model{root, p})
 	} else {
-		kind.fail("%q is not supported; choose from %s", kind.text(), strings.Join(slices.Sorted(maps.Keys(equations)), ", "))
+		kind.fail("%q is not supported; choose from %s", kind.text(),
+			strings.Join(slices.Sorted(maps.Keys(equations)), ", "))
 	}
 	return p, file.err
 }
@@ -88,7 +89,8 @@ func loadModel(robotType, dir string) (*osscp.Problem, error) {
 // findModel returns the name and the text of a robot's model, whatever the type's letter case.
 func findModel(robotType, dir string) (string, []byte, error) {
 	if dir == "" {
-		if text := cmp.Or(builtinModels[strings.ToLower(robotType)], fleetModels[strings.ToLower(robotType)]); text != "" {
+		if text := cmp.Or(builtinModels[strings.ToLower(robotType)],
+			fleetModels[strings.ToLower(robotType)]); text != "" {
 			return robotType, []byte(text), nil
 		}
 		known := slices.Concat(slices.Sorted(maps.Keys(builtinModels)), slices.Sorted(maps.Keys(fleetModels)))
@@ -104,7 +106,8 @@ func findModel(robotType, dir string) (string, []byte, error) {
 		i = slices.IndexFunc(known, func(stem string) bool { return strings.EqualFold(stem, robotType) })
 	}
 	if i < 0 {
-		return "", nil, fmt.Errorf("unknown robot type %q: %s has no %s.yaml%s", robotType, dir, robotType, suggest.Hint(robotType, known))
+		return "", nil, fmt.Errorf("unknown robot type %q: %s has no %s.yaml%s", robotType, dir, robotType,
+			suggest.Hint(robotType, known))
 	}
 	name := filepath.Join(dir, known[i]+".yaml")
 	data, err := readFile(name)

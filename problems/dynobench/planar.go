@@ -98,7 +98,8 @@ func quad2d(m model) {
 	m.set("g", standardGravity) // the benchmark does not read this robot's key g
 	m.constants("m", "I", "l", "max_f", "max_vel", "max_angular_vel")
 	m.only("drag_against_vel", false)
-	m.States = slices.Concat(free("x", "y"), angles("theta"), within("max_vel", "vx", "vy"), within("max_angular_vel", "w"))
+	m.States = slices.Concat(free("x", "y"), angles("theta"), within("max_vel", "vx", "vy"),
+		within("max_angular_vel", "w"))
 	m.Controls = upTo("max_f", "u1", "u2")
 	m.define("lift = g/2*(u1 + u2)")
 	m.Dynamics = map[string]string{

@@ -50,7 +50,8 @@ func quad3d(m model) {
 	if size := m.need("size"); m.isSphere("shape", true) {
 		m.World.Radius = osscp.Num(size.first().positive())
 	} else {
-		m.World.Body = []osscp.Part{{Name: "body", Size: osscp.Nums(size.positives(3)...), Attitude: m.Quaternions[0][:]}}
+		m.World.Body = []osscp.Part{{Name: "body", Size: osscp.Nums(size.positives(3)...),
+			Attitude: m.Quaternions[0][:]}}
 	}
 }
 

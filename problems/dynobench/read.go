@@ -55,7 +55,8 @@ func Read(name string, data []byte, modelsDir string) (*osscp.Problem, error) {
 		}
 		readBounds(v, root.need("environment"))
 		readEnds(v, entry)
-		vehicles, isFleet = append(vehicles, *v), len(entries) > 1 || modelsDir == "" && fleetModels[strings.ToLower(robotType)] != ""
+		vehicles, isFleet = append(vehicles, *v), len(entries) > 1 ||
+			modelsDir == "" && fleetModels[strings.ToLower(robotType)] != ""
 	}
 	if file.err != nil {
 		return nil, file.err
@@ -70,7 +71,8 @@ func Read(name string, data []byte, modelsDir string) (*osscp.Problem, error) {
 	if label := root.key("name"); label.given() {
 		p.Name = label.text()
 	}
-	if p.World.Obstacles = readObstacles(root.need("environment"), dimension(&vehicles[0])); file.err != nil {
+	p.World.Obstacles = readObstacles(root.need("environment"), dimension(&vehicles[0]))
+	if file.err != nil {
 		return nil, file.err
 	}
 	if err := p.Validate(); err != nil {

@@ -117,7 +117,8 @@ func TestReadSphere(t *testing.T) {
 }
 
 func TestReadNormalisesQuaternions(t *testing.T) {
-	p := read(t, scene("quad3d_v0", []float64{0, 0, 0, 3, 0, 0, 4, 0, 0, 0, 0, 0, 0}, []float64{0, 0, 0, 0, 0, 0, -2, 0, 0, 0, 0, 0, 0}, ""), "")
+	p := read(t, scene("quad3d_v0", []float64{0, 0, 0, 3, 0, 0, 4, 0, 0, 0, 0, 0, 0},
+		[]float64{0, 0, 0, 0, 0, 0, -2, 0, 0, 0, 0, 0, 0}, ""), "")
 	assert.InDelta(t, 0.6, number(t, p.States[3].Initial), 1e-15)
 	assert.InDelta(t, 0.8, number(t, p.States[6].Initial), 1e-15)
 	assert.InDelta(t, -1, number(t, p.States[6].Final), 1e-15)
@@ -133,19 +134,24 @@ func TestReadNamesTheLineAndTheCause(t *testing.T) {
 	zero := make([]float64, 13)
 	for want, text := range map[string]string{
 		`yard.yaml:10: unknown robot type "unicycle_v0"; did you mean "unicycle1_v0"?`: edited("unicycle1", "unicycle"),
-		"yard.yaml:1: the problem has no robot":                                        yard[:strings.Index(yard, "robots")],
-		"yard.yaml:13: robots.1: the key start is missing":                             yard + "  - type: car1_v0\n",
-		"yard.yaml:10: robots.0: the key goal is missing":                              edited("    goal: [3, 0, 0]\n", ""),
-		"yard.yaml:11: robots.0.start: want 3 numbers, not 4":                          edited("[0.5, 0, 0]", "[0,5, 0, 0]"),
-		`yard.yaml:12: robots.0.goal.0: "nan" is not a finite number`:                  edited("[3,", "[nan,"),
-		`yard.yaml:5: environment: unknown key "obstacle"; did you mean "obstacles"?`:  edited("obstacles", "obstacle"),
-		`yard.yaml:6: environment.obstacles.0.type: "cone" is neither box nor sphere`:  edited("box", "cone"),
-		"yard.yaml:8: environment.obstacles.0.size.1: -0.5 is not positive":            edited("[1, 0.5]", "[1, -0.5]"),
-		"yard.yaml:7: environment.obstacles.0.center: want 2 numbers, not 3":           edited("[2, 1.5]", "[2, 1.5, 0]"),
-		"yard.yaml:3: environment.min: 5 is above the max of x, 4":                     edited("[0, -1]", "[5, -1]"),
-		"yard.yaml:4: environment.max: want a list":                                    edited("[4, 2]", "4"),
-		"robots.0.start: the quaternion is zero":                                       scene("quad3d_v0", zero, zero, ""),
-		"yard.yaml:13: ":                                                               yard + "name: again\n",
+		"yard.yaml:1: the problem has no robot": yard[:strings.Index(yard,
+			"robots")],
+		"yard.yaml:13: robots.1: the key start is missing": yard + "  - type: car1_v0\n",
+		"yard.yaml:10: robots.0: the key goal is missing": edited("    goal: [3, 0, 0]\n",
+			""),
+		"yard.yaml:11: robots.0.start: want 3 numbers, not 4": edited("[0.5, 0, 0]",
+			"[0,5, 0, 0]"),
+		`yard.yaml:12: robots.0.goal.0: "nan" is not a finite number`:                 edited("[3,", "[nan,"),
+		`yard.yaml:5: environment: unknown key "obstacle"; did you mean "obstacles"?`: edited("obstacles", "obstacle"),
+		`yard.yaml:6: environment.obstacles.0.type: "cone" is neither box nor sphere`: edited("box", "cone"),
+		"yard.yaml:8: environment.obstacles.0.size.1: -0.5 is not positive":           edited("[1, 0.5]", "[1, -0.5]"),
+		"yard.yaml:7: environment.obstacles.0.center: want 2 numbers, not 3": edited("[2, 1.5]",
+			"[2, 1.5, 0]"),
+		"yard.yaml:3: environment.min: 5 is above the max of x, 4": edited("[0, -1]", "[5, -1]"),
+		"yard.yaml:4: environment.max: want a list":                edited("[4, 2]", "4"),
+		"robots.0.start: the quaternion is zero": scene("quad3d_v0",
+			zero, zero, ""),
+		"yard.yaml:13: ": yard + "name: again\n",
 	} {
 		_, err := dynobench.Read("yard.yaml", []byte(text), "")
 		assert.ErrorContains(t, err, want)

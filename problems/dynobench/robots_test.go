@@ -35,17 +35,21 @@ var robots = []robot{
 	{"unicycle1_v0", 0.1, []float64{0, 0, 1}, [][2]float64{{-0.5, 0.5}, {-0.5, 0.5}}, euler(unicycleRate)},
 	{"unicycle1_v1", 0.1, []float64{0, 0, 2}, [][2]float64{{0.25, 0.5}, {-0.5, 0.5}}, euler(unicycleRate)},
 	{"unicycle1_v2", 0.1, []float64{0, 0, 3}, [][2]float64{{0.25, 0.5}, {-0.25, 0.5}}, euler(unicycleRate)},
-	{"unicycle2_v0", 0.1, []float64{0, 0, 1, 0.2, -0.2}, [][2]float64{{-0.25, 0.25}, {-0.25, 0.25}}, euler(func(x, u []float64) []float64 {
-		return append(unicycleRate(x, x[3:]), u...)
-	})},
-	{"car1_v0", 0.1, []float64{0, 0, 1, 0.8}, [][2]float64{{-0.1, 0.5}, {-1.047198, 1.047198}}, euler(func(x, u []float64) []float64 {
-		return append(unicycleRate(x, []float64{u[0], 4 * u[0] * math.Tan(u[1])}), 2*u[0]*math.Sin(x[2]-x[3]))
-	})},
-	{"integrator2_2d_v0", 0.1, []float64{0, 0, 0.05, -0.05}, [][2]float64{{-2, 2}, {-2, 2}}, euler(func(x, u []float64) []float64 {
-		return slices.Concat(x[2:], u)
-	})},
+	{"unicycle2_v0", 0.1, []float64{0, 0, 1, 0.2, -0.2}, [][2]float64{{-0.25, 0.25}, {-0.25, 0.25}},
+		euler(func(x, u []float64) []float64 {
+			return append(unicycleRate(x, x[3:]), u...)
+		})},
+	{"car1_v0", 0.1, []float64{0, 0, 1, 0.8}, [][2]float64{{-0.1, 0.5}, {-1.047198, 1.047198}},
+		euler(func(x, u []float64) []float64 {
+			return append(unicycleRate(x, []float64{u[0], 4 * u[0] * math.Tan(u[1])}), 2*u[0]*math.Sin(x[2]-x[3]))
+		})},
+	{"integrator2_2d_v0", 0.1, []float64{0, 0, 0.05, -0.05}, [][2]float64{{-2, 2}, {-2, 2}},
+		euler(func(x, u []float64) []float64 {
+			return slices.Concat(x[2:], u)
+		})},
 	{"quad2d_v0", 0.01, []float64{0, 0, 0.7, 1, -1, 2}, [][2]float64{{0, 1.3}, {0, 1.3}}, euler(planarQuadrotorRate)},
-	{"quad3d_v0", 0.01, []float64{0, 0, 0, 0.1, 0.5, -0.5, 0.7, 1, 2, -1, 4, -3, 5}, slices.Repeat([][2]float64{{0, 1.3}}, 4), quadrotorStep},
+	{"quad3d_v0", 0.01, []float64{0, 0, 0, 0.1, 0.5, -0.5, 0.7, 1, 2, -1, 4, -3, 5},
+		slices.Repeat([][2]float64{{0, 1.3}}, 4), quadrotorStep},
 	{"acrobot_v0", 0.01, []float64{1, -2, 2, 3}, [][2]float64{{-10, 10}}, euler(acrobotRate)},
 }
 
@@ -66,7 +70,8 @@ func unicycleRate(x, u []float64) []float64 {
 func planarQuadrotorRate(x, u []float64) []float64 {
 	const mass = 0.034
 	f1, f2 := u[0]*mass*gravity/2, u[1]*mass*gravity/2
-	return []float64{x[3], x[4], x[5], -(f1 + f2) * math.Sin(x[2]) / mass, (f1+f2)*math.Cos(x[2])/mass - gravity, 0.1 * (f1 - f2) / 1e-4}
+	return []float64{x[3], x[4], x[5], -(f1 + f2) * math.Sin(x[2]) / mass, (f1+f2)*math.Cos(x[2])/mass - gravity,
+		0.1 * (f1 - f2) / 1e-4}
 }
 
 func acrobotRate(x, u []float64) []float64 {
@@ -74,7 +79,8 @@ func acrobotRate(x, u []float64) []float64 {
 	s, c := math.Sincos(x[1])
 	outer := gravity * 0.5 * math.Sin(x[0]+x[1])
 	mass := mat.NewDense(2, 2, []float64{2*inertia + 1 + c, inertia + c/2, inertia + c/2, inertia})
-	moments := mat.NewVecDense(2, []float64{s/2*x[3]*(2*x[2]+x[3]) - 1.5*gravity*math.Sin(x[0]) - outer, u[0] - s/2*x[2]*x[2] - outer})
+	moments := mat.NewVecDense(2, []float64{s/2*x[3]*(2*x[2]+x[3]) - 1.5*gravity*math.Sin(x[0]) - outer,
+		u[0] - s/2*x[2]*x[2] - outer})
 	var acceleration mat.VecDense
 	if err := acceleration.SolveVec(mass, moments); err != nil {
 		panic(err)
@@ -85,7 +91,8 @@ func acrobotRate(x, u []float64) []float64 {
 func quadrotorStep(x, u []float64, dt float64) []float64 {
 	const mass, arm = 0.034, 0.707106781 * 0.046
 	inertia := r3.Vec{X: 16.571710e-6, Y: 16.655602e-6, Z: 29.261652e-6}
-	q, w := quat.Number{Imag: x[3], Jmag: x[4], Kmag: x[5], Real: x[6]}, r3.Vec{X: x[10], Y: x[11], Z: x[12]}
+	q := quat.Number{Imag: x[3], Jmag: x[4], Kmag: x[5], Real: x[6]}
+	w := r3.Vec{X: x[10], Y: x[11], Z: x[12]}
 	var thrust r3.Vec
 	torque := r3.Cross(r3.Vec{X: inertia.X * w.X, Y: inertia.Y * w.Y, Z: inertia.Z * w.Z}, w)
 	for i, rotor := range []r3.Vec{{X: arm, Y: -arm}, {X: -arm, Y: -arm}, {X: -arm, Y: arm}, {X: arm, Y: arm}} {
@@ -110,7 +117,8 @@ func scene(robotType string, start, goal []float64, obstacles string) string {
 		dimension = 3
 	}
 	return fmt.Sprintf("environment: {min: %s, max: %s, obstacles: [%s]}\nrobots: [{type: %s, start: %s, goal: %s}]\n",
-		list(slices.Repeat([]float64{-9}, dimension)), list(slices.Repeat([]float64{9}, dimension)), obstacles, robotType, list(start), list(goal))
+		list(slices.Repeat([]float64{-9}, dimension)), list(slices.Repeat([]float64{9}, dimension)), obstacles,
+		robotType, list(start), list(goal))
 }
 
 // trajectory turns rows of states and actions into columns.
@@ -125,7 +133,8 @@ func trajectory(p *osscp.Problem, dt float64, states, actions [][]float64) osscp
 		}
 		return all
 	}
-	t := osscp.Trajectory{Duration: dt * float64(len(actions)), States: columns(p.States, states), Controls: columns(p.Controls, actions)}
+	t := osscp.Trajectory{Duration: dt * float64(len(actions)), States: columns(p.States, states),
+		Controls: columns(p.Controls, actions)}
 	for k := range states {
 		t.Time = append(t.Time, dt*float64(k))
 	}

@@ -14,7 +14,8 @@ func dimension(robot *osscp.Problem) int { return max(len(robot.World.Position),
 // readBounds adds the box that bounds the position alone: the body may stick out of it.
 func readBounds(p *osscp.Problem, environment field) {
 	environment.allow("min", "max", "obstacles")
-	low, high := environment.need("min").numbers(dimension(p)), environment.need("max").numbers(dimension(p))
+	low := environment.need("min").numbers(dimension(p))
+	high := environment.need("max").numbers(dimension(p))
 	for axis, name := range p.World.Position {
 		if low[axis] > high[axis] {
 			environment.key("min").fail("%g is above the max of %s, %g", low[axis], name, high[axis])

@@ -28,7 +28,8 @@ func Write(w io.Writer, p *osscp.Problem, r *osscp.Result) error {
 		feasible = 1
 	}
 	var text strings.Builder
-	if fmt.Fprintf(&text, "cost: %s\nfeasible: %d\n", formatNumber(r.Cost), feasible); len(p.Vehicles) > 0 {
+	fmt.Fprintf(&text, "cost: %s\nfeasible: %d\n", formatNumber(r.Cost), feasible)
+	if len(p.Vehicles) > 0 {
 		text.WriteString("result:\n")
 	} else if err := writeTrajectory(&text, "", p, r.Trajectory); err != nil {
 		return err
@@ -105,7 +106,8 @@ func canonicalise(p *osscp.Problem, states [][]float64) error {
 
 // wrap brings an angle into [−π, π).
 func wrap(angle float64) float64 {
-	if angle = math.Remainder(angle, 2*math.Pi); angle >= math.Pi {
+	angle = math.Remainder(angle, 2*math.Pi)
+	if angle >= math.Pi {
 		return -math.Pi
 	}
 	return angle

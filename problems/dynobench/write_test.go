@@ -31,8 +31,9 @@ func written(t *testing.T, p *osscp.Problem, r *osscp.Result) trajectoryFile {
 func TestWriteWrapsAngles(t *testing.T) {
 	p := read(t, yard, "")
 	r := &osscp.Result{
-		Verdict:    osscp.Verdict{Feasible: true, Cost: 0.1},
-		Trajectory: trajectory(p, 0.1, [][]float64{{7, 1e-7, math.Pi}, {1.0 / 3, 0, 2*math.Pi + 1}}, [][]float64{{0.5, -0.25}}),
+		Verdict: osscp.Verdict{Feasible: true, Cost: 0.1},
+		Trajectory: trajectory(p, 0.1, [][]float64{{7, 1e-7, math.Pi}, {1.0 / 3, 0, 2*math.Pi + 1}},
+			[][]float64{{0.5, -0.25}}),
 	}
 	var text bytes.Buffer
 	require.NoError(t, dynobench.Write(&text, p, r))

@@ -107,7 +107,8 @@ func (l *lister) typeDeclaration(object *types.TypeName, spell func(types.Type) 
 	for method := range named.Methods() {
 		if method.Exported() {
 			signature := method.Signature()
-			text += fmt.Sprintf("\nfunc (%s) %s%s", spell(signature.Recv().Type()), method.Name(), strings.TrimPrefix(spell(signature), "func"))
+			text += fmt.Sprintf("\nfunc (%s) %s%s", spell(signature.Recv().Type()), method.Name(),
+				strings.TrimPrefix(spell(signature), "func"))
 		}
 	}
 	return text

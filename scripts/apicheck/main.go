@@ -68,7 +68,8 @@ type module struct {
 // load takes the build without cgo, which is the same on every machine.
 func load(dir string) (*module, error) {
 	mode := packages.NeedName | packages.NeedTypes | packages.NeedImports | packages.NeedModule
-	roots, err := packages.Load(&packages.Config{Mode: mode, Dir: dir, Env: append(os.Environ(), "CGO_ENABLED=0")}, "./...")
+	roots, err := packages.Load(&packages.Config{Mode: mode, Dir: dir, Env: append(os.Environ(), "CGO_ENABLED=0")},
+		"./...")
 	if err != nil {
 		return nil, err
 	}

@@ -22,7 +22,8 @@ func Cost(qp *cvx.QP, x []float64) float64 {
 // KKTError returns the largest relative residual of the optimality conditions.
 func KKTError(qp *cvx.QP, x, y []float64) float64 {
 	inf := math.Inf(1)
-	worst := floats.Norm(stationarity(qp, x, y), inf) / (1 + max(floats.Norm(qp.Q, inf), floats.Norm(curvature(qp, x), inf)))
+	worst := floats.Norm(stationarity(qp, x, y),
+		inf) / (1 + max(floats.Norm(qp.Q, inf), floats.Norm(curvature(qp, x), inf)))
 	cost, size := 1+math.Abs(Cost(qp, x)), 1.0
 	for i := range y {
 		size = max(size, 1+math.Abs(times(qp.A, i, x)))

@@ -133,7 +133,8 @@ func Staged(seed uint64, stages, states, controls int) Case {
 	}
 	for from := 0; from < stages*width; from += width {
 		for j := from; j < from+states; j++ {
-			terms := append(d.run(from, width, step), cvx.Var(j).Times(1), cvx.Var(j+width).Times(-1), cvx.Var(last).Times(step))
+			terms := append(d.run(from, width, step), cvx.Var(j).Times(1), cvx.Var(j+width).Times(-1),
+				cvx.Var(last).Times(step))
 			d.row(1e3, 0, 0, d.random.NormFloat64(), terms...)
 		}
 		for j := from + states; j < from+width; j++ {

@@ -83,7 +83,8 @@ func (m *Member) Start(t ocp.Trajectory, scale []float64) {
 func (m *Member) MoveTo(t ocp.Trajectory) {
 	m.solves += m.agent.QP.Solves
 	m.gain = math.Inf(1)
-	task := agent.Task{Name: m.problem.Name, Trajectory: t, Scale: m.scale, MaxIterations: math.MaxInt, Accuracy: accuracy}
+	task := agent.Task{Name: m.problem.Name, Trajectory: t, Scale: m.scale, MaxIterations: math.MaxInt,
+		Accuracy: accuracy}
 	if !m.solver.Begin(task) {
 		m.failures = mostFailures + 1
 	}

@@ -34,7 +34,10 @@ func (c *collisions) followApproaches(k, part int, poses []geom.Pose, near []int
 			continue
 		}
 		if s := c.sampleFor(a, k, fraction); s != nil {
-			s.fraction, s.excess, s.approach, s.closest = fraction, -a.Distance, a.Contact, true
+			s.fraction = fraction
+			s.excess = -a.Distance
+			s.approach = a.Contact
+			s.closest = true
 			s.travel = poses[len(poses)-1].Center.Sub(poses[0].Center)
 		}
 	}
@@ -71,7 +74,8 @@ func (c *collisions) takeFollowed(key sampleKey, fraction float64) (nearest *sam
 	place := 0
 	for at, i := range c.followed {
 		s := &c.samples.list[i]
-		if s.sampleKey == key && (nearest == nil || math.Abs(s.fraction-fraction) < math.Abs(nearest.fraction-fraction)) {
+		if s.sampleKey == key && (nearest == nil ||
+			math.Abs(s.fraction-fraction) < math.Abs(nearest.fraction-fraction)) {
 			nearest, place = s, at
 		}
 	}

@@ -84,9 +84,10 @@ func TestEachBlockHasTheDerivativesOfItsValues(t *testing.T) {
 				trial.Z[f.Mesh.Index(1, 0)] = -2
 				require.True(t, n.AddViolatedRows(point, trial, n.Evaluate(trial)))
 			}
-			require.Equal(t, c.generates != conditions, slices.ContainsFunc(n.generated.samples.list, func(s sample) bool {
-				return s.condition == c.generates && (s.fraction > 0) == c.inStep
-			}))
+			require.Equal(t, c.generates != conditions,
+				slices.ContainsFunc(n.generated.samples.list, func(s sample) bool {
+					return s.condition == c.generates && (s.fraction > 0) == c.inStep
+				}))
 			compareWithDifferences(t, n, f.Z)
 		})
 	}

@@ -31,8 +31,8 @@ type collisions struct {
 	followed []int
 }
 
-// standoffShare is the share of the Margin that a point keeps from boxes, polygons and maps. The check allows it next to no
-// depth in them, and the rows between nodes are not as exact as that.
+// standoffShare is the share of the Margin that a point keeps from boxes, polygons and maps. The check allows it next
+// to no depth in them, and the rows between nodes are not as exact as that.
 const standoffShare = 1e-3
 
 func (n *NLP) hasObstacles() bool { return len(n.Instance.World.Obstacles) > 0 }

@@ -94,7 +94,8 @@ func (d *defects) linearizeSteps(z []float64, r eval.Range, exact bool) {
 	var finite expr.Lanes
 	for i := range nx {
 		d.support = dynamics.Support(i, d.support[:0])
-		values, width := n.Jacobian.Values[n.Jacobian.ColStart[n.DefectRow(i, r.First)]:], len(d.support)+1
+		values := n.Jacobian.Values[n.Jacobian.ColStart[n.DefectRow(i, r.First)]:]
+		width := len(d.support) + 1
 		for place, j := range d.support {
 			if j >= n.Mesh.NZ {
 				place++ // past the next state

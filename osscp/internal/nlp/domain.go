@@ -35,7 +35,8 @@ func (c *Phase) compileGuards(f *eval.Frame, phase *ocp.Phase) {
 	}
 	// What changes in jumps can pass a pole without meeting it.
 	c.guards = slices.DeleteFunc(f.Graph.Guards(roots...), func(guard expr.Guard) bool {
-		return guard.Pole && (p.Integrator != ocp.Continuous || !p.LinearHold && f.Graph.Uses(guard.Value, controls(p)...))
+		return guard.Pole && (p.Integrator != ocp.Continuous ||
+			!p.LinearHold && f.Graph.Uses(guard.Value, controls(p)...))
 	})
 	values := make([]expr.Node, len(c.guards))
 	for i, guard := range c.guards {

@@ -50,7 +50,8 @@ func (c *Phase) compileEdges(f *eval.Frame) (rest []expr.Node) {
 				covered = false
 			default:
 				below, above := g.Sides(row.excess, s)
-				c.edges, outputs = append(c.edges, edge{i, s.Corners}), append(outputs, s.Arg, below, above)
+				c.edges = append(c.edges, edge{i, s.Corners})
+				outputs = append(outputs, s.Arg, below, above)
 			}
 		}
 		if !covered {
@@ -91,7 +92,8 @@ func (e *edges) findInStep(k, lane int) {
 				share := (jump.corners[corner] - from) / (to - from)
 				fraction := max((float64(piece)+share)/float64(w.pieces), closestSamples)
 				at := crossing{jump.corners[corner], (end - start) / (to - from), true}
-				e.follow(sampleKey{edgeRow, k, i, corner*edgeOutputs + side}, lane, fraction, start+share*(end-start), at)
+				e.follow(sampleKey{edgeRow, k, i, corner*edgeOutputs + side}, lane, fraction,
+					start+share*(end-start), at)
 			}
 		}
 	}

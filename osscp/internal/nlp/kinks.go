@@ -11,7 +11,8 @@ import (
 
 // compileKinks finds the kinks that are left in a phase once its constraints are rewritten.
 func (c *Phase) compileKinks(f *eval.Frame, phase *ocp.Phase) {
-	roots := slices.Concat([]expr.Node{phase.Stage, phase.Integral, phase.Terminal, phase.Initial}, phase.Dynamics, phase.Jump)
+	roots := slices.Concat([]expr.Node{phase.Stage, phase.Integral, phase.Terminal, phase.Initial},
+		phase.Dynamics, phase.Jump)
 	for _, g := range c.groups {
 		for _, row := range g.rows {
 			roots = append(roots, withoutBoundedNorm(f.Graph, row)...)
@@ -28,7 +29,8 @@ func (c *Phase) compileKinks(f *eval.Frame, phase *ocp.Phase) {
 // findBlindJumps looks for the jumps that neither an edge nor a cut of a substep follows, given the
 // rows of the first group that have such.
 func (c *Phase) findBlindJumps(f *eval.Frame, phase *ocp.Phase, rows []expr.Node) {
-	p, roots := f.Problem, slices.Concat([]expr.Node{phase.Stage, phase.Terminal, phase.Initial}, phase.Jump, rows)
+	p := f.Problem
+	roots := slices.Concat([]expr.Node{phase.Stage, phase.Terminal, phase.Initial}, phase.Jump, rows)
 	for _, g := range c.groups[1:] {
 		for _, row := range g.rows {
 			roots = append(roots, row.excess)
@@ -42,7 +44,9 @@ func (c *Phase) findBlindJumps(f *eval.Frame, phase *ocp.Phase, rows []expr.Node
 	for _, integrand := range phase.Dynamics[p.NX-p.Integrals:] {
 		if !p.LinearHold && !f.Graph.Uses(integrand, flowing...) {
 			roots = append(roots, integrand)
-			c.countsSteps = c.countsSteps || slices.ContainsFunc(f.Graph.Switches(integrand), func(s expr.Switch) bool { return s.Jumps })
+			c.countsSteps = c.countsSteps || slices.ContainsFunc(f.Graph.Switches(integrand), func(s expr.Switch) bool {
+				return s.Jumps
+			})
 		}
 	}
 	moving := slices.Clone(p.Symbols.Variables)
@@ -51,7 +55,8 @@ func (c *Phase) findBlindJumps(f *eval.Frame, phase *ocp.Phase, rows []expr.Node
 	}
 	for _, s := range f.Graph.Switches(roots...) {
 		c.jumpsInSpace = c.jumpsInSpace || s.Jumps && f.Graph.Uses(s.Arg, moving...)
-		c.jumpsInTime = c.jumpsInTime || s.Jumps && f.Graph.Uses(s.Arg, p.Symbols.Time, p.Symbols.Duration, p.Symbols.Length)
+		c.jumpsInTime = c.jumpsInTime ||
+			s.Jumps && f.Graph.Uses(s.Arg, p.Symbols.Time, p.Symbols.Duration, p.Symbols.Length)
 	}
 }
 
@@ -76,7 +81,9 @@ func (m *Model) HasKinks() bool {
 
 // HasMovableSwitches reports whether the variables can move a jump of which no derivative tells while it is sharp.
 func (n *NLP) HasMovableSwitches() bool {
-	return slices.ContainsFunc(n.Model.Phases, func(c Phase) bool { return c.jumpsInSpace || c.jumpsInTime && n.Instance.FreeTime() })
+	return slices.ContainsFunc(n.Model.Phases, func(c Phase) bool {
+		return c.jumpsInSpace || c.jumpsInTime && n.Instance.FreeTime()
+	})
 }
 
 // CountsSteps reports whether an integral() counts the steps in which a held control is beyond a threshold.
@@ -114,7 +121,8 @@ func (n *NLP) measureKinks(z []float64, visit func(kink *expr.Kink, scale, neare
 			scale, nearest := 0.0, math.Inf(1)
 			for range phase.kinks[i].Args {
 				for e := f.RowStart[arg]; e < f.RowStart[arg+1]; e++ {
-					scale = max(scale, eval.Largest(m.Out(f.Outputs()+e), r.N)*n.ScaleOf(r.First, f.JacobianEntries[e].Col))
+					scale = max(scale,
+						eval.Largest(m.Out(f.Outputs()+e), r.N)*n.ScaleOf(r.First, f.JacobianEntries[e].Col))
 				}
 				for lane, v := range m.Out(arg) {
 					squares[lane] += v * v

@@ -45,11 +45,14 @@ func (l *Linear) layOut(z []float64) {
 
 func (l *Linear) addVariable(z []float64, phase, j int) {
 	n, m := l.nlp, l.nlp.Mesh
-	r, first, last := &n.Instance.Limits[phase].Ranges[j], m.Phases[phase].First, m.LastNode(phase, j)
+	r := &n.Instance.Limits[phase].Ranges[j]
+	first := m.Phases[phase].First
+	last := m.LastNode(phase, j)
 	fixed := Row{Fixed, true, n.quantityFamily(j)}
 	initial, bound, final := fixed, fixed, fixed
 	if j < m.NX {
-		if bound.Kind, final.Kind = StateBound, Final; phase > 0 {
+		bound.Kind, final.Kind = StateBound, Final
+		if phase > 0 {
 			initial = final
 		}
 	}
@@ -69,7 +72,8 @@ func (l *Linear) addVariable(z []float64, phase, j int) {
 			continue
 		}
 		n.put(m.Index(k, j), 1)
-		if n.endRow(row, lower, upper); k == first+1 && k < last && !r.Integer { // all nodes between the ends are alike
+		n.endRow(row, lower, upper)
+		if k == first+1 && k < last && !r.Integer { // all nodes between the ends are alike
 			n.repeatRow(last-1-k, m.Size)
 			k = last - 1
 		}
@@ -85,7 +89,10 @@ func (l *Linear) addVariable(z []float64, phase, j int) {
 // rows, holds for either sign, and leaves the length to the dynamics.
 func (l *Linear) addAttitude(phase int, q [4]int) {
 	n, ranges := l.nlp, l.nlp.Instance.Limits[phase].Ranges
-	w, x, y, z := ranges[q[0]].Final, ranges[q[1]].Final, ranges[q[2]].Final, ranges[q[3]].Final
+	w := ranges[q[0]].Final
+	x := ranges[q[1]].Final
+	y := ranges[q[2]].Final
+	z := ranges[q[3]].Final
 	if !n.Instance.InWholeAttitude(phase, q[0]) {
 		return
 	}

@@ -68,8 +68,9 @@ func Compile(f *eval.Frame) *Model {
 		compiled.compileCosts(f, phase)
 		compiled.compileConstraints(f, phase)
 		compiled.Jump = f.Compile(eval.SecondOrder, f.Pointwise(phase.Jump...)...)
-		compiled.usesLastControls = compiled.usesLastControls || slices.ContainsFunc(append([]expr.Node{phase.Terminal}, phase.Jump...),
-			func(n expr.Node) bool { return f.Graph.Uses(n, controls(f.Problem)...) })
+		compiled.usesLastControls = compiled.usesLastControls ||
+			slices.ContainsFunc(append([]expr.Node{phase.Terminal}, phase.Jump...),
+				func(n expr.Node) bool { return f.Graph.Uses(n, controls(f.Problem)...) })
 		compiled.compileKinks(f, phase)
 		compiled.findBlindJumps(f, phase, compiled.compileEdges(f))
 		compiled.compileGuards(f, phase)

@@ -22,7 +22,9 @@ func excesses(n *NLP, point *Point, kind Kind) (list []float64) {
 }
 
 func TestAnExactFlightHasNoDefectAndItsOwnCost(t *testing.T) {
-	f := ocptest.Simple(t, "x v", "a", "v; a", 2, 4).Follow(func(t float64) []float64 { return []float64{1.5 * t * t, 3 * t, 3} })
+	f := ocptest.Simple(t, "x v", "a", "v; a", 2, 4).Follow(func(t float64) []float64 {
+		return []float64{1.5 * t * t, 3 * t, 3}
+	})
 	f.Phases[0].Integral, f.Phases[0].Stage, f.Phases[0].Terminal = f.Parse("v^2"), f.Parse("a"), f.Parse("x")
 	f.Range("x").Final = 7
 	n, point := evaluated(t, f)
@@ -42,7 +44,9 @@ func TestAnEqualityOnAHeldControlSkipsTheLastNode(t *testing.T) {
 
 func TestOnlyANearObstacleGetsRows(t *testing.T) {
 	for offset, depth := range map[float64]float64{0.1: 0.2, 50: 0} {
-		f := ocptest.Simple(t, "x y", "u", "u; 0", 1, 10).Follow(func(t float64) []float64 { return []float64{10 * t, 0, 10} })
+		f := ocptest.Simple(t, "x y", "u", "u; 0", 1, 10).Follow(func(t float64) []float64 {
+			return []float64{10 * t, 0, 10}
+		})
 		f.Place(geom.Obstacle{Center: geom.Vec{5.5, offset}, Shape: geom.Shape{Radius: 0.3}}) // between two nodes
 		n, point := evaluated(t, f)
 		n.UpdateRows(point, RowOptions{Margin: 0.1})
@@ -55,7 +59,9 @@ func TestOnlyANearObstacleGetsRows(t *testing.T) {
 }
 
 func TestAPointBeyondAPoleIsUndefined(t *testing.T) {
-	f := ocptest.Simple(t, "mass v", "u", "-u; u/mass", 1, 4).Follow(func(float64) []float64 { return []float64{1, 0, 0} })
+	f := ocptest.Simple(t, "mass v", "u", "-u; u/mass", 1, 4).Follow(func(float64) []float64 {
+		return []float64{1, 0, 0}
+	})
 	n, point := evaluated(t, f)
 	assert.Empty(t, n.OutsideDomain(f.Z))
 	f.Z[f.Mesh.Index(2, 0)] = -1

@@ -98,7 +98,8 @@ func (r *pathRows) findInStep(k, lane int) {
 		series := r.sweep.series(m.NX+i, lane)
 		v := violation{sampleKey: sampleKey{pathRow, k, i, 0}, ends: series[0]}
 		v.fraction, v.excess = peak(series, 1)
-		if row.constraint.Softness == ocp.Hard && (!row.mixed || m.LinearHold) { // else the next node has other controls
+		if row.constraint.Softness == ocp.Hard && (!row.mixed || m.LinearHold) {
+			// else the next node has other controls
 			v.ends = max(v.ends, series[len(series)-1])
 		}
 		if v.inside() {

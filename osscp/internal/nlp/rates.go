@@ -30,7 +30,8 @@ func (l *Linear) addRates(z []float64, j int) {
 	}
 }
 
-// putChange puts the entries of sign·(next value − value) + byLength·(length of the phase), in the order of their columns.
+// putChange puts the entries of sign·(next value − value) + byLength·(length of the phase), in the order of their
+// columns.
 func (l *Linear) putChange(j int, limit ocp.RateLimit, sign, byLength float64) {
 	n := l.nlp
 	next, length := n.Mesh.Index(limit.To, j), n.Mesh.Phases[limit.Phase].Length

@@ -28,16 +28,21 @@ func (l *Linear) ReleaseFinal() bool {
 	n := l.nlp
 	best, most, room := released{row: -1}, 0.0, 0.0
 	for row := l.first; row < l.end; row++ {
-		if columns, _ := n.Jacobian.Column(row); n.Rows[row].Kind == Final && len(columns) == 1 && n.Lower[row] == n.Upper[row] {
+		if columns, _ := n.Jacobian.Column(row); n.Rows[row].Kind == Final && len(columns) == 1 &&
+			n.Lower[row] == n.Upper[row] {
 			if scale := n.Scale[n.Mesh.Quantity(columns[0])]; math.Abs(n.Y[row])*scale > most {
-				best, most, room = released{row: row, column: columns[0], value: n.Lower[row]}, math.Abs(n.Y[row])*scale, releasedRoom*scale
+				best = released{row: row, column: columns[0], value: n.Lower[row]}
+				most = math.Abs(n.Y[row]) * scale
+				room = releasedRoom * scale
 			}
 		}
 	}
 	if best.row < 0 || n.generated.collisions.pinsDown(n.Mesh.Quantity(best.column)) {
 		return false
 	}
-	l.released, n.Lower[best.row], n.Upper[best.row] = append(l.released, best), best.value-room, best.value+room
+	l.released = append(l.released, best)
+	n.Lower[best.row] = best.value - room
+	n.Upper[best.row] = best.value + room
 	return true
 }
 
@@ -45,7 +50,10 @@ func (l *Linear) ReleaseFinal() bool {
 // there were any.
 func (l *Linear) RestoreFinals(z []float64) (found bool) {
 	for _, r := range l.released {
-		l.nlp.Lower[r.row], l.nlp.Upper[r.row], z[r.column], found = r.value, r.value, r.value, true
+		l.nlp.Lower[r.row] = r.value
+		l.nlp.Upper[r.row] = r.value
+		z[r.column] = r.value
+		found = true
 	}
 	l.released = l.released[:0]
 	return found

@@ -43,7 +43,8 @@ func (c *Phase) compileConstraints(f *eval.Frame, phase *ocp.Phase) {
 	var sides []expr.Node
 	for i := range phase.Constraints {
 		constraint, into := &phase.Constraints[i], 0
-		if sides = append(sides, constraint.Left, constraint.Right); len(constraint.At) > 0 {
+		sides = append(sides, constraint.Left, constraint.Right)
+		if len(constraint.At) > 0 {
 			into, c.groups = len(c.groups), append(c.groups, group{at: constraint.At})
 		}
 		whole, triggered := f.Graph.Sub(constraint.Left, constraint.Right), false
@@ -58,7 +59,8 @@ func (c *Phase) compileConstraints(f *eval.Frame, phase *ocp.Phase) {
 			row := describe(f.Problem, excess, constraint)
 			row.triggered = triggered
 			c.groups[into].rows = append(c.groups[into].rows, row)
-			c.usesLastControls = c.usesLastControls || row.mixed && !constraint.Equality || (row.mixed || row.controlsOnly) && into > 0
+			c.usesLastControls = c.usesLastControls || row.mixed && !constraint.Equality ||
+				(row.mixed || row.controlsOnly) && into > 0
 			if into == 0 && !constraint.Equality {
 				c.cuts.rows = append(c.cuts.rows, normCuts(f.Graph, row)...)
 			}
@@ -80,7 +82,8 @@ func describe(p *ocp.Problem, excess expr.Node, constraint *ocp.Constraint) rowS
 	for _, unknown := range p.Unknowns {
 		variables = append(variables, unknown.Symbol)
 	}
-	hasControls, others := g.Uses(excess, controls(p)...), g.Uses(excess, s.Variables[:p.NX]...) || g.Uses(excess, s.Time)
+	hasControls := g.Uses(excess, controls(p)...)
+	others := g.Uses(excess, s.Variables[:p.NX]...) || g.Uses(excess, s.Time)
 	return rowSpec{
 		excess: excess, constraint: constraint, linear: g.Degree(excess, variables) <= 1,
 		controlsOnly: hasControls && !others, mixed: hasControls && others,

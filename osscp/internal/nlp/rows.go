@@ -72,12 +72,17 @@ func (n *NLP) FamilyScale(family int) (scale float64, ok bool) {
 
 // put adds an entry to the row that endRow closes. Columns must come in order.
 func (n *NLP) put(column int, value float64) {
-	n.Jacobian.RowIndex, n.Jacobian.Values = append(n.Jacobian.RowIndex, column), append(n.Jacobian.Values, value)
+	n.Jacobian.RowIndex = append(n.Jacobian.RowIndex, column)
+	n.Jacobian.Values = append(n.Jacobian.Values, value)
 }
 
 func (n *NLP) endRow(row Row, lower, upper float64) {
-	n.Rows, n.Lower, n.Upper, n.Y = append(n.Rows, row), append(n.Lower, lower), append(n.Upper, upper), append(n.Y, 0)
-	n.Jacobian.Cols, n.Jacobian.ColStart = len(n.Rows), append(n.Jacobian.ColStart, len(n.Jacobian.RowIndex))
+	n.Rows = append(n.Rows, row)
+	n.Lower = append(n.Lower, lower)
+	n.Upper = append(n.Upper, upper)
+	n.Y = append(n.Y, 0)
+	n.Jacobian.Cols = len(n.Rows)
+	n.Jacobian.ColStart = append(n.Jacobian.ColStart, len(n.Jacobian.RowIndex))
 }
 
 // repeatRow adds copies of the last row, each one node further on. The columns from border on stay.
@@ -85,7 +90,8 @@ func (n *NLP) repeatRow(count, border int) {
 	j, last := &n.Jacobian, len(n.Rows)-1
 	start, end := j.ColStart[last], j.ColStart[last+1]
 	size := end + count*(end-start)
-	columns, values := slices.Grow(j.RowIndex, size-end)[:size], slices.Grow(j.Values, size-end)[:size]
+	columns := slices.Grow(j.RowIndex, size-end)[:size]
+	values := slices.Grow(j.Values, size-end)[:size]
 	for at := start; at < end; at++ {
 		column, stride := columns[at], n.Mesh.NZ
 		if column >= border {
@@ -112,7 +118,10 @@ func repeatLast[T Row | float64](s []T, count int) []T {
 }
 
 func (n *NLP) truncate(rows int) {
-	n.Rows, n.Lower, n.Upper, n.Y = n.Rows[:rows], n.Lower[:rows], n.Upper[:rows], n.Y[:rows]
+	n.Rows = n.Rows[:rows]
+	n.Lower = n.Lower[:rows]
+	n.Upper = n.Upper[:rows]
+	n.Y = n.Y[:rows]
 	j := &n.Jacobian
 	j.Cols, j.ColStart = rows, j.ColStart[:rows+1]
 	j.RowIndex, j.Values = j.RowIndex[:j.ColStart[rows]], j.Values[:j.ColStart[rows]]
@@ -121,12 +130,15 @@ func (n *NLP) truncate(rows int) {
 // reserve makes room for about as many rows and entries as there will be.
 func (n *NLP) reserve() {
 	m, j, everywhere := n.Mesh, &n.Jacobian, &n.Model.Phases[0].groups[0]
-	rows, entries := m.NZ+m.NX+len(everywhere.rows), m.NZ+m.NX+len(everywhere.function.JacobianEntries)
+	rows := m.NZ + m.NX + len(everywhere.rows)
+	entries := m.NZ + m.NX + len(everywhere.function.JacobianEntries)
 	for i := range m.NX {
 		entries += len(n.Model.Dynamics[0].Dependencies(i))
 	}
 	rows, entries = rows*(m.Last+1), entries*(m.Last+1)
-	n.Rows, n.Y, j.ColStart = slices.Grow(n.Rows, rows), slices.Grow(n.Y, rows), slices.Grow(j.ColStart, rows)
+	n.Rows = slices.Grow(n.Rows, rows)
+	n.Y = slices.Grow(n.Y, rows)
+	j.ColStart = slices.Grow(j.ColStart, rows)
 	n.Lower, n.Upper = slices.Grow(n.Lower, rows), slices.Grow(n.Upper, rows)
 	j.RowIndex, j.Values = slices.Grow(j.RowIndex, entries), slices.Grow(j.Values, entries)
 }

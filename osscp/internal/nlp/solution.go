@@ -51,7 +51,8 @@ func (n *NLP) Restore(s *Solution, instance *ocp.Instance, p *Point) bool {
 	}
 	n.Integrator.SetSchedule(&s.state.schedule, func(k int) int { return k })
 	set := &n.generated.samples
-	set.list, set.contacts = append(set.list, s.state.samples...), append(set.contacts, s.state.contacts...)
+	set.list = append(set.list, s.state.samples...)
+	set.contacts = append(set.contacts, s.state.contacts...)
 	slices.SortStableFunc(set.list, func(a, b sample) int { return cmp.Compare(a.first, b.first) })
 	set.link()
 	for i := range set.list {
@@ -111,7 +112,8 @@ func overContact(w *geom.World, s *sample, pose geom.Pose) geom.Pose {
 	var byPose geom.Pose
 	w.Gap(&s.approach, &pose, &byPose)
 	normal, length := byPose.Center, s.travel.Norm()
-	along, start := s.travel.Add(-s.travel.Dot(normal), normal), pose.Center.Add(lift*length, normal)
+	along := s.travel.Add(-s.travel.Dot(normal), normal)
+	start := pose.Center.Add(lift*length, normal)
 	distance := func(share float64) float64 {
 		pose.Center = start.Add(share, along)
 		return w.Distance(s.a, &pose, s.b) + pull*length*math.Abs(share)

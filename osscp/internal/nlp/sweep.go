@@ -147,7 +147,8 @@ func (w *sweep) allowedInRow(row, k int, fraction float64, lane int) float64 {
 	if spec.triggered { // the check's allowance is in the units of the product
 		return verify.BetweenNodes * num.MaxAbs(w.series(w.nlp.Mesh.NX+row, lane))
 	}
-	return w.allowed().InConstraint(spec.constraint.ID, verify.Place{Node: k, Fraction: fraction}, w.statesAt(fraction, lane))
+	return w.allowed().InConstraint(spec.constraint.ID, verify.Place{Node: k, Fraction: fraction},
+		w.statesAt(fraction, lane))
 }
 
 // inside reports whether the inequality fails, and by more within the step than at its ends.

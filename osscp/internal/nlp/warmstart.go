@@ -39,7 +39,8 @@ func (s Shift) source(k, last int) int { return min(int(s.From+float64(k)*s.Rati
 // Resume follows Reset. It takes in a WarmStart, as far as that fits the rows. The samples get
 // their rows from the next UpdateRows.
 func (n *NLP) Resume(w *WarmStart, shift Shift) {
-	if n.Integrator.SetSchedule(&w.schedule, func(k int) int { return shift.source(k, n.Mesh.Last-1) }); slices.Equal(w.rows, n.Rows) {
+	n.Integrator.SetSchedule(&w.schedule, func(k int) int { return shift.source(k, n.Mesh.Last-1) })
+	if slices.Equal(w.rows, n.Rows) {
 		n.resumeMultipliers(w, shift)
 		n.generated.resume(w, shift)
 	}
@@ -61,7 +62,8 @@ func (n *NLP) resumeMultipliers(w *WarmStart, shift Shift) {
 			if row < 0 {
 				continue
 			}
-			if n.Y[row] = w.y[row]; len(placed.group.at) == 0 {
+			n.Y[row] = w.y[row]
+			if len(placed.group.at) == 0 {
 				if from := placed.rows[shift.source(at/width, len(placed.nodes)-1)*width+at%width]; from >= 0 {
 					n.Y[row] = w.y[from]
 				}

@@ -57,7 +57,8 @@ func (in *integrator) chooseTolerances() {
 		in.tolerances[j] = stateShare * min(a.Node, a.Drift/steps, AtNodes*a.Size+mostFloor)
 		if in.allowances.rule == Strict {
 			strict := &in.allowances.variables[j]
-			in.tolerances[j] = min(in.tolerances[j], strictShare*min(strict.Node, strict.byDefault()), strict.Drift/steps)
+			in.tolerances[j] = min(in.tolerances[j], strictShare*min(strict.Node, strict.byDefault()),
+				strict.Drift/steps)
 		}
 		if p.Ranges[j].Tolerance > 0 { // it may ask for more than there are digits
 			in.tolerances[j] = max(in.tolerances[j], rounding*a.Size)
@@ -91,9 +92,12 @@ func (in *integrator) tightenQuadrature() (again bool) {
 	for j := p.NX - p.Integrals; j <= p.NX; j++ {
 		var total, parts, errors float64
 		for _, r := range in.runs {
-			total, parts, errors = total+r.change[j], parts+math.Abs(r.change[j]), errors+r.errors[j]
+			total = total + r.change[j]
+			parts = parts + math.Abs(r.change[j])
+			errors = errors + r.errors[j]
 		}
-		if total = max(math.Abs(total), most*parts); errors > enough*total+quadratureFloor*float64(len(in.runs)) {
+		total = max(math.Abs(total), most*parts)
+		if errors > enough*total+quadratureFloor*float64(len(in.runs)) {
 			in.sizes[j] = total / float64(len(in.runs))
 			in.tolerances[j], again = in.quadrature(j)*in.sizes[j]+quadratureFloor, true
 		}

@@ -39,7 +39,9 @@ func (b *batch) begin(s *subject, phase *phase) {
 		}
 	}
 	b.origin, b.slope = num.Resize(b.origin, len(inputs)), num.Resize(b.slope, len(inputs))
-	b.from, b.to, b.errors = num.Resize(b.from, p.NX+1), num.Resize(b.to, p.NX+1), num.Resize(b.errors, p.NX+1)
+	b.from = num.Resize(b.from, p.NX+1)
+	b.to = num.Resize(b.to, p.NX+1)
+	b.errors = num.Resize(b.errors, p.NX+1)
 }
 
 // load puts each run into its lane.
@@ -48,7 +50,9 @@ func (b *batch) load(s *subject) {
 	for lane, r := range b.runs {
 		point := s.point(r.Node)
 		b.rates.load(lane, point)
-		b.dt[lane], b.reached[lane], b.length[lane] = p.Mesh.Dt(s.z, r.Node), r.reached, r.length
+		b.dt[lane] = p.Mesh.Dt(s.z, r.Node)
+		b.reached[lane] = r.reached
+		b.length[lane] = r.length
 		for _, i := range b.moving[b.states:] {
 			if place := b.rates.inputs[i]; place < p.NZ {
 				b.slope[i][lane] = s.controlAtEnd(r.Node, place) - point[place]
@@ -66,7 +70,8 @@ func (b *batch) load(s *subject) {
 // run evaluates the dynamics for the given changes of the states, at the given fractions.
 func (b *batch) run(fractions *expr.Lanes, changes []expr.Lanes) *expr.Machine {
 	for at, i := range b.moving {
-		if b.rates.in[i] = b.origin[i]; at < b.states {
+		b.rates.in[i] = b.origin[i]
+		if at < b.states {
 			b.rates.in[i].Add(&changes[b.rates.inputs[i]])
 		} else {
 			simd.AddProducts(b.rates.in[i:], fractions, b.slope[i:i+1])

@@ -20,7 +20,8 @@ import (
 // zoneForms say in many ways that a point keeps out of a disc. d is its squared distance over the radius's.
 var zoneForms = []string{
 	"(x - cx)^2 + (y - cy)^2 >= r^2", "norm(x - cx, y - cy) >= r", "1e9*r - 1e9*norm(x - cx, y - cy) <= 0",
-	"(x - cx)^2 + 1e3*r^2 >= 1001*r^2 - (y - cy)^2", "1/d <= 1", "exp(-5*d) <= exp(-5)", "log(d) >= 0", "d^8 >= 1", "min(d, 4) >= 1",
+	"(x - cx)^2 + 1e3*r^2 >= 1001*r^2 - (y - cy)^2", "1/d <= 1", "exp(-5*d) <= exp(-5)", "log(d) >= 0", "d^8 >= 1",
+	"min(d, 4) >= 1",
 	"if(d < 1, 1, 0) <= 0", "depth <= 0", "spike <= 1", "obstacle",
 }
 
@@ -29,23 +30,32 @@ func TestZonesAreSeenInAnyForm(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 10 {
 		unit, heading := math.Pow(10, 10*random.Float64()-5), 2*math.Pi*random.Float64()
-		r, origin, along := unit*math.Pow(10, -1-4*random.Float64()), unit*1e4*random.Float64(), 0.2+0.6*random.Float64()
+		r := unit * math.Pow(10, -1-4*random.Float64())
+		origin := unit * 1e4 * random.Float64()
+		along := 0.2 + 0.6*random.Float64()
 		sin, cos := math.Sincos(heading)
 		steps := 1 + random.IntN(12)
 		for share, feasible := range map[float64]bool{0.01: false, 0.6: false, 0.989: false, 1.00001: true, 1.5: true} {
 			cx, cy := origin+unit*along*cos-share*r*sin, unit*along*sin+share*r*cos
 			for _, form := range zoneForms {
 				f := line(t, origin, 0, unit*cos, unit*sin, steps)
-				f.Scope["cx"], f.Scope["cy"], f.Scope["r"] = expr.Scalar(f.Graph.Const(cx)), expr.Scalar(f.Graph.Const(cy)), expr.Scalar(f.Graph.Const(r))
+				f.Scope["cx"], f.Scope["cy"], f.Scope["r"] = expr.Scalar(f.Graph.Const(cx)),
+					expr.Scalar(f.Graph.Const(cy)), expr.Scalar(f.Graph.Const(r))
 				f.Scope["d"] = expr.Scalar(f.Parse("((x - cx)^2 + (y - cy)^2)/r^2"))
-				addFunction(f, "depth", func(at ocp.Args) float64 { return r - math.Hypot(at.States[0]-cx, at.States[1]-cy) })
-				addFunction(f, "spike", func(at ocp.Args) float64 { return r / math.Hypot(at.States[0]-cx, at.States[1]-cy) })
+				addFunction(f, "depth", func(at ocp.Args) float64 {
+					return r - math.Hypot(at.States[0]-cx, at.States[1]-cy)
+				})
+				addFunction(f, "spike", func(at ocp.Args) float64 {
+					return r / math.Hypot(at.States[0]-cx, at.States[1]-cy)
+				})
 				if form == "obstacle" {
 					f.Place(geom.Obstacle{Center: geom.Vec{cx, cy}, Shape: geom.Shape{Radius: r}})
 				} else {
 					f.Constrain("zone", form)
 				}
-				v, about := check(f), fmt.Sprintf("%s at %v of a radius of %.2g, on a trip of %.2g in %d steps", form, share, r, unit, steps)
+				v := check(f)
+				about := fmt.Sprintf("%s at %v of a radius of %.2g, on a trip of %.2g in %d steps", form, share,
+					r, unit, steps)
 				require.Equal(t, feasible, v.Feasible(), about)
 				if !feasible && v.Violations[0].Between {
 					require.NotEmpty(t, v.InSteps, about)
@@ -58,13 +68,17 @@ func TestZonesAreSeenInAnyForm(t *testing.T) {
 
 // A stone is thrown in one step. It is highest, at 1, halfway.
 func thrown(t *testing.T) *ocptest.Fixture {
-	return ocptest.Simple(t, "x y v", "", "1; v; -8", 1, 3).Follow(func(t float64) []float64 { return []float64{t, 4 * t * (1 - t), 4 - 8*t} })
+	return ocptest.Simple(t, "x y v", "", "1; v; -8", 1, 3).Follow(func(t float64) []float64 {
+		return []float64{t, 4 * t * (1 - t), 4 - 8*t}
+	})
 }
 
 func TestCeilingBetweenNodes(t *testing.T) {
 	for name, limit := range map[string]func(f *ocptest.Fixture, height float64){
-		"bound on y":         func(f *ocptest.Fixture, height float64) { f.Ranges[1].Max = height },
-		"constraint ceiling": func(f *ocptest.Fixture, height float64) { f.Constrain("ceiling", fmt.Sprint("y <= ", height)) },
+		"bound on y": func(f *ocptest.Fixture, height float64) { f.Ranges[1].Max = height },
+		"constraint ceiling": func(f *ocptest.Fixture, height float64) {
+			f.Constrain("ceiling", fmt.Sprint("y <= ", height))
+		},
 		"obstacle ceiling": func(f *ocptest.Fixture, height float64) {
 			f.Place(geom.Obstacle{Name: "ceiling", Center: geom.Vec{0.5, height + 1e6}, Shape: geom.Shape{Radius: 1e6}})
 		},
@@ -90,7 +104,8 @@ func TestCeilingBetweenNodes(t *testing.T) {
 		for tolerance, feasible := range map[float64]bool{0.0099: false, 0.0101: true} {
 			f := thrown(t)
 			limit(f, 0.99)
-			if f.WorldTolerance = tolerance; f.Constraints > 0 {
+			f.WorldTolerance = tolerance
+			if f.Constraints > 0 {
 				f.Tolerances[0] = tolerance
 			} else {
 				f.Ranges[1].Tolerance = tolerance
@@ -112,7 +127,8 @@ func TestConstraintIsJudgedWhereItFails(t *testing.T) {
 }
 
 func TestEqualityOnControlsSkipsTheLastNode(t *testing.T) {
-	for text, feasible := range map[string]bool{"u == t": true, "lag == 0": true, "max(t, 0.8) == 0.8": false, "late == 0": false} {
+	for text, feasible := range map[string]bool{"u == t": true, "lag == 0": true, "max(t, 0.8) == 0.8": false,
+		"late == 0": false} {
 		f := ocptest.Simple(t, "x", "u", "0", 1, 4).Follow(func(t float64) []float64 { return []float64{0, t} })
 		addFunction(f, "lag", func(at ocp.Args) float64 { return at.Controls[0] - at.Time })
 		addFunction(f, "late", func(at ocp.Args) float64 { return max(at.Time-0.8, 0) })
@@ -124,7 +140,8 @@ func TestEqualityOnControlsSkipsTheLastNode(t *testing.T) {
 func TestMovingObstacleBetweenNodes(t *testing.T) {
 	for start, feasible := range map[float64]bool{-37.1: false, -39: true} {
 		f := line(t, 0, 0, 100, 0, 2)
-		f.Place(geom.Obstacle{Shape: geom.Shape{Radius: 1}, Motion: &geom.Steady{Center: geom.Vec{37, start}, Velocity: geom.Vec{0, 100}}})
+		f.Place(geom.Obstacle{Shape: geom.Shape{Radius: 1},
+			Motion: &geom.Steady{Center: geom.Vec{37, start}, Velocity: geom.Vec{0, 100}}})
 		assert.Equal(t, feasible, check(f).Feasible())
 	}
 }

@@ -129,7 +129,9 @@ func (c *Checker) judge(replayed *replay) Verdict {
 		return Verdict{}
 	}
 	verdict := c.report.verdict
-	verdict.Cost, verdict.Rule, verdict.Stepwise = cost, c.allowances.rule, replayed != nil && replayed.unstable
+	verdict.Cost = cost
+	verdict.Rule = c.allowances.rule
+	verdict.Stepwise = replayed != nil && replayed.unstable
 	verdict.sort()
 	return verdict
 }

@@ -65,7 +65,9 @@ func (a *constraintAllowance) loosely(s site, enough float64) float64 {
 // constant, and no variable moves by more than that share of its own value.
 func (a *constraintAllowance) strictly(s site) float64 {
 	sum := func(move func(full, value float64) float64) float64 {
-		return a.total(s, math.Inf(1), func(place int) float64 { return move(a.move(Strict, s, place), math.Abs(s.point[place])) })
+		return a.total(s, math.Inf(1), func(place int) float64 {
+			return move(a.move(Strict, s, place), math.Abs(s.point[place]))
+		})
 	}
 	constant := a.atOrigin(s)
 	if constant == 0 {

@@ -29,7 +29,8 @@ type constraintTally struct {
 }
 
 func (c *constraintCheck) begin() {
-	c.tallies, c.moved = num.Resize(c.tallies, c.instance.Constraints), num.Resize(c.moved, len(c.node))
+	c.tallies = num.Resize(c.tallies, c.instance.Constraints)
+	c.moved = num.Resize(c.moved, len(c.node))
 	clear(c.allowance.integrals)
 	for id := range c.tallies {
 		c.tallies[id] = constraintTally{newTally(Constraint, id, math.Inf(1)), site{point: c.tallies[id].point}}

@@ -15,7 +15,8 @@ func checkControls(c judge) {
 		t := newTally(Integer, j, 0)
 		for k := 0; k <= p.Mesh.Last && p.Whole(k, j); k++ {
 			v := c.z[p.Mesh.Index(k, j)]
-			t.see(finding{Place: Place{Node: k}, amount: math.Abs(v - math.Round(v)), allowed: p.Ranges[j].Tolerance}, false)
+			t.see(finding{Place: Place{Node: k}, amount: math.Abs(v - math.Round(v)), allowed: p.Ranges[j].Tolerance},
+				false)
 		}
 		c.report.add(&t, "integer ", p.Names[j])
 	}

@@ -28,7 +28,8 @@ type defectTally struct {
 func (c *dynamicsCheck) check(runs []run, replayed bool) (cost float64) {
 	p := c.instance
 	c.accumulate(runs)
-	c.states, c.defects = num.Resize(c.states, p.NX-p.Integrals), num.Zeroed(c.defects, p.Mesh.Last*p.NX)
+	c.states = num.Resize(c.states, p.NX-p.Integrals)
+	c.defects = num.Zeroed(c.defects, p.Mesh.Last*p.NX)
 	for j := range c.states {
 		c.states[j] = defectTally{single: newTally(Defect, j, 0), summed: newTally(Drift, j, 0)}
 	}

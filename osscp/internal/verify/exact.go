@@ -31,7 +31,8 @@ func (in *integrator) takeExactSteps(runs []*run) {
 			for j := range r.change {
 				r.change[j] = b.from[j][lane]
 			}
-			r.outcome, r.culprit = finished, slices.IndexFunc(r.change, func(v float64) bool { return !num.Finite(v) })
+			r.outcome = finished
+			r.culprit = slices.IndexFunc(r.change, func(v float64) bool { return !num.Finite(v) })
 			if r.culprit >= 0 {
 				in.giveUp(r, undefined)
 			} else if between {
@@ -63,7 +64,8 @@ func (in *integrator) applyMap() {
 	change := func(usesDt bool) {
 		for j := range p.NX {
 			for lane := 0; lane < len(b.runs) && b.phase.usesDt[j] == usesDt; lane++ {
-				b.to[j][lane] = b.rates.machine.Out(j)[lane] - in.z[p.Mesh.Index(b.runs[lane].Node, j)] - b.from[j][lane]
+				b.to[j][lane] = b.rates.machine.Out(j)[lane] - in.z[p.Mesh.Index(b.runs[lane].Node,
+					j)] - b.from[j][lane]
 				if p.Coarse() && !usesDt {
 					b.to[j][lane] *= b.length[lane] * b.dt[lane] / p.Step
 				}
@@ -92,7 +94,8 @@ func (in *integrator) fitPath(k, lane, substeps int) {
 		var y [5]float64
 		for i := range y {
 			before, share := math.Modf(float64(i*substeps) / 4)
-			from, to := path[int(before)*entries][lane], path[min(int(before)+1, substeps)*entries][lane]
+			from := path[int(before)*entries][lane]
+			to := path[min(int(before)+1, substeps)*entries][lane]
 			y[i] = from + share*(to-from)
 		}
 		curve[1] = 16*y[1] - 12*y[2] + 16*y[3]/3 - y[4]

@@ -61,7 +61,8 @@ func (d *dormandPrince) unstable(b *batch, in *integrator, lane int) bool {
 	var slopes, states float64
 	for _, i := range b.moving[:b.states] {
 		j := b.rates.inputs[i]
-		slope, state := (d.stages[6][j][lane]-d.stages[5][j][lane])/in.tolerances[j], (b.to[j][lane]-d.sixth[j][lane])/in.tolerances[j]
+		slope := (d.stages[6][j][lane] - d.stages[5][j][lane]) / in.tolerances[j]
+		state := (b.to[j][lane] - d.sixth[j][lane]) / in.tolerances[j]
 		slopes, states = slopes+slope*slope, states+state*state
 	}
 	return slopes > states

@@ -13,8 +13,11 @@ import (
 // addFunction names the one output of a Go function.
 func addFunction(f *ocptest.Fixture, name string, eval func(at ocp.Args) float64) {
 	s := f.Symbols
-	f.Scope[name] = expr.Scalar(f.Graph.Call(len(f.Functions), 1, slices.Concat(s.Variables, []expr.Node{s.Time, s.Dt}), []expr.Node{s.Node})[0])
-	f.Functions = append(f.Functions, ocp.Function{Outputs: 1, Eval: func(at ocp.Args, out []float64) { out[0] = eval(at) }})
+	f.Scope[name] = expr.Scalar(f.Graph.Call(len(f.Functions), 1, slices.Concat(s.Variables, []expr.Node{s.Time, s.Dt}),
+		[]expr.Node{s.Node})[0])
+	f.Functions = append(f.Functions, ocp.Function{Outputs: 1, Eval: func(at ocp.Args, out []float64) {
+		out[0] = eval(at)
+	}})
 }
 
 func checkerOf(f *ocptest.Fixture) *Checker { return Compile(f.Problem).NewChecker() }
@@ -33,5 +36,7 @@ func failures(f *ocptest.Fixture) (names []string) {
 
 // line is a straight trip at a constant speed, in one unit of time.
 func line(t testing.TB, x0, y0, dx, dy float64, steps int) *ocptest.Fixture {
-	return ocptest.Simple(t, "x y", "u w", "u; w", 1, steps).Follow(func(t float64) []float64 { return []float64{x0 + dx*t, y0 + dy*t, dx, dy} })
+	return ocptest.Simple(t, "x y", "u w", "u; w", 1, steps).Follow(func(t float64) []float64 {
+		return []float64{x0 + dx*t, y0 + dy*t, dx, dy}
+	})
 }

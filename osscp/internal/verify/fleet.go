@@ -45,7 +45,8 @@ func LeastSizes(vehicles []*ocp.Instance) []float64 {
 
 // Follow returns a trajectory as a vehicle of a fleet, given its own verdict and its entry of
 // LeastSizes. If the context cuts that short, no fleet with the vehicle is feasible.
-func (c *Checker) Follow(ctx context.Context, name string, t ocp.Trajectory, own Verdict, leastSize float64, o Options) *Vehicle {
+func (c *Checker) Follow(ctx context.Context, name string, t ocp.Trajectory, own Verdict, leastSize float64,
+	o Options) *Vehicle {
 	p := t.Instance
 	v := &Vehicle{Name: name, Trajectory: t, Verdict: own, program: c.subject.program, floor: sharedFloor(p, t.Z)}
 	tolerance := traceShare * (BetweenNodes*leastSize + v.floor)
@@ -80,9 +81,10 @@ func (v *Vehicle) arrival() float64 { return v.times[len(v.times)-1] }
 
 // defined reports whether the body has a place at every time.
 func (v *Vehicle) defined() bool {
-	return num.Finite(v.trace.strayed) && num.Finite(v.arrival()) && !slices.ContainsFunc(v.trace.poses, func(list []geom.Pose) bool {
-		return slices.ContainsFunc(list, func(pose geom.Pose) bool { return !defined(&pose) })
-	})
+	return num.Finite(v.trace.strayed) && num.Finite(v.arrival()) &&
+		!slices.ContainsFunc(v.trace.poses, func(list []geom.Pose) bool {
+			return slices.ContainsFunc(list, func(pose geom.Pose) bool { return !defined(&pose) })
+		})
 }
 
 // atNodesOnly reports whether nothing is asked of the vehicle between its nodes.
@@ -151,7 +153,9 @@ type fleetCheck struct {
 // include adds a vehicle's own findings, under its name. It reports whether they are complete.
 func (f *fleetCheck) include(ctx context.Context, vehicle *Vehicle) bool {
 	v, own := &f.verdict, &vehicle.Verdict
-	v.Cost, v.Rule, v.Stepwise = v.Cost+own.Cost, min(v.Rule, own.Rule), v.Stepwise || own.Stepwise
+	v.Cost = v.Cost + own.Cost
+	v.Rule = min(v.Rule, own.Rule)
+	v.Stepwise = v.Stepwise || own.Stepwise
 	for _, violation := range own.Violations {
 		violation.Name = vehicle.Name + ": " + violation.Name
 		v.Violations = append(v.Violations, violation)

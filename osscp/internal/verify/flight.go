@@ -17,7 +17,10 @@ type Policy func(k int, z, end []float64)
 // nodes. The verdict is the zero one if a step cannot be integrated, or the context ends.
 func (c *Checker) Fly(ctx context.Context, plan ocp.Trajectory, policy Policy) (ocp.Trajectory, Verdict) {
 	c.bind(ctx, plan, Options{Rule: Strict})
-	s, in, p, m := &c.subject, &c.integrator, plan.Instance, plan.Instance.Mesh
+	s := &c.subject
+	in := &c.integrator
+	p := plan.Instance
+	m := plan.Instance.Mesh
 	s.endControls = slices.Clone(s.z)
 	for j, r := range p.Ranges[:p.NX] {
 		if !math.IsNaN(r.Initial) {

@@ -90,7 +90,9 @@ type lowerFloor struct {
 // over the phase, as a multiple of that state's share. It looks at a few nodes.
 func effectOfFloor(s *subject, allowances []Allowance, phase, input int) (effect float64) {
 	const nodes = expr.Width / 2
-	p, grid, e := s.instance, &s.instance.Mesh.Phases[phase], s.evaluator(s.program.phases[phase].rates)
+	p := s.instance
+	grid := &s.instance.Mesh.Phases[phase]
+	e := s.evaluator(s.program.phases[phase].rates)
 	j, time := e.inputs[input], p.Mesh.Length(s.z, phase)
 	if p.Integrator == ocp.Discrete {
 		time = float64(grid.Steps)

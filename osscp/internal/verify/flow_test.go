@@ -23,7 +23,9 @@ func TestNoCheckIsNotFeasible(t *testing.T) {
 
 func TestOscillatorAgainstItsClosedForm(t *testing.T) {
 	for _, steps := range []int{1, 7, 500} {
-		f := ocptest.Simple(t, "x v", "", "v; -x", 20, steps).Follow(func(t float64) []float64 { return []float64{math.Sin(t), math.Cos(t)} })
+		f := ocptest.Simple(t, "x v", "", "v; -x", 20, steps).Follow(func(t float64) []float64 {
+			return []float64{math.Sin(t), math.Cos(t)}
+		})
 		f.Phases[0].Integral = f.Parse("x^2")
 		v := check(f)
 		require.Empty(t, v.Violations)
@@ -74,7 +76,9 @@ func TestWorkDoesNotGrowWithStiffness(t *testing.T) {
 // Two substances turn into each other at once, while one of them decays slowly. The slow rate is
 // the small difference of huge ones, which a Jacobian from differences must not lose.
 func TestSlowDecayBehindAFastExchange(t *testing.T) {
-	f := ocptest.Simple(t, "a b", "", "1e9*(b - a) - 2*a; 1e9*(a - b)", 3, 4).Follow(func(t float64) []float64 { return []float64{math.Exp(-t), math.Exp(-t)} })
+	f := ocptest.Simple(t, "a b", "", "1e9*(b - a) - 2*a; 1e9*(a - b)", 3, 4).Follow(func(t float64) []float64 {
+		return []float64{math.Exp(-t), math.Exp(-t)}
+	})
 	c := checkerOf(f)
 	assert.Empty(t, c.Check(context.Background(), f.At(f.Z), Options{}).Violations)
 	assert.Less(t, trials(c), 1000)
@@ -93,7 +97,8 @@ func TestRobertsonAgainstItsPublishedSolution(t *testing.T) {
 }
 
 func TestPolesAreRefused(t *testing.T) {
-	for _, pole := range []string{"1/x", "1/x^2", "1e-7/x", "1/abs(x)", "1/sqrt(abs(x))", "tan(x + pi/2)", "x^-17", "sqrt(x^2 - 1e-6)"} {
+	for _, pole := range []string{"1/x", "1/x^2", "1e-7/x", "1/abs(x)", "1/sqrt(abs(x))", "tan(x + pi/2)", "x^-17",
+		"sqrt(x^2 - 1e-6)"} {
 		for _, start := range []float64{-0.5, -0.3137, -0.25} { // the middle of a step, off it, and a node
 			f := line(t, start, 0, 1, 0, 1+3*int(-start*4)%2*3)
 			f.Phases[0].Integral = f.Parse("1 + " + pole)
@@ -123,7 +128,8 @@ func TestIntegralsWithNarrowFeatures(t *testing.T) {
 		"1e-9*(1 - tanh(1e4*(x - 0.4))^2)":    2e-13,
 	} {
 		f := line(t, 0, 0, 1, 0, 3)
-		f.Graph.DefineTable("spike", table.New(table.Linear, [][]float64{{0, 0.5, 0.502, 0.504, 1}}, []float64{0, 0, 1, 0, 0}))
+		f.Graph.DefineTable("spike",
+			table.New(table.Linear, [][]float64{{0, 0.5, 0.502, 0.504, 1}}, []float64{0, 0, 1, 0, 0}))
 		f.Phases[0].Integral = f.Parse(integrand)
 		v := check(f)
 		assert.Empty(t, v.Violations, integrand)
@@ -157,7 +163,9 @@ func TestDefectsCannotAddUp(t *testing.T) {
 
 func TestEulerAndDiscreteStepsAreTheTruth(t *testing.T) {
 	for integrator, dynamics := range map[ocp.Integrator]string{ocp.Euler: "x", ocp.Discrete: "x + dt*x"} {
-		f := ocptest.Simple(t, "x", "", dynamics, 2, 4).Follow(func(t float64) []float64 { return []float64{math.Pow(1.5, 2*t)} })
+		f := ocptest.Simple(t, "x", "", dynamics, 2, 4).Follow(func(t float64) []float64 {
+			return []float64{math.Pow(1.5, 2*t)}
+		})
 		f.Integrator, f.Phases[0].Integral = integrator, f.Parse("x")
 		assert.Empty(t, failures(f))
 		assert.InDelta(t, 0.5*(1+1.5+2.25+3.375), check(f).Cost, 1e-12)
@@ -165,7 +173,9 @@ func TestEulerAndDiscreteStepsAreTheTruth(t *testing.T) {
 		assert.Equal(t, integrator == ocp.Discrete, check(f).Feasible())
 
 		// On a coarse grid, each interval holds two steps.
-		f = ocptest.Simple(t, "x", "", dynamics, 2, 2).Follow(func(t float64) []float64 { return []float64{math.Pow(1.5, 2*t)} })
+		f = ocptest.Simple(t, "x", "", dynamics, 2, 2).Follow(func(t float64) []float64 {
+			return []float64{math.Pow(1.5, 2*t)}
+		})
 		f.Integrator, f.FixedStep, f.Step, f.Phases[0].Stage = integrator, true, 0.5, f.Parse("1")
 		assert.Empty(t, failures(f))
 		assert.InDelta(t, 4, check(f).Cost, 1e-12)
@@ -174,7 +184,8 @@ func TestEulerAndDiscreteStepsAreTheTruth(t *testing.T) {
 
 // A mass falls by a jump between two phases, with a third of no length after them.
 func TestPhasesAndHiddenValues(t *testing.T) {
-	f := ocptest.New(t, "m burnt", "u", "first", 1, mesh.Grid{Steps: 2}, mesh.Grid{Steps: 3, Shares: []float64{0, 0.7, 0.9, 1}}, mesh.Grid{Steps: 1})
+	f := ocptest.New(t, "m burnt", "u", "first", 1, mesh.Grid{Steps: 2},
+		mesh.Grid{Steps: 3, Shares: []float64{0, 0.7, 0.9, 1}}, mesh.Grid{Steps: 1})
 	f.FreeLengths()
 	f.Integrals, f.Z[f.Mesh.Phases[2].Length] = 1, 0
 	f.Mesh.SumLengths(f.Z)
@@ -182,7 +193,8 @@ func TestPhasesAndHiddenValues(t *testing.T) {
 	for i, name := range []string{"a", "b", "c"} {
 		f.Phases[i].Name, f.Phases[i].Dynamics = name, f.List("-u; u")
 	}
-	f.Phases[0].Jump, f.Phases[1].Jump, f.Phases[2].Terminal = f.List("m - 3; burnt"), f.List("m; burnt"), f.Parse("first - m + 100*burnt")
+	f.Phases[0].Jump, f.Phases[1].Jump, f.Phases[2].Terminal = f.List("m - 3; burnt"), f.List("m; burnt"),
+		f.Parse("first - m + 100*burnt")
 	for k, node := range f.Mesh.Nodes(f.Z) {
 		copy(node, []float64{10 - f.Mesh.Time(f.Z, k) - 3*float64(min(f.Mesh.PhaseOf(k), 1)), -7, 1})
 	}
@@ -199,7 +211,9 @@ func TestPhasesAndHiddenValues(t *testing.T) {
 }
 
 func TestStoppedCheckGivesNoVerdict(t *testing.T) {
-	f := ocptest.Simple(t, "x v", "", "v; -x", 20, 1).Follow(func(t float64) []float64 { return []float64{math.Sin(t), math.Cos(t)} })
+	f := ocptest.Simple(t, "x v", "", "v; -x", 20, 1).Follow(func(t float64) []float64 {
+		return []float64{math.Sin(t), math.Cos(t)}
+	})
 	c := checkerOf(f)
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
@@ -213,7 +227,9 @@ func TestFloorFollowsTheUnits(t *testing.T) {
 	for _, length := range []float64{1e-6, 1, 1e6} {
 		for _, time := range []float64{1e-6, 1, 1e9} {
 			speed := length / time
-			f := ocptest.Simple(t, "x clock", "u w", "u + w; 1", time, 10).Follow(func(t float64) []float64 { return []float64{7*length + speed*t, t, speed, 0} })
+			f := ocptest.Simple(t, "x clock", "u w", "u + w; 1", time, 10).Follow(func(t float64) []float64 {
+				return []float64{7*length + speed*t, t, speed, 0}
+			})
 			f.Join("x", 7*length, 8*length)
 			f.Constrain("enough", fmt.Sprint("norm(u, w) <= ", speed*(1-1e-6)))
 			f.Constrain("limit", fmt.Sprint("norm(u, w) <= ", speed*(1-1e-3)))

@@ -42,14 +42,15 @@ func TestNothingPassesThroughASolid(t *testing.T) {
 		obstacles []geom.Obstacle
 		passes    bool
 	}{
-		"a seam":               {[]geom.Obstacle{box(5, 1.5, 2, 3), box(5, -1.5, 2, 3)}, false},
-		"a seam just aside":    {[]geom.Obstacle{box(5, 1.5+1e-6, 2, 3), box(5, -1.5+1e-6, 2, 3)}, false},
-		"a short seam":         {[]geom.Obstacle{box(5.3, 1.5, 0.01, 3), box(5.3, -1.5, 0.01, 3)}, false},
-		"a slight overlap":     {[]geom.Obstacle{box(5, 1.5, 2, 3+1e-5), box(5, -1.5, 2, 3)}, false},
-		"discs that touch":     {[]geom.Obstacle{disc(5.3, 1, 1), disc(5.3, -2, 2)}, false},
-		"corners that touch":   {[]geom.Obstacle{diamond(1), diamond(-1)}, false},
-		"a foil":               {[]geom.Obstacle{box(5.3, 0, 1e-7, 3)}, false},
-		"a foil as a polygon":  {[]geom.Obstacle{polygon(geom.Vec{5.3, -1}, geom.Vec{5.3 + 1e-7, -1}, geom.Vec{5.3 + 1e-7, 1}, geom.Vec{5.3, 1})}, false},
+		"a seam":             {[]geom.Obstacle{box(5, 1.5, 2, 3), box(5, -1.5, 2, 3)}, false},
+		"a seam just aside":  {[]geom.Obstacle{box(5, 1.5+1e-6, 2, 3), box(5, -1.5+1e-6, 2, 3)}, false},
+		"a short seam":       {[]geom.Obstacle{box(5.3, 1.5, 0.01, 3), box(5.3, -1.5, 0.01, 3)}, false},
+		"a slight overlap":   {[]geom.Obstacle{box(5, 1.5, 2, 3+1e-5), box(5, -1.5, 2, 3)}, false},
+		"discs that touch":   {[]geom.Obstacle{disc(5.3, 1, 1), disc(5.3, -2, 2)}, false},
+		"corners that touch": {[]geom.Obstacle{diamond(1), diamond(-1)}, false},
+		"a foil":             {[]geom.Obstacle{box(5.3, 0, 1e-7, 3)}, false},
+		"a foil as a polygon": {[]geom.Obstacle{polygon(geom.Vec{5.3, -1}, geom.Vec{5.3 + 1e-7, -1},
+			geom.Vec{5.3 + 1e-7, 1}, geom.Vec{5.3, 1})}, false},
 		"a slit":               {[]geom.Obstacle{box(5, 1.5+1e-6, 2, 3), box(5, -1.5-1e-6, 2, 3)}, true},
 		"one side of a slit":   {[]geom.Obstacle{box(5, 1.5, 2, 3), box(5, -1.5-1e-5, 2, 3)}, true},
 		"along a row of boxes": {[]geom.Obstacle{box(4, -1, 2, 2), box(6, -1, 2, 2)}, true},
@@ -110,7 +111,8 @@ func TestATrajectoryCannotWidenItsAllowance(t *testing.T) {
 }
 
 func TestASwitchsJumpIsNoPartOfAnAllowance(t *testing.T) {
-	for text, feasible := range map[string]bool{"u <= if(x > 9999, 1, 2e4)": false, "u <= if(x > 9999, 1e4, 2e4)": true, "zone >= u": false} {
+	for text, feasible := range map[string]bool{"u <= if(x > 9999, 1, 2e4)": false, "u <= if(x > 9999, 1e4, 2e4)": true,
+		"zone >= u": false} {
 		f := line(t, 0, 0, 1e4, 0, 10)
 		addFunction(f, "zone", func(at ocp.Args) float64 {
 			if at.States[0] > 9999.95 {
@@ -121,7 +123,9 @@ func TestASwitchsJumpIsNoPartOfAnAllowance(t *testing.T) {
 		f.Constrain("limit", text)
 		assert.Equal(t, feasible, check(f).Feasible(), text)
 	}
-	f := ocptest.Simple(t, "x loud", "u", "u; if(u >= 1, 1, 0)", 10, 5).Follow(func(t float64) []float64 { return []float64{t, 0, 1} })
+	f := ocptest.Simple(t, "x loud", "u", "u; if(u >= 1, 1, 0)", 10, 5).Follow(func(t float64) []float64 {
+		return []float64{t, 0, 1}
+	})
 	f.Integrals = 1
 	f.Constrain("brief", "loud <= 1", -1)
 	assert.Equal(t, []string{"constraint brief"}, failures(f))
@@ -135,7 +139,8 @@ func TestACheckThatIsCutShortIsNeverFeasible(t *testing.T) {
 			var calls, last int
 			var cancel context.CancelFunc
 			addFunction(f, "zero", func(ocp.Args) float64 {
-				if calls++; calls == last {
+				calls++
+				if calls == last {
 					cancel()
 				}
 				return 0
@@ -164,7 +169,8 @@ func TestOvertimeIsSharedAndEnds(t *testing.T) {
 	ended, cancel := context.WithDeadline(t.Context(), time.Now().Add(-time.Hour))
 	defer cancel()
 	c := checkerOf(f)
-	assert.True(t, new(c.Check(ended, f.At(f.Z), Options{Overtime: time.Minute})).Feasible(), "it runs from when the Checker was made")
+	assert.True(t, new(c.Check(ended, f.At(f.Z), Options{Overtime: time.Minute})).Feasible(),
+		"it runs from when the Checker was made")
 	c.subject.timer.ended = time.Now().Add(-2 * time.Minute)
 	assert.Zero(t, c.Check(ended, f.At(f.Z), Options{Overtime: time.Minute}))
 	assert.True(t, new(c.Check(t.Context(), f.At(f.Z), Options{})).Feasible())

@@ -26,7 +26,8 @@ func (c *Checker) brokenEnd(t ocp.Trajectory) (node, obstacle int, found bool) {
 	c.bind(context.Background(), t, Options{})
 	c.begin()
 	for phase, nodes := range t.Instance.Mesh.Phases {
-		for _, e := range [2]end{{&c.subject, phase, nodes.First, initialValue}, {&c.subject, phase, nodes.Last, finalValue}} {
+		for _, e := range [2]end{{&c.subject, phase, nodes.First, initialValue},
+			{&c.subject, phase, nodes.Last, finalValue}} {
 			if e.breaksBound(&c.bounds) || e.breaksConstraint(&c.constraints) {
 				return e.k, -1, true
 			}

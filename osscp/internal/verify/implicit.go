@@ -59,7 +59,9 @@ func (r *rosenbrock) unstable(*batch, *integrator, int) bool { return false }
 func (r *rosenbrock) try(b *batch, in *integrator) {
 	n := len(b.to)
 	resizeStages(r.stages[:], n)
-	r.byTime, r.at, r.slopes = num.Resize(r.byTime, n), num.Resize(r.at, n), num.Resize(r.slopes, n)
+	r.byTime = num.Resize(r.byTime, n)
+	r.at = num.Resize(r.at, n)
+	r.slopes = num.Resize(r.slopes, n)
 	r.column = num.Resize(r.column, n)
 	for lane := range b.runs {
 		r.matrices[lane].reset(n)
@@ -86,7 +88,8 @@ func (r *rosenbrock) try(b *batch, in *integrator) {
 
 func (r *rosenbrock) differentiateByTime(b *batch) {
 	const shift = 1e-7 // of a step: about the square root of the rounding of a time
-	if clear(r.byTime); len(b.moving) == b.states {
+	clear(r.byTime)
+	if len(b.moving) == b.states {
 		return
 	}
 	reached := b.reached
@@ -125,11 +128,13 @@ func (r *rosenbrock) differentiate(b *batch, in *integrator, i, j int) {
 		b.slopes(0, r.at, r.slopes)
 		r.at[j] = b.from[j]
 		for row := range n {
-			if slices.Equal(r.slopes[row][:len(b.runs)], r.stages[0][row][:len(b.runs)]) { // as most rates are of most states
+			if slices.Equal(r.slopes[row][:len(b.runs)], r.stages[0][row][:len(b.runs)]) {
+				// as most rates are of most states
 				continue
 			}
 			for lane := range b.runs {
-				entry, slope := &r.matrices[lane].values[row*n+j], (r.stages[0][row][lane]-r.slopes[row][lane])/moved[lane]
+				entry := &r.matrices[lane].values[row*n+j]
+				slope := (r.stages[0][row][lane] - r.slopes[row][lane]) / moved[lane]
 				switch {
 				case side > 0:
 					*entry = num.OrZero(slope)

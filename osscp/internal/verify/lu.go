@@ -20,7 +20,9 @@ type lu struct {
 // reset makes the matrix n by n and zero.
 func (m *lu) reset(n int) {
 	m.n, m.values = n, num.Zeroed(m.values, n*n)
-	m.pivots, m.first, m.end = num.Resize(m.pivots, n), num.Resize(m.first, n), num.Resize(m.end, n)
+	m.pivots = num.Resize(m.pivots, n)
+	m.first = num.Resize(m.first, n)
+	m.end = num.Resize(m.end, n)
 }
 
 func (m *lu) row(i int) []float64 { return m.values[i*m.n:][:m.n] }

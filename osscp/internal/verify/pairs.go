@@ -202,7 +202,9 @@ func Overlap(a, b *ocp.Instance, endsA, endsB Ends, end int) (depth float64) {
 	var pair *traffic.Pair
 	for i, first := range endsA[end] {
 		for j, second := range endsB[end] {
-			if first == nil || second == nil || first.Center.Sub(second.Center).Norm() >= a.World.Parts[i].Reach()+b.World.Parts[j].Reach()+a.World.Margin {
+			if first == nil || second == nil ||
+				first.Center.Sub(second.Center).Norm() >= a.World.Parts[i].Reach()+b.World.Parts[j].Reach()+
+					a.World.Margin {
 				continue
 			}
 			if pair == nil {

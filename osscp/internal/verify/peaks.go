@@ -104,7 +104,8 @@ func (s *peakSearch) run(enclosure expr.Interval, values *expr.Lanes) {
 	}
 	for i := 0; i < len(open) && !s.failed && s.samplings < mostSamplings; i++ {
 		for _, half := range open[i].halves() {
-			if enclosure := s.row.enclosure(c.evaluator(s.row.sides).enclose(s.along, half)); enclosure.High > s.tally.cutoff() {
+			if enclosure := s.row.enclosure(c.evaluator(s.row.sides).enclose(s.along,
+				half)); enclosure.High > s.tally.cutoff() {
 				if values := s.sample(half); !s.examine(half, enclosure, &values) {
 					open = append(open, half)
 				}
@@ -120,7 +121,8 @@ func (s *peakSearch) examine(over span, enclosure expr.Interval, values *expr.La
 	if s.row.external { // there are no intervals to go by, so no span may be longer than half a step
 		return s.along.fractions.length()*over.length() <= 0.5
 	}
-	return enclosure.Rough == 0 || over.length() <= rounding || s.settled(over.sample(float64(best)), values[best], values[best]+enclosure.Rough)
+	return enclosure.Rough == 0 || over.length() <= rounding ||
+		s.settled(over.sample(float64(best)), values[best], values[best]+enclosure.Rough)
 }
 
 // climb follows each peak among the samples of a span, and returns the lane of the highest.

@@ -62,7 +62,8 @@ func checkPopulations(c judge, in *integrator) {
 			if !num.Finite(off) {
 				off = math.Inf(1)
 			}
-			if f := (finding{Place: Place{Node: k + 1}, amount: off, allowed: replayShare*a.Size + a.Drift}); f.fails() {
+			if f := (finding{Place: Place{Node: k + 1}, amount: off,
+				allowed: replayShare*a.Size + a.Drift}); f.fails() {
 				c.report.require(Drift, j, "drift of ", p.Names[j], f)
 				return
 			}

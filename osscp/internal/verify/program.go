@@ -80,7 +80,8 @@ type Program struct {
 // goroutine may at a time.
 func Compile(p *ocp.Problem) *Program {
 	s := p.Symbols
-	c := &Program{problem: p, populations: p.Populations(), symbols: slices.Concat(s.Variables, []expr.Node{s.Time, s.Duration, s.Length, s.Dt, s.Node})}
+	c := &Program{problem: p, populations: p.Populations(),
+		symbols: slices.Concat(s.Variables, []expr.Node{s.Time, s.Duration, s.Length, s.Dt, s.Node})}
 	for _, unknown := range p.Unknowns {
 		c.symbols = append(c.symbols, unknown.Symbol)
 	}
@@ -159,9 +160,11 @@ func (c *Program) compilePhase(from *ocp.Phase) phase {
 
 // definesHidden reports whether a constraint only tells the solver what a hidden unknown is.
 func (c *Program) definesHidden(row *ocp.Constraint) bool {
-	return row.Equality && slices.Equal(row.At, []int{0}) && slices.ContainsFunc(c.problem.Unknowns, func(u ocp.Unknown) bool {
-		return u.Hidden && (row.Left == u.Symbol && row.Right == u.Initial || row.Right == u.Symbol && row.Left == u.Initial)
-	})
+	return row.Equality && slices.Equal(row.At, []int{0}) &&
+		slices.ContainsFunc(c.problem.Unknowns, func(u ocp.Unknown) bool {
+			return u.Hidden && (row.Left == u.Symbol && row.Right == u.Initial ||
+				row.Right == u.Symbol && row.Left == u.Initial)
+		})
 }
 
 func (c *Program) describe(from *ocp.Constraint) constraint {
@@ -174,8 +177,11 @@ func (c *Program) describe(from *ocp.Constraint) constraint {
 	moves := slices.ContainsFunc(row.inputs, func(i int) bool { return i < p.NX || i == p.NZ+atTime })
 	bends := p.LinearHold && max(g.Degree(from.Left, controls), g.Degree(from.Right, controls)) > 1
 	row.varies = !from.Equality && len(from.At) == 0 && (moves || bends)
-	row.ofStates = from.Equality && len(from.At) == 0 && moves && !g.Uses(from.Left, controls...) && !g.Uses(from.Right, controls...)
-	row.jumps = row.external || slices.ContainsFunc(g.Switches(from.Left, from.Right), func(s expr.Switch) bool { return s.Jumps })
+	row.ofStates = from.Equality && len(from.At) == 0 && moves && !g.Uses(from.Left, controls...) &&
+		!g.Uses(from.Right, controls...)
+	row.jumps = row.external || slices.ContainsFunc(g.Switches(from.Left, from.Right), func(s expr.Switch) bool {
+		return s.Jumps
+	})
 	row.bound = slices.Contains(variables, from.Left) && !g.Uses(from.Right, variables...) ||
 		slices.Contains(variables, from.Right) && !g.Uses(from.Left, variables...)
 	return row

@@ -130,7 +130,8 @@ func isReplay(a *allowances, defects []float64, flow Flow) bool {
 			drift[j] = next[j] + defects[k*p.NX+j]
 			v := &a.variables[j]
 			// A state may be compared with a constant as small as its own value.
-			allowed := min(v.Node, v.byDefault(), max(constantShare*math.Abs(a.z[p.Mesh.Index(k+1, j)]), leastCapped*v.Node))
+			allowed := min(v.Node, v.byDefault(),
+				max(constantShare*math.Abs(a.z[p.Mesh.Index(k+1, j)]), leastCapped*v.Node))
 			if !(math.Abs(drift[j]) <= negligibleDrift*allowed+v.rounding) {
 				return false
 			}

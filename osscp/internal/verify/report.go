@@ -29,7 +29,8 @@ type stepKey struct {
 
 // seeBetween takes in a finding between nodes, and keeps each step's worst failure for the solver.
 func (r *report) seeBetween(t *tally, f finding) {
-	if t.see(f, true); !f.fails() {
+	t.see(f, true)
+	if !f.fails() {
 		return
 	}
 	key, v := stepKey{t.kind, t.index, f.part, f.side, f.Node}, r.violation(t, f)
@@ -65,7 +66,8 @@ func (r *report) add(t *tally, prefix, name string) bool {
 		return false
 	}
 	v := r.violation(t, worst)
-	if v.Name, v.Between = prefix+name+r.inPhase(v.Node), !t.atNodes.fails(); !v.Between {
+	v.Name, v.Between = prefix+name+r.inPhase(v.Node), !t.atNodes.fails()
+	if !v.Between {
 		v.Excess = max(v.Excess, t.atNodes.excess())
 	}
 	r.verdict.Violations = append(r.verdict.Violations, v)

@@ -47,7 +47,8 @@ func (r *run) chooseLength(external bool) {
 		r.length = min(r.length, longestBlind)
 	}
 	// A piece stretches a little to reach the end.
-	if r.length = max(r.length, r.shortest()); r.reached+1.01*r.length >= r.Fraction {
+	r.length = max(r.length, r.shortest())
+	if r.reached+1.01*r.length >= r.Fraction {
 		r.length = r.Fraction - r.reached
 	}
 }
@@ -67,7 +68,8 @@ func (in *integrator) control(r *run, lane int, by method) {
 	}
 	// The shortest piece is taken with the error that it has, as at a jump, if it holds no pole.
 	enclosed, last := r.trials <= mostRoughTrials && !in.failing, r.length <= 2*r.shortest()
-	factor, accepted := float64(mostGrowth), worst <= 1 || last && enclosed && num.Finite(worst) && !b.phase.externalRate[r.culprit]
+	factor := float64(mostGrowth)
+	accepted := worst <= 1 || last && enclosed && num.Finite(worst) && !b.phase.externalRate[r.culprit]
 	if worst > 1 || r.length < r.Fraction-r.reached {
 		factor = num.Clamp(safety*math.Exp(-math.Log(worst)/by.order()), mostShrink, mostGrowth)
 	}
@@ -108,7 +110,8 @@ func (in *integrator) rough(r *run, lane int, shortest bool) bool {
 	b := &in.batch
 	rates, time := b.rates.enclose(&in.piece, whole), r.length*b.dt[lane]
 	for j := range r.change {
-		if b.phase.externalRate[j] || time == 0 || rates.Out(j).Rough == 0 || time*rates.Out(j).Rough <= in.tolerance(r, j, lane) {
+		if b.phase.externalRate[j] || time == 0 || rates.Out(j).Rough == 0 ||
+			time*rates.Out(j).Rough <= in.tolerance(r, j, lane) {
 			continue
 		}
 		// What is still unbounded over the shortest piece is a pole, or the likes of x/|x|.
@@ -130,8 +133,10 @@ func (in *integrator) accept(r *run, lane int, by method) {
 		r.outcome, in.failing = finished, in.failing || in.visit != nil && in.gross(r)
 		return
 	}
-	if r.reached += r.length; r.Fraction-r.reached > stiffRemainder*r.length && by.unstable(b, in, lane) {
-		if r.unstable++; r.unstable >= stiffPieces {
+	r.reached += r.length
+	if r.Fraction-r.reached > stiffRemainder*r.length && by.unstable(b, in, lane) {
+		r.unstable++
+		if r.unstable >= stiffPieces {
 			r.outcome = stiff
 		}
 	}
@@ -140,7 +145,9 @@ func (in *integrator) accept(r *run, lane int, by method) {
 // gross reports whether a whole step ends far from the next node.
 func (in *integrator) gross(r *run) bool {
 	p := in.instance
-	from, to, limit := p.Mesh.Node(in.z, r.Node), p.Mesh.Node(in.z, r.Node+1), float64(grossDefect)
+	from := p.Mesh.Node(in.z, r.Node)
+	to := p.Mesh.Node(in.z, r.Node+1)
+	limit := float64(grossDefect)
 	if in.timer.late() {
 		limit = clearDefect
 	}

@@ -30,11 +30,15 @@ func TestWhatTheStrictRuleAllows(t *testing.T) {
 		passes, fails float64
 		spoil         func(f *ocptest.Fixture, by float64)
 	}{
-		"bound on y":         {5e-9, 5e-8, func(f *ocptest.Fixture, by float64) { f.Range("y").Max = 1 - by }},
-		"constraint ceiling": {5e-9, 5e-8, func(f *ocptest.Fixture, by float64) { f.Constrain("ceiling", fmt.Sprint("y <= ", 1-by)) }},
-		"constraint landing": {5e-8, 5e-7, func(f *ocptest.Fixture, by float64) { f.Constrain("landing", fmt.Sprint("x == ", 1+by), -1) }},
-		"final x":            {5e-8, 5e-7, func(f *ocptest.Fixture, by float64) { f.Range("x").Final = 1 + by }},
-		"drift of x":         {5e-8, 5e-7, func(f *ocptest.Fixture, by float64) { f.Mesh.Node(f.Z, 2)[0] += by }},
+		"bound on y": {5e-9, 5e-8, func(f *ocptest.Fixture, by float64) { f.Range("y").Max = 1 - by }},
+		"constraint ceiling": {5e-9, 5e-8, func(f *ocptest.Fixture, by float64) {
+			f.Constrain("ceiling", fmt.Sprint("y <= ", 1-by))
+		}},
+		"constraint landing": {5e-8, 5e-7, func(f *ocptest.Fixture, by float64) {
+			f.Constrain("landing", fmt.Sprint("x == ", 1+by), -1)
+		}},
+		"final x":    {5e-8, 5e-7, func(f *ocptest.Fixture, by float64) { f.Range("x").Final = 1 + by }},
+		"drift of x": {5e-8, 5e-7, func(f *ocptest.Fixture, by float64) { f.Mesh.Node(f.Z, 2)[0] += by }},
 		"bound on x": {5e-8, 5e-7, func(f *ocptest.Fixture, by float64) { // its end lies on it
 			f.Range("x").Max, f.Range("x").Final, f.Range("x").Tolerance = 1-by, 1-by, 0
 		}},
@@ -43,7 +47,8 @@ func TestWhatTheStrictRuleAllows(t *testing.T) {
 		}},
 		"obstacle corner": {5e-9, 5e-8, func(f *ocptest.Fixture, by float64) {
 			tip := geom.Shape{Box: true, Half: geom.Vec{1, 1}}
-			f.Place(geom.Obstacle{Name: "corner", Center: geom.Vec{0.5, 1 + math.Sqrt2 - math.Sqrt2*by}, Angle: math.Pi / 4, Shape: tip})
+			f.Place(geom.Obstacle{Name: "corner", Center: geom.Vec{0.5, 1 + math.Sqrt2 - math.Sqrt2*by},
+				Angle: math.Pi / 4, Shape: tip})
 		}},
 	} {
 		f := thrown(t)
@@ -69,8 +74,11 @@ func TestAControlsBoundsHoldExactly(t *testing.T) {
 // A thousand million fall to 1.004 or to 1.02, and at most one is asked.
 func TestNoAllowanceIsOverAHundredthOfItsConstant(t *testing.T) {
 	for left, feasible := range map[float64]bool{1.004: true, 1.02: false} {
-		for _, form := range []string{"n <= 1", "n - 1 <= 0", "2 >= n + 1", "log(n) <= 0", "n^2 <= 1", "n == 1", "final"} {
-			f := ocptest.Simple(t, "n", "", "-n", math.Log(1e9/left), 10).Follow(func(t float64) []float64 { return []float64{1e9 * math.Exp(-t)} })
+		for _, form := range []string{"n <= 1", "n - 1 <= 0", "2 >= n + 1", "log(n) <= 0", "n^2 <= 1",
+			"n == 1", "final"} {
+			f := ocptest.Simple(t, "n", "", "-n", math.Log(1e9/left), 10).Follow(func(t float64) []float64 {
+				return []float64{1e9 * math.Exp(-t)}
+			})
 			if form == "final" {
 				f.Range("n").Final = 1
 			} else {
@@ -84,7 +92,9 @@ func TestNoAllowanceIsOverAHundredthOfItsConstant(t *testing.T) {
 // An error grows by e to the power of the duration, while the state keeps pace with the time.
 func TestOnlyUnstableDynamicsAreJudgedStepwise(t *testing.T) {
 	for duration, stepwise := range map[float64]bool{1: false, 11: false, 17: true, 200: true} {
-		f := ocptest.Simple(t, "x", "", "x - t + 1", duration, 40).Follow(func(t float64) []float64 { return []float64{t} })
+		f := ocptest.Simple(t, "x", "", "x - t + 1", duration, 40).Follow(func(t float64) []float64 {
+			return []float64{t}
+		})
 		v := checkStrictly(f)
 		assert.True(t, v.Feasible(), duration)
 		assert.Equal(t, stepwise, v.Stepwise, duration)
@@ -95,7 +105,9 @@ func TestOnlyUnstableDynamicsAreJudgedStepwise(t *testing.T) {
 
 // A tilt that rests drives a drift that rests, in units that are far apart.
 func TestUnitsDoNotMakeDynamicsUnstable(t *testing.T) {
-	f := ocptest.Simple(t, "x tilt y", "", "1; 0; 1e9*tilt", 1, 10).Follow(func(t float64) []float64 { return []float64{t, 0, 0} })
+	f := ocptest.Simple(t, "x tilt y", "", "1; 0; 1e9*tilt", 1, 10).Follow(func(t float64) []float64 {
+		return []float64{t, 0, 0}
+	})
 	v := checkStrictly(f)
 	assert.True(t, v.Feasible())
 	assert.False(t, v.Stepwise)

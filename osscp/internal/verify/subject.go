@@ -125,7 +125,8 @@ func (s *subject) evaluator(f *function) *evaluator {
 	return e
 }
 
-// point returns the point at node k, until the next call. Its slacks are zero, so that it shows the problem as the user has it.
+// point returns the point at node k, until the next call. Its slacks are zero, so that it shows the problem as the user
+// has it.
 func (s *subject) point(k int) []float64 {
 	p, m := s.instance, s.instance.Mesh
 	phase, rest := m.PhaseOf(k), s.node[p.NZ:]

@@ -97,7 +97,8 @@ func (s *sweep) obstacleBulge(o *geom.Obstacle) (seen, unseen float64) {
 	before, here := o.At(s.poses[0].Time), o.At(s.poses[1].Time)
 	for i := 2; i < len(s.poses); i++ {
 		after := o.At(s.poses[i].Time)
-		turn, bend := after.Angle-here.Angle, after.Center.Add(-2, here.Center).Add(1, before.Center).Norm()
+		turn := after.Angle - here.Angle
+		bend := after.Center.Add(-2, here.Center).Add(1, before.Center).Norm()
 		if turn != 0 || here.Angle != before.Angle {
 			bend += o.Reach() * (turn*turn + math.Abs(turn-(here.Angle-before.Angle)))
 		}

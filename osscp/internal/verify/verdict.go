@@ -133,7 +133,8 @@ func (v *Verdict) sort() {
 	slices.SortStableFunc(v.Violations, func(a, b Violation) int { return cmp.Compare(b.Amount, a.Amount) })
 	slices.SortStableFunc(v.InSteps, func(a, b Violation) int { return cmp.Compare(a.Node, b.Node) })
 	slices.SortStableFunc(v.Margins, func(a, b Margin) int {
-		return cmp.Compare(a.Room/max(a.Allowed, math.SmallestNonzeroFloat64), b.Room/max(b.Allowed, math.SmallestNonzeroFloat64))
+		return cmp.Compare(a.Room/max(a.Allowed, math.SmallestNonzeroFloat64),
+			b.Room/max(b.Allowed, math.SmallestNonzeroFloat64))
 	})
 }
 

@@ -32,8 +32,10 @@ type Model struct {
 func Compile(p *ocp.Problem) (*Model, error) {
 	p.FindAlgebraic()
 	frame := eval.NewFrame(p)
-	m := &Model{NLP: nlp.Compile(frame), Scales: scale.Compile(frame), Convex: convex.Compile(frame), UsesNodes: p.UsesNodes()}
-	if m.Check = m.NLP.Check; p.Graph.Full() {
+	m := &Model{NLP: nlp.Compile(frame), Scales: scale.Compile(frame), Convex: convex.Compile(frame),
+		UsesNodes: p.UsesNodes()}
+	m.Check = m.NLP.Check
+	if p.Graph.Full() {
 		return nil, expr.ErrTooLarge
 	}
 	return m, nil
@@ -74,7 +76,8 @@ type Agent struct {
 // New returns an agent for the instances of a Model, of which p is one. It owns the solver.
 func New(m *Model, p *ocp.Instance, solver cvx.Solver) *Agent {
 	n := nlp.New(m.NLP, p)
-	return &Agent{NLP: n, QP: subproblem.New(n, solver), Scales: m.Scales.NewEstimator(n.Batch), Checker: n.Checker, convexity: m.Convex}
+	return &Agent{NLP: n, QP: subproblem.New(n, solver), Scales: m.Scales.NewEstimator(n.Batch), Checker: n.Checker,
+		convexity: m.Convex}
 }
 
 // Close frees the agent's solver, and leaves its largest buffers to later agents.
@@ -85,7 +88,11 @@ func (a *Agent) Close() {
 
 // Begin lays out a task's rows and subproblem, and moves to its guess.
 func (a *Agent) Begin(task Task) {
-	a.Task, a.Last, a.checked, a.best, a.bestCost = task, Iterate{}, a.checked[:0], a.best[:0], math.Inf(1)
+	a.Task = task
+	a.Last = Iterate{}
+	a.checked = a.checked[:0]
+	a.best = a.best[:0]
+	a.bestCost = math.Inf(1)
 	a.Point.Z = append(a.Point.Z[:0], task.Z...)
 	task.Instance.Project(a.Point.Z, !task.Relaxed)
 	a.NLP.Reset(task.Instance, a.Point.Z)
@@ -191,9 +198,12 @@ const nearlyFeasible = 10
 // Observe keeps the current iterate if it is the best so far, and shows it to the task's observer. It reports
 // whether that wants more.
 func (a *Agent) Observe() bool {
-	if a.Last.Z = a.Point.Z; a.Last.Violation <= nearlyFeasible*a.Refinement.Feasibility && a.Last.Cost < a.bestCost {
+	a.Last.Z = a.Point.Z
+	if a.Last.Violation <= nearlyFeasible*a.Refinement.Feasibility && a.Last.Cost < a.bestCost {
 		if owed := a.violationCost(); a.Last.Cost+owed < a.bestCost {
-			a.best, a.bestCost, a.bestViolationCost = append(a.best[:0], a.Point.Z...), a.Last.Cost+owed, owed
+			a.best = append(a.best[:0], a.Point.Z...)
+			a.bestCost = a.Last.Cost + owed
+			a.bestViolationCost = owed
 		}
 	}
 	return a.Task.Observe == nil || a.Task.Observe(a.Task.Instance, a.Last)

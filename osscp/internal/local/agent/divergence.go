@@ -125,7 +125,8 @@ func (a *Agent) poleOfCost() int {
 // markDiverged makes an outcome one that has diverged, by the entry at a place in its z.
 func (o *Outcome) markDiverged(place int, unbounded bool) {
 	p, m := o.Instance, o.Instance.Mesh
-	v := verify.Violation{Kind: verify.Divergence, Index: place, Time: o.Duration(), Amount: math.Abs(o.Z[place]), Excess: 1}
+	v := verify.Violation{Kind: verify.Divergence, Index: place, Time: o.Duration(),
+		Amount: math.Abs(o.Z[place]), Excess: 1}
 	switch q, unknown := m.Quantity(place), place-m.Unknown(0); {
 	case unknown >= 0:
 		v.Name = p.Unknowns[unknown].Name
@@ -137,5 +138,7 @@ func (o *Outcome) markDiverged(place int, unbounded bool) {
 		v.Time = m.Time(o.Z, v.Node)
 	}
 	v.Name = "divergence of " + v.Name
-	o.Status, o.Unbounded, o.Violations = Diverged, unbounded, append([]verify.Violation{v}, o.Violations...)
+	o.Status = Diverged
+	o.Unbounded = unbounded
+	o.Violations = append([]verify.Violation{v}, o.Violations...)
 }

@@ -46,7 +46,8 @@ func (a *Agent) Unsolved(ctx context.Context, task Task) Outcome {
 // before it. An abandoned run is not worth a check.
 func (a *Agent) Outcome(ctx context.Context, status Status) Outcome {
 	nv := a.NLP.Model.Frame.NV
-	o := Outcome{Name: a.Task.Name, Status: status, Trajectory: a.Task.Instance.At(slices.Clone(a.Point.Z)), Iterations: a.Last.Iteration, Solves: a.QP.Solves,
+	o := Outcome{Name: a.Task.Name, Status: status, Trajectory: a.Task.Instance.At(slices.Clone(a.Point.Z)),
+		Iterations: a.Last.Iteration, Solves: a.QP.Solves,
 		Stiff: a.NLP.Integrator.Stiff(), Work: float64(a.QP.Solves * (a.NLP.Mesh.Last + 1) * nv * nv)}
 	o.CostChange = cmp.Or(a.costChange, a.QP.CostScale)
 	if status == Failed {
@@ -58,7 +59,8 @@ func (a *Agent) Outcome(ctx context.Context, status Status) Outcome {
 	if status == Abandoned {
 		return o
 	}
-	if o.Verdict = *a.Verdict(ctx); status == Diverged {
+	o.Verdict = *a.Verdict(ctx)
+	if status == Diverged {
 		place, _ := a.farthest()
 		o.markDiverged(place, a.drawnByCost())
 		return o
@@ -74,7 +76,8 @@ func (a *Agent) Outcome(ctx context.Context, status Status) Outcome {
 	}
 	if status != Converged && len(a.best) > 0 && !slices.Equal(a.best, o.Z) {
 		earlier := o
-		earlier.Z, earlier.Verdict, earlier.ViolationCost = slices.Clone(a.best), a.check(ctx, a.best), a.bestViolationCost
+		earlier.Z, earlier.Verdict, earlier.ViolationCost = slices.Clone(a.best), a.check(ctx, a.best),
+			a.bestViolationCost
 		if earlier.Feasible() && earlier.Better(&o) {
 			o = earlier
 		}

@@ -92,7 +92,8 @@ func (a *Agent) Verify(ctx context.Context) Decision {
 	if !gaining || r.FailedChecks == 0 {
 		r.FailedChecks++
 	}
-	if r.leastExcess = min(r.leastExcess, excess); r.FailedChecks > MostFailedChecks || a.Task.Relaxed && a.DynamicsMet() && r.FailedChecks > 2 {
+	r.leastExcess = min(r.leastExcess, excess)
+	if r.FailedChecks > MostFailedChecks || a.Task.Relaxed && a.DynamicsMet() && r.FailedChecks > 2 {
 		return Reject
 	}
 	a.NLP.RequestRows(verdict.InSteps)
@@ -110,7 +111,8 @@ func (a *Agent) Verify(ctx context.Context) Decision {
 		a.rowOptions.Pieces = min(max(2*a.rowOptions.Pieces, leastPieces), mostPieces)
 	}
 	if atNodes || !gaining {
-		if r.Feasibility = math.Max(r.Feasibility/feasibilityFall, leastFeasibility); r.Smoothing > 0 {
+		r.Feasibility = math.Max(r.Feasibility/feasibilityFall, leastFeasibility)
+		if r.Smoothing > 0 {
 			a.Smooth(r.Smoothing / smoothingCut)
 		}
 	}

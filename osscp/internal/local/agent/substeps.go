@@ -35,14 +35,17 @@ func (a *Agent) accuracy() integrate.Accuracy {
 	i, p := &a.integration, a.Task.Instance
 	i.allowances = verify.Allowances(p, a.Point.Z, i.allowances)
 	i.accuracy = integrate.Accuracy{Step: num.Resize(i.accuracy.Step, p.NX), Sum: num.Resize(i.accuracy.Sum, p.NX),
-		Cost: min(i.share*costAllowance, mostCostError), MostSubsteps: mostSubsteps, BoundaryLayers: i.share < finalShare, Relative: a.Scales.Seeded,
+		Cost: min(i.share*costAllowance, mostCostError), MostSubsteps: mostSubsteps,
+		BoundaryLayers: i.share < finalShare, Relative: a.Scales.Seeded,
 		ExplicitOnly: a.Task.ExplicitOnly}
 	for j, allowed := range i.allowances[:p.NX] {
 		if i.share > finalShare { // a guess may not yet move as far as the solution will
-			allowed.Node, allowed.Drift = max(allowed.Node, verify.AtNodes*a.NLP.Scale[j]), math.Inf(1)
+			allowed.Node = max(allowed.Node, verify.AtNodes*a.NLP.Scale[j])
+			allowed.Drift = math.Inf(1)
 			i.accuracy.MostSubsteps = roughSubsteps
 		}
-		i.accuracy.Step[j], i.accuracy.Sum[j] = i.share*min(allowed.Node, verify.AtNodes*(allowed.Size+a.NLP.Scale[j])), i.share*allowed.Drift
+		i.accuracy.Step[j] = i.share * min(allowed.Node, verify.AtNodes*(allowed.Size+a.NLP.Scale[j]))
+		i.accuracy.Sum[j] = i.share * allowed.Drift
 	}
 	return i.accuracy
 }
@@ -98,7 +101,8 @@ func (a *Agent) integrationAtFault(verdict *verify.Verdict) bool {
 // tightenSubsteps lowers the error that is aimed at until that adds substeps, and reports whether it did.
 func (a *Agent) tightenSubsteps() bool {
 	for a.integration.share > leastShare {
-		if a.integration.share /= shareFall; a.RefineSubsteps() {
+		a.integration.share /= shareFall
+		if a.RefineSubsteps() {
 			return true
 		}
 	}

@@ -113,7 +113,11 @@ type Outcome struct {
 }
 
 // Downgrade gives the outcome a status other than Converged, and takes back what says that it is an optimum.
-func (o *Outcome) Downgrade(status Status) { o.Status, o.Stationarity, o.Global = status, nil, false }
+func (o *Outcome) Downgrade(status Status) {
+	o.Status = status
+	o.Stationarity = nil
+	o.Global = false
+}
 
 // Better reports whether o ranks before other: feasible first, then cheap with its ViolationCost added,
 // or else true to the dynamics and least in violation.

@@ -34,7 +34,8 @@ func (m *scp) Iterate(ctx context.Context) (agent.Decision, error) {
 	if decision, err := s.minimise(ctx, w, s.agent.Point.Z, m.lastStep); decision != agent.Continue {
 		return decision, err
 	}
-	if m.theta, m.lastStep = s.theta(w, 1), s.agent.Last.Step; m.lastStep > w.Primal || math.Abs(m.theta-before) > w.Cost {
+	m.theta, m.lastStep = s.theta(w, 1), s.agent.Last.Step
+	if m.lastStep > w.Primal || math.Abs(m.theta-before) > w.Cost {
 		return agent.Continue, nil
 	}
 	return s.conclude(ctx), nil

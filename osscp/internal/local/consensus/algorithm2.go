@@ -108,7 +108,8 @@ func (c *OSSCP) Project(ctx context.Context) (decision agent.Decision, err error
 // updatePrimal is zᵢ ← argmin Θ(z) + ρ/2 ‖z − z̄ + ξᵢ‖².
 func (c *OSSCP) updatePrimal(ctx context.Context, m *member) (agent.Decision, error) {
 	for j, z := range m.stepper.agent.Point.Z {
-		if m.center[j] = z; c.shared[j] {
+		m.center[j] = z
+		if c.shared[j] {
 			m.center[j] = c.consensus[j] - m.dual[j]
 		}
 	}
@@ -127,13 +128,15 @@ func (m *member) linearize() {
 // updateConsensus is z̄ ← Π(mean(zᵢ + ξᵢ)). The projection is onto elastic constraints that are
 // linearised about the mean of the agents' new iterates.
 func (c *OSSCP) updateConsensus(ctx context.Context) (agent.Decision, error) {
-	if c.mean(c.Projector.Point.Z, false); !c.Projector.Evaluate() {
+	c.mean(c.Projector.Point.Z, false)
+	if !c.Projector.Evaluate() {
 		return agent.Fail, nil
 	}
 	c.projection.linearize(false)
 	c.mean(c.target, true)
 	w := c.Weights.Projection
-	return c.projection.minimise(ctx, &Weights{Dynamics: w, Inequality: w, Equality: w}, c.target, max(c.primal, c.dual))
+	return c.projection.minimise(ctx, &Weights{Dynamics: w, Inequality: w, Equality: w}, c.target,
+		max(c.primal, c.dual))
 }
 
 // UpdateDuals implements Splitting, with ξᵢ ← ξᵢ + zᵢ − z̄.
@@ -171,7 +174,8 @@ func (c *OSSCP) updateResiduals() {
 // refines the projector's NLP, the agents follow.
 func (c *OSSCP) conclude(ctx context.Context) agent.Decision {
 	w, before := &c.Weights, c.theta
-	if c.theta = c.projection.theta(w, c.CostScale); c.primal > w.Primal || c.dual > w.Dual || math.Abs(c.theta-before) > w.Cost {
+	c.theta = c.projection.theta(w, c.CostScale)
+	if c.primal > w.Primal || c.dual > w.Dual || math.Abs(c.theta-before) > w.Cost {
 		return agent.Continue
 	}
 	decision, refined := c.projection.conclude(ctx), c.Projector.NLP
@@ -187,7 +191,8 @@ func (c *OSSCP) conclude(ctx context.Context) agent.Decision {
 
 // evaluate evaluates the agent's point anew.
 func (m *member) evaluate() {
-	if m.linearized = false; !m.stepper.agent.Evaluate() {
+	m.linearized = false
+	if !m.stepper.agent.Evaluate() {
 		m.decision = agent.Fail
 	}
 }
@@ -212,13 +217,17 @@ const unsharedWeight = 1e-2
 // start brings the guesses' angles to one branch, and sets z̄ to their mean and ξ to zero.
 func (c *OSSCP) start(whole agent.Task, tasks []agent.Task) error {
 	p, size := whole.Instance, whole.Instance.Mesh.Size
-	c.members, c.theta, c.primal, c.dual = make([]member, len(tasks)), math.Inf(1), 1, 1
+	c.members = make([]member, len(tasks))
+	c.theta = math.Inf(1)
+	c.primal = 1
+	c.dual = 1
 	if err := c.Pool.Each(len(tasks), func(_, i int) error {
 		m, task := &c.members[i], tasks[i]
 		task.Z = slices.Clone(task.Z)
 		p.Align(task.Z, tasks[0].Z)
 		p.EndLike(task.Z, tasks[0].Z)
-		*m = member{stepper: stepper{agent: c.Agents[i], scaled: c.Scaled, proximal: c.Weights.Consensus}, dual: make([]float64, size), center: make([]float64, size)}
+		*m = member{stepper: stepper{agent: c.Agents[i], scaled: c.Scaled, proximal: c.Weights.Consensus},
+			dual: make([]float64, size), center: make([]float64, size)}
 		m.stepper.start(task, c.CostScale)
 		m.evaluate()
 		return c.Agents[i].NLP.Integrator.Err
@@ -228,9 +237,12 @@ func (c *OSSCP) start(whole agent.Task, tasks []agent.Task) error {
 	for _, a := range c.Agents {
 		a.Observe()
 	}
-	c.consensus, c.target, c.shared = make([]float64, size), make([]float64, size), make([]bool, size)
+	c.consensus = make([]float64, size)
+	c.target = make([]float64, size)
+	c.shared = make([]bool, size)
 	c.mean(c.consensus, false)
-	whole.Z, c.projection = c.consensus, stepper{agent: c.Projector, scaled: c.Scaled, proximal: c.Weights.Consensus}
+	whole.Z = c.consensus
+	c.projection = stepper{agent: c.Projector, scaled: c.Scaled, proximal: c.Weights.Consensus}
 	c.projection.start(whole, 1)
 	for j := range size {
 		q := p.Mesh.Quantity(j)

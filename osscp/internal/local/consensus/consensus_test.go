@@ -15,7 +15,8 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/model/ocptest"
 )
 
-var weights = Weights{Dynamics: 100, Inequality: 100, Equality: 100, Proximal: 0.1, Consensus: 0.3, Projection: 100, Primal: 1e-5, Dual: 1e-5, Cost: 1e-7}
+var weights = Weights{Dynamics: 100, Inequality: 100, Equality: 100, Proximal: 0.1, Consensus: 0.3, Projection: 100,
+	Primal: 1e-5, Dual: 1e-5, Cost: 1e-7}
 
 // trip covers a distance of 2 in a time of 1 for the least ∫u², which is 4. It returns an agent and a
 // task for each guess, whose path bulges by so much.
@@ -29,7 +30,8 @@ func trip(t *testing.T, bulges ...float64) (agents []*agent.Agent, tasks []agent
 		f.Follow(func(t float64) []float64 { return []float64{2*t + bulge*math.Sin(math.Pi*t), 0} })
 		a := agent.New(m, f.Instance, builtin.New(cvx.Settings{}))
 		t.Cleanup(a.Close)
-		agents, tasks = append(agents, a), append(tasks, agent.Task{Trajectory: f.At(slices.Clone(f.Z)), Scale: f.Ones(), MaxIterations: 300})
+		agents, tasks = append(agents, a),
+			append(tasks, agent.Task{Trajectory: f.At(slices.Clone(f.Z)), Scale: f.Ones(), MaxIterations: 300})
 	}
 	return agents, tasks
 }
@@ -50,7 +52,8 @@ func TestSCPFindsTheOptimumIfItsPenaltyIsExact(t *testing.T) {
 
 func TestAgentsAgreeOnTheOptimum(t *testing.T) {
 	agents, tasks := trip(t, 0, 1, -2, 3)
-	c := OSSCP{Projector: agents[0], Agents: agents[1:], Pool: pool.New(1), Weights: weights, Shared: []bool{true, true}, CostScale: 1}
+	c := OSSCP{Projector: agents[0], Agents: agents[1:], Pool: pool.New(1), Weights: weights,
+		Shared: []bool{true, true}, CostScale: 1}
 	defer c.Pool.Close()
 	o, err := c.Solve(t.Context(), tasks[0], tasks[1:])
 	require.NoError(t, err)

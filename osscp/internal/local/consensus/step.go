@@ -108,9 +108,11 @@ const (
 )
 
 // minimise is z ← argmin Θ(z) + ½ Σ Proximal·(z − center)². The last step had the given size.
-func (s *stepper) minimise(ctx context.Context, w *Weights, center []float64, lastStep float64) (agent.Decision, error) {
+func (s *stepper) minimise(ctx context.Context, w *Weights, center []float64,
+	lastStep float64) (agent.Decision, error) {
 	a, qp, length := s.agent, s.agent.QP, 1.0
-	for added := 0; added == 0 || added <= subproblem.MostRowAdditions && a.NLP.AddViolatedRows(&a.Point, &a.Trial, true); added++ {
+	for added := 0; added == 0 || added <= subproblem.MostRowAdditions &&
+		a.NLP.AddViolatedRows(&a.Point, &a.Trial, true); added++ {
 		qp.FillRows()
 		qp.WeighRows(w.of)
 		qp.FillHessian(1)

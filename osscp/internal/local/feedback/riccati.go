@@ -122,7 +122,10 @@ func (l *Linearisation) errorMap(k int, rotation float64) *mat.Dense {
 		e.Set(i, i, 1)
 	}
 	for _, q := range p.Quaternions {
-		w, x, y, z := node[q[0]], node[q[1]], node[q[2]], node[q[3]]
+		w := node[q[0]]
+		x := node[q[1]]
+		y := node[q[2]]
+		z := node[q[3]]
 		length := math.Sqrt(w*w + x*x + y*y + z*z)
 		for i, row := range [4][4]float64{{}, {-x, w, z, -y}, {-y, -z, w, x}, {-z, y, -x, w}} {
 			for j, v := range row {

@@ -166,7 +166,8 @@ func (f finisher) rounds(ctx context.Context, from ocp.Trajectory, relative bool
 		if better(&now, &best) || now.Feasible() {
 			best = now
 		}
-		if !defined || now.Defects == nil || now.Breaks(verify.Undefined) || !slices.ContainsFunc(now.Violations, movable) {
+		if !defined || now.Defects == nil || now.Breaks(verify.Undefined) ||
+			!slices.ContainsFunc(now.Violations, movable) {
 			break
 		}
 	}

@@ -26,7 +26,9 @@ func outcomeOf(t *testing.T, f *ocptest.Fixture) (*agent.Model, agent.Outcome) {
 
 // hop rises to one halfway, between two nodes, and comes down again. Its ceiling is a little too low.
 func hop(t *testing.T) *ocptest.Fixture {
-	f := ocptest.Simple(t, "y v", "a", "v; a", 1, 3).Follow(func(t float64) []float64 { return []float64{4 * t * (1 - t), 4 - 8*t, -8} })
+	f := ocptest.Simple(t, "y v", "a", "v; a", 1, 3).Follow(func(t float64) []float64 {
+		return []float64{4 * t * (1 - t), 4 - 8*t, -8}
+	})
 	f.Join("y", 0, 0)
 	f.Range("v").Initial, f.Range("y").Max = 4, 0.9995
 	return f
@@ -87,7 +89,8 @@ func TestTheFirstThatCanBeFinishedComesFirst(t *testing.T) {
 		feasible bool
 		rule     verify.Rule
 		status   agent.Status
-	}{{true, verify.Strict, agent.Converged}, {true, verify.Loose, agent.Converged}, {false, verify.Strict, agent.Infeasible}} {
+	}{{true, verify.Strict, agent.Converged}, {true, verify.Loose, agent.Converged},
+		{false, verify.Strict, agent.Infeasible}} {
 		assert.Equal(t, want.feasible, ranked[i].Feasible(), i)
 		assert.Equal(t, want.rule, ranked[i].Rule, i)
 		assert.Equal(t, want.status, ranked[i].Status, i)
@@ -123,8 +126,10 @@ func TestMembersThatOverlapMoveApart(t *testing.T) {
 
 func TestWhichExcessesAreBackedOff(t *testing.T) {
 	measured := &verify.Verdict{
-		Violations: []verify.Violation{{Kind: verify.Bound, Index: 1, Amount: 5}, {Kind: verify.Constraint, Amount: math.Inf(1), Between: true}},
-		InSteps:    []verify.Violation{{Kind: verify.Obstacle, Index: 3, Amount: 1, Between: true}, {Kind: verify.Obstacle, Index: 4, Amount: 2, Between: true}},
+		Violations: []verify.Violation{{Kind: verify.Bound, Index: 1, Amount: 5},
+			{Kind: verify.Constraint, Amount: math.Inf(1), Between: true}},
+		InSteps: []verify.Violation{{Kind: verify.Obstacle, Index: 3, Amount: 1, Between: true},
+			{Kind: verify.Obstacle, Index: 4, Amount: 2, Between: true}},
 	}
 	assert.Equal(t, map[limit]float64{{verify.Obstacle, 0}: 2}, excesses(measured, false))
 	assert.Equal(t, map[limit]float64{{verify.Obstacle, 0}: 2, {verify.Bound, 1}: 5}, excesses(measured, true))
@@ -132,7 +137,8 @@ func TestWhichExcessesAreBackedOff(t *testing.T) {
 
 func TestAnExcessNearAnEndGetsAnotherRow(t *testing.T) {
 	m := mesh.New(mesh.Layout{NX: 1, NZ: 1}, mesh.Grid{Steps: 4})
-	for at, want := range map[verify.Place]int{{Fraction: 0.1}: 2, {Fraction: 0.9}: 1, {Node: 2, Fraction: 0.1}: 1, {Node: 3, Fraction: 0.9}: 2} {
+	for at, want := range map[verify.Place]int{{Fraction: 0.1}: 2, {Fraction: 0.9}: 1, {Node: 2, Fraction: 0.1}: 1,
+		{Node: 3, Fraction: 0.9}: 2} {
 		assert.Len(t, requests(m, []verify.Violation{{Place: at}}), want, at)
 	}
 	assert.Empty(t, requests(m, []verify.Violation{{Equality: true}}))

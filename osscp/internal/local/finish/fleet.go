@@ -58,7 +58,8 @@ type fleet struct {
 
 func (f *fleet) follow(ctx context.Context, i int) {
 	if m := &f.members[i]; ctx.Err() == nil {
-		f.followed[i] = m.Model.Check.NewChecker().Follow(ctx, m.Name, m.Trajectory, m.Verdict, f.leastSizes[i], strictly)
+		f.followed[i] = m.Model.Check.NewChecker().Follow(ctx, m.Name, m.Trajectory, m.Verdict,
+			f.leastSizes[i], strictly)
 	}
 }
 

@@ -23,7 +23,8 @@ func splitForEqualities(checker *verify.Checker, r *verify.Residuals) (_ ocp.Tra
 	pieces := refine.Evenly(p, 1)
 	for _, v := range r.InSteps {
 		if v.Equality {
-			pieces[v.Node] = max(pieces[v.Node], int(num.Clamp(math.Ceil(math.Sqrt(v.Excess/equalityShare)), 2, mostPieces)))
+			pieces[v.Node] = max(pieces[v.Node],
+				int(num.Clamp(math.Ceil(math.Sqrt(v.Excess/equalityShare)), 2, mostPieces)))
 			split = true
 		}
 	}

@@ -108,7 +108,8 @@ func (p *projection) begin(t ocp.Trajectory, relative bool) bool {
 	for j := range n.Mesh.NZ { // the range of a variable that rests is noise
 		n.Scale[j] = max(n.Scale[j], allowed.Size(j))
 	}
-	p.options = nlp.RowOptions{Margin: marginShare * scale.Extent(t.Instance, t.Z, n.Scale), PushAcross: true, KeepAll: true}
+	p.options = nlp.RowOptions{Margin: marginShare * scale.Extent(t.Instance, t.Z, n.Scale), PushAcross: true,
+		KeepAll: true}
 	p.scale, p.relative = num.Resize(p.scale, len(t.Z)), nil
 	if relative {
 		p.relative = wideStates(t)
@@ -197,7 +198,8 @@ func (p *projection) evaluate(z []float64, integrationError float64) bool {
 	p.point.Z = append(p.point.Z[:0], z...)
 	accuracy := integrate.Accuracy{Cost: 1, Relative: p.relative, MostSubsteps: mostSubsteps}
 	for _, size := range n.Scale[:n.Mesh.NX] {
-		accuracy.Step, accuracy.Sum = append(accuracy.Step, integrationError*size), append(accuracy.Sum, math.Inf(1))
+		accuracy.Step = append(accuracy.Step, integrationError*size)
+		accuracy.Sum = append(accuracy.Sum, math.Inf(1))
 	}
 	if n.Instance.Integrator == ocp.Continuous {
 		n.Integrator.Refine(p.point.Z, accuracy)

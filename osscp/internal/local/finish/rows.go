@@ -108,7 +108,8 @@ func (r *rows) backOff(c []float64, excesses map[limit]float64, round int, integ
 		if len(excesses) > 0 {
 			kind, index := r.nlp.LimitOf(i)
 			if excess := excesses[limit{kind, index}]; excess > 0 {
-				shift, doubt := firstBackOff*float64(round+1)*excess, integrationError*r.scale[i]
+				shift := firstBackOff * float64(round+1) * excess
+				doubt := integrationError * r.scale[i]
 				lower = max(min(c[i], lower+doubt)+shift, lower)
 				upper = min(max(c[i], upper-doubt)-shift, upper)
 			}

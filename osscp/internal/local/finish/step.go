@@ -80,7 +80,8 @@ func (s *leastStep) solve(ctx context.Context, r *rows, c, scale []float64) []fl
 // fillCost makes the cost the squared step. The nodes share one weight, so that it means the same on any grid.
 func (s *leastStep) fillCost(n *nlp.NLP) {
 	size := n.Mesh.Size
-	s.p = sparse.CSC{Rows: size, Cols: size, ColStart: num.Resize(s.p.ColStart, size+1), Values: num.Resize(s.p.Values, size)}
+	s.p = sparse.CSC{Rows: size, Cols: size, ColStart: num.Resize(s.p.ColStart, size+1),
+		Values: num.Resize(s.p.Values, size)}
 	for j := range size {
 		s.p.ColStart[j+1], s.p.Values[j] = j+1, 1/float64(n.Mesh.Steps)
 	}
@@ -93,8 +94,12 @@ func (s *leastStep) fillCost(n *nlp.NLP) {
 
 func (s *leastStep) fillRows(r *rows, c, scale []float64, unit float64) {
 	n, a, qp := r.nlp, &s.a, &s.qp
-	*a = sparse.CSC{Rows: len(scale), ColStart: append(a.ColStart[:0], 0), RowIndex: a.RowIndex[:0], Values: a.Values[:0]}
-	qp.A, qp.Lower, qp.Upper, qp.Weight = a, qp.Lower[:0], qp.Upper[:0], qp.Weight[:0]
+	*a = sparse.CSC{Rows: len(scale), ColStart: append(a.ColStart[:0], 0), RowIndex: a.RowIndex[:0],
+		Values: a.Values[:0]}
+	qp.A = a
+	qp.Lower = qp.Lower[:0]
+	qp.Upper = qp.Upper[:0]
+	qp.Weight = qp.Weight[:0]
 	s.multipliers = s.multipliers[:0]
 	add := func(i int, within interval, weight float64) {
 		_, aimed := r.aim(i)
@@ -115,7 +120,9 @@ func (s *leastStep) fillRows(r *rows, c, scale []float64, unit float64) {
 		}
 		a.RowIndex = append(a.RowIndex, columns...)
 		a.Cols, a.ColStart = a.Cols+1, append(a.ColStart, len(a.RowIndex))
-		qp.Lower, qp.Upper, qp.Weight = append(qp.Lower, lower), append(qp.Upper, upper), append(qp.Weight, weight)
+		qp.Lower = append(qp.Lower, lower)
+		qp.Upper = append(qp.Upper, upper)
+		qp.Weight = append(qp.Weight, weight)
 		if weight == boundWeight && aimed {
 			lower, upper = math.Inf(-1), math.Inf(1) // its aim will hold it off its bound
 		}

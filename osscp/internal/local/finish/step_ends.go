@@ -18,7 +18,8 @@ func (s stepEnds) requests(m *mesh.Mesh, inSteps []verify.Violation) (places []v
 		s[v.Index] = true
 		for _, phase := range m.Phases {
 			for k := phase.First; k < phase.Last; k++ {
-				places = append(places, verify.Violation{Kind: v.Kind, Index: v.Index, Place: verify.Place{Node: k, Fraction: 1}})
+				places = append(places,
+					verify.Violation{Kind: v.Kind, Index: v.Index, Place: verify.Place{Node: k, Fraction: 1}})
 			}
 		}
 	}

@@ -54,7 +54,8 @@ func (f finisher) solveTighter(ctx context.Context, o agent.Outcome) (_ agent.Ou
 	}
 	solver := sqp.Solver{Agent: agent.New(f.projection.model, p, builtin.New(cvx.Settings{Prescaled: true}))}
 	defer solver.Agent.Close()
-	again, err := solver.Solve(ctx, agent.Task{Name: o.Name, Trajectory: p.At(o.Z), Scale: slices.Clone(f.projection.nlp.Scale),
+	again, err := solver.Solve(ctx, agent.Task{Name: o.Name, Trajectory: p.At(o.Z),
+		Scale:         slices.Clone(f.projection.nlp.Scale),
 		MaxIterations: tighterIterations, Near: true, Refined: true})
 	if err != nil || !again.Feasible() {
 		return o, false

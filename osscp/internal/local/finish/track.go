@@ -47,7 +47,8 @@ func (t track) At(time float64) geom.Placement {
 	to := &t[next]
 	at.Velocity = to.Center.Sub(from.Center).Scale(1 / (to.Time - from.Time))
 	at.TurnRate = math.Remainder(heading(to)-at.Angle, 2*math.Pi) / (to.Time - from.Time)
-	at.Center, at.Angle = at.Center.Add(time-from.Time, at.Velocity), at.Angle+(time-from.Time)*at.TurnRate
+	at.Center = at.Center.Add(time-from.Time, at.Velocity)
+	at.Angle = at.Angle + (time-from.Time)*at.TurnRate
 	return at
 }
 

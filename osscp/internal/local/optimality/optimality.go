@@ -162,7 +162,8 @@ func (c *Checker) addRows(values []float64) (slack float64) {
 			c.quantities[e.quantity].terms += math.Abs(y)
 			continue
 		}
-		if y == 0 || y > 0 && math.IsInf(n.Upper[i], 1) || y < 0 && math.IsInf(n.Lower[i], -1) { // a wrong sign counts as zero
+		if y == 0 || y > 0 && math.IsInf(n.Upper[i], 1) || y < 0 && math.IsInf(n.Lower[i], -1) {
+			// a wrong sign counts as zero
 			continue
 		}
 		if n.Lower[i] < n.Upper[i] {

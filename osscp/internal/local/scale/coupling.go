@@ -131,16 +131,19 @@ func (e *Estimator) measureConstraints(z []float64, r eval.Range, c *coupling) {
 		for lane := range r.N {
 			if constraint.HoldsAt(r.First+lane-phase.First, phase.Steps) {
 				excess := num.OrZero(m.Out(i)[lane])
-				if holds[lane] = 1; constraint.Equality {
+				holds[lane] = 1
+				if constraint.Equality {
 					excess = math.Abs(excess)
 				}
 				c.excess[constraint.ID] = max(c.excess[constraint.ID], excess)
 			}
 		}
 		for at, ties := f.RowStart[i], c.tie[constraint.ID]; at < f.RowStart[i+1] && holds != (expr.Lanes{}); at++ {
-			q, derivatives := b.Frame.Quantity(p.Mesh, r.First, f.JacobianEntries[at].Col), []expr.Lanes{*m.Out(f.Outputs() + at)}
+			q := b.Frame.Quantity(p.Mesh, r.First, f.JacobianEntries[at].Col)
+			derivatives := []expr.Lanes{*m.Out(f.Outputs() + at)}
 			simd.Products(derivatives, &holds, derivatives)
-			if ties[q] = max(ties[q], eval.Largest(&derivatives[0], r.N)); e.model.linear[r.Phase][at] {
+			ties[q] = max(ties[q], eval.Largest(&derivatives[0], r.N))
+			if e.model.linear[r.Phase][at] {
 				c.linearTie[constraint.ID][q] = ties[q]
 			}
 		}

@@ -40,7 +40,8 @@ func (e *Estimator) Follow(z, scale, first []float64) {
 		e.spans[j] = span
 	}
 	for b, place := range p.Mesh.Border {
-		if now, s := timeScale(p, z, place), scale[p.NZ+b]; isTime(p, p.NZ+b) && (now/s > tooSmall || now/s < 1.0/tooSmall) {
+		if now, s := timeScale(p, z, place), scale[p.NZ+b]; isTime(p, p.NZ+b) &&
+			(now/s > tooSmall || now/s < 1.0/tooSmall) {
 			scale[p.NZ+b] = now
 		}
 	}
@@ -60,7 +61,8 @@ func (e *Estimator) Grow(step, scale []float64) {
 		}
 	}
 	for i, moved := range p.Mesh.Unknowns(step) {
-		if moved = math.Abs(moved); moved > tooSmall && !(p.UnknownRanges()[i].Scale > 0) {
+		moved = math.Abs(moved)
+		if moved > tooSmall && !(p.UnknownRanges()[i].Scale > 0) {
 			scale[len(scale)-p.NP+i] *= min(moved, mostGrowth)
 		}
 	}

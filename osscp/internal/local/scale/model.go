@@ -38,7 +38,8 @@ func Compile(f *eval.Frame) *Model {
 		for i := 0; p.Integrator == ocp.Discrete && i < p.NX; i++ {
 			rates[i] = g.Div(g.Sub(rates[i], p.Symbols.Variables[i]), p.Symbols.Dt)
 		}
-		m.rates, dynamics = append(m.rates, f.Compile(eval.FirstOrder, f.Pointwise(rates...)...)), append(dynamics, phase.Dynamics...)
+		m.rates = append(m.rates, f.Compile(eval.FirstOrder, f.Pointwise(rates...)...))
+		dynamics = append(dynamics, phase.Dynamics...)
 		var excesses []expr.Node
 		for _, c := range phase.Constraints {
 			excesses = append(excesses, g.Sub(c.Left, c.Right))
@@ -46,7 +47,9 @@ func Compile(f *eval.Frame) *Model {
 		compiled := f.Compile(eval.FirstOrder, f.Pointwise(excesses...)...)
 		linear := make([]bool, len(compiled.JacobianEntries))
 		for e, at := range compiled.JacobianEntries {
-			input := slices.IndexFunc(f.Seeds, func(seed []expr.Partial) bool { return len(seed) > 0 && seed[0].Variable == at.Col })
+			input := slices.IndexFunc(f.Seeds, func(seed []expr.Partial) bool {
+				return len(seed) > 0 && seed[0].Variable == at.Col
+			})
 			linear[e] = g.Degree(compiled.Roots[at.Row], f.Inputs[input:input+1]) == 1
 		}
 		m.excesses, m.linear = append(m.excesses, compiled), append(m.linear, linear)
@@ -93,7 +96,8 @@ func (e *Estimator) FindRadians(z []float64) {
 	e.Radian, e.spans = num.Resize(e.Radian, p.NZ), num.Zeroed(e.spans, p.NZ)
 	for j := range e.Radian {
 		_, quaternion := p.QuaternionOf(j)
-		if e.Radian[j] = math.Inf(1); p.Angle[j] || quaternion {
+		e.Radian[j] = math.Inf(1)
+		if p.Angle[j] || quaternion {
 			e.Radian[j] = 1
 		}
 	}

@@ -27,26 +27,34 @@ func choose(f *ocptest.Fixture) []float64 {
 // A distance d in a time T takes a speed of d/T and an acceleration of d/T², wherever it starts.
 func TestSizesSpreadBackThroughIntegrators(t *testing.T) {
 	for _, distance := range []float64{1e-4, 1, 1e7} {
-		f := ocptest.Simple(t, "x v", "a", "v; a", 20, 10).Follow(func(t float64) []float64 { return []float64{distance * (1000 + t/20), 0, 0} })
+		f := ocptest.Simple(t, "x v", "a", "v; a", 20, 10).Follow(func(t float64) []float64 {
+			return []float64{distance * (1000 + t/20), 0, 0}
+		})
 		assert.InEpsilonSlice(t, []float64{distance, distance / 20, distance / 400, 20}, choose(f), 1e-6)
 	}
 }
 
 func TestAFastLagIsAsLargeAsItsCommand(t *testing.T) {
 	for _, lag := range []float64{1e-2, 1e-9} {
-		f := ocptest.Simple(t, "x v", "u", fmt.Sprintf("v; (u - v)/%v", lag), 1, 10).Follow(func(t float64) []float64 { return []float64{5 * t, 0, 0} })
+		f := ocptest.Simple(t, "x v", "u", fmt.Sprintf("v; (u - v)/%v", lag), 1, 10).Follow(func(t float64) []float64 {
+			return []float64{5 * t, 0, 0}
+		})
 		assert.InEpsilonSlice(t, []float64{5, 5, 5}, choose(f)[:3], lag+1e-6)
 	}
 }
 
 func TestAConstantTakesItsSizeFromAConstraint(t *testing.T) {
-	f := ocptest.Simple(t, "x peak", "u", "u; 0", 1, 10).Follow(func(t float64) []float64 { return []float64{100 * t, 0, 0} })
+	f := ocptest.Simple(t, "x peak", "u", "u; 0", 1, 10).Follow(func(t float64) []float64 {
+		return []float64{100 * t, 0, 0}
+	})
 	f.Constrain("cap", "u <= 0.01*peak")
 	assert.InEpsilon(t, 1e4, choose(f)[1], 1e-6)
 }
 
 func TestAScaleFollowsARangeUnlessTheUserSetIt(t *testing.T) {
-	f := ocptest.Simple(t, "x y", "", "1; 1", 1, 10).Follow(func(t float64) []float64 { return []float64{50 * t, 50 * t} })
+	f := ocptest.Simple(t, "x y", "", "1; 1", 1, 10).Follow(func(t float64) []float64 {
+		return []float64{50 * t, 50 * t}
+	})
 	f.Range("y").Scale = 1
 	e, size := estimator(f), f.Ones()
 	e.FindRadians(f.Z)
@@ -55,13 +63,16 @@ func TestAScaleFollowsARangeUnlessTheUserSetIt(t *testing.T) {
 }
 
 func TestTimeToReachIsOfTheOrderOfTheLeastTime(t *testing.T) {
-	f := ocptest.Simple(t, "x v", "a", "v; a", 1, 10).Follow(func(t float64) []float64 { return []float64{100 * t, 0, 0} })
+	f := ocptest.Simple(t, "x v", "a", "v; a", 1, 10).Follow(func(t float64) []float64 {
+		return []float64{100 * t, 0, 0}
+	})
 	f.Range("a").Min, f.Range("a").Max = -1, 1
 	assert.InEpsilon(t, 20, estimator(f).TimeToReach(f.Z), 0.01) // full thrust for 10, and full braking
 }
 
 func TestOnlyALoneLinearControlHasATrim(t *testing.T) {
-	f := ocptest.Simple(t, "v w z", "thrust left right valve", "thrust/2 - 9.81; left - right + 1; valve^2 + valve + 1", 1, 4)
+	f := ocptest.Simple(t, "v w z", "thrust left right valve",
+		"thrust/2 - 9.81; left - right + 1; valve^2 + valve + 1", 1, 4)
 	e := estimator(f)
 	trim, found := e.Trim(f.Z, 3)
 	assert.True(t, found)

@@ -28,7 +28,8 @@ func (e *Estimator) FindSeeds(z []float64) {
 	e.Seeded = e.Seeded[:0]
 	for _, j := range e.model.populations {
 		r := &p.Ranges[j]
-		if _, high := p.Mesh.Extremes(z, j); r.Initial >= 0 && r.Initial < seedShare*max(high, num.OrZero(r.Max)) && !(r.Scale > 0) {
+		if _, high := p.Mesh.Extremes(z, j); r.Initial >= 0 && r.Initial < seedShare*max(high, num.OrZero(r.Max)) &&
+			!(r.Scale > 0) {
 			e.Seeded = append(e.Seeded, j)
 		}
 	}

@@ -47,7 +47,10 @@ func (a *Analysis) At(other *ocp.Instance) *Lagrangian {
 		}
 	}
 	p := new(*other)
-	p.Mesh, p.WholeSteps, p.Fractional, p.Applied = own.Mesh, own.WholeSteps, own.Fractional, own.Applied
+	p.Mesh = own.Mesh
+	p.WholeSteps = own.WholeSteps
+	p.Fractional = own.Fractional
+	p.Applied = own.Applied
 	point := nlp.Point{Z: slices.Clone(a.solution.Z)}
 	if !p.FreeTime() { // no row holds the times
 		p.ProjectTimes(point.Z)

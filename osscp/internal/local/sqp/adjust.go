@@ -29,7 +29,8 @@ const (
 func (s *Solver) refitSubsteps() bool {
 	a, p, progress := s.Agent, s.Agent.Task.Instance, &s.progress
 	if p.FixedStep && p.Integrator != ocp.Continuous {
-		needed, substeps := integrate.StepsPerInterval(p, a.Point.Z), a.NLP.Integrator.Substeps()
+		needed := integrate.StepsPerInterval(p, a.Point.Z)
+		substeps := a.NLP.Integrator.Substeps()
 		return (needed > substeps || float64(needed) < spareSubsteps*float64(substeps)) && a.ChooseSubsteps(agent.Rough)
 	}
 	progress.travel += a.Last.Step
@@ -73,7 +74,8 @@ func (s *Solver) releaseRedundantFinal() bool {
 		s.progress.nearMisses = 0
 		return false
 	}
-	if s.progress.nearMisses++; s.progress.nearMisses%2 == 1 || !a.NLP.Linear.ReleaseFinal() {
+	s.progress.nearMisses++
+	if s.progress.nearMisses%2 == 1 || !a.NLP.Linear.ReleaseFinal() {
 		return false
 	}
 	clear(a.NLP.Y)
@@ -95,10 +97,12 @@ func (s *Solver) roundKinks() bool {
 	if !a.NLP.Model.HasKinks() || a.Refinement.Smoothing > 0 {
 		return false
 	}
-	if step.length < shortStep || step.length < 1 && a.Last.Violation < largeViolation && a.NLP.NearKink(a.Point.Z, num.MaxAbs(a.QP.Step)/3) {
+	if step.length < shortStep || step.length < 1 && a.Last.Violation < largeViolation &&
+		a.NLP.NearKink(a.Point.Z, num.MaxAbs(a.QP.Step)/3) {
 		s.progress.kinkSteps++
 	}
-	if s.progress.kinkSteps < mostKinkSteps && (a.QP.LargestCurvature() < kinkCurvature || !step.within(step.limits(a.Task.Accuracy, 0, 1))) {
+	if s.progress.kinkSteps < mostKinkSteps &&
+		(a.QP.LargestCurvature() < kinkCurvature || !step.within(step.limits(a.Task.Accuracy, 0, 1))) {
 		return false
 	}
 	s.proximal.weight = min(s.proximal.weight, firstProximal)
@@ -127,6 +131,9 @@ func (s *Solver) recountSteps() bool {
 	}
 	a.Smooth(recountSmoothings[p.recounts])
 	p.recounts++
-	p.elastic, p.futileRaises, p.raisedAt, s.proximal.weight = stuckWatch{}, 0, math.Inf(1), firstProximal
+	p.elastic = stuckWatch{}
+	p.futileRaises = 0
+	p.raisedAt = math.Inf(1)
+	s.proximal.weight = firstProximal
 	return true
 }

@@ -20,7 +20,9 @@ func (s *Solver) Begin(task agent.Task) bool {
 // What earlier steps showed of cycles is forgotten, since their cost was another, and a stationary
 // point is not left.
 func (s *Solver) Step(ctx context.Context, damping float64) (agent.Decision, error) {
-	s.funnel, s.progress.escapes, s.proximal.weight = newFunnel(), mostEscapes, max(s.proximal.weight, damping)
+	s.funnel = newFunnel()
+	s.progress.escapes = mostEscapes
+	s.proximal.weight = max(s.proximal.weight, damping)
 	integrator := s.Agent.NLP.Integrator
 	integrator.Watch(ctx)
 	decision, err := s.Iterate(ctx)

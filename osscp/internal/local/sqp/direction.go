@@ -41,11 +41,13 @@ func (s *Solver) solveSubproblem(ctx context.Context) error {
 		s.step.clipping = qp.Convexify(mayAugment)
 		qp.FillVectors(a.Point.C)
 		status, err := qp.Solve(ctx, a.Point.C, s.tolerance())
-		if s.step.found = subproblem.Usable(status); !s.step.found {
+		s.step.found = subproblem.Usable(status)
+		if !s.step.found {
 			return err
 		}
 		s.findUnmetRows()
-		if s.step.elastic && s.elasticCost(qp.Predicted) > mostPenaltyGrowth*s.elasticCost(a.Point.C) && raised < mostRaises && s.penalties.raise() {
+		if s.step.elastic && s.elasticCost(qp.Predicted) > mostPenaltyGrowth*s.elasticCost(a.Point.C) &&
+			raised < mostRaises && s.penalties.raise() {
 			raised++
 			continue
 		}
@@ -55,7 +57,8 @@ func (s *Solver) solveSubproblem(ctx context.Context) error {
 		}
 		s.step.defined = a.Try(&a.Trial, qp.Step, s.firstLength())
 		qp.StoreMultipliers()
-		if added++; added > subproblem.MostRowAdditions || !a.NLP.AddViolatedRows(&a.Point, &a.Trial, s.step.defined) {
+		added++
+		if added > subproblem.MostRowAdditions || !a.NLP.AddViolatedRows(&a.Point, &a.Trial, s.step.defined) {
 			return nil
 		}
 		qp.ScaleRows(true)

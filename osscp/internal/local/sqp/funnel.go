@@ -23,7 +23,8 @@ const (
 	// Far from the rows the merit function may have no lower bound. So a step with a reduction
 	// ratio above suspectRatio may leave no more than a violation of suspectViolation.
 	suspectRatio, suspectViolation = 2.5, 0.02
-	// A step must be able to leave a point, so the limit is at least these multiples of its violation and of the tolerance.
+	// A step must be able to leave a point, so the limit is at least these multiples of its violation and of the
+	// tolerance.
 	roomAboveViolation, roomAboveTolerance = 2, 100
 )
 
@@ -35,7 +36,8 @@ func (f *funnel) observe(before, after *agent.Iterate, feasibility, leastGain fl
 	if after.Violation <= relapse*max(before.Violation, feasibility) {
 		return false
 	}
-	if cycle = before.Lagrangian >= f.relapsedAt-leastGain; cycle {
+	cycle = before.Lagrangian >= f.relapsedAt-leastGain
+	if cycle {
 		f.ceiling = min(f.ceiling, after.Violation) / ceilingFall
 	}
 	f.relapsedAt = before.Lagrangian

@@ -153,7 +153,10 @@ func (j *joint) iterate(ctx context.Context) (agent.Decision, error) {
 			return 0, err
 		}
 	}
-	before, full, violations, squaredStep := w.Agent.Last, j.firstLength(), 0.0, 0.0
+	before := w.Agent.Last
+	full := j.firstLength()
+	violations := 0.0
+	squaredStep := 0.0
 	for _, c := range j.cases {
 		a := c.Agent
 		own, _ := a.QP.Violations(a.Point.C)
@@ -231,7 +234,8 @@ func (j *joint) summarise() {
 		a := c.Agent
 		w.Last.Cost += c.weight * a.Last.Cost
 		w.Last.Lagrangian += c.weight * a.Last.Lagrangian
-		w.Last.Violation, w.Last.Step = max(w.Last.Violation, a.Last.Violation), max(w.Last.Step, a.Last.Step)
+		w.Last.Violation = max(w.Last.Violation, a.Last.Violation)
+		w.Last.Step = max(w.Last.Step, a.Last.Step)
 		w.Refinement.Feasibility = min(w.Refinement.Feasibility, a.Refinement.Feasibility)
 		w.Refinement.Smoothing = max(w.Refinement.Smoothing, a.Refinement.Smoothing)
 	}

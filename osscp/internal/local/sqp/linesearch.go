@@ -58,7 +58,8 @@ func (s *Solver) searchLine(ctx context.Context) error {
 		}
 		if !found || num.MaxAbs(qp.Step) >= longestCorrection*num.MaxAbs(l.plain) {
 			copy(qp.Step, l.plain)
-		} else if a.Try(&l.corrected, qp.Step, 1) && (acceptable(&l.corrected, 1) || s.lowersLagrangian(&l.corrected, start)) {
+		} else if a.Try(&l.corrected, qp.Step, 1) &&
+			(acceptable(&l.corrected, 1) || s.lowersLagrangian(&l.corrected, start)) {
 			step.length, step.corrected = 1, true
 			a.SwapTrial(&l.corrected)
 			return nil
@@ -97,7 +98,8 @@ func (s *Solver) lowersLagrangian(p *nlp.Point, start float64) bool {
 		lagrangian += y * (p.C[i] - qp.Predicted[i])
 	}
 	ratio := reductionRatio(start, lagrangian/qp.CostScale, s.step.predicted)
-	if s.step.ratio = min(ratio, creditedRatio); ratio < lagrangianRatio || !s.withinFunnel(p) {
+	s.step.ratio = min(ratio, creditedRatio)
+	if ratio < lagrangianRatio || !s.withinFunnel(p) {
 		return false
 	}
 	l.mustBeat = a.Last.Lagrangian

@@ -36,7 +36,8 @@ const (
 )
 
 func (m *merit) reset(a *agent.Agent, p *penalties) {
-	*m = merit{agent: a, charge: m.charge, weight: num.Resize(m.weight, len(p.weight)), unscaled: num.Zeroed(m.unscaled, len(p.weight))}
+	*m = merit{agent: a, charge: m.charge, weight: num.Resize(m.weight, len(p.weight)),
+		unscaled: num.Zeroed(m.unscaled, len(p.weight))}
 }
 
 // choose sets the weights for the subproblem's step, and works out the step's predicted
@@ -54,7 +55,8 @@ func (m *merit) choose(step *step) {
 	costChange := quadratic + slope/qp.CostScale
 	step.residual = residual
 	penaltyFall := m.penalty(a.Point.C) - m.penalty(qp.Predicted)
-	if lack := (costChange - min(quadratic, 0)) / (descentShare * penaltyFall); !step.elastic && penaltyFall > 0 && lack > 1 {
+	if lack := (costChange - min(quadratic, 0)) / (descentShare * penaltyFall); !step.elastic &&
+		penaltyFall > 0 && lack > 1 {
 		for f := range m.weight { // make the step a descent
 			m.weight[f] *= lack
 		}
@@ -76,7 +78,8 @@ func (m *merit) followMultipliers() {
 		}
 	}
 	for f, y := range m.weight {
-		m.weight[f] = max(multiplierMargin*y, leastShare*most, leastWeight, m.unscaled[f]*qp.FamilyScale[f]/qp.CostScale/weightFall)
+		m.weight[f] = max(multiplierMargin*y, leastShare*most, leastWeight,
+			m.unscaled[f]*qp.FamilyScale[f]/qp.CostScale/weightFall)
 		m.unscaled[f] = m.weight[f] * qp.CostScale / qp.FamilyScale[f]
 	}
 }
@@ -87,9 +90,11 @@ func (m *merit) weighRows() {
 	m.charge = num.Resize(m.charge, len(qp.Y))
 	perMultiplier := m.perMultiplier / qp.CostScale
 	for i, inverse := range qp.InverseRowScales() {
-		if m.charge[i] = 0; qp.Weight[i] <= math.MaxFloat64 {
+		m.charge[i] = 0
+		if qp.Weight[i] <= math.MaxFloat64 {
 			family := m.weight[n.Rows[i].Family]
-			m.charge[i] = min(min(family, qp.Weight[i])*inverse, commonShare*family*inverse+perMultiplier*math.Abs(n.Y[i]))
+			m.charge[i] = min(min(family, qp.Weight[i])*inverse,
+				commonShare*family*inverse+perMultiplier*math.Abs(n.Y[i]))
 		}
 	}
 }

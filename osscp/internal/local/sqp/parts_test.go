@@ -35,7 +35,8 @@ func TestAReductionLostInRoundingCountsAsPredicted(t *testing.T) {
 func TestOnlyARelapseThatGainedNothingLowersTheFunnel(t *testing.T) {
 	f := newFunnel()
 	relapse := func(lagrangian float64) bool {
-		return f.observe(&agent.Iterate{Violation: 1e-6, Lagrangian: lagrangian}, &agent.Iterate{Violation: 0.3}, 1e-7, 1e-9)
+		return f.observe(&agent.Iterate{Violation: 1e-6, Lagrangian: lagrangian},
+			&agent.Iterate{Violation: 0.3}, 1e-7, 1e-9)
 	}
 	assert.False(t, relapse(5))
 	assert.False(t, relapse(4))
@@ -49,7 +50,8 @@ func TestTheDynamicsNeverCostLessToBreakThanAConstraint(t *testing.T) {
 	var p penalties
 	p.reset(3, 2, 10, false)
 	p.unmet[2] = true
-	defect, constraint := nlp.Row{Kind: nlp.Dynamics, Family: 1}, nlp.Row{Kind: nlp.Inequality, Family: 2}
+	defect := nlp.Row{Kind: nlp.Dynamics, Family: 1}
+	constraint := nlp.Row{Kind: nlp.Inequality, Family: 2}
 	first := p.of(constraint)
 	for p.raise() {
 		assert.GreaterOrEqual(t, p.of(defect), p.of(constraint))

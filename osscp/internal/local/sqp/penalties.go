@@ -35,7 +35,8 @@ const (
 func (p *penalties) reset(families, nx, steps int, relaxed bool) {
 	*p = penalties{num.Resize(p.weight, families), num.Zeroed(p.unmet, families), nx, steps, relaxed}
 	for f := range p.weight {
-		switch p.weight[f] = firstWeight; {
+		p.weight[f] = firstWeight
+		switch {
 		case f >= nx:
 			p.weight[f] *= pathShare
 		case relaxed:

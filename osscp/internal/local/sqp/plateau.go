@@ -44,7 +44,8 @@ func (s *Solver) onPlateau() bool {
 	}
 	p.recent[p.count%plateauSteps], p.count = a.Last.Lagrangian, p.count+1
 	if p.count >= plateauSteps && !p.reached {
-		p.reached = slices.Max(p.recent[:])-slices.Min(p.recent[:]) < s.progress.tightening*cmp.Or(a.Task.Plateau, usualPlateau)*min(math.Abs(a.Last.Cost), a.QP.CostScale)
+		p.reached = slices.Max(p.recent[:])-slices.Min(p.recent[:]) < s.progress.tightening*cmp.Or(a.Task.Plateau,
+			usualPlateau)*min(math.Abs(a.Last.Cost), a.QP.CostScale)
 	}
 	if p.reached {
 		s.proximal.weight = max(s.proximal.weight, holdingProximal)

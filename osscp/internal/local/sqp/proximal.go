@@ -53,7 +53,8 @@ func (p *proximal) update(step *step, squaredLength float64) (stalled bool) {
 		p.weight = max(p.weight, min(effective, mostJump*p.weight)) * num.Clamp(1/step.length, leastRise, mostRise)
 	}
 	p.weight = max(p.weight, leastProximal)
-	if p.failures++; step.length > 0 {
+	p.failures++
+	if step.length > 0 {
 		p.failures = 0
 	}
 	return p.weight > mostProximal || p.failures > mostFailures

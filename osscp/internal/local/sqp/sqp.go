@@ -73,7 +73,10 @@ func (s *Solver) Solve(ctx context.Context, task agent.Task) (agent.Outcome, err
 	}
 	o := s.Agent.Outcome(ctx, status)
 	if f := &s.fallback; f.Z != nil && !o.Better(f) && !o.Unbounded {
-		o.Z, o.Verdict, o.WarmStart, o.Stationarity = f.Z, f.Verdict, f.WarmStart, f.Stationarity
+		o.Z = f.Z
+		o.Verdict = f.Verdict
+		o.WarmStart = f.WarmStart
+		o.Stationarity = f.Stationarity
 		o.Status, o.ViolationCost, o.Solution = agent.Converged, 0, f.Solution
 	} else if status != agent.Infeasible && status != agent.Failed && status != agent.Abandoned {
 		o.WarmStart = s.saveWarmStart()
@@ -88,7 +91,8 @@ func (s *Solver) start(task agent.Task) {
 	a.Scales.Follow(a.Point.Z, a.NLP.Scale, task.Scale)
 	a.WatchNearObstacles(!task.Relaxed)
 	s.lineSearch.mustBeat = math.Inf(1)
-	s.step, s.funnel, s.progress, s.leastCostScale, s.fallback = step{predicted: 1}, newFunnel(), newProgress(), 0, agent.Outcome{}
+	s.step, s.funnel, s.progress, s.leastCostScale, s.fallback = step{predicted: 1}, newFunnel(), newProgress(), 0,
+		agent.Outcome{}
 	s.convex = a.Convex()
 	s.proximal, s.hessianShare = newProximal(task.Near), 1
 	if s.convex {
@@ -98,7 +102,8 @@ func (s *Solver) start(task agent.Task) {
 	if task.WarmStart == nil && a.NLP.HasMovableSwitches() {
 		a.Smooth(startingSmoothing(task.Refined))
 	}
-	if s.merit.reset(a, &s.penalties); task.WarmStart != nil {
+	s.merit.reset(a, &s.penalties)
+	if task.WarmStart != nil {
 		s.resume(task.WarmStart, task.Shift)
 	} else if task.Refined || s.convex {
 		s.progress.level = agent.Accurate
@@ -116,7 +121,8 @@ func (s *Solver) Iterate(ctx context.Context) (agent.Decision, error) {
 	if err := s.solveSubproblem(ctx); err != nil {
 		return 0, err
 	}
-	if s.step.length, s.step.corrected = 0, false; s.step.found {
+	s.step.length, s.step.corrected = 0, false
+	if s.step.found {
 		s.merit.choose(&s.step)
 		if err := s.searchLine(ctx); err != nil {
 			return 0, err
@@ -183,7 +189,8 @@ func (s *Solver) scaleCost() {
 	}
 	size -= n.Linear.HeldGradient(s.Agent.Point.C, qp.Scale, s.Agent.Last.Violation < nearViolation)
 	if s.leastCostScale > 0 {
-		if size = max(size, s.leastCostScale); size > costScaleBand*qp.CostScale || size < qp.CostScale/costScaleBand {
+		size = max(size, s.leastCostScale)
+		if size > costScaleBand*qp.CostScale || size < qp.CostScale/costScaleBand {
 			qp.ScaleCost(size)
 		}
 		return
@@ -193,7 +200,8 @@ func (s *Solver) scaleCost() {
 	// Hessian is the cost's own.
 	for k, nv := 0, n.Model.Frame.NV; k <= n.Mesh.Last; k++ {
 		for j := range nv {
-			if second := math.Abs(n.Hessian.At(eval.Entry{Row: j, Col: j}, k)); second > 0 && (j >= n.Mesh.NZ || math.IsNaN(n.Instance.Given(k, j))) {
+			if second := math.Abs(n.Hessian.At(eval.Entry{Row: j, Col: j}, k)); second > 0 &&
+				(j >= n.Mesh.NZ || math.IsNaN(n.Instance.Given(k, j))) {
 				size += second * n.ScaleOf(k, j) * n.ScaleOf(k, j) / 2
 			}
 		}
@@ -219,9 +227,11 @@ func (s *Solver) saveWarmStart() *agent.WarmStart {
 	if !a.Task.SaveWarmStart {
 		return nil
 	}
-	return &agent.WarmStart{NLP: a.NLP.WarmStart(), Scale: slices.Clone(a.NLP.Scale), Penalties: slices.Clone(s.penalties.weight),
-		CostScale: a.QP.CostScale, LeastCostScale: s.leastCostScale, Proximal: s.proximal.weight, Smoothing: a.Refinement.Smoothing,
-		Pieces: a.RowOptions().Pieces}
+	return &agent.WarmStart{NLP: a.NLP.WarmStart(), Scale: slices.Clone(a.NLP.Scale),
+		Penalties: slices.Clone(s.penalties.weight),
+		CostScale: a.QP.CostScale, LeastCostScale: s.leastCostScale, Proximal: s.proximal.weight,
+		Smoothing: a.Refinement.Smoothing,
+		Pieces:    a.RowOptions().Pieces}
 }
 
 // warmSmoothing is where kinks start again, if they had to be rounded before.
@@ -232,7 +242,8 @@ func (s *Solver) resume(w *agent.WarmStart, shift nlp.Shift) {
 	copy(a.NLP.Scale, w.Scale)
 	a.QP.ScaleCost(w.CostScale)
 	s.leastCostScale, s.proximal.weight = w.LeastCostScale, min(w.Proximal, s.proximal.weight)
-	if s.progress.level = agent.Accurate; !a.Task.Relaxed {
+	s.progress.level = agent.Accurate
+	if !a.Task.Relaxed {
 		copy(s.penalties.weight, w.Penalties)
 	}
 	if w.Smoothing > 0 {

@@ -105,8 +105,10 @@ func tighteningFor(cost float64) float64 {
 func (s *Solver) newtonStepWasEnough() bool {
 	a, step := s.Agent, &s.step
 	tightening := s.progress.tightening * tighteningFor(a.Point.Cost/a.QP.CostScale)
-	return step.clipping == 0 && step.length == 1 && !step.elastic && a.Last.Step <= nearStep && math.Abs(step.predicted) <= nearReduction &&
-		a.Last.Violation <= a.Refinement.Feasibility && step.residual <= tightening*stationaryResidual && s.remainder() <= tightening*newtonReduction && a.DefectsPass(a.Point.C, a.Point.Z)
+	return step.clipping == 0 && step.length == 1 && !step.elastic && a.Last.Step <= nearStep &&
+		math.Abs(step.predicted) <= nearReduction &&
+		a.Last.Violation <= a.Refinement.Feasibility && step.residual <= tightening*stationaryResidual &&
+		s.remainder() <= tightening*newtonReduction && a.DefectsPass(a.Point.C, a.Point.Z)
 }
 
 // limits is the most that a step from a stationary point may predict, and its largest residual.
@@ -163,12 +165,14 @@ func (s *Solver) decideElastic(violations float64) agent.Decision {
 	}
 	settled := s.step.predicted <= settledShare*penalty && s.step.residual <= penalty
 	if a.Task.Relaxed {
-		settled = s.step.predicted <= relaxedSettledShare*max(penalty, 1) && s.step.residual <= settledShare*max(penalty, 1)
+		settled = s.step.predicted <= relaxedSettledShare*max(penalty, 1) &&
+			s.step.residual <= settledShare*max(penalty, 1)
 	}
 	if !settled {
 		return agent.Continue
 	}
-	if p.futileRaises++; violations < helpedShare*p.raisedAt || s.step.costFall > tradingFall && !a.Task.Relaxed {
+	p.futileRaises++
+	if violations < helpedShare*p.raisedAt || s.step.costFall > tradingFall && !a.Task.Relaxed {
 		p.futileRaises, p.raisedAt = 0, violations
 	}
 	if p.futileRaises < mostFutileRaises && (p.futileRaises == 0 || penalty < dominantPenalty) && s.penalties.raise() {

@@ -65,7 +65,8 @@ func (s *Solver) remainder() float64 {
 	left := math.Abs(s.step.predicted) * min(max(math.Abs(1-s.step.ratio), 2*s.step.clipping), 1)
 	for i, y := range n.Y {
 		if y != 0 {
-			left += math.Abs(y) * min(math.Abs(a.Point.C[i]-n.Lower[i]), math.Abs(a.Point.C[i]-n.Upper[i])) / a.QP.CostScale
+			left += math.Abs(y) * min(math.Abs(a.Point.C[i]-n.Lower[i]),
+				math.Abs(a.Point.C[i]-n.Upper[i])) / a.QP.CostScale
 		}
 	}
 	return left

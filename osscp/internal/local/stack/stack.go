@@ -51,7 +51,10 @@ func New(backend cvx.Solver, shared Shared, cases int) *Solver {
 	for range cases {
 		s.factor = append(s.factor, slices.Repeat([]float64{1}, shared.Mesh.Size))
 	}
-	s.x, s.qp.Q, s.qp.P, s.qp.A = make([]float64, size), make([]float64, size), &s.p, &s.a
+	s.x = make([]float64, size)
+	s.qp.Q = make([]float64, size)
+	s.qp.P = &s.p
+	s.qp.A = &s.a
 	return s
 }
 
@@ -249,13 +252,17 @@ func (s *Solver) fillRows(parts []Part) {
 func (s *Solver) fillVectors(parts []Part) {
 	qp := &s.qp
 	clear(qp.Q)
-	qp.Lower, qp.Upper, qp.Weight, s.y = qp.Lower[:0], qp.Upper[:0], qp.Weight[:0], s.y[:0]
+	qp.Lower = qp.Lower[:0]
+	qp.Upper = qp.Upper[:0]
+	qp.Weight = qp.Weight[:0]
+	s.y = s.y[:0]
 	for i, part := range parts {
 		for j, column := range s.column[i] {
 			qp.Q[column] += s.factor[i][j] * part.QP.Q[j]
 			s.x[column] = part.X[j] / s.factor[i][j]
 		}
-		qp.Lower, qp.Upper = append(qp.Lower, part.QP.Lower...), append(qp.Upper, part.QP.Upper...)
+		qp.Lower = append(qp.Lower, part.QP.Lower...)
+		qp.Upper = append(qp.Upper, part.QP.Upper...)
 		qp.Weight, s.y = append(qp.Weight, part.QP.Weight...), append(s.y, part.Y...)
 	}
 }

@@ -22,9 +22,11 @@ func pulled(size int, curvature, target, unit float64) Part {
 	}
 	all := func(value float64) []float64 { return slices.Repeat([]float64{value}, size) }
 	return Part{Scale: all(unit), X: all(0), Y: []float64{0}, QP: &cvx.QP{
-		P: &sparse.CSC{Rows: size, Cols: size, ColStart: diagonal, RowIndex: diagonal[:size], Values: all(curvature * unit * unit)},
+		P: &sparse.CSC{Rows: size, Cols: size, ColStart: diagonal, RowIndex: diagonal[:size],
+			Values: all(curvature * unit * unit)},
 		Q: all(-target * unit),
-		A: &sparse.CSC{Rows: size, Cols: 1, ColStart: []int{0, 2}, RowIndex: []int{0, 1}, Values: []float64{unit, -unit}},
+		A: &sparse.CSC{Rows: size, Cols: 1, ColStart: []int{0, 2}, RowIndex: []int{0, 1},
+			Values: []float64{unit, -unit}},
 
 		Lower: []float64{1}, Upper: []float64{1}, Weight: []float64{math.Inf(1)},
 	}}

@@ -55,13 +55,15 @@ func (s *Subproblem) update(changed cvx.Change) error {
 
 // layOut gives the copies their patterns.
 func (b *backend) layOut(first []int, a *sparse.CSC) {
-	b.a = sparse.CSC{Rows: a.Rows, Cols: a.Cols, ColStart: a.ColStart, RowIndex: a.RowIndex, Values: num.Resize(b.a.Values, len(a.RowIndex))}
+	b.a = sparse.CSC{Rows: a.Rows, Cols: a.Cols, ColStart: a.ColStart, RowIndex: a.RowIndex,
+		Values: num.Resize(b.a.Values, len(a.RowIndex))}
 	p := &b.p
 	p.Rows, p.Cols, p.ColStart = len(first), len(first), num.Zeroed(p.ColStart, len(first)+1)
 	for j, from := range first {
 		p.ColStart[j+1] = p.ColStart[j] + j + 1 - from
 	}
-	p.RowIndex, p.Values = num.Resize(p.RowIndex, p.ColStart[p.Cols]), num.Resize(p.Values, p.ColStart[p.Cols])
+	p.RowIndex = num.Resize(p.RowIndex, p.ColStart[p.Cols])
+	p.Values = num.Resize(p.Values, p.ColStart[p.Cols])
 	for j, from := range first {
 		rows, _ := p.Column(j)
 		for i := range rows {

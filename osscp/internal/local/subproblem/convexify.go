@@ -94,14 +94,16 @@ func (s *Subproblem) Convexify(mayAugment bool) (clipping float64) {
 // augmentToConvex looks for an augmentation, and a share of the clipping, with which P is definite.
 func (s *Subproblem) augmentToConvex() (clipping float64, found bool) {
 	s.augment(lightAugmentation)
-	if s.assemble(); s.definite() {
+	s.assemble()
+	if s.definite() {
 		return 0, true
 	}
 	s.augment(heavyAugmentation)
 	s.assemble()
 	for _, share := range clippingShares {
 		s.addClipping(share - clipping)
-		if clipping = share; s.definite() {
+		clipping = share
+		if s.definite() {
 			return clipping, true
 		}
 	}

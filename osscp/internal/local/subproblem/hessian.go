@@ -39,7 +39,10 @@ type variable struct {
 func (s *Subproblem) LoadHessian(share float64) {
 	s.stepIsNear = false
 	h := &s.hessian
-	h.share, h.convex, h.clipped, h.largest = share, true, false, 0
+	h.share = share
+	h.convex = true
+	h.clipped = false
+	h.largest = 0
 	h.findVariables(s.nlp.Hessian.Entries, s.nlp.Model.Frame.NV)
 	clear(h.exact.Values)
 	for _, r := range s.nlp.Batch.Nodes {
@@ -57,7 +60,8 @@ func (h *hessian) findVariables(entries []eval.Entry, nv int) {
 		h.places[at.Row], h.places[at.Col] = 1, 1
 	}
 	for j, used := range h.places {
-		if h.places[j] = len(h.variables); used == 1 {
+		h.places[j] = len(h.variables)
+		if used == 1 {
 			h.variables = append(h.variables, variable{index: j})
 		}
 	}
@@ -107,7 +111,8 @@ func (s *Subproblem) clip() *skyline.Matrix {
 	}
 	h.clipping.ResetLike(&h.exact)
 	for _, r := range s.nlp.Batch.Nodes {
-		if s.loadBlocks(r); h.block.semidefinite() {
+		s.loadBlocks(r)
+		if h.block.semidefinite() {
 			continue
 		}
 		part := h.block.negativePart()

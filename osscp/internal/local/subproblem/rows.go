@@ -21,10 +21,12 @@ type rows struct {
 func (a *rows) fitFixed(n *nlp.NLP) (same bool) {
 	j, fixed := &n.Jacobian, n.FixedRows()
 	starts, columns := j.ColStart[:fixed+1], j.RowIndex[:j.ColStart[fixed]]
-	if a.fixed == fixed && a.pattern.Rows == j.Rows && slices.Equal(a.pattern.ColStart[:fixed+1], starts) && slices.Equal(a.pattern.RowIndex[:len(columns)], columns) {
+	if a.fixed == fixed && a.pattern.Rows == j.Rows && slices.Equal(a.pattern.ColStart[:fixed+1], starts) &&
+		slices.Equal(a.pattern.RowIndex[:len(columns)], columns) {
 		return true
 	}
-	a.pattern = sparse.CSC{Rows: j.Rows, Cols: fixed, ColStart: append(a.pattern.ColStart[:0], starts...), RowIndex: append(a.pattern.RowIndex[:0], columns...)}
+	a.pattern = sparse.CSC{Rows: j.Rows, Cols: fixed, ColStart: append(a.pattern.ColStart[:0], starts...),
+		RowIndex: append(a.pattern.RowIndex[:0], columns...)}
 	a.Reset(j.Rows)
 	a.Extend(j, fixed)
 	a.fixed, a.mark = fixed, a.Mark()
@@ -38,7 +40,9 @@ func (a *rows) fitGenerated(j *sparse.CSC) (same bool) {
 	if slices.Equal(p.ColStart[a.fixed:], starts) && slices.Equal(p.RowIndex[first:], columns) {
 		return true
 	}
-	p.Cols, p.ColStart, p.RowIndex = j.Cols, append(p.ColStart[:a.fixed], starts...), append(p.RowIndex[:first], columns...)
+	p.Cols = j.Cols
+	p.ColStart = append(p.ColStart[:a.fixed], starts...)
+	p.RowIndex = append(p.RowIndex[:first], columns...)
 	a.Truncate(a.mark)
 	a.Extend(j, j.Cols)
 	return false

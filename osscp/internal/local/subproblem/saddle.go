@@ -26,10 +26,12 @@ func (s *Subproblem) FindNegativeCurvature(c []float64, least float64) bool {
 		}
 	}
 	s.SpreadProximal(least)
-	if s.assemble(); s.definite() {
+	s.assemble()
+	if s.definite() {
 		return false
 	}
-	if s.addClipping(1); !s.definite() {
+	s.addClipping(1)
+	if !s.definite() {
 		return false
 	}
 	for j := range s.Step {

@@ -60,8 +60,10 @@ func (s *Subproblem) shareRows() {
 	n := s.nlp
 	s.rowShares = num.Resize(s.rowShares, len(n.Rows))
 	for i, row := range n.Rows {
-		if s.rowShares[i] = 1; row.Linear && n.Lower[i] == n.Upper[i] {
-			if columns, _ := n.Jacobian.Column(i); len(columns) == 1 && (row.Kind == nlp.Fixed || row.Kind == nlp.Final) {
+		s.rowShares[i] = 1
+		if row.Linear && n.Lower[i] == n.Upper[i] {
+			if columns, _ := n.Jacobian.Column(i); len(columns) == 1 &&
+				(row.Kind == nlp.Fixed || row.Kind == nlp.Final) {
 				s.rowShares[i] = s.shares[columns[0]]
 			}
 		}
@@ -91,7 +93,8 @@ func (s *Subproblem) InverseRowScales() []float64 {
 		if rows[i].Family != family {
 			family, inverse = rows[i].Family, 1/s.FamilyScale[rows[i].Family]
 		}
-		if s.inverses[i] = inverse; i < len(s.rowShares) {
+		s.inverses[i] = inverse
+		if i < len(s.rowShares) {
 			s.inverses[i] /= s.rowShares[i]
 		}
 	}

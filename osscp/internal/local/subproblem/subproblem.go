@@ -87,7 +87,10 @@ const MostShrink = 0.5
 // solver stays set up where the pattern allows, and what follows may depend on its past.
 func (s *Subproblem) Reset(keepSolver bool) {
 	s.Failure, s.stepIsNear = nil, false
-	s.Solves, s.CostScale, s.mostShrink, s.mostLength = 0, 1, MostShrink, math.Inf(1)
+	s.Solves = 0
+	s.CostScale = 1
+	s.mostShrink = MostShrink
+	s.mostLength = math.Inf(1)
 	s.shares, s.rowShares, s.inverses = s.shares[:0], s.rowShares[:0], s.inverses[:0]
 	if s.a.fitFixed(s.nlp) && keepSolver && len(s.first) > 0 {
 		return
@@ -98,7 +101,9 @@ func (s *Subproblem) Reset(keepSolver bool) {
 	s.hessian.exact.ResetLike(&s.p)
 	// The kernels read Step and Q up to a whole tile.
 	s.Step, s.qp.Q = num.Zeroed(s.Step, simd.Pad(n))[:n], num.Zeroed(s.qp.Q, simd.Pad(n))[:n]
-	s.zero, s.Proximal, s.Scale = num.Zeroed(s.zero, n), num.Resize(s.Proximal, n), num.Resize(s.Scale, n)
+	s.zero = num.Zeroed(s.zero, n)
+	s.Proximal = num.Resize(s.Proximal, n)
+	s.Scale = num.Resize(s.Scale, n)
 	s.FamilyScale = num.Resize(s.FamilyScale, s.nlp.Families())
 }
 
@@ -121,7 +126,8 @@ func (s *Subproblem) WeighRows(weightOf func(nlp.Row) float64) {
 // FillRows takes in the NLP's Jacobian and multipliers, with no augmentation.
 func (s *Subproblem) FillRows() {
 	if same := s.a.fitGenerated(&s.nlp.Jacobian); !same || !s.backend.ready {
-		for _, v := range [...]*[]float64{&s.qp.Lower, &s.qp.Upper, &s.Weight, &s.Y, &s.Predicted, &s.augmentation, &s.anchor} {
+		for _, v := range [...]*[]float64{&s.qp.Lower, &s.qp.Upper, &s.Weight, &s.Y, &s.Predicted,
+			&s.augmentation, &s.anchor} {
 			*v = num.Resize(*v, len(s.nlp.Rows))
 		}
 		s.qp.Weight, s.backend.ready = s.Weight, false
@@ -145,7 +151,10 @@ func (s *Subproblem) FillVectors(c []float64) {
 	for j, derivative := range n.Gradient {
 		q[j] = derivative * scale[j] * perCost
 	}
-	lower, upper, least, most := s.qp.Lower[:len(c)], s.qp.Upper[:len(c)], n.Lower[:len(c)], n.Upper[:len(c)]
+	lower := s.qp.Lower[:len(c)]
+	upper := s.qp.Upper[:len(c)]
+	least := n.Lower[:len(c)]
+	most := n.Upper[:len(c)]
 	for i, v := range c {
 		lower[i], upper[i] = (least[i]-v)*inverses[i], (most[i]-v)*inverses[i]
 		if lower[i] < -outOfReach && upper[i] > lower[i] {
@@ -223,10 +232,12 @@ func (s *Subproblem) Correct(ctx context.Context, c, trial, step []float64, tole
 	return Usable(status), err
 }
 
-func (s *Subproblem) solve(ctx context.Context, changed cvx.Change, start []float64, tolerance float64) (cvx.Status, error) {
+func (s *Subproblem) solve(ctx context.Context, changed cvx.Change, start []float64,
+	tolerance float64) (cvx.Status, error) {
 	s.backend.meter.Charge()
 	err := s.update(changed)
-	if s.backend.ready = err == nil; s.backend.ready {
+	s.backend.ready = err == nil
+	if s.backend.ready {
 		err = s.backend.WarmStart(start, s.Y)
 	}
 	var solution *cvx.Solution

@@ -75,7 +75,8 @@ func (m *symmetric) negativePart() []simd.Lanes {
 		}
 		found := false
 		for lane, diagonal := range &a[i*n+i] {
-			if lack[lane] -= diagonal; m.indefinite[lane] && lack[lane] > 0 {
+			lack[lane] -= diagonal
+			if m.indefinite[lane] && lack[lane] > 0 {
 				found = true
 			} else {
 				lack[lane] = 0
@@ -101,7 +102,8 @@ func (m *symmetric) diagonalize() {
 	}
 	var threshold simd.Lanes
 	for lane, indefinite := range m.indefinite {
-		if threshold[lane] = math.Inf(1); indefinite {
+		threshold[lane] = math.Inf(1)
+		if indefinite {
 			threshold[lane] = accuracy * m.largest[lane]
 		}
 	}

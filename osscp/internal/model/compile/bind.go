@@ -30,7 +30,8 @@ func (l *lowering) bind(resolved *spec.Problem) (*ocp.Instance, error) {
 		b.time, b.grids, b.rows, b.nodes, b.ranges, b.integerRates, b.unknowns, b.constraints, b.world, b.events,
 	}
 	for _, step := range steps {
-		if step(); b.Err != nil {
+		step()
+		if b.Err != nil {
 			return nil, b.Err
 		}
 	}
@@ -46,7 +47,8 @@ func (b *binding) positive(v spec.Value, at ...string) {
 func (b *binding) ranges() {
 	d := &b.data
 	for i := range d.Limits {
-		if d.Limits[i].Ranges = b.rangesIn(i); b.Err != nil {
+		d.Limits[i].Ranges = b.rangesIn(i)
+		if b.Err != nil {
 			return
 		}
 	}
@@ -76,7 +78,8 @@ func (b *binding) rangesIn(phase int) []ocp.Range {
 	}
 	for k, v := range p.EveryPhase()[phase].Variables() {
 		j, at, err := p.OwnVariable(phase, k)
-		if b.Fail(err); err == nil {
+		b.Fail(err)
+		if err == nil {
 			b.positive(v.Rate, at.Key("rate")...)
 			b.narrow(&ranges[j], rangeOf(v), at)
 		}
@@ -105,7 +108,8 @@ func rangeOf(v spec.Variable) ocp.Range {
 
 // narrow adds further limits to a range, which must leave room for a value.
 func (b *binding) narrow(r *ocp.Range, by ocp.Range, at spec.Path) {
-	if r.Min, r.Max = max(r.Min, by.Min), min(r.Max, by.Max); r.Min > r.Max || math.IsInf(r.Min, 1) || math.IsInf(r.Max, -1) {
+	r.Min, r.Max = max(r.Min, by.Min), min(r.Max, by.Max)
+	if r.Min > r.Max || math.IsInf(r.Min, 1) || math.IsInf(r.Max, -1) {
 		b.Fail(at.Errorf("the bounds are crossed at every node: min is %v and max is %v", r.Min, r.Max))
 	}
 	if by.Rate > 0 {
@@ -136,7 +140,8 @@ func (b *binding) normalise(quaternion int, which string, q [4]*float64) {
 	case given == 0:
 	case given < len(q) && which == "final":
 		if length > 1+rounding {
-			b.Fail(at.Errorf("the final values that are given have the length %v, and a unit quaternion has only 1", length))
+			b.Fail(at.Errorf("the final values that are given have the length %v, and a unit quaternion has only 1",
+				length))
 		}
 	case given < len(q) || length == 0:
 		b.Fail(at.Errorf("needs the %s value of all four states or of none, and not all zero", which))
@@ -154,9 +159,11 @@ func (b *binding) unknowns() {
 		if b.lowering.out.Unknowns[i].Slack {
 			u.Min = spec.Num(0)
 		}
-		limits := ocp.Interval{Min: u.Min.Or(math.Inf(-1)), Max: u.Max.Or(math.Inf(1)), Guess: u.Guess.Or(math.NaN()), Scale: u.Scale.Or(math.NaN())}
+		limits := ocp.Interval{Min: u.Min.Or(math.Inf(-1)), Max: u.Max.Or(math.Inf(1)), Guess: u.Guess.Or(math.NaN()),
+			Scale: u.Scale.Or(math.NaN())}
 		if limits.Min > limits.Max || math.IsInf(limits.Min, 1) || math.IsInf(limits.Max, -1) {
-			b.Fail(spec.Path{"unknowns", u.Name}.Errorf("the bounds are crossed: min is %v and max is %v", limits.Min, limits.Max))
+			b.Fail(spec.Path{"unknowns", u.Name}.Errorf("the bounds are crossed: min is %v and max is %v",
+				limits.Min, limits.Max))
 		}
 		b.positive(u.Scale, "unknowns", u.Name, "scale")
 		b.data.UnknownLimits = append(b.data.UnknownLimits, limits)

@@ -28,7 +28,8 @@ const rounding = 1e-9
 func (b *binding) duration(t spec.Time, at spec.Path) ocp.Interval {
 	at = at.Key("time", "duration")
 	b.positive(t.Guess, at.Key("guess")...)
-	d := ocp.Interval{Min: t.Duration.Or(max(t.Min.Or(0), 0)), Max: t.Duration.Or(t.Max.Or(math.Inf(1))), Guess: t.Guess.Or(math.NaN()), Scale: math.NaN()}
+	d := ocp.Interval{Min: t.Duration.Or(max(t.Min.Or(0), 0)), Max: t.Duration.Or(t.Max.Or(math.Inf(1))),
+		Guess: t.Guess.Or(math.NaN()), Scale: math.NaN()}
 	if d.Max < 0 {
 		b.Fail(at.Errorf("is %v at most, and cannot be negative", d.Max))
 	}
@@ -47,17 +48,21 @@ func (b *binding) time() {
 	var least, most float64
 	for i, phase := range p.EveryPhase() {
 		length := b.duration(phase.Time, spec.Path{"phases"}.Index(i))
-		d.Limits, least, most = append(d.Limits, ocp.Limits{Length: length}), least+length.Min, most+length.Max
+		d.Limits = append(d.Limits, ocp.Limits{Length: length})
+		least = least + length.Min
+		most = most + length.Max
 	}
 	switch at := (spec.Path{"phases"}); {
 	case least > d.Duration.Max*(1+rounding):
-		b.Fail(at.Errorf("the phases last at least %v together, but time.duration is at most %v", least, d.Duration.Max))
+		b.Fail(at.Errorf("the phases last at least %v together, but time.duration is at most %v", least,
+			d.Duration.Max))
 	case most < d.Duration.Min*(1-rounding):
 		b.Fail(at.Errorf("the phases last at most %v together, but time.duration is at least %v", most, d.Duration.Min))
 	case most == 0:
 		b.Fail(at.Errorf("the phases last no time at all"))
 	}
-	d.Duration.Min, d.Duration.Max = min(max(d.Duration.Min, least), most), max(min(d.Duration.Max, most), least)
+	d.Duration.Min = min(max(d.Duration.Min, least), most)
+	d.Duration.Max = max(min(d.Duration.Max, most), least)
 }
 
 // grids gives each phase its steps.
@@ -179,7 +184,8 @@ func (b *binding) fixedStep() int {
 // problem's own limits would allow more. Otherwise it returns "".
 func (c *Problem) OutOfSteps(duration float64) string {
 	p := c.Instance
-	if !p.FixedStep || duration < (1-rounding)*p.Duration.Max || c.Resolved.Time.Max.Or(math.Inf(1)) < p.Duration.Max+p.Step {
+	if !p.FixedStep || duration < (1-rounding)*p.Duration.Max ||
+		c.Resolved.Time.Max.Or(math.Inf(1)) < p.Duration.Max+p.Step {
 		return ""
 	}
 	const message = "the duration has reached the limit of %.0f steps of %v; give a longer step, or none"

@@ -30,7 +30,8 @@ func puck() *spec.Problem {
 		},
 		Time: spec.Time{Steps: 4, Duration: spec.Num(2)},
 		States: []spec.Variable{{
-			Name: "r", Size: 2, Initial: spec.Num(0), Final: formula("A @ [1, 2]"), Max: spec.List(spec.Value{}, spec.Num(9)),
+			Name: "r", Size: 2, Initial: spec.Num(0), Final: formula("A @ [1, 2]"),
+			Max: spec.List(spec.Value{}, spec.Num(9)),
 		}},
 		Controls: []spec.Variable{{Name: "u", Size: 2}},
 		Dynamics: map[string]string{"r": "u"},
@@ -102,12 +103,16 @@ func TestMistakesNameTheirPlace(t *testing.T) {
 		}
 	}
 	for want, spoil := range map[string]func(*spec.Problem){
-		"states.r.min: has the shape (3,), but the shape (2,)": func(p *spec.Problem) { p.States[0].Min = list(1, 2, 3) },
-		"states.r.size: is -1":                                 func(p *spec.Problem) { p.States[0].Size = -1 },
-		"dynamics.r: has the shape (2, 2), but":                func(p *spec.Problem) { p.Dynamics["r"] = "A" },
-		`dynamics.r[1]: is given twice`:                        func(p *spec.Problem) { p.Dynamics["r[1]"] = "0" },
-		`no expression for the state "r[0]"`:                   func(p *spec.Problem) { p.Dynamics = map[string]string{"r[1]": "0"} },
-		"cost.integral: has the shape (2,), but one":           func(p *spec.Problem) { p.Cost.Integral = "u^2" },
+		"states.r.min: has the shape (3,), but the shape (2,)": func(p *spec.Problem) {
+			p.States[0].Min = list(1, 2, 3)
+		},
+		"states.r.size: is -1":                  func(p *spec.Problem) { p.States[0].Size = -1 },
+		"dynamics.r: has the shape (2, 2), but": func(p *spec.Problem) { p.Dynamics["r"] = "A" },
+		`dynamics.r[1]: is given twice`:         func(p *spec.Problem) { p.Dynamics["r[1]"] = "0" },
+		`no expression for the state "r[0]"`: func(p *spec.Problem) {
+			p.Dynamics = map[string]string{"r[1]": "0"}
+		},
+		"cost.integral: has the shape (2,), but one": func(p *spec.Problem) { p.Cost.Integral = "u^2" },
 		"parameters.A[1]: has no value": func(p *spec.Problem) {
 			p.Parameters[1].Value = spec.List(spec.Num(1), spec.Value{})
 		},

@@ -9,7 +9,8 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 )
 
-// controlKinds makes sure that only controls have a rate or are integers, and those on a grid that gives them a meaning.
+// controlKinds makes sure that only controls have a rate or are integers, and those on a grid that gives them a
+// meaning.
 func (l *lowering) controlKinds() {
 	p := l.problem
 	check := func(list []spec.Variable, within spec.Path) {

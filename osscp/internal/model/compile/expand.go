@@ -223,11 +223,14 @@ func (e *expansion) unknowns() (expanded []spec.Unknown) {
 		if !e.count(shape, at) {
 			return nil
 		}
-		least, most := e.fitted(u.Min, shape, at.Key("min")), e.fitted(u.Max, shape, at.Key("max"))
-		guess, scale := e.fitted(u.Guess, shape, at.Key("guess")), e.fitted(u.Scale, shape, at.Key("scale"))
+		least := e.fitted(u.Min, shape, at.Key("min"))
+		most := e.fitted(u.Max, shape, at.Key("max"))
+		guess := e.fitted(u.Guess, shape, at.Key("guess"))
+		scale := e.fitted(u.Scale, shape, at.Key("scale"))
 		for i := range shape.Size() {
 			name := u.Name + shape.Subscript(i)
-			expanded = append(expanded, spec.Unknown{Name: name, Min: least[i], Max: most[i], Guess: guess[i], Scale: scale[i]})
+			expanded = append(expanded,
+				spec.Unknown{Name: name, Min: least[i], Max: most[i], Guess: guess[i], Scale: scale[i]})
 		}
 	}
 	return expanded

@@ -24,7 +24,8 @@ func Vehicle(p *spec.Problem, i int) *spec.Problem {
 	world, replaced := p.World, replacedBy(p, i)
 	v.Parameters = layered(p.Parameters, v.Parameters, func(p spec.Parameter) string { return p.Name })
 	v.Definitions = layered(p.Definitions, v.Definitions, func(d spec.Definition) string { return d.Name })
-	if v.Tables = slices.Concat(p.Tables, v.Tables); len(replaced) > 0 { // the world keeps the fleet's values
+	v.Tables = slices.Concat(p.Tables, v.Tables)
+	if len(replaced) > 0 { // the world keeps the fleet's values
 		if shared, err := Resolve(withoutVehicles(p)); err == nil {
 			world = shared.World
 		}
@@ -118,11 +119,16 @@ func checkFleet(p *spec.Problem) error {
 	}
 	w := &p.World
 	for _, own := range []part{
-		{spec.Path{"states"}, len(p.States) > 0}, {spec.Path{"controls"}, len(p.Controls) > 0}, {spec.Path{"dynamics"}, len(p.Dynamics) > 0},
-		{spec.Path{"time"}, p.Time != spec.Time{}}, {spec.Path{"cost"}, p.Cost != spec.Cost{}}, {spec.Path{"constraints"}, len(p.Constraints) > 0},
+		{spec.Path{"states"}, len(p.States) > 0}, {spec.Path{"controls"}, len(p.Controls) > 0},
+		{spec.Path{"dynamics"}, len(p.Dynamics) > 0},
+		{spec.Path{"time"}, p.Time != spec.Time{}}, {spec.Path{"cost"}, p.Cost != spec.Cost{}},
+		{spec.Path{"constraints"}, len(p.Constraints) > 0},
 		{spec.Path{"quaternions"}, len(p.Quaternions) > 0}, {spec.Path{"functions"}, len(p.Functions) > 0},
-		{spec.Path{"guesses"}, slices.ContainsFunc(p.Guesses, func(g spec.Guess) bool { return !isFleetResult(g) })}, {spec.Path{"unknowns"}, len(p.Unknowns) > 0}, {spec.Path{"phases"}, len(p.Phases) > 0},
-		{spec.Path{"world", "position"}, len(w.Position) > 0}, {spec.Path{"world", "radius"}, w.Radius.Given()}, {spec.Path{"world", "body"}, len(w.Body) > 0},
+		{spec.Path{"guesses"}, slices.ContainsFunc(p.Guesses, func(g spec.Guess) bool {
+			return !isFleetResult(g)
+		})}, {spec.Path{"unknowns"}, len(p.Unknowns) > 0}, {spec.Path{"phases"}, len(p.Phases) > 0},
+		{spec.Path{"world", "position"}, len(w.Position) > 0}, {spec.Path{"world", "radius"}, w.Radius.Given()},
+		{spec.Path{"world", "body"}, len(w.Body) > 0},
 	} {
 		if own.given {
 			check.Fail(own.at.Errorf("belongs to each of the vehicles, and not to their fleet"))
@@ -143,9 +149,11 @@ func checkFleet(p *spec.Problem) error {
 	for i := range p.Vehicles {
 		v, at, name := &p.Vehicles[i], spec.Path{"vehicles"}.Index(i), p.VehicleName(i)
 		for _, shared := range []part{
-			{spec.Path{"vehicles"}, len(v.Vehicles) > 0}, {spec.Path{"world", "obstacles"}, len(v.World.Obstacles) > 0}, {spec.Path{"world", "terrain"}, len(v.World.Terrain) > 0},
+			{spec.Path{"vehicles"}, len(v.Vehicles) > 0}, {spec.Path{"world", "obstacles"}, len(v.World.Obstacles) > 0},
+			{spec.Path{"world", "terrain"}, len(v.World.Terrain) > 0},
 			{spec.Path{"world", "map"}, v.World.Map != nil}, {spec.Path{"world", "unknown"}, v.World.UnknownFree},
-			{spec.Path{"world", "margin"}, v.World.Margin.Given()}, {spec.Path{"world", "tolerance"}, v.World.Tolerance.Given()},
+			{spec.Path{"world", "margin"}, v.World.Margin.Given()},
+			{spec.Path{"world", "tolerance"}, v.World.Tolerance.Given()},
 		} {
 			if shared.given {
 				check.Fail(at.Key(shared.at...).Errorf("belongs to the fleet, and not to one vehicle"))
@@ -236,8 +244,11 @@ func resolveFleet(p *spec.Problem) (*spec.Problem, error) {
 	if err := EachVehicle(p, func(i int, alone *spec.Problem) error {
 		v, err := Resolve(alone)
 		if err == nil {
-			v.World, v.Tables = spec.World{Position: v.World.Position, Radius: v.World.Radius, Body: v.World.Body}, v.Tables[len(p.Tables):]
-			v.Name, v.NodesOnly, v.Definitions = p.Vehicles[i].Name, p.Vehicles[i].NodesOnly, slices.Clone(p.Vehicles[i].Definitions)
+			v.World = spec.World{Position: v.World.Position, Radius: v.World.Radius, Body: v.World.Body}
+			v.Tables = v.Tables[len(p.Tables):]
+			v.Name = p.Vehicles[i].Name
+			v.NodesOnly = p.Vehicles[i].NodesOnly
+			v.Definitions = slices.Clone(p.Vehicles[i].Definitions)
 			vehicles = append(vehicles, *v)
 		}
 		return err
@@ -257,7 +268,9 @@ func checkMotions(w *spec.World, replaced []string, vehicle string) error {
 	for i := 0; i < len(w.Obstacles) && len(replaced) > 0; i++ {
 		for _, v := range append(slices.Clone(w.Obstacles[i].Center), w.Obstacles[i].Angle) {
 			if name := mentioned(v.Formula(), replaced); name != "" {
-				return inWorld("obstacles", i).Errorf("moves by %q, which the vehicle %q changes; all must see it in the same place", name, vehicle)
+				return inWorld("obstacles",
+					i).Errorf("moves by %q, which the vehicle %q changes; all must see it in the same place",
+					name, vehicle)
 			}
 		}
 	}

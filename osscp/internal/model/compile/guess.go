@@ -23,7 +23,8 @@ func (c *Problem) Curve(at spec.Path, g spec.Guess, name string, duration float6
 	case isSamples:
 		return func(s float64) float64 {
 			position := s * float64(len(samples)-1)
-			before, after := samples[int(position)].Number(), samples[min(int(position)+1, len(samples)-1)].Number()
+			before := samples[int(position)].Number()
+			after := samples[min(int(position)+1, len(samples)-1)].Number()
 			return before + (position-math.Floor(position))*(after-before)
 		}, nil
 	}
@@ -142,7 +143,8 @@ func (c *Problem) Stretch(t spec.Trajectory, z []float64) (set []int) {
 			if j >= m.NX && !m.LinearHold { // a held control takes the value in the middle of its step
 				next = min(k+1, phase.Last)
 			}
-			span, share := spec.Span{Last: len(t.Time) - 1}, (m.Progress(z, k)+m.Progress(z, next))/2
+			span := spec.Span{Last: len(t.Time) - 1}
+			share := (m.Progress(z, k) + m.Progress(z, next)) / 2
 			if spans != nil {
 				span, share = spans[i], (phase.Share(k-phase.First)+phase.Share(next-phase.First))/2
 			}

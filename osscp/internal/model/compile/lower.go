@@ -46,11 +46,13 @@ type lowering struct {
 
 func lower(p *spec.Problem, stop func() bool) (*lowering, error) {
 	g := expr.NewGraph()
-	l := &lowering{problem: p, scope: expr.Scope{}, prices: map[int]uniform{}, owners: map[string]string{"pi": "a constant", "π": "a constant"}}
+	l := &lowering{problem: p, scope: expr.Scope{}, prices: map[int]uniform{},
+		owners: map[string]string{"pi": "a constant", "π": "a constant"}}
 	l.out = ocp.Problem{Graph: g, NodesOnly: p.NodesOnly, Phases: make([]ocp.Phase, len(p.EveryPhase())),
 		Layout: mesh.Layout{NX: len(p.States), NU: len(p.Controls), NZ: len(p.States) + len(p.Controls)}}
 	steps := []func(){
-		l.sizes, l.time, l.controlKinds, l.names, l.quaternions, l.functions, l.scopes, l.dynamics, l.jumps, l.costs, l.constraints,
+		l.sizes, l.time, l.controlKinds, l.names, l.quaternions, l.functions, l.scopes, l.dynamics, l.jumps, l.costs,
+		l.constraints,
 		l.freeLimits, l.hiddenStates, l.hiddenControls, l.world, func() { l.clocks = refine.Clocks(&l.out) },
 	}
 	err := g.Interruptible(stop, func() {
@@ -99,7 +101,8 @@ func (l *lowering) time() {
 	l.Fail(spec.OneOf(spec.Path{"time", "integrator"}, t.Integrator, integrators...))
 	l.Fail(spec.OneOf(spec.Path{"time", "hold"}, t.Hold, spec.ZeroHold, spec.LinearHold))
 	l.out.Integrator = ocp.Integrator(max(slices.Index(integrators, t.Integrator), 0))
-	l.out.LinearHold, l.out.FixedStep = t.Hold == spec.LinearHold, t.Step.Given() && !t.Duration.Fixed() && len(p.Phases) == 0
+	l.out.LinearHold, l.out.FixedStep = t.Hold == spec.LinearHold, t.Step.Given() && !t.Duration.Fixed() &&
+		len(p.Phases) == 0
 	for _, b := range p.Blocks() {
 		if t := b.Time; t.Duration.Given() && (t.Min.Given() || t.Max.Given() || t.Guess.Given()) {
 			l.Fail(b.At.Key("time", "duration").Errorf("is fixed, so it takes no min, max or guess"))
@@ -214,7 +217,8 @@ func (l *lowering) quaternions() {
 		var q [4]int
 		at := spec.Path{"quaternions"}.Index(i)
 		for c, name := range names {
-			if q[c] = l.state(at, name); slices.Contains(used, q[c]) || l.out.Angle[q[c]] {
+			q[c] = l.state(at, name)
+			if slices.Contains(used, q[c]) || l.out.Angle[q[c]] {
 				l.Fail(at.Errorf("%q is already an angle or a part of a quaternion", name))
 			}
 			used = append(used, q[c])
@@ -225,7 +229,8 @@ func (l *lowering) quaternions() {
 			for _, j := range q {
 				squares = g.Add(squares, g.Mul(l.out.Symbols.Variables[j], l.out.Symbols.Variables[j]))
 			}
-			l.constrain(0, ocp.Constraint{Name: "unit length of " + names[0], Left: squares, Right: expr.One, Equality: true, At: []int{0}})
+			l.constrain(0, ocp.Constraint{Name: "unit length of " + names[0], Left: squares, Right: expr.One,
+				Equality: true, At: []int{0}})
 		}
 	}
 }
@@ -236,7 +241,9 @@ func (l *lowering) functions() {
 		if f.Eval == nil || len(f.Outputs) == 0 {
 			l.Fail(at.Errorf("needs Eval and at least one name in Outputs"))
 		}
-		lowered := ocp.Function{Outputs: len(f.Outputs), Eval: func(at ocp.Args, out []float64) { f.Eval(spec.Point(at), out) }}
+		lowered := ocp.Function{Outputs: len(f.Outputs), Eval: func(at ocp.Args, out []float64) {
+			f.Eval(spec.Point(at), out)
+		}}
 		if f.Jacobian != nil {
 			lowered.Jacobian = func(at ocp.Args, jac [][]float64) { f.Jacobian(spec.Point(at), jac) }
 		}
@@ -306,7 +313,8 @@ func (l *lowering) use(at spec.Path, text string) expr.Node {
 	root := l.evaluate(Source{At: at, Text: text}, nil)
 	for i := 1; i < len(l.out.Phases); i++ {
 		if l.evaluate(Source{At: at, Text: text, Phase: i}, nil) != root {
-			l.Fail(at.Errorf("means something else in %s than in %s, but the world is the same in every phase", l.problem.PhaseName(i), l.problem.PhaseName(0)))
+			l.Fail(at.Errorf("means something else in %s than in %s, but the world is the same in every phase",
+				l.problem.PhaseName(i), l.problem.PhaseName(0)))
 		}
 	}
 	return root

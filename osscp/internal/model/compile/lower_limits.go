@@ -12,7 +12,8 @@ import (
 func (l *lowering) freeLimits() {
 	p, s := l.problem, &l.out.Symbols
 	for i, u := range p.Unknowns {
-		l.freeInterval(spec.Path{"unknowns", u.Name}, u.Name, l.scope, 0, l.out.Unknowns[i].Symbol, u.Min, u.Max, spec.FinalNode)
+		l.freeInterval(spec.Path{"unknowns", u.Name}, u.Name, l.scope, 0, l.out.Unknowns[i].Symbol, u.Min, u.Max,
+			spec.FinalNode)
 	}
 	for _, b := range p.Blocks() {
 		at, scope, length := b.At.Key("time", "duration"), l.scope, s.Duration
@@ -21,7 +22,8 @@ func (l *lowering) freeLimits() {
 		}
 		l.freeInterval(at, "duration", scope, b.Last, length, b.Time.Min, b.Time.Max, spec.FinalNode)
 		if v := b.Time.Duration; v.Free() {
-			l.constrain(b.Last, ocp.Constraint{Name: "duration", Left: length, Right: l.parseIn(scope, at, v.Formula()), Equality: true, At: []int{spec.FinalNode}})
+			l.constrain(b.Last, ocp.Constraint{Name: "duration", Left: length, Right: l.parseIn(scope, at, v.Formula()),
+				Equality: true, At: []int{spec.FinalNode}})
 		}
 	}
 	for i, phase := range p.EveryPhase() {
@@ -32,7 +34,8 @@ func (l *lowering) freeLimits() {
 		}
 		for k, v := range phase.Variables() {
 			j, at, err := p.OwnVariable(i, k)
-			if l.Fail(err); err == nil {
+			l.Fail(err)
+			if err == nil {
 				l.freeVariable(at, i, j, v)
 			}
 		}
@@ -51,12 +54,15 @@ func forPhase(v spec.Variable, phase, phases int) spec.Variable {
 }
 
 // freeInterval adds a constraint for each of two bounds that depends on the unknowns.
-func (l *lowering) freeInterval(at spec.Path, name string, scope expr.Scope, phase int, bounded expr.Node, least, most spec.Value, nodes ...int) {
+func (l *lowering) freeInterval(at spec.Path, name string, scope expr.Scope, phase int, bounded expr.Node, least,
+	most spec.Value, nodes ...int) {
 	if least.Free() {
-		l.constrain(phase, ocp.Constraint{Name: "min of " + name, Left: l.parseIn(scope, at.Key("min"), least.Formula()), Right: bounded, At: nodes})
+		l.constrain(phase, ocp.Constraint{Name: "min of " + name,
+			Left: l.parseIn(scope, at.Key("min"), least.Formula()), Right: bounded, At: nodes})
 	}
 	if most.Free() {
-		l.constrain(phase, ocp.Constraint{Name: "max of " + name, Left: bounded, Right: l.parseIn(scope, at.Key("max"), most.Formula()), At: nodes})
+		l.constrain(phase, ocp.Constraint{Name: "max of " + name, Left: bounded,
+			Right: l.parseIn(scope, at.Key("max"), most.Formula()), At: nodes})
 	}
 }
 
@@ -74,7 +80,8 @@ func (l *lowering) freeVariable(at spec.Path, phase, j int, v spec.Variable) {
 		if l.out.Angle[j] && node == spec.FinalNode { // zero at every whole turn
 			left, right = g.Scale(2, g.Sin(g.Scale(0.5, g.Sub(left, right)))), expr.Zero
 		}
-		l.constrain(phase, ocp.Constraint{Name: key + " " + v.Name, Left: left, Right: right, Equality: true, At: []int{node}})
+		l.constrain(phase, ocp.Constraint{Name: key + " " + v.Name, Left: left, Right: right, Equality: true,
+			At: []int{node}})
 	}
 	end("initial", v.Initial, 0)
 	end("final", v.Final, spec.FinalNode)

@@ -84,7 +84,9 @@ func (l *lowering) callFunctions(phase int) {
 		}
 		outputs := g.Call(i, len(f.Outputs), slices.Concat(s.Variables, []expr.Node{s.Time, s.Dt}, unknowns), constants)
 		for _, a := range arraysOf(f.Outputs) {
-			l.addDefinition(phase, spec.Path{"functions"}.Index(i), a.name, a.of(func(o int) expr.Node { return outputs[o] }))
+			l.addDefinition(phase, spec.Path{"functions"}.Index(i), a.name, a.of(func(o int) expr.Node {
+				return outputs[o]
+			}))
 		}
 	}
 }
@@ -109,7 +111,8 @@ type definition struct {
 
 // definitionsIn returns the Problem's definitions, with a phase's own in their place or after them.
 func definitionsIn(p *spec.Problem, phase int) []definition {
-	all, places := make([]definition, len(p.Definitions)), make(map[string]int, len(p.Definitions))
+	all := make([]definition, len(p.Definitions))
+	places := make(map[string]int, len(p.Definitions))
 	for i, d := range p.Definitions {
 		all[i], places[d.Name] = definition{d, spec.Path{"define", d.Name}}, i
 	}
@@ -206,7 +209,8 @@ func (l *lowering) dynamics() {
 		missing := l.forEachState(l.out.Phases[i].Dynamics, Source{Phase: i, OfSteps: true}, own, common)
 		switch {
 		case len(missing) > 0 && len(p.Phases) > 0:
-			l.Fail(own.at.Errorf("has no expression for the state %q, and neither have the problem's dynamics", missing[0]))
+			l.Fail(own.at.Errorf("has no expression for the state %q, and neither have the problem's dynamics",
+				missing[0]))
 		case len(missing) > 0:
 			l.Fail(common.at.Errorf("has no expression for the state %q", missing[0]))
 		}
@@ -231,7 +235,8 @@ func (l *lowering) jumps() {
 func (l *lowering) costs() {
 	for _, b := range l.problem.Blocks() {
 		add := func(to *expr.Node, key string, s Source, whole wholeFunc) {
-			if s.At = b.At.Key("cost", key); s.Text != "" {
+			s.At = b.At.Key("cost", key)
+			if s.Text != "" {
 				*to = l.out.Graph.Add(*to, l.evaluate(s, whole))
 			}
 		}
@@ -244,6 +249,7 @@ func (l *lowering) costs() {
 				l.needSteps(b.At.Key("cost", "stage"), i, "a cost that is summed over the nodes")
 			}
 		}
-		add(&phases[b.Last].Terminal, "terminal", Source{Text: b.Cost.Terminal, Phase: b.Last, Nodes: []int{spec.FinalNode}}, l.costWholes(b))
+		add(&phases[b.Last].Terminal, "terminal",
+			Source{Text: b.Cost.Terminal, Phase: b.Last, Nodes: []int{spec.FinalNode}}, l.costWholes(b))
 	}
 }

@@ -56,7 +56,8 @@ func (l *lowering) soften(index int, c ocp.Constraint, at spec.Path) {
 	}
 	for _, node := range slices.Compact(slices.Sorted(slices.Values(c.At))) {
 		if len(l.out.Unknowns) >= limits.Unknowns {
-			l.Fail(at.Errorf("the unknowns and the nodes of soft constraints are beyond the limit of %d", limits.Unknowns))
+			l.Fail(at.Errorf("the unknowns and the nodes of soft constraints are beyond the limit of %d",
+				limits.Unknowns))
 			return
 		}
 		u := ocp.Unknown{Name: "excess of " + c.Name, Symbol: g.Input(), Hidden: true, Slack: true}

@@ -85,7 +85,8 @@ func (l *lowering) wholes(b spec.Block, at spec.Path) wholeFunc {
 		shape, rates, err := l.integrands(b, s, argument)
 		result := expr.Array{Shape: shape}
 		for e := range rates {
-			result.Nodes = append(result.Nodes, l.integral(b, Source{At: at, Text: s.Text + shape.Subscript(e)}, rates[e]))
+			result.Nodes = append(result.Nodes,
+				l.integral(b, Source{At: at, Text: s.Text + shape.Subscript(e)}, rates[e]))
 		}
 		return result, err
 	}
@@ -166,7 +167,8 @@ func (l *lowering) integral(b spec.Block, s Source, rates []expr.Node) expr.Node
 	if !slices.ContainsFunc(own, func(rate expr.Node) bool { return rate != expr.Zero }) {
 		return expr.Zero
 	}
-	for _, wanted := range [][]expr.Node{own, make([]expr.Node, len(own))} { // the same integral, or else a vacant state
+	for _, wanted := range [][]expr.Node{own, make([]expr.Node, len(own))} {
+		// the same integral, or else a vacant state
 		for _, a := range l.accumulators {
 			if a.shared == b.Own && slices.Equal(a.rates[b.First:b.Last+1], wanted) {
 				copy(a.rates[b.First:], own)
@@ -175,7 +177,8 @@ func (l *lowering) integral(b spec.Block, s Source, rates []expr.Node) expr.Node
 		}
 	}
 	if l.out.NZ+len(l.accumulators)+len(l.slacks) >= limits.Variables {
-		l.Fail(s.At.Errorf("the states, the controls and the uses of integral() are beyond the limit of %d", limits.Variables))
+		l.Fail(s.At.Errorf("the states, the controls and the uses of integral() are beyond the limit of %d",
+			limits.Variables))
 		return expr.Zero
 	}
 	a := accumulator{name: s.Text, symbol: l.out.Graph.Input(), rates: rates, shared: b.Own}
@@ -188,14 +191,16 @@ func (l *lowering) hiddenStates() {
 	s, g := &l.out, l.out.Graph
 	for _, a := range l.accumulators {
 		s.Symbols.Variables = slices.Insert(s.Symbols.Variables, s.NX, a.symbol)
-		s.Names, s.Angle = slices.Insert(s.Names, s.NX, a.name), slices.Insert(s.Angle, s.NX, false)
+		s.Names = slices.Insert(s.Names, s.NX, a.name)
+		s.Angle = slices.Insert(s.Angle, s.NX, false)
 		s.NX, s.NZ, s.Integrals = s.NX+1, s.NZ+1, s.Integrals+1
 		for i, rate := range a.rates {
 			phase, carried := &s.Phases[i], a.symbol
 			if s.Integrator == ocp.Discrete {
 				rate = g.Add(a.symbol, g.Mul(s.Symbols.Dt, rate))
 			}
-			if phase.Dynamics = append(phase.Dynamics, rate); a.shared {
+			phase.Dynamics = append(phase.Dynamics, rate)
+			if a.shared {
 				carried = expr.Zero
 			}
 			if i < len(s.Phases)-1 {

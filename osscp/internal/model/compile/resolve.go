@@ -10,8 +10,8 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/model/spec"
 )
 
-// Resolve returns a shallow copy of p that is expanded, and in which every Value that is given is a constant. Only those
-// stay formulas that have no one value: where they depend on an Unknown, on a free duration or on the Phase.
+// Resolve returns a shallow copy of p that is expanded, and in which every Value that is given is a constant. Only
+// those stay formulas that have no one value: where they depend on an Unknown, on a free duration or on the Phase.
 func Resolve(p *spec.Problem) (*spec.Problem, error) {
 	if p.IsFleet() {
 		return resolveFleet(p)
@@ -78,7 +78,8 @@ func within(p *spec.Problem, phase int) *resolver {
 		if i, ok := places[own.Name]; ok {
 			r.parameters[i] = own
 		} else {
-			_, err := spec.Find(at.Key(own.Name), own.Name, "one of the problem's parameters", slices.Sorted(maps.Keys(places)))
+			_, err := spec.Find(at.Key(own.Name), own.Name, "one of the problem's parameters",
+				slices.Sorted(maps.Keys(places)))
 			r.Fail(err)
 		}
 	}
@@ -258,7 +259,8 @@ func (r *resolver) value(v *spec.Value, at ...string) {
 
 func (r *resolver) values(list []spec.Value, at ...string) {
 	for i := range list {
-		if r.value(&list[i], at...); !list[i].Given() {
+		r.value(&list[i], at...)
+		if !list[i].Given() {
 			r.Fail(spec.Path(slices.Clone(at)).Errorf("has no value at index %d", i))
 		}
 	}

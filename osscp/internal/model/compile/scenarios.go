@@ -36,7 +36,8 @@ func (e *expansion) scenarios(cases []spec.Scenario) {
 	for i := range cases {
 		var expanded []spec.Parameter
 		for _, p := range cases[i].Parameters {
-			shape, at := shapeAmong(arrays, p.Name), spec.Path{"scenarios", "cases"}.Index(i).Key("parameters", p.Name)
+			shape := shapeAmong(arrays, p.Name)
+			at := spec.Path{"scenarios", "cases"}.Index(i).Key("parameters", p.Name)
 			if !e.count(shape, at) {
 				return
 			}
@@ -81,7 +82,8 @@ func Cases(p *spec.Problem) (cases []Case, until float64, err error) {
 	}
 	total := 0.0
 	for i, s := range list {
-		c := Case{Name: cmp.Or(s.Name, strconv.Itoa(i)), Weight: s.Weight.Or(1), at: spec.Path{"scenarios", "cases"}.Index(i)}
+		c := Case{Name: cmp.Or(s.Name, strconv.Itoa(i)), Weight: s.Weight.Or(1),
+			at: spec.Path{"scenarios", "cases"}.Index(i)}
 		if p.Scenarios.Samples > 0 {
 			c.at = spec.Path{"scenarios", "samples"}
 		}

@@ -17,8 +17,10 @@ func CheckTables(tables []spec.Table) error {
 	}
 	values := 0
 	for _, t := range tables {
-		if values += len(t.Values); values > limits.TableValues {
-			return spec.Path{"tables", t.Name}.Errorf("the tables have more than the limit of %d values", limits.TableValues)
+		values += len(t.Values)
+		if values > limits.TableValues {
+			return spec.Path{"tables", t.Name}.Errorf("the tables have more than the limit of %d values",
+				limits.TableValues)
 		}
 		if err := checkTable(t); err != nil {
 			return err
@@ -29,7 +31,8 @@ func CheckTables(tables []spec.Table) error {
 
 func checkTable(t spec.Table) error {
 	at := spec.Path{"tables", t.Name}
-	if err := spec.OneOf(at.Key("interpolation"), t.Interpolation, spec.CubicTable, spec.LinearTable, spec.HoldTable); err != nil {
+	if err := spec.OneOf(at.Key("interpolation"), t.Interpolation, spec.CubicTable, spec.LinearTable,
+		spec.HoldTable); err != nil {
 		return err
 	}
 	if expr.IsReserved(t.Name) {
@@ -41,7 +44,8 @@ func checkTable(t spec.Table) error {
 	count := 1.0
 	for axis, grid := range t.Grid {
 		where := at.Key("grid")
-		if count *= float64(len(grid)); len(t.Grid) > 1 {
+		count *= float64(len(grid))
+		if len(t.Grid) > 1 {
 			where = where.Index(axis)
 		}
 		if len(grid) == 0 || len(grid) == 1 && t.Interpolation != spec.HoldTable {
@@ -67,6 +71,7 @@ func checkTable(t spec.Table) error {
 
 // defineTable makes a table that has passed its check a function of the graph.
 func defineTable(g *expr.Graph, t spec.Table) {
-	kinds := map[spec.Interpolation]table.Kind{"": table.Cubic, spec.CubicTable: table.Cubic, spec.LinearTable: table.Linear, spec.HoldTable: table.Hold}
+	kinds := map[spec.Interpolation]table.Kind{"": table.Cubic, spec.CubicTable: table.Cubic,
+		spec.LinearTable: table.Linear, spec.HoldTable: table.Hold}
 	g.DefineTable(t.Name, table.New(kinds[t.Interpolation], t.Grid, t.Values))
 }

@@ -28,7 +28,8 @@ func newSeries(p *ocp.Problem, states, controls int) spec.Trajectory {
 		if j >= nx {
 			count = controls
 		}
-		series[j], memory = spec.Series{Name: p.Names[UserVariable(p, j)], Values: memory[:count:count]}, memory[count:]
+		series[j] = spec.Series{Name: p.Names[UserVariable(p, j)], Values: memory[:count:count]}
+		memory = memory[count:]
 	}
 	return spec.Trajectory{States: series[:nx:nx], Controls: series[nx:]}
 }
@@ -88,19 +89,23 @@ func (c *Problem) Place(t spec.Trajectory) (p *ocp.Instance, z []float64, err er
 	}
 	m := p.Mesh
 	for user, v := range c.Resolved.Variables() {
-		j, values, at := UserVariable(p.Problem, user), t.Values(v.Name), append(spec.Path{"result"}, c.Resolved.PathOf(user)...)
+		j := UserVariable(p.Problem, user)
+		values := t.Values(v.Name)
+		at := append(spec.Path{"result"}, c.Resolved.PathOf(user)...)
 		if want := m.LastNode(len(m.Phases)-1, j) + 1; len(values) != want {
 			return nil, nil, at.Errorf("has %d values, but the problem needs %d", len(values), want)
 		}
 		for k, v := range values {
-			if z[m.Index(k, j)] = v; !num.Finite(v) {
+			z[m.Index(k, j)] = v
+			if !num.Finite(v) {
 				return nil, nil, at.Errorf("is %v at node %d", v, k)
 			}
 		}
 	}
 	for i, u := range c.Resolved.Unknowns {
 		value, given := t.Unknowns[u.Name]
-		if m.Unknowns(z)[i] = value; !given || !num.Finite(value) {
+		m.Unknowns(z)[i] = value
+		if !given || !num.Finite(value) {
 			return nil, nil, spec.Path{"result", "unknowns", u.Name}.Errorf("needs a finite value")
 		}
 	}
@@ -112,7 +117,8 @@ func (c *Problem) Place(t spec.Trajectory) (p *ocp.Instance, z []float64, err er
 func (c *Problem) meshOf(t spec.Trajectory) (*ocp.Instance, []float64, error) {
 	p, spans := c.Instance, t.Phases
 	if len(spans) != len(c.Resolved.Phases) {
-		return nil, nil, spec.Path{"result", "phases"}.Errorf("has %d phases, but the problem has %d", len(spans), len(c.Resolved.Phases))
+		return nil, nil, spec.Path{"result", "phases"}.Errorf("has %d phases, but the problem has %d", len(spans),
+			len(c.Resolved.Phases))
 	}
 	if len(spans) == 0 && !p.FreeGrid() { // the duration tells the times
 		if p.FixedStep {
@@ -135,7 +141,8 @@ func (c *Problem) meshOf(t spec.Trajectory) (*ocp.Instance, []float64, error) {
 	grids := p.Mesh.Grids()
 	for i, span := range spans {
 		var err error
-		if grids[i], err = gridOf(t.Time[span.First:span.Last+1], grids[i], p.Phases[i].FreeGrid, rounding*t.Duration); err != nil {
+		if grids[i], err = gridOf(t.Time[span.First:span.Last+1], grids[i], p.Phases[i].FreeGrid,
+			rounding*t.Duration); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -156,7 +163,8 @@ func checkTimes(t spec.Trajectory, spans []spec.Span, variables int) error {
 	}
 	for i, span := range spans {
 		if span.First != next || span.Last <= span.First || span.Last >= len(t.Time) {
-			return spec.Path{"result", "phases"}.Index(i).Errorf("must have two nodes or more, after those of the phase before")
+			return spec.Path{"result",
+				"phases"}.Index(i).Errorf("must have two nodes or more, after those of the phase before")
 		}
 		if !(math.Abs(t.Time[span.First]-end) <= rounding*t.Duration) {
 			return at.Errorf("is %v at node %d, and must be %v there", t.Time[span.First], span.First, end)
@@ -177,7 +185,8 @@ func gridOf(times []float64, given mesh.Grid, free bool, slack float64) (mesh.Gr
 		return given, at.Errorf("has %d steps from t = %v, but the problem needs %d", steps, times[0], given.Steps)
 	}
 	for i := 1; i <= steps; i++ {
-		switch shares[i] = (times[i] - times[0]) / length; {
+		shares[i] = (times[i] - times[0]) / length
+		switch {
 		case !(times[i] > times[i-1]) && (length != 0 || times[i] != times[0]):
 			return given, at.Errorf("must rise within a phase, but %v follows %v", times[i], times[i-1])
 		case !free && math.Abs(times[i]-times[0]-length*given.Share(i)) > slack:

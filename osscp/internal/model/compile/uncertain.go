@@ -17,7 +17,8 @@ func (e *expansion) uncertain() (expanded []spec.Uncertainty) {
 			return nil
 		}
 		sigma := e.fitted(u.Sigma, shape, at.Key("sigma"))
-		least, most := e.fitted(u.Min, shape, at.Key("min")), e.fitted(u.Max, shape, at.Key("max"))
+		least := e.fitted(u.Min, shape, at.Key("min"))
+		most := e.fitted(u.Max, shape, at.Key("max"))
 		for i := range shape.Size() {
 			name := u.Name + shape.Subscript(i)
 			expanded = append(expanded, spec.Uncertainty{Name: name, Sigma: sigma[i], Min: least[i], Max: most[i]})

@@ -84,7 +84,8 @@ func (l *lowering) world() {
 		if slices.Contains(l.out.Position, j) {
 			l.Fail(at.Key("position").Errorf("names %q twice", name))
 		}
-		l.out.Position, position = append(l.out.Position, j), append(position, l.out.Symbols.Variables[j])
+		l.out.Position = append(l.out.Position, j)
+		position = append(position, l.out.Symbols.Variables[j])
 	}
 	if len(w.Body) == 0 {
 		l.out.Parts = []ocp.Part{{Center: position}}
@@ -105,13 +106,16 @@ func (l *lowering) world() {
 func (b *binding) world() {
 	w := &b.problem.World
 	dim := w.Dim()
-	if b.data.World.Dim = dim; len(w.Obstacles) > limits.Obstacles {
-		b.Fail(spec.Path{"world", "obstacles"}.Errorf("%d obstacles are beyond the limit of %d", len(w.Obstacles), limits.Obstacles))
+	b.data.World.Dim = dim
+	if len(w.Obstacles) > limits.Obstacles {
+		b.Fail(spec.Path{"world", "obstacles"}.Errorf("%d obstacles are beyond the limit of %d", len(w.Obstacles),
+			limits.Obstacles))
 		return
 	}
 	if dim == 0 {
 		if len(w.Obstacles) > 0 || w.Map != nil {
-			b.Fail(spec.Path{"world", "position"}.Errorf("obstacles need the two or three states that place the vehicle"))
+			b.Fail(spec.Path{"world",
+				"position"}.Errorf("obstacles need the two or three states that place the vehicle"))
 		}
 		return
 	}
@@ -132,7 +136,8 @@ func (b *binding) world() {
 	clock := sync.OnceValue(func() *clock { return newClock(b.problem) })
 	for i := 0; i < len(w.Obstacles) && b.Err == nil; i++ {
 		o := &w.Obstacles[i]
-		if obstacles = append(obstacles, b.obstacle(i, o)); o.Moves() {
+		obstacles = append(obstacles, b.obstacle(i, o))
+		if o.Moves() {
 			var err error
 			obstacles[i].Motion, err = clock().motionOf(o, i)
 			b.Fail(err)

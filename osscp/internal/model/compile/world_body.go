@@ -70,7 +70,8 @@ func (l *lowering) part(at spec.Path, part spec.Part, position []expr.Node) ocp.
 		angle = l.placing(at.Key("angle"), part.Angle)
 	}
 	sin, cos := g.Sin(angle), g.Cos(angle)
-	for _, axis := range [][]expr.Node{{cos, sin, expr.Zero}, {g.Neg(sin), cos, expr.Zero}, {expr.Zero, expr.Zero, expr.One}}[:dim] {
+	for _, axis := range [][]expr.Node{{cos, sin, expr.Zero}, {g.Neg(sin), cos, expr.Zero},
+		{expr.Zero, expr.Zero, expr.One}}[:dim] {
 		lowered.Axes = append(lowered.Axes, axis[:dim])
 	}
 	return lowered

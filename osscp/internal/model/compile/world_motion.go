@@ -49,7 +49,8 @@ func (r *resolver) placing(v *spec.Value, at ...string) {
 		number, still := r.clock.graph.Constant(node)
 		switch {
 		case err != nil:
-			r.Fail(spec.Path(slices.Clone(at)).Errorf("%v (an obstacle's place may use t, tables, parameters and pi)", err))
+			r.Fail(spec.Path(slices.Clone(at)).Errorf("%v (an obstacle's place may use t, tables, parameters and pi)",
+				err))
 		case !still:
 			return
 		case !math.IsNaN(number):
@@ -74,7 +75,8 @@ func (c *clock) motionOf(o *spec.Obstacle, index int) (geom.Motion, error) {
 	case c.graph.Full():
 		return nil, inWorld("obstacles", index).Errorf("%v", expr.ErrTooLarge)
 	case !num.Finite(start.Center[0] + start.Center[1] + start.Center[2]):
-		return nil, inWorld("obstacles", index, "center").Errorf("is %v at t = 0, and must be finite", start.Center[:min(len(o.Center), len(center))])
+		return nil, inWorld("obstacles", index, "center").Errorf("is %v at t = 0, and must be finite",
+			start.Center[:min(len(o.Center), len(center))])
 	case !num.Finite(start.Angle):
 		return nil, inWorld("obstacles", index, "angle").Errorf("is %v at t = 0, and must be finite", start.Angle)
 	}

@@ -25,7 +25,8 @@ func (b *binding) vec(values []spec.Value, list string, index int, key string) g
 }
 
 // solid returns a ball or a box. It reports false for a polygon, and after a mistake.
-func (b *binding) solid(radius spec.Value, size []spec.Value, polygon [][]spec.Value, list string, index int) (geom.Shape, bool) {
+func (b *binding) solid(radius spec.Value, size []spec.Value, polygon [][]spec.Value, list string,
+	index int) (geom.Shape, bool) {
 	switch {
 	case len(polygon) > 0:
 		if radius.Given() || len(size) > 0 {
@@ -36,7 +37,8 @@ func (b *binding) solid(radius spec.Value, size []spec.Value, polygon [][]spec.V
 		b.Fail(inWorld(list, index).Errorf("needs a radius or a size, and not both; or else a polygon"))
 		return geom.Shape{}, false
 	}
-	if b.positive(radius, "world", list, strconv.Itoa(index), "radius"); radius.Given() {
+	b.positive(radius, "world", list, strconv.Itoa(index), "radius")
+	if radius.Given() {
 		return geom.Shape{Radius: radius.Number()}, true
 	}
 	for _, side := range size {
@@ -52,7 +54,8 @@ func (b *binding) vertices(polygon [][]spec.Value, most int, at spec.Path) []geo
 	}
 	vertices := make([]geom.Vec, len(polygon))
 	for i, v := range polygon {
-		if vertices[i] = numbersOf(v); len(v) != 2 {
+		vertices[i] = numbersOf(v)
+		if len(v) != 2 {
 			b.Fail(at.Index(i).Errorf("has %d entries, but a vertex is [x, y]", len(v)))
 		}
 	}
@@ -86,9 +89,11 @@ func (r *resolver) obstacle(o *spec.Obstacle, index string) {
 }
 
 func (b *binding) obstacle(index int, o *spec.Obstacle) geom.Obstacle {
-	out := geom.Obstacle{Name: cmp.Or(o.Name, strconv.Itoa(index)), Angle: o.Angle.Number(), Center: numbersOf(o.Center)}
+	out := geom.Obstacle{Name: cmp.Or(o.Name, strconv.Itoa(index)), Angle: o.Angle.Number(),
+		Center: numbersOf(o.Center)}
 	shape, solid := b.solid(o.Radius, o.Size, o.Polygon, "obstacles", index)
-	switch out.Shape = shape; {
+	out.Shape = shape
+	switch {
 	case o.Radius.Given() && o.Angle.Given():
 		b.Fail(inWorld("obstacles", index, "angle").Errorf("only a box or a polygon takes an angle"))
 	case !solid:
@@ -112,7 +117,8 @@ func (b *binding) polygon(index int, o *spec.Obstacle, out *geom.Obstacle) {
 	switch {
 	case len(vertices) == 0 || len(o.Center) == 2:
 	case len(o.Center) > 0:
-		b.Fail(inWorld("obstacles", index, "center").Errorf("has %d entries, but that of a polygon is [x, y]", len(o.Center)))
+		b.Fail(inWorld("obstacles", index, "center").Errorf("has %d entries, but that of a polygon is [x, y]",
+			len(o.Center)))
 	case o.Angle.Given():
 		b.Fail(inWorld("obstacles", index, "angle").Errorf("needs a center to turn the polygon about"))
 	default:

@@ -86,7 +86,8 @@ func (b *binding) precision(index int, rows [][]spec.Value) *mat.SymDense {
 	for i, row := range rows {
 		full[i] = b.vec(row, "terrain", index, "covariance")
 		for j := range i + 1 {
-			if covariance.SetSym(i, j, full[i][j]); math.Abs(full[i][j]-full[j][i]) > 1e-9*math.Abs(full[i][i]+full[j][j]) {
+			covariance.SetSym(i, j, full[i][j])
+			if math.Abs(full[i][j]-full[j][i]) > 1e-9*math.Abs(full[i][i]+full[j][j]) {
 				b.Fail(at.Errorf("is not symmetric: %v faces %v", full[i][j], full[j][i]))
 			}
 		}

@@ -189,7 +189,8 @@ func StackedShape(items []Shape) (Shape, error) {
 	for _, item := range items {
 		if !slices.Equal(item, items[0]) {
 			const advice = "concat joins vectors and numbers"
-			return nil, fmt.Errorf("the items of a list have the shapes %v and %v, and must agree; %s", items[0], item, advice)
+			return nil, fmt.Errorf("the items of a list have the shapes %v and %v, and must agree; %s", items[0],
+				item, advice)
 		}
 	}
 	if len(items[0]) == 2 {

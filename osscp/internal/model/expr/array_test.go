@@ -122,7 +122,8 @@ func constants(g *Graph, shape Shape, values []float64) Array {
 
 func TestQuaternionsAreHamiltons(t *testing.T) {
 	f := arrayFixture(t)
-	p, q := quat.Number{Real: 1, Imag: -2, Jmag: 3, Kmag: 0.5}, quat.Number{Real: 0.5, Imag: 0.1, Jmag: -0.7, Kmag: 0.5}
+	p := quat.Number{Real: 1, Imag: -2, Jmag: 3, Kmag: 0.5}
+	q := quat.Number{Real: 0.5, Imag: 0.1, Jmag: -0.7, Kmag: 0.5}
 	entries := func(q quat.Number) []float64 { return []float64{q.Real, q.Imag, q.Jmag, q.Kmag} }
 	f.scope["p"], f.scope["q"] = constants(f.Graph, Shape{4}, entries(p)), constants(f.Graph, Shape{4}, entries(q))
 	at := [3]float64{2, -3, 6}
@@ -172,7 +173,8 @@ func TestArraysHaveLimits(t *testing.T) {
 
 func TestOnlyPlainSubscriptsNameElements(t *testing.T) {
 	for name, want := range map[string]Shape{
-		"r[2]": {3}, "M[1,0]": {2, 1}, "r": nil, "r[-1]": nil, "r[02]": nil, "M[1, 0]": nil, "r[1": nil, "T[0,0,0]": nil,
+		"r[2]": {3}, "M[1,0]": {2, 1}, "r": nil, "r[-1]": nil, "r[02]": nil, "M[1, 0]": nil, "r[1": nil,
+		"T[0,0,0]": nil,
 	} {
 		_, least := CutSubscript(name)
 		assert.Equal(t, want, least, name)
@@ -199,7 +201,8 @@ func TestInterruptibleAbandonsItsWork(t *testing.T) {
 func TestDependentsIncludeLaterNodes(t *testing.T) {
 	f := newFixture()
 	onY := f.Dependents(f.inputs[1])
-	for text, want := range map[string]bool{"x*z": false, "sin(x + abs(y))": true, "y": true, "2": false, "0*y + x": false} {
+	for text, want := range map[string]bool{"x*z": false, "sin(x + abs(y))": true, "y": true, "2": false,
+		"0*y + x": false} {
 		assert.Equal(t, want, onY.Has(f.parse(t, text)), text)
 	}
 }

@@ -209,7 +209,8 @@ func (g *Graph) Gradient(roots, weights, inputs []Node) []Node {
 				if _, constant := g.Constant(slope); gated[i] && !constant {
 					share = g.Gate(above, slope)
 				}
-				if adjoint[at[operand]] = g.Add(adjoint[at[operand]], share); guard {
+				adjoint[at[operand]] = g.Add(adjoint[at[operand]], share)
+				if guard {
 					gated[at[operand]] = true
 				}
 			})

@@ -58,7 +58,10 @@ func (a Interval) times(b Interval) Interval {
 	if a.Low >= 0 && b.Low >= 0 {
 		out.Low, out.High = a.Low*b.Low, a.High*b.High
 	} else {
-		p, q, r, s := a.Low*b.Low, a.Low*b.High, a.High*b.Low, a.High*b.High
+		p := a.Low * b.Low
+		q := a.Low * b.High
+		r := a.High * b.Low
+		s := a.High * b.High
 		out.Low, out.High = min(p, q, r, s), max(p, q, r, s)
 	}
 	if a.Rough+b.Rough > 0 {
@@ -105,10 +108,14 @@ func (a Interval) power(b Interval) Interval {
 		}
 		return image(low, high, a.clearOfZero() && Interval{Low: low, High: high}.clearOfZero(), a)
 	}
-	if a = a.within(0, math.Inf(1)); a.Low < 0 {
+	a = a.within(0, math.Inf(1))
+	if a.Low < 0 {
 		return unbounded
 	}
-	p, q, r, s := math.Pow(a.Low, b.Low), math.Pow(a.Low, b.High), math.Pow(a.High, b.Low), math.Pow(a.High, b.High)
+	p := math.Pow(a.Low, b.Low)
+	q := math.Pow(a.Low, b.High)
+	r := math.Pow(a.High, b.Low)
+	s := math.Pow(a.High, b.High)
 	out := Interval{Low: min(p, q, r, s), High: max(p, q, r, s)}
 	return image(out.Low, out.High, a.clearOfZero() && out.clearOfZero(), a, b)
 }
@@ -118,7 +125,10 @@ func angle(y, x Interval) Interval {
 	if x.Low <= 0 && y.Low <= 0 && 0 <= y.High && (y.Low < 0 || x.High >= 0) { // on the cut, or round the origin
 		return image(-math.Pi, math.Pi, false)
 	}
-	p, q, r, s := math.Atan2(y.Low, x.Low), math.Atan2(y.Low, x.High), math.Atan2(y.High, x.Low), math.Atan2(y.High, x.High)
+	p := math.Atan2(y.Low, x.Low)
+	q := math.Atan2(y.Low, x.High)
+	r := math.Atan2(y.High, x.Low)
+	s := math.Atan2(y.High, x.High)
 	low, high := min(p, q, r, s), max(p, q, r, s)
 	return image(low, high, high-low <= math.Pi/2, y, x)
 }

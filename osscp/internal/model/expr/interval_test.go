@@ -34,8 +34,10 @@ func enclosing(t *testing.T, text string) (*Machine, func(x, y Interval) Interva
 func TestIntervalsHoldEverySample(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for _, text := range []string{
-		"x*y - x + -y", "x^2/y", "x^3", "x^20", "x^-21", "x^1.5", "x^y", "2^x", "sqrt(x)", "log(x)", "exp(x*y)", "sin(x)*cos(y)", "tan(x)",
-		"asin(x) + acos(y)", "atan(x)", "atan2(y, x)", "sinh(x) + cosh(y)", "tanh(x)", "abs(x)", "norm(x, y)", "max(x, y)", "min(x, 2*y, 1)",
+		"x*y - x + -y", "x^2/y", "x^3", "x^20", "x^-21", "x^1.5", "x^y", "2^x", "sqrt(x)", "log(x)", "exp(x*y)",
+		"sin(x)*cos(y)", "tan(x)",
+		"asin(x) + acos(y)", "atan(x)", "atan2(y, x)", "sinh(x) + cosh(y)", "tanh(x)", "abs(x)", "norm(x, y)",
+		"max(x, y)", "min(x, 2*y, 1)",
 		"sign(x)", "clamp(x, -1, y)", "if(x > 0, log(x), y)", "cubic(x)", "linear(x + y)", "held(x)", "sin(1/x)",
 	} {
 		points, enclose := enclosing(t, text)
@@ -64,10 +66,12 @@ func TestRoughnessShowsWhatSamplesMayMiss(t *testing.T) {
 		_, enclose := enclosing(t, text)
 		return enclose(Interval{Low: 0.2, High: 0.8}, Interval{Low: -1, High: 1}).Rough
 	}
-	for _, text := range []string{"x^9*y", "sin(y)/x", "abs(x + 1)", "max(x, y - 1)", "if(x > 0, y, 1/y)", "held(x)", "exp(y)"} {
+	for _, text := range []string{"x^9*y", "sin(y)/x", "abs(x + 1)", "max(x, y - 1)", "if(x > 0, y, 1/y)",
+		"held(x)", "exp(y)"} {
 		assert.Zero(t, rough(text), text)
 	}
-	for text, hidden := range map[string]float64{"abs(y)": 1, "x + 3*exp(-1e6*y^2)": 3, "sin(100*x)": 2, "sign(y)": 2, "held(y)": 3} {
+	for text, hidden := range map[string]float64{"abs(y)": 1, "x + 3*exp(-1e6*y^2)": 3, "sin(100*x)": 2, "sign(y)": 2,
+		"held(y)": 3} {
 		assert.GreaterOrEqual(t, rough(text), hidden, text)
 		assert.False(t, math.IsInf(rough(text), 1), text)
 	}

@@ -56,7 +56,8 @@ func (g *Graph) norm(args []Node) Node {
 	for _, arg := range args {
 		below = append(below, arg, g.Neg(arg))
 	}
-	return g.addKink(root, Kink{Value: value, Args: slices.Clone(args), Below: below, Smoothing: index, squares: squares})
+	return g.addKink(root, Kink{Value: value, Args: slices.Clone(args), Below: below, Smoothing: index,
+		squares: squares})
 }
 
 // addKink records a kink under its value, and under the node of its sharp form.

@@ -78,7 +78,8 @@ func (l *lexer) accept(operator string) bool {
 
 func (l *lexer) next() {
 	l.rest = strings.TrimLeftFunc(l.rest, unicode.IsSpace)
-	if l.from = l.rest; l.rest == "" {
+	l.from = l.rest
+	if l.rest == "" {
 		l.token = token{}
 		return
 	}

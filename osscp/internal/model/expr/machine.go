@@ -31,7 +31,8 @@ func (p *Program) Registers() int { return int(p.registers) }
 
 // NewMachineIn is NewMachine with that memory given, whatever it holds.
 func (p *Program) NewMachineIn(registers []Lanes, externals []External) *Machine {
-	m := &Machine{program: p, externals: externals, registers: registers[:p.registers], scalars: make([]float64, len(p.scalars))}
+	m := &Machine{program: p, externals: externals, registers: registers[:p.registers],
+		scalars: make([]float64, len(p.scalars))}
 	args, out := 0, 0
 	for _, site := range p.sites {
 		args, out = max(args, len(site.in)), max(out, site.size(site.order))
@@ -66,7 +67,8 @@ func (m *Machine) Out(i int) *Lanes { return &m.registers[m.program.outputs[i]] 
 // Run evaluates the first n lanes. The others hold no meaning afterwards.
 func (m *Machine) Run(n int) {
 	for code := m.program.code; len(code) > 0; code = code[1:] {
-		if code = code[arithmetic(code, m.registers, n):]; len(code) == 0 {
+		code = code[arithmetic(code, m.registers, n):]
+		if len(code) == 0 {
 			return
 		}
 		in := &code[0]
@@ -118,7 +120,11 @@ func portableArithmetic(code []instruction, registers []Lanes, n int) int {
 		if in.op > opGate {
 			return done
 		}
-		out, a, b, c, d := registers[in.out][:n], registers[in.a][:n], registers[in.b][:n], registers[in.c][:n], registers[in.d][:n]
+		out := registers[in.out][:n]
+		a := registers[in.a][:n]
+		b := registers[in.b][:n]
+		c := registers[in.c][:n]
+		d := registers[in.d][:n]
 		switch in.op {
 		case opProductPlusProduct:
 			for i := range out {

@@ -26,16 +26,19 @@ func TestKernelGivesThePortableBits(t *testing.T) {
 	for range 300 {
 		registers := make([]Lanes, 8)
 		for i := range len(registers) * Width {
-			if registers[i/Width][i%Width] = random.NormFloat64(); random.IntN(10) == 0 {
+			registers[i/Width][i%Width] = random.NormFloat64()
+			if random.IntN(10) == 0 {
 				registers[i/Width][i%Width] = special[random.IntN(len(special))]
 			}
 		}
-		code := randomCode(random, 1+random.IntN(12), []op{opAdd, opSub, opMul, opDiv, opNeg, opSqrt, opInverse, opGate, opPow,
-			opProductPlusProduct, opProductMinusProduct, opProductPlus, opProductMinus, opMinusProduct}, 0, 8)
+		code := randomCode(random, 1+random.IntN(12),
+			[]op{opAdd, opSub, opMul, opDiv, opNeg, opSqrt, opInverse, opGate, opPow,
+				opProductPlusProduct, opProductMinusProduct, opProductPlus, opProductMinus, opMinusProduct}, 0, 8)
 		want, n := slices.Clone(registers), 1+random.IntN(Width)
 		require.Equal(t, portableArithmetic(code, want, n), arithmetic(code, registers, n))
 		for i := range len(registers) * Width {
-			if a, b := want[i/Width][i%Width], registers[i/Width][i%Width]; i%Width < n && (!math.IsNaN(a) || !math.IsNaN(b)) {
+			if a, b := want[i/Width][i%Width], registers[i/Width][i%Width]; i%Width < n &&
+				(!math.IsNaN(a) || !math.IsNaN(b)) {
 				require.Equal(t, math.Float64bits(a), math.Float64bits(b), "%v", code)
 			}
 		}
@@ -98,7 +101,8 @@ func TestExternalsFollowTheChainRule(t *testing.T) {
 }
 
 func BenchmarkArithmetic(b *testing.B) {
-	code := randomCode(rand.New(rand.NewPCG(7, 8)), 1000, []op{opAdd, opMul, opProductPlus, opProductPlusProduct}, 32, 64)
+	code := randomCode(rand.New(rand.NewPCG(7, 8)), 1000,
+		[]op{opAdd, opMul, opProductPlus, opProductPlusProduct}, 32, 64)
 	for i := range code { // keep the values ordinary
 		code[i].a, code[i].b, code[i].c, code[i].d = code[i].a%32, code[i].b%32, code[i].c%32, code[i].d%32
 	}

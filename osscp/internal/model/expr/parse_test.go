@@ -89,10 +89,12 @@ func TestRoundedKinksStillGuardADomain(t *testing.T) {
 func TestParseErrorsNameTheCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"": "the expression ends", "x +": "the expression ends", "(x": "expected )", "x)": `unexpected ")"`,
-		"2x": `operator such as * before "x"`, "2(x)": `before "("`, "x(y + 1)": "write x*(", "1,5": "decimals with a point",
+		"2x": `operator such as * before "x"`, "2(x)": `before "("`, "x(y + 1)": "write x*(",
+		"1,5":   "decimals with a point",
 		"1.2.3": `"1.2.3" is not a finite number`, "1e999": "not a finite number", "x $ y": "unexpected character '$'",
-		"hohe": `"höhe"`, "sine(x)": `unknown function "sine"`, "sin": "needs its arguments", "sin(x, y)": "takes 1 argument",
-		"atan2(x)": "takes 2 argument", "max(x)": "at least 2", "norm()": `found ")"`, "x <= y": `unexpected "<="`,
+		"hohe": `"höhe"`, "sine(x)": `unknown function "sine"`, "sin": "needs its arguments",
+		"sin(x, y)": "takes 1 argument",
+		"atan2(x)":  "takes 2 argument", "max(x)": "at least 2", "norm()": `found ")"`, "x <= y": `unexpected "<="`,
 		"x * * y": `found "*"`, "\xff": "unexpected character",
 		strings.Repeat("(", limits.Nesting) + "x": "nested deeper", strings.Repeat("-", 1<<20) + "x": "nested deeper",
 		strings.Repeat("x^", 1<<20) + "x": "nested deeper",
@@ -105,7 +107,8 @@ func TestParseErrorsNameTheCause(t *testing.T) {
 
 func TestParseRelation(t *testing.T) {
 	f := newFixture()
-	for text, want := range map[string]Relation{"x <= y": AtMost, "x≤y": AtMost, "x>=y": AtLeast, "x ≥ y": AtLeast, "x == y": Equal} {
+	for text, want := range map[string]Relation{"x <= y": AtMost, "x≤y": AtMost, "x>=y": AtLeast, "x ≥ y": AtLeast,
+		"x == y": Equal} {
 		left, relation, right, err := f.ParseRelation(text, f.scope)
 		require.NoError(t, err)
 		assert.Equal(t, want, relation)
@@ -125,7 +128,8 @@ func TestALongSumNeedsNoDeepStack(t *testing.T) {
 }
 
 func TestIsName(t *testing.T) {
-	for word, want := range map[string]bool{"x_1": true, "_a": true, "Δv": true, "e\u0301": true, "": false, "1x": false, "a b": false, "a-b": false} {
+	for word, want := range map[string]bool{"x_1": true, "_a": true, "Δv": true, "e\u0301": true, "": false,
+		"1x": false, "a b": false, "a-b": false} {
 		assert.Equal(t, want, IsName(word), word)
 	}
 }
@@ -133,7 +137,8 @@ func TestIsName(t *testing.T) {
 // FuzzParse takes whatever parses through derivatives and compilation, and checks that
 // brackets round it and a second parse change nothing.
 func FuzzParse(f *testing.F) {
-	for _, seed := range []string{"x + y*z", "-x**-2.5e−1", "min(x, abs(y), norm(x, z))^2", "sqrt(x^2 + θ*θ)/atan2(y, 0)", "sin(x) ≤ cos(x)", "1,5"} {
+	for _, seed := range []string{"x + y*z", "-x**-2.5e−1", "min(x, abs(y), norm(x, z))^2",
+		"sqrt(x^2 + θ*θ)/atan2(y, 0)", "sin(x) ≤ cos(x)", "1,5"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

@@ -50,7 +50,8 @@ type Program struct {
 // Compile flattens the outputs. They may depend on no Input beyond inputs.
 func (g *Graph) Compile(inputs, outputs []Node) *Program {
 	c, order := &g.compiler, g.reach(outputs...)
-	*c = compiler{g, order, &Program{registers: int32(len(inputs)), code: c.code[:0]}, num.Zeroed(c.slots, len(order)), c.free[:0], nil}
+	*c = compiler{g, order, &Program{registers: int32(len(inputs)), code: c.code[:0]}, num.Zeroed(c.slots, len(order)),
+		c.free[:0], nil}
 	for i, n := range c.order {
 		c.slots[i].register = -1
 		if e := g.nodes[n]; e.op <= opDiv {
@@ -113,7 +114,8 @@ func (c *compiler) emit(n Node) {
 		c.graph.operands(n, func(arg Node) { site.in = append(site.in, c.read(arg)) })
 		c.graph.operands(n, c.release)
 		s.index = int32(len(p.sites))
-		p.code, p.sites = append(p.code, instruction{op: opCall, a: s.index}), append(p.sites, site)
+		p.code = append(p.code, instruction{op: opCall, a: s.index})
+		p.sites = append(p.sites, site)
 	case e.op == opResult:
 		// The call writes it, earlier than here, so no register can be reused.
 		s.register = c.fresh()
@@ -144,7 +146,8 @@ func (c *compiler) operation(e node) (in instruction) {
 		c.release(n)
 		return register
 	}
-	if in.op = e.op; !e.op.binary() {
+	in.op = e.op
+	if !e.op.binary() {
 		in.a = one(e.a)
 		return in
 	}
@@ -182,7 +185,8 @@ func (c *compiler) emitScalar(n Node) {
 // emitSineAndCosine emits one opSin, which writes the cosine to its b.
 func (c *compiler) emitSineAndCosine(angle Node) {
 	registers := [2]int32{c.allocate(), c.allocate()}
-	c.program.code = append(c.program.code, instruction{op: opSin, out: registers[0], a: c.read(angle), b: registers[1]})
+	c.program.code = append(c.program.code,
+		instruction{op: opSin, out: registers[0], a: c.read(angle), b: registers[1]})
 	for i, o := range []op{opSin, opCos} {
 		if n, ok := c.graph.index.find(c.graph.nodes, node{op: o, a: angle}); ok && c.graph.reached(n) {
 			c.slot(n).register = registers[i]
@@ -205,7 +209,8 @@ func (c *compiler) read(n Node) int32 {
 
 func (c *compiler) release(n Node) {
 	s := c.slot(n)
-	if s.uses--; s.uses == 0 && !s.pinned && s.register >= 0 {
+	s.uses--
+	if s.uses == 0 && !s.pinned && s.register >= 0 {
 		c.free = append(c.free, s.register)
 	}
 }

@@ -32,7 +32,8 @@ func (g *Graph) Switches(roots ...Node) (switches []Switch) {
 			}
 			for axis, arg := range c.args[:c.variables] {
 				if corners := c.table.Corners(axis); len(corners) > 0 && g.varying[arg] {
-					switches = append(switches, Switch{Arg: arg, Corners: corners, Jumps: c.table.Kind == table.Hold, Width: g.roundingOf[arg]})
+					switches = append(switches,
+						Switch{Arg: arg, Corners: corners, Jumps: c.table.Kind == table.Hold, Width: g.roundingOf[arg]})
 				}
 			}
 		}
@@ -120,7 +121,8 @@ func (g *Graph) choose(s, above, below Node) Node {
 	epsilon := g.rounding(step, s)
 	q := g.clamp(g.Gate(g.make(opInverse, epsilon, 0), s), g.minusOne(), One)
 	q2 := g.Mul(q, q)
-	smooth := g.Add(g.Const(0.5), g.Mul(q, g.Add(g.Const(15.0/16), g.Mul(q2, g.Sub(g.Scale(3.0/16, q2), g.Const(10.0/16))))))
+	smooth := g.Add(g.Const(0.5), g.Mul(q,
+		g.Add(g.Const(15.0/16), g.Mul(q2, g.Sub(g.Scale(3.0/16, q2), g.Const(10.0/16))))))
 	jump := g.Sub(above, below)
 	return g.Add(sharp, g.Gate(g.Gate(g.positive(epsilon), g.Sub(smooth, step)), g.Gate(g.Defined(jump), jump)))
 }

@@ -12,8 +12,9 @@ import (
 
 func TestComparisonsAtAndBesideEquality(t *testing.T) {
 	for text, want := range map[string][3]float64{
-		"if(x < y, 1, 2)": {1, 2, 2}, "if(x <= y, 1, 2)": {1, 1, 2}, "if(x > y, 1, 2)": {2, 2, 1}, "if(x ≥ y, 1, 2)": {2, 1, 1},
-		"sign(x - y)": {-1, 0, 1}, "clamp(x, 0.5, 1.5)": {0.5, 1, 1.5}, "if(1 < 2, x, log(-1))": {0, 1, 2},
+		"if(x < y, 1, 2)": {1, 2, 2}, "if(x <= y, 1, 2)": {1, 1, 2}, "if(x > y, 1, 2)": {2, 2, 1},
+		"if(x ≥ y, 1, 2)": {2, 1, 1},
+		"sign(x - y)":     {-1, 0, 1}, "clamp(x, 0.5, 1.5)": {0.5, 1, 1.5}, "if(1 < 2, x, log(-1))": {0, 1, 2},
 	} {
 		f := newFixture()
 		for i := range want {
@@ -31,7 +32,8 @@ func TestTheBranchNotTakenMayBeUndefined(t *testing.T) {
 		assert.Equal(t, -9.0, f.evaluate(at, epsilon, root)[0])
 		assert.InDeltaSlice(t, []float64{9, -6, 0}, forward, 0)
 		assert.InDeltaSlice(t, []float64{9, -6, 0}, reverse, 0)
-		assert.InDeltaSlice(t, []float64{0, 6, -2, 0}, []float64{hessian.At(0, 0), hessian.At(0, 1), hessian.At(1, 1), hessian.At(2, 2)}, 0)
+		assert.InDeltaSlice(t, []float64{0, 6, -2, 0},
+			[]float64{hessian.At(0, 0), hessian.At(0, 1), hessian.At(1, 1), hessian.At(2, 2)}, 0)
 		assert.True(t, math.IsNaN(f.evaluate([3]float64{1, 1, -1}, epsilon, root)[0]), "the branch that is taken")
 	}
 }
@@ -53,7 +55,9 @@ func TestTablesInExpressions(t *testing.T) {
 		const text = "z*lift(x*y, sin(y))^2"
 		root := f.parse(t, text)
 		for _, epsilon := range []float64{0, 0.4} {
-			f.checkDerivatives(t, text, [3]float64{1.3, 0.9, 2}, epsilon, func(x []float64) float64 { return f.evaluate([3]float64(x), epsilon, root)[0] })
+			f.checkDerivatives(t, text, [3]float64{1.3, 0.9, 2}, epsilon, func(x []float64) float64 {
+				return f.evaluate([3]float64(x), epsilon, root)[0]
+			})
 		}
 		assert.Len(t, f.Switches(root), switches)
 		assert.Equal(t, f.Const(5), f.parse(t, "lift(1, 1)"))
@@ -72,8 +76,10 @@ func TestWholesPassOnTheirText(t *testing.T) {
 	_, _, _, err := parser.Relation("final(max(x, (y))) + integral( z^2) == initial(x)")
 	require.NoError(t, err)
 	assert.Equal(t, []string{"final max(x, (y))", "integral z^2", "initial x"}, seen)
-	for text, want := range map[string]string{"final(initial(x))": "not inside", "final(x": "expected )", "final()": "the expression ends",
-		"if(x, 1, 2)": "needs a comparison", "if(x == y, 1, 2)": "needs a comparison", "if(x < y, 1)": "two values", "if(0 < x < 1, 1, 2)": "one comparison"} {
+	for text, want := range map[string]string{"final(initial(x))": "not inside", "final(x": "expected )",
+		"final()":     "the expression ends",
+		"if(x, 1, 2)": "needs a comparison", "if(x == y, 1, 2)": "needs a comparison", "if(x < y, 1)": "two values",
+		"if(0 < x < 1, 1, 2)": "one comparison"} {
 		_, err := parser.Expression(text)
 		assert.ErrorContains(t, err, want, text)
 	}

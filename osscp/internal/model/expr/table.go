@@ -18,8 +18,10 @@ func (g *Graph) lookup(t *table.Table, args, widths []Node) Node {
 	point := make([]float64, len(args))
 	for i, arg := range args {
 		var constant bool
-		if point[i], constant = g.Constant(arg); !constant {
-			return g.result(g.invoke(call{table: t, outputs: 1, variables: len(args), args: slices.Concat(args, widths)}, 0), 0)
+		point[i], constant = g.Constant(arg)
+		if !constant {
+			return g.result(g.invoke(call{table: t, outputs: 1, variables: len(args),
+				args: slices.Concat(args, widths)}, 0), 0)
 		}
 	}
 	var value [1]float64

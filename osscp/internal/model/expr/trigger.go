@@ -1,7 +1,8 @@
 package expr
 
 // WithTriggers returns an expression with the sign of root, in which each factor max(0, a) of root has become the
-// condition a > 0 on the other factors. It reports whether there was such a factor, beside another that depends on the variables.
+// condition a > 0 on the other factors. It reports whether there was such a factor, beside another that depends on the
+// variables.
 //
 // A constraint that holds only where a trigger is on is mostly written as such a product. Its gradient vanishes as
 // the trigger switches on, which is just where it binds, so that a method that linearises it gets there only slowly.

@@ -110,12 +110,18 @@ func New(layout Layout, grids ...Grid) *Mesh {
 	for p, grid := range grids {
 		phase := Phase{Grid: grid, First: len(m.offsets), Last: len(m.offsets) + grid.Steps, Start: -1}
 		for range grid.Steps + 1 {
-			m.offsets, m.phaseOf, m.Size = append(m.offsets, m.Size), append(m.phaseOf, p), m.Size+m.NZ
+			m.offsets = append(m.offsets, m.Size)
+			m.phaseOf = append(m.phaseOf, p)
+			m.Size = m.Size + m.NZ
 		}
-		if phase.Length = border(); len(grids) > 1 {
+		phase.Length = border()
+		if len(grids) > 1 {
 			phase.Start = border()
 		}
-		m.Phases, m.Steps, m.Last, m.Total = append(m.Phases, phase), m.Steps+grid.Steps, phase.Last, phase.Length
+		m.Phases = append(m.Phases, phase)
+		m.Steps = m.Steps + grid.Steps
+		m.Last = phase.Last
+		m.Total = phase.Length
 	}
 	if len(grids) > 1 {
 		m.Total = border()

@@ -49,7 +49,8 @@ func (m *Mesh) Locate(z []float64, time float64) (k int, fraction float64) {
 	}
 	position := m.Phases[p].Locate(share)
 	k = int(position + onNode)
-	if fraction = position - float64(k); fraction <= onNode {
+	fraction = position - float64(k)
+	if fraction <= onNode {
 		fraction = 0
 	}
 	return m.Phases[p].First + k, fraction

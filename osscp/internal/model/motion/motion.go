@@ -65,7 +65,8 @@ func (f *formula) Bounds(from, to float64) (b geom.Bounds) {
 	m.In(1)[0] = expr.Interval{Low: from, High: to}
 	m.Run()
 	for i := range b.Low {
-		if b.Low[i], b.High[i] = m.Out(i).Low, m.Out(i).High; !(b.Low[i] <= b.High[i]) {
+		b.Low[i], b.High[i] = m.Out(i).Low, m.Out(i).High
+		if !(b.Low[i] <= b.High[i]) {
 			return geom.Everywhere
 		}
 	}

@@ -51,7 +51,8 @@ func (p *Instance) RateLimits(j int) (limits []RateLimit) {
 			continue
 		}
 		for k := phase.First; k < last; k++ {
-			limits = append(limits, RateLimit{From: k, To: k + 1, Phase: i, Rate: rate, Width: phase.Width(k - phase.First)})
+			limits = append(limits, RateLimit{From: k, To: k + 1, Phase: i, Rate: rate,
+				Width: phase.Width(k - phase.First)})
 		}
 		if i+1 == len(m.Phases) || p.Limits[i+1].Ranges[j].Rate == 0 {
 			continue

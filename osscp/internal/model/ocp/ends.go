@@ -118,9 +118,11 @@ func (p *Instance) ProjectTimes(z []float64) {
 	// The phases that can still give or take time share what is missing, by their lengths.
 	// Each round ends the search, or brings one more of them to its limit.
 	for round := 0; round < len(m.Phases) && len(m.Phases) > 1; round++ {
-		missing, free := num.Clamp(m.Duration(z), p.Duration.Min, p.Duration.Max)-m.Duration(z), 0.0
+		missing := num.Clamp(m.Duration(z), p.Duration.Min, p.Duration.Max) - m.Duration(z)
+		free := 0.0
 		for i, phase := range m.Phases {
-			if least, most := p.PositiveLengthLimits(z, i); missing > 0 && z[phase.Length] < most || missing < 0 && z[phase.Length] > least {
+			if least, most := p.PositiveLengthLimits(z, i); missing > 0 && z[phase.Length] < most ||
+				missing < 0 && z[phase.Length] > least {
 				free += z[phase.Length]
 			}
 		}

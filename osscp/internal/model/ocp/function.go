@@ -69,7 +69,8 @@ func newExternal(f Function, p *Problem, scale []float64) *external {
 	floats := func(n int) []float64 { return make([]float64, f.Outputs*n) }
 	nz := p.UserVariables()
 	n := nz + 2 + p.UserUnknowns()
-	return &external{function: f, problem: p, scale: scale, nx: p.NX - p.Integrals, nz: nz, n: n, rows: make([][]float64, f.Outputs),
+	return &external{function: f, problem: p, scale: scale, nx: p.NX - p.Integrals, nz: nz, n: n,
+		rows: make([][]float64, f.Outputs),
 		here: floats(1), ahead: floats(1), behind: floats(1), jacobian: floats(n), moved: floats(n)}
 }
 
@@ -133,7 +134,8 @@ func (x *external) differentiate(args, out []float64) {
 			derivative := (x.ahead[i] - x.behind[i]) / (2 * h)
 			if !num.Finite(derivative) { // at the edge of the domain, look one way
 				x.Eval(0, args, x.here)
-				if derivative = (x.ahead[i] - x.here[i]) / h; !num.Finite(derivative) {
+				derivative = (x.ahead[i] - x.here[i]) / h
+				if !num.Finite(derivative) {
 					derivative = (x.here[i] - x.behind[i]) / h
 				}
 			}
@@ -160,7 +162,8 @@ func (x *external) differentiateTwice(args, out []float64) {
 }
 
 // Jacobians returns a Function's own derivatives at node k of z, and their finite differences.
-func (p *Instance) Jacobians(function int, z []float64, k int, parameters, scale []float64) (own, differences [][]float64) {
+func (p *Instance) Jacobians(function int, z []float64, k int, parameters,
+	scale []float64) (own, differences [][]float64) {
 	m, f := p.Mesh, p.Functions[function]
 	node := m.Node(z, k)
 	args := append(append([]float64(nil), node[:p.NX-p.Integrals]...), node[p.NX:p.NZ-p.Slacks]...)

@@ -26,7 +26,8 @@ func TestPhasesShareALimitOnTheDuration(t *testing.T) {
 	f.FreeLengths()
 	f.Duration.Max, f.Limits[0].Length.Min = 15, 9
 	f.ProjectTimes(f.Z)
-	assert.InDeltaSlice(t, []float64{9, 3, 3}, []float64{f.Mesh.Length(f.Z, 0), f.Mesh.Length(f.Z, 1), f.Mesh.Length(f.Z, 2)}, 1e-12)
+	assert.InDeltaSlice(t, []float64{9, 3, 3},
+		[]float64{f.Mesh.Length(f.Z, 0), f.Mesh.Length(f.Z, 1), f.Mesh.Length(f.Z, 2)}, 1e-12)
 }
 
 func TestAnAngleEndsOnTheNearestBranchWithinItsBounds(t *testing.T) {
@@ -45,7 +46,8 @@ func TestOnlyAnglesThatDriveEachOtherAreTied(t *testing.T) {
 }
 
 func TestPopulationsStayAtZeroTogether(t *testing.T) {
-	f := ocptest.Simple(t, "fed exposed infected driven", "u", "1 - fed*infected; u*fed*infected/2 - exposed; exposed - infected; fed*driven + u", 1, 2)
+	f := ocptest.Simple(t, "fed exposed infected driven", "u",
+		"1 - fed*infected; u*fed*infected/2 - exposed; exposed - infected; fed*driven + u", 1, 2)
 	assert.Equal(t, []int{1, 2}, f.Populations())
 }
 

@@ -21,7 +21,9 @@ func (p *Problem) Populations() (states []int) {
 			symbols = append(symbols, p.Symbols.Variables[j])
 		}
 		before, states = len(states), slices.DeleteFunc(states, func(j int) bool {
-			return slices.ContainsFunc(p.Phases, func(phase Phase) bool { return !p.Graph.Vanishes(phase.Dynamics[j], symbols) })
+			return slices.ContainsFunc(p.Phases, func(phase Phase) bool {
+				return !p.Graph.Vanishes(phase.Dynamics[j], symbols)
+			})
 		})
 	}
 	return states

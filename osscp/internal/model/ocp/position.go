@@ -26,7 +26,8 @@ func (p *Instance) SetPlace(z []float64, k int, place geom.Vec) {
 type PositionUse struct {
 	// Cost says that its running cost does.
 	Cost bool
-	// Alone and Mixed list the inequalities on the position that hold all along the phase, and do not depend on the time.
+	// Alone and Mixed list the inequalities on the position that hold all along the phase, and do not depend on the
+	// time.
 	// The first depend on no other variable.
 	Alone, Mixed []int
 	// Nodes lists, in order, the nodes at which other constraints hold the position, as Constraint.At does.

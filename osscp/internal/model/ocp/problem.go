@@ -57,7 +57,8 @@ const (
 	Hard Softness = iota
 	// SoftInequality has a slack on its right. The Phase's costs have its price.
 	SoftInequality
-	// SoftEquality is the same for one of the two sides of an equality. Along the path it holds at the start of each step.
+	// SoftEquality is the same for one of the two sides of an equality. Along the path it holds at the start of each
+	// step.
 	SoftEquality
 )
 

@@ -31,7 +31,8 @@ func (p *Problem) UsesNodes() bool { return slices.ContainsFunc(p.Phases, p.uses
 func (p *Problem) usesNodes(phase Phase) bool {
 	roots := append(phase.AlongPath(), phase.Initial, phase.Terminal)
 	for _, c := range phase.Constraints {
-		if roots = append(roots, c.Left, c.Right); slices.ContainsFunc(c.At, func(node int) bool { return node > 0 }) {
+		roots = append(roots, c.Left, c.Right)
+		if slices.ContainsFunc(c.At, func(node int) bool { return node > 0 }) {
 			return true
 		}
 	}

@@ -74,9 +74,10 @@ func (p *Problem) TiedAngles() (pairs [][2]int) {
 	for b := range p.NX {
 		for a := 0; a < b && p.Angle[b]; a++ {
 			if p.Angle[a] && slices.ContainsFunc(p.Phases, func(phase Phase) bool {
-				return both(phase.Dynamics[a], a, b) != both(phase.Dynamics[b], a, b) || slices.ContainsFunc(phase.Constraints, func(c Constraint) bool {
-					return len(c.At) == 0 && both(p.Graph.Sub(c.Left, c.Right), a, b)
-				})
+				return both(phase.Dynamics[a], a, b) != both(phase.Dynamics[b], a, b) ||
+					slices.ContainsFunc(phase.Constraints, func(c Constraint) bool {
+						return len(c.At) == 0 && both(p.Graph.Sub(c.Left, c.Right), a, b)
+					})
 			}) {
 				pairs = append(pairs, [2]int{a, b})
 				break

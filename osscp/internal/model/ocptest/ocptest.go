@@ -26,23 +26,32 @@ type Fixture struct {
 // New returns a problem with no dynamics yet, and with a phase for each grid, each of the given
 // fixed length. Names are parted by spaces.
 func New(t testing.TB, states, controls, unknowns string, length float64, grids ...mesh.Grid) *Fixture {
-	g, names, nan, inf := expr.NewGraph(), strings.Fields(states+" "+controls), math.NaN(), math.Inf(1)
+	g := expr.NewGraph()
+	names := strings.Fields(states + " " + controls)
+	nan := math.NaN()
+	inf := math.Inf(1)
 	p := &ocp.Problem{Graph: g, Names: names, Angle: make([]bool, len(names)), Phases: make([]ocp.Phase, len(grids)),
-		Symbols: ocp.Symbols{Variables: g.Inputs(len(names)), Time: g.Input(), Duration: g.Input(), Length: g.Input(), Dt: g.Input(), Node: g.Input()}}
-	p.Layout = mesh.Layout{NX: len(strings.Fields(states)), NU: len(strings.Fields(controls)), NZ: len(names), NP: len(strings.Fields(unknowns))}
+		Symbols: ocp.Symbols{Variables: g.Inputs(len(names)), Time: g.Input(), Duration: g.Input(), Length: g.Input(),
+			Dt: g.Input(), Node: g.Input()}}
+	p.Layout = mesh.Layout{NX: len(strings.Fields(states)), NU: len(strings.Fields(controls)), NZ: len(names),
+		NP: len(strings.Fields(unknowns))}
 	f := &Fixture{t: t, Instance: &ocp.Instance{Problem: p, Mesh: mesh.New(p.Layout, grids...)},
-		Scope: expr.Scope{"t": expr.Scalar(p.Symbols.Time), "dt": expr.Scalar(p.Symbols.Dt), "duration": expr.Scalar(p.Symbols.Duration)}}
+		Scope: expr.Scope{"t": expr.Scalar(p.Symbols.Time), "dt": expr.Scalar(p.Symbols.Dt),
+			"duration": expr.Scalar(p.Symbols.Duration)}}
 	for j, name := range names {
-		f.Scope[name], f.Ranges = expr.Scalar(p.Symbols.Variables[j]), append(f.Ranges, ocp.Range{Initial: nan, Final: nan, Scale: nan, Min: -inf, Max: inf})
+		f.Scope[name] = expr.Scalar(p.Symbols.Variables[j])
+		f.Ranges = append(f.Ranges, ocp.Range{Initial: nan, Final: nan, Scale: nan, Min: -inf, Max: inf})
 	}
 	for _, name := range strings.Fields(unknowns) {
 		f.Scope[name] = expr.Scalar(g.Input())
 		p.Unknowns = append(p.Unknowns, ocp.Unknown{Name: name, Symbol: f.Scope[name].Nodes[0]})
 		f.UnknownLimits = append(f.UnknownLimits, ocp.Interval{Min: -inf, Max: inf, Guess: nan, Scale: nan})
 	}
-	f.Duration, f.Z = ocp.Interval{Max: inf, Guess: nan, Scale: nan}, make([]float64, f.Mesh.Size)
+	f.Duration = ocp.Interval{Max: inf, Guess: nan, Scale: nan}
+	f.Z = make([]float64, f.Mesh.Size)
 	for _, phase := range f.Mesh.Phases {
-		f.Limits = append(f.Limits, ocp.Limits{Ranges: f.Ranges, Length: ocp.Interval{Min: length, Max: length, Guess: nan, Scale: nan}})
+		f.Limits = append(f.Limits, ocp.Limits{Ranges: f.Ranges,
+			Length: ocp.Interval{Min: length, Max: length, Guess: nan, Scale: nan}})
 		f.Z[phase.Length] = length
 	}
 	f.Mesh.SumLengths(f.Z)
@@ -94,7 +103,9 @@ func (f *Fixture) Constrain(name, text string, at ...int) {
 		left, right = right, left
 	}
 	phase := &f.Phases[len(f.Phases)-1]
-	phase.Constraints = append(phase.Constraints, ocp.Constraint{Name: name, ID: f.Constraints, Left: left, Right: right, Equality: relation == expr.Equal, At: at})
+	phase.Constraints = append(phase.Constraints,
+		ocp.Constraint{Name: name, ID: f.Constraints, Left: left, Right: right,
+			Equality: relation == expr.Equal, At: at})
 	f.Constraints, f.Tolerances = f.Constraints+1, append(f.Tolerances, 0)
 }
 

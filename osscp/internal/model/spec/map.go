@@ -67,7 +67,8 @@ func (g *Grid) check() error {
 	case g.Columns > limits.MapCells/g.Rows:
 		return at.Errorf("%d × %d cells are beyond the limit of %d", g.Columns, g.Rows, limits.MapCells)
 	case len(g.Cells) != g.Columns*g.Rows:
-		return at.Errorf("has %d cells, but %d columns and %d rows need %d", len(g.Cells), g.Columns, g.Rows, g.Columns*g.Rows)
+		return at.Errorf("has %d cells, but %d columns and %d rows need %d", len(g.Cells), g.Columns, g.Rows,
+			g.Columns*g.Rows)
 	case !(g.Resolution > 0) || math.IsInf(g.Resolution*limits.MapCells, 1):
 		return at.Errorf("the resolution is %v, and must be positive and finite", g.Resolution)
 	case !num.Finite(g.Origin[0] + g.Origin[1] + g.Origin[2]):
@@ -100,7 +101,10 @@ func (m *Map) Obstacle(unknownFree bool) (geom.Obstacle, error) {
 		slot.outline, _ = geom.NewMap(cells, limits.MapEdges)
 	})
 	if slot.outline == nil {
-		return geom.Obstacle{}, Path{"world", "map"}.Errorf("is too speckled: the edge of its free space has more than the limit of %d corners", limits.MapEdges)
+		return geom.Obstacle{}, Path{"world",
+			"map"}.Errorf("is too speckled: the edge of its free space has more than the limit of %d corners",
+			limits.MapEdges)
 	}
-	return geom.Obstacle{Name: "map", Center: geom.Vec{g.Origin[0], g.Origin[1]}, Angle: g.Origin[2], Shape: geom.Prism(slot.outline)}, nil
+	return geom.Obstacle{Name: "map", Center: geom.Vec{g.Origin[0], g.Origin[1]}, Angle: g.Origin[2],
+		Shape: geom.Prism(slot.outline)}, nil
 }

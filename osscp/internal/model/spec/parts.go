@@ -50,7 +50,8 @@ type Block struct {
 func (p *Problem) Blocks() []Block {
 	blocks := []Block{{Last: len(p.EveryPhase()) - 1, Time: p.Time, Cost: p.Cost, Constraints: p.Constraints}}
 	for i, phase := range p.Phases {
-		blocks = append(blocks, Block{At: Path{"phases"}.Index(i), First: i, Last: i, Own: true, Time: phase.Time, Cost: phase.Cost, Constraints: phase.Constraints})
+		blocks = append(blocks, Block{At: Path{"phases"}.Index(i), First: i, Last: i, Own: true, Time: phase.Time,
+			Cost: phase.Cost, Constraints: phase.Constraints})
 	}
 	return blocks
 }
@@ -62,9 +63,18 @@ func (p *Phase) Variables() []Variable {
 
 // OwnVariable returns which of the Problem's variables entry k of a phase's limits is, and its path.
 func (p *Problem) OwnVariable(phase, k int) (j int, at Path, err error) {
-	own, among, section, what, offset := p.Phases[phase].States, p.States, "states", "a state", 0
+	own := p.Phases[phase].States
+	among := p.States
+	section := "states"
+	what := "a state"
+	offset := 0
 	if k >= len(own) {
-		k, own, among, section, what, offset = k-len(own), p.Phases[phase].Controls, p.Controls, "controls", "a control", len(p.States)
+		k = k - len(own)
+		own = p.Phases[phase].Controls
+		among = p.Controls
+		section = "controls"
+		what = "a control"
+		offset = len(p.States)
 	}
 	v := own[k]
 	at = Path{"phases"}.Index(phase).Key(section, v.Name)

@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// Value is a constant, a formula of the parameters, or a list of Values. The zero Value means "not given". Once it is resolved it has a
-// number, and keeps its formula only where that has no one value.
+// Value is a constant, a formula of the parameters, or a list of Values. The zero Value means "not given". Once it is
+// resolved it has a number, and keeps its formula only where that has no one value.
 type Value struct {
 	number  float64
 	formula string
@@ -51,7 +51,9 @@ func (v Value) Number() float64 { return v.number }
 func (v Value) Formula() string {
 	switch {
 	case v.items != nil:
-		return "[" + strings.Join(NamesOf(*v.items, func(item Value) string { return cmp.Or(item.String(), "null") }), ", ") + "]"
+		return "[" + strings.Join(NamesOf(*v.items, func(item Value) string {
+			return cmp.Or(item.String(), "null")
+		}), ", ") + "]"
 	case v.subscript != "":
 		return "(" + v.formula + ")" + v.subscript
 	}

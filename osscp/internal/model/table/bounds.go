@@ -17,7 +17,8 @@ func (t *Table) Bounds(low, high []float64) (least, most float64) {
 	count := 1
 	for axis := range t.Grids {
 		points[axis] = t.controlPoints(axis, low[axis], high[axis])
-		if count *= len(points[axis]); count == 0 || count > mostControlPoints {
+		count *= len(points[axis])
+		if count == 0 || count > mostControlPoints {
 			return math.Inf(-1), math.Inf(1)
 		}
 	}

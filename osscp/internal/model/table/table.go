@@ -43,7 +43,8 @@ func New(kind Kind, grids [][]float64, values []float64) *Table {
 	stride := len(values)
 	for axis, grid := range grids {
 		stride /= len(grid)
-		if t.strides[axis] = stride; kind == Cubic {
+		t.strides[axis] = stride
+		if kind == Cubic {
 			t.data = append(t.data, slopesAlong(grid, t.data, stride)...)
 		}
 	}
@@ -179,11 +180,14 @@ func (t *Table) weights(terms []term, axis int, a float64, order int) []term {
 		per /= width
 	}
 	if t.Kind == Linear {
-		return append(terms, term{value, per * polynomial(s, order, 1, -1)}, term{value + stride, per * polynomial(s, order, 0, 1)})
+		return append(terms, term{value, per * polynomial(s, order, 1, -1)},
+			term{value + stride, per * polynomial(s, order, 0, 1)})
 	}
 	return append(terms, // the cubic Hermite basis
-		term{value, per * polynomial(s, order, 1, 0, -3, 2)}, term{value + stride, per * polynomial(s, order, 0, 0, 3, -2)},
-		term{slope, per * width * polynomial(s, order, 0, 1, -2, 1)}, term{slope + stride, per * width * polynomial(s, order, 0, 0, -1, 1)})
+		term{value, per * polynomial(s, order, 1, 0, -3, 2)},
+		term{value + stride, per * polynomial(s, order, 0, 0, 3, -2)},
+		term{slope, per * width * polynomial(s, order, 0, 1, -2, 1)},
+		term{slope + stride, per * width * polynomial(s, order, 0, 0, -1, 1)})
 }
 
 // polynomial returns a derivative of c₀ + c₁s + c₂s² + ….
@@ -216,7 +220,8 @@ func (t *Table) round(terms []term, axis int, a, width float64, order int) []ter
 		// The integral of that, times the jump of the slope.
 		w := polynomial(q, order, 5.0/32, -side, 15.0/32, 0, -5.0/32, 0, 1.0/32) * math.Pow(width, float64(1-order))
 		before, after := w/(grid[i]-grid[i-1]), w/(grid[i+1]-grid[i])
-		terms = append(terms, term{(i - 1) * stride, before}, term{i * stride, -before - after}, term{(i + 1) * stride, after})
+		terms = append(terms, term{(i - 1) * stride, before}, term{i * stride, -before - after},
+			term{(i + 1) * stride, after})
 	}
 	return terms
 }

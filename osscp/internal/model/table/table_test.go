@@ -65,7 +65,8 @@ func TestPolynomialsAreReproducedOnEachAxis(t *testing.T) {
 
 func TestLinearAndHold(t *testing.T) {
 	grids, values := [][]float64{{0, 1, 3}}, []float64{2, 4, 3}
-	for x, want := range map[float64][2]float64{-1: {0, 2}, 0: {2, 2}, 0.5: {3, 2}, 1: {4, 4}, 2: {3.5, 4}, 3: {3, 3}, 5: {2, 3}} {
+	for x, want := range map[float64][2]float64{-1: {0, 2}, 0: {2, 2}, 0.5: {3, 2}, 1: {4, 4}, 2: {3.5, 4},
+		3: {3, 3}, 5: {2, 3}} {
 		assert.Equal(t, want, [2]float64{at(New(Linear, grids, values), x), at(New(Hold, grids, values), x)}, x)
 	}
 	assert.True(t, math.IsNaN(at(New(Hold, grids, values), math.NaN())))
@@ -101,7 +102,9 @@ func TestDerivativesAndBounds(t *testing.T) {
 
 		for order, size := 0, 1; order < 2; order, size = order+1, size*axes {
 			const h = 1e-6
-			exact, ahead, behind := make([]float64, size*axes), make([]float64, size), make([]float64, size)
+			exact := make([]float64, size*axes)
+			ahead := make([]float64, size)
+			behind := make([]float64, size)
 			table.Eval(order+1, args, exact)
 			for axis := range axes {
 				x := args[axis]

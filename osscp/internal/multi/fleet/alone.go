@@ -16,7 +16,9 @@ import (
 
 // allBut returns the parts of a vehicle's own search, except the given ones.
 func allBut(parts ...string) []string {
-	return slices.DeleteFunc(slices.Clone(ablation.Parts), func(part string) bool { return slices.Contains(parts, part) })
+	return slices.DeleteFunc(slices.Clone(ablation.Parts), func(part string) bool {
+		return slices.Contains(parts, part)
+	})
 }
 
 // firstSearches returns those that a first plan waits for, each if the ones before it have found nothing. Where a

@@ -24,7 +24,8 @@ func findConflict(a, b *vehicle, pathA, pathB *traffic.Path) (worst conflict) {
 	pair := traffic.NewPair(a.World, b.World)
 	for parts := range pair.AllParts {
 		for i := 0; i < len(slots) && pair.Size > 0; i++ {
-			time, distance := pair.Closest(parts, pathA, pathB, slots[i], errors*pair.Size, separation.PathError*pair.Size)
+			time, distance := pair.Closest(parts, pathA, pathB, slots[i], errors*pair.Size,
+				separation.PathError*pair.Size)
 			if depth := errors - distance/pair.Size; depth > worst.depth+tie {
 				middle := pathA.At(parts.First, time).Center.Scale(0.5).Add(0.5, pathB.At(parts.Second, time).Center)
 				worst = conflict{depth, time, middle}

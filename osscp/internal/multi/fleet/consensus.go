@@ -52,7 +52,8 @@ type memberState struct {
 
 // newConsensus starts with every vehicle that has one of the fixed legs keeping to it.
 func (f *fleet) newConsensus(plan, fixed legs, a allowance) *consensus {
-	c := &consensus{fleet: f, allowance: a, plan: plan, fixed: slices.Clone(fixed), states: make([]memberState, len(plan))}
+	c := &consensus{fleet: f, allowance: a, plan: plan, fixed: slices.Clone(fixed),
+		states: make([]memberState, len(plan))}
 	var bodies []separation.Body
 	for _, v := range f.vehicles {
 		bodies, c.members = append(bodies, v.Body), append(c.members, v.Member)
@@ -187,7 +188,8 @@ func (c *consensus) struck() (list []*vehicle) {
 	for _, o := range c.Overlaps() {
 		for _, i := range o.Pair {
 			v := c.fleet.vehicles[i]
-			if len(list) < c.releases && c.Role(i) == separation.Fixed && c.Movable(i, o.Time) && !slices.Contains(list, v) {
+			if len(list) < c.releases && c.Role(i) == separation.Fixed && c.Movable(i, o.Time) &&
+				!slices.Contains(list, v) {
 				list = append(list, v)
 			}
 		}

@@ -21,7 +21,8 @@ func disc(t *testing.T, weight string, from, to float64) multi.Problem {
 	f.Join("x", from, to)
 	f.Join("y", 0, 0)
 	f.Place()
-	f.World, f.Phases[0].Integral = geom.NewWorld(2, []geom.Shape{{Radius: 0.5}}, nil, 0), f.Parse(weight+"*(u^2 + w^2)")
+	f.World, f.Phases[0].Integral = geom.NewWorld(2, []geom.Shape{{Radius: 0.5}}, nil, 0),
+		f.Parse(weight+"*(u^2 + w^2)")
 	m, err := agent.Compile(f.Problem)
 	require.NoError(t, err)
 	return multi.Problem{Model: m, Instance: f.Instance}
@@ -30,8 +31,9 @@ func disc(t *testing.T, weight string, from, to float64) multi.Problem {
 // Both pay one price for room, so each gives way in inverse proportion to what that costs it.
 func TestConsensusSharesADetourByItsCost(t *testing.T) {
 	for _, inTurn := range []bool{false, true} {
-		r, err := Solve(t.Context(), []multi.Problem{disc(t, "3", -5, 5), disc(t, "1", 5, -5)}, Config{InTurn: inTurn, Search: search.Config{Workers: 1, MaxIterations: 100,
-			Effort: 1, NewSolver: func(bool) (cvx.Solver, error) { return builtin.New(cvx.Settings{}), nil }}})
+		r, err := Solve(t.Context(), []multi.Problem{disc(t, "3", -5, 5), disc(t, "1", 5, -5)},
+			Config{InTurn: inTurn, Search: search.Config{Workers: 1, MaxIterations: 100,
+				Effort: 1, NewSolver: func(bool) (cvx.Solver, error) { return builtin.New(cvx.Settings{}), nil }}})
 		require.NoError(t, err)
 		require.True(t, r.Plans[0].Feasible())
 		var aside []float64

@@ -115,7 +115,8 @@ func (n *negotiation) schedule(v *vehicle, route *leg) {
 		pair := separation.PairOf(v.index, i)
 		factor, padding := s.avoidance(n.timetables[pair], n.fleet.deadlocks[pair])
 		other := timetable.Vehicle{Instance: n.fleet.vehicles[i].Instance, Path: r.path}
-		request.Others = append(request.Others, timetable.Other{Vehicle: other, Price: factor * n.price, Padding: padding})
+		request.Others = append(request.Others,
+			timetable.Other{Vehicle: other, Price: factor * n.price, Padding: padding})
 		deadlocks += n.fleet.deadlocks[pair]
 	}
 	shiftFactor := min(float64(1+deadlocks), s.mostShiftFactor)

@@ -23,7 +23,8 @@ func TestWhenAConsensusHasSettled(t *testing.T) {
 		{"not while it falls", progress{changes: falling}, false},
 		{"not while room is paid for and unused", progress{changes: flat, slack: 1}, false},
 		{"not with a deep overlap", progress{changes: flat, depth: 0.2}, false},
-		{"at once, when every duration is a whole number of steps", progress{changes: falling, lowest: fittedGrid}, true},
+		{"at once, when every duration is a whole number of steps",
+			progress{changes: falling, lowest: fittedGrid}, true},
 		{"not while one is still stretched", progress{changes: falling, lowest: stretchedGrid}, false},
 	} {
 		c.costSize = 100
@@ -49,7 +50,9 @@ func TestWhenAConsensusIsHopeless(t *testing.T) {
 }
 
 func TestWhoGivesWayInADeadlock(t *testing.T) {
-	cheap, dear, parked := standing{free: true, regret: 1}, standing{free: true, regret: 2}, standing{arrived: true}
+	cheap := standing{free: true, regret: 1}
+	dear := standing{free: true, regret: 2}
+	parked := standing{arrived: true}
 	for _, c := range []struct {
 		rule      string
 		pair      [2]standing

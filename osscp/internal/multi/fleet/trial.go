@@ -140,7 +140,9 @@ func (f *fleet) together(ctx context.Context, plan, fixed legs, t *trial) (legs,
 // inTurn runs a trial one vehicle after another, each among those before it, which do not give way.
 func (f *fleet) inTurn(ctx context.Context, plan, fixed legs, t *trial) (_ legs, err error) {
 	turn := t.allowance
-	turn.releases, turn.repairs, turn.ceiling = 0, min(t.repairs, defaults.consensus.repairs), math.Inf(1)
+	turn.releases = 0
+	turn.repairs = min(t.repairs, defaults.consensus.repairs)
+	turn.ceiling = math.Inf(1)
 	for i := range t.starts {
 		one := &trial{starts: t.starts[i : i+1], scheduled: true, randomised: t.randomised, allowance: turn}
 		if fixed, err = f.together(ctx, plan, fixed, one); fixed == nil || err != nil {

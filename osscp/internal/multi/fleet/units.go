@@ -18,16 +18,21 @@ func (f *fleet) findUnits() error {
 	if err != nil {
 		return err
 	}
-	longest, quickest, fastest, dearest := 0.0, math.Inf(1), 0.0, 0.0
+	longest := 0.0
+	quickest := math.Inf(1)
+	fastest := 0.0
+	dearest := 0.0
 	for _, v := range f.vehicles {
-		longest, quickest = max(longest, v.alone[0].Duration()), min(quickest, v.LeastSize/2/v.Speed)
+		longest = max(longest, v.alone[0].Duration())
+		quickest = min(quickest, v.LeastSize/2/v.Speed)
 		fastest, dearest = max(fastest, v.Speed), max(dearest, v.Price)
 	}
 	f.tick = defaults.alone.tick(quickest, longest)
 	return f.each(f.vehicles, func(v *vehicle) error {
 		// One that stays where it is goes by the others. If none moves or has a cost, any unit will do.
 		size := cmp.Or(num.OrZero(v.LeastSize), v.reach(), 1)
-		v.Speed, v.Price = cmp.Or(v.Speed, fastest, size/longest), cmp.Or(v.Price, dearest, 1/size)
+		v.Speed = cmp.Or(v.Speed, fastest, size/longest)
+		v.Price = cmp.Or(v.Price, dearest, 1/size)
 		v.CostSize = max(v.CostSize, v.Price*size)
 		for _, route := range v.alone {
 			route.path = v.pathOf(route.Trajectory, f.tick)

@@ -166,7 +166,8 @@ func (s *solver) solveAlone(ctx context.Context) error {
 			}
 		}
 		full, err := s.search(ctx, i, 1)
-		full.Iterations, full.Solves = full.Iterations+quick.Iterations, full.Solves+quick.Solves
+		full.Iterations = full.Iterations + quick.Iterations
+		full.Solves = full.Solves + quick.Solves
 		s.result.Alone[i] = full
 		return err
 	})

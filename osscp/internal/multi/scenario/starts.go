@@ -19,7 +19,8 @@ type start struct {
 }
 
 const (
-	// usualStarts limits the starts at an effort of one. It does not grow with the cases, so the time is linear in them.
+	// usualStarts limits the starts at an effort of one. It does not grow with the cases, so the time is linear in
+	// them.
 	usualStarts = 12
 	// The starts are solved in batches of this many, whatever the workers.
 	batchSize = 2

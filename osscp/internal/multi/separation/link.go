@@ -64,7 +64,10 @@ func (l *link) rho() float64 { return l.unit * l.stiffness.base * l.stiffness.ri
 
 // measure finds the encounters of the bodies' current paths, in the slots in which they may be near.
 func (l *link) measure(slots []int) {
-	a, b, size, s := l.bodies[0].path, l.bodies[1].path, l.pair.Size, &defaults
+	a := l.bodies[0].path
+	b := l.bodies[1].path
+	size := l.pair.Size
+	s := &defaults
 	l.encounters, l.contacts, l.depth = l.encounters[:0], l.contacts[:0], math.Inf(-1)
 	for _, slot := range slots {
 		for parts := range l.pair.AllParts {
@@ -146,7 +149,8 @@ func (l *link) appendSprings(springs []spring, side int) []spring {
 // if that is their order. Once it stood there, no step could move it out of the way.
 func (l *link) appendWait(springs []spring, side int) []spring {
 	own := l.bodies[side]
-	arrival, passed := own.path.Arrival(), l.pair.Passes(l.bodies[0].path, l.bodies[1].path, side == 0)
+	arrival := own.path.Arrival()
+	passed := l.pair.Passes(l.bodies[0].path, l.bodies[1].path, side == 0)
 	l.follows[side] = passed > 0 && (l.follows[side] || passed <= arrival)
 	if !l.follows[side] {
 		return springs

@@ -63,7 +63,10 @@ func (s *springs) anchor(n *nlp.NLP, z []float64) {
 		}
 		s.moments[len(s.moments)-1] = s.list[first : i+1]
 	}
-	s.each(z, false, func(one *spring, _ *expr.Machine, _ int) { one.origin, one.change = one.change, 0 })
+	s.each(z, false, func(one *spring, _ *expr.Machine, _ int) {
+		one.origin = one.change
+		one.change = 0
+	})
 }
 
 // Value implements nlp.CostTerm.

@@ -14,7 +14,9 @@ import (
 )
 
 func TestSpringsHaveTheSlopesOfTheirCost(t *testing.T) {
-	f := ocptest.Simple(t, "x y h", "v w", "v*cos(h); v*sin(h); w", 2, 4).Follow(func(t float64) []float64 { return []float64{t, t * t / 4, t / 2, 1, 0.5} })
+	f := ocptest.Simple(t, "x y h", "v w", "v*cos(h); v*sin(h); w", 2, 4).Follow(func(t float64) []float64 {
+		return []float64{t, t * t / 4, t / 2, 1, 0.5}
+	})
 	f.FreeLengths()
 	f.Place()
 	n, point := nlp.New(nlp.Compile(eval.NewFrame(f.Problem)), f.Instance), &nlp.Point{Z: f.Z}

@@ -157,7 +157,9 @@ func (s *space) collisions(p position, tick int) (cost float64) {
 		center := s.route[p.along][part].Center.Add(1, offset)
 		for i := range occupants {
 			o := &occupants[i]
-			x, y, z := center[0]-o.pose.Center[0], center[1]-o.pose.Center[1], center[2]-o.pose.Center[2]
+			x := center[0] - o.pose.Center[0]
+			y := center[1] - o.pose.Center[1]
+			z := center[2] - o.pose.Center[2]
 			if x*x+y*y+z*z >= o.reach*o.reach {
 				continue
 			}

@@ -36,7 +36,8 @@ func TestATimetableAvoidsAnotherVehicle(t *testing.T) {
 		{"with no room to the side, it waits", geom.Vec{0, -5}, geom.Vec{0, 5}, 0.01, 0, true, true},
 		{"it does not park in another's way", geom.Vec{5, -13}, geom.Vec{5, 5}, 0.01, 0, true, true},
 	} {
-		own, other := disc(t, geom.Vec{-5, 0}, geom.Vec{5, 0}, c.width), disc(t, c.from, c.to, 99)
+		own := disc(t, geom.Vec{-5, 0}, geom.Vec{5, 0}, c.width)
+		other := disc(t, c.from, c.to, 99)
 		var planner Planner
 		found := planner.Plan(Request{own, 1, 1, []Other{{Vehicle: other, Price: 1000}}, Usual()})
 		require.Equal(t, c.changed, found != nil, c.rule)

@@ -82,10 +82,14 @@ func (b *Batch) newMachine(p *expr.Program) *machine {
 
 // Bind turns to another instance of the same problem, and takes its uniforms.
 func (b *Batch) Bind(p *ocp.Instance) {
-	b.Instance, b.Mesh, b.Nodes, b.Steps = p, p.Mesh, b.Nodes[:0], b.Steps[:0]
+	b.Instance = p
+	b.Mesh = p.Mesh
+	b.Nodes = b.Nodes[:0]
+	b.Steps = b.Steps[:0]
 	for i, phase := range p.Mesh.Phases {
 		for first := phase.First; first <= phase.Last; first += expr.Width {
-			if b.Nodes = append(b.Nodes, Range{i, first, min(expr.Width, phase.Last+1-first)}); first < phase.Last {
+			b.Nodes = append(b.Nodes, Range{i, first, min(expr.Width, phase.Last+1-first)})
+			if first < phase.Last {
 				b.Steps = append(b.Steps, Range{i, first, min(expr.Width, phase.Last-first)})
 			}
 		}
@@ -118,7 +122,8 @@ func (b *Batch) Columns(r Range, j int) (first, stride, nodes int) {
 	return b.Column(r.First, j), 0, r.N
 }
 
-// AddGradient adds derivatives by variable j, at the nodes of a range, to those by z. It leaves out any that is not finite.
+// AddGradient adds derivatives by variable j, at the nodes of a range, to those by z. It leaves out any that is not
+// finite.
 func (b *Batch) AddGradient(gradient []float64, r Range, j int, derivatives *expr.Lanes) {
 	var finite expr.Lanes
 	if column, stride, nodes := b.Columns(r, j); finite.SetFinite(derivatives, nodes) {
@@ -183,7 +188,8 @@ func (b *Batch) Load(z []float64, k, lane int) {
 			b.In[m.NZ+j][lane] = v
 		}
 	}
-	if b.In[f.timesAt][lane] = z[phase.Length]; phase.Start >= 0 {
+	b.In[f.timesAt][lane] = z[phase.Length]
+	if phase.Start >= 0 {
 		b.In[f.timesAt+1][lane], b.In[f.timesAt+2][lane] = z[phase.Start], z[m.Total]
 	}
 	for i, v := range m.Unknowns(z) {
@@ -231,7 +237,8 @@ func (b *Batch) LoadRange(z []float64, r Range) {
 			in[nodes] = b.In[j-m.NU][nodes]
 		}
 	}
-	if b.In[f.timesAt].Fill(z[phase.Length]); phase.Start >= 0 {
+	b.In[f.timesAt].Fill(z[phase.Length])
+	if phase.Start >= 0 {
 		b.In[f.timesAt+1].Fill(z[phase.Start])
 		b.In[f.timesAt+2].Fill(z[m.Total])
 	}

@@ -46,7 +46,8 @@ func (b *Blocks) At(at Entry, k int) float64 {
 func (b *Blocks) place(at Entry) int {
 	place := &b.places[at.Row*b.nv+at.Col]
 	if end := len(b.values); *place == 0 {
-		b.Entries, b.values = append(b.Entries, at), slices.Grow(b.values, b.stride)[:end+b.stride]
+		b.Entries = append(b.Entries, at)
+		b.values = slices.Grow(b.values, b.stride)[:end+b.stride]
 		*place = int32(len(b.Entries))
 		clear(b.values[end:])
 	}

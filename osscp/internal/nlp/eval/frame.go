@@ -66,18 +66,24 @@ func NewFrame(p *ocp.Problem) *Frame {
 		f.Inputs = append(f.Inputs, added...)
 		return added
 	}
-	if f.X, f.U = inputs(p.NX), inputs(p.NU); p.LinearHold {
+	f.X, f.U = inputs(p.NX), inputs(p.NU)
+	if p.LinearHold {
 		f.Next = inputs(p.NU)
 	}
 	f.timesAt = len(f.Inputs)
-	if f.times = inputs(1); len(p.Phases) > 1 {
+	f.times = inputs(1)
+	if len(p.Phases) > 1 {
 		f.times = append(f.times, inputs(2)...)
 	}
 	f.unknownsAt = len(f.Inputs)
 	f.unknowns = inputs(p.NP)
 	f.stepAt = len(f.Inputs)
 	step := inputs(inNode)
-	if f.position, f.width, f.From, f.Stretch = step[inPosition], step[inWidth], step[inFrom], step[inStretch]; len(p.Functions) > 0 {
+	f.position = step[inPosition]
+	f.width = step[inWidth]
+	f.From = step[inFrom]
+	f.Stretch = step[inStretch]
+	if len(p.Functions) > 0 {
 		f.node = inputs(1)[0]
 	}
 
@@ -140,7 +146,8 @@ func (f *Frame) At(roots, x, u []expr.Node, fraction, dt expr.Node) []expr.Node 
 	for _, unknown := range f.Problem.Unknowns {
 		symbols = append(symbols, unknown.Symbol)
 	}
-	return g.Substitute(roots, symbols, slices.Concat(x, u, []expr.Node{time, dt, duration, f.times[0], f.node}, f.unknowns))
+	return g.Substitute(roots, symbols,
+		slices.Concat(x, u, []expr.Node{time, dt, duration, f.times[0], f.node}, f.unknowns))
 }
 
 // Pointwise rewrites expressions as functions of one point: X and U, at the fraction From.

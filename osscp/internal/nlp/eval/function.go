@@ -62,7 +62,8 @@ func keyOf(roots []expr.Node) string {
 
 func (f *Frame) compile(order Order, roots []expr.Node) *Function {
 	g := f.Graph
-	function := &Function{Roots: roots, Value: g.Compile(f.Inputs, roots), RowStart: make([]int, len(roots)+1), order: order}
+	function := &Function{Roots: roots, Value: g.Compile(f.Inputs, roots), RowStart: make([]int, len(roots)+1),
+		order: order}
 	var values []expr.Node
 	if order >= FirstOrder {
 		rows := g.Jacobian(roots, f.Inputs, f.Seeds)
@@ -74,7 +75,8 @@ func (f *Frame) compile(order Order, roots []expr.Node) *Function {
 	}
 	if order >= SecondOrder {
 		weights := g.Inputs(len(roots))
-		function.HessianEntries, values = Flatten(g.Hessian(g.Gradient(roots, weights, f.Inputs), f.Inputs, f.Seeds, f.NV))
+		function.HessianEntries, values = Flatten(g.Hessian(g.Gradient(roots, weights, f.Inputs), f.Inputs,
+			f.Seeds, f.NV))
 		function.Hessian = g.Compile(slices.Concat(f.Inputs, weights), values)
 	}
 	return function
@@ -84,7 +86,8 @@ func (f *Frame) compile(order Order, roots []expr.Node) *Function {
 func Flatten(rows [][]expr.Partial) (entries []Entry, values []expr.Node) {
 	for i, row := range rows {
 		for _, partial := range row {
-			entries, values = append(entries, Entry{i, partial.Variable}), append(values, partial.Value)
+			entries = append(entries, Entry{i, partial.Variable})
+			values = append(values, partial.Value)
 		}
 	}
 	return entries, values

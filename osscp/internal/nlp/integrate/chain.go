@@ -31,7 +31,8 @@ type congruence struct {
 }
 
 // addCongruent adds Tᵀ H T to the sum, for the entries of H that a machine has written in n lanes.
-func (in *Integrator) addCongruent(d *Dynamics, m *expr.Machine, entries []eval.Entry, n int, sensitivity []expr.Lanes) {
+func (in *Integrator) addCongruent(d *Dynamics, m *expr.Machine, entries []eval.Entry, n int,
+	sensitivity []expr.Lanes) {
 	c, nv := &in.congruence, in.nv
 	c.product, c.used = num.Resize(c.product, nv*nv), num.Zeroed(c.used, nv)
 	row := func(i int) []expr.Lanes {
@@ -44,7 +45,8 @@ func (in *Integrator) addCongruent(d *Dynamics, m *expr.Machine, entries []eval.
 	var v expr.Lanes
 	for e, at := range entries {
 		if v.SetFinite(m.Out(e), n) {
-			if in.addRow(d, row(at.Row), &v, sensitivity, at.Col); at.Row != at.Col {
+			in.addRow(d, row(at.Row), &v, sensitivity, at.Col)
+			if at.Row != at.Col {
 				in.addRow(d, row(at.Col), &v, sensitivity, at.Row)
 			}
 		}

@@ -46,7 +46,8 @@ func Compile(f *eval.Frame) []*Dynamics {
 		same := slices.IndexFunc(phases, func(other ocp.Phase) bool {
 			return other.Integral == phases[i].Integral && slices.Equal(other.Dynamics, phases[i].Dynamics)
 		})
-		if all[i] = all[same]; same == i {
+		all[i] = all[same]
+		if same == i {
 			all[i] = compile(f, &phases[i])
 		}
 	}
@@ -94,7 +95,8 @@ func (d *Dynamics) closeDependencies() {
 		follow = func(row int) {
 			for _, at := range d.substep.Support(row, row+1) {
 				if !reached[at.Col] {
-					if reached[at.Col] = true; at.Col < nx {
+					reached[at.Col] = true
+					if at.Col < nx {
 						follow(at.Col)
 					}
 				}

@@ -83,7 +83,8 @@ func (in *Integrator) tighten(accuracy Accuracy) (tightened bool) {
 		var sum, worst, largest float64
 		for k := range steps {
 			sum += f.errors[k*in.nx+i]
-			worst, largest = max(worst, math.Abs(sum)), max(largest, math.Abs(f.errors[k*in.nx+i]))
+			worst = max(worst, math.Abs(sum))
+			largest = max(largest, math.Abs(f.errors[k*in.nx+i]))
 		}
 		if worst > limit {
 			f.allowed[i], tightened = min(f.allowed[i], largest)*limit/worst/2, true
@@ -118,7 +119,8 @@ func (in *Integrator) fitPhase(z []float64, phase int, accuracy Accuracy, anew b
 // keepCuts puts the substeps that subdivide found in the schedule, and reports whether they are new.
 func (in *Integrator) keepCuts(r eval.Range) (changed bool) {
 	for lane, ends := range in.fit.cuts[:r.N] {
-		if last := len(ends) - 1; last >= 0 && ends[last] == 1 && !slices.Equal(ends[:last], in.schedule.cuts[r.First+lane]) {
+		if last := len(ends) - 1; last >= 0 && ends[last] == 1 &&
+			!slices.Equal(ends[:last], in.schedule.cuts[r.First+lane]) {
 			changed = in.setCuts(r.First+lane, slices.Clone(ends[:last]))
 		}
 	}
@@ -152,6 +154,8 @@ func (in *Integrator) Shoot(z []float64, k int, accuracy Accuracy) bool {
 }
 
 func (f *fitMemory) begin(m *mesh.Mesh, accuracy Accuracy) {
-	f.allowed, f.costAllowed, f.largestCostError = append(f.allowed[:0], accuracy.Step...), math.Inf(1), 0
+	f.allowed = append(f.allowed[:0], accuracy.Step...)
+	f.costAllowed = math.Inf(1)
+	f.largestCostError = 0
 	f.errors, f.costs = num.Resize(f.errors, (m.Last+1)*m.NX), num.Resize(f.costs, m.Last+1)
 }

@@ -23,7 +23,8 @@ func integrator(f *ocptest.Fixture) *Integrator {
 }
 
 func within(states int, allowed float64) Accuracy {
-	return Accuracy{Step: slices.Repeat([]float64{allowed}, states), Sum: slices.Repeat([]float64{math.Inf(1)}, states), Cost: allowed, MostSubsteps: 1024}
+	return Accuracy{Step: slices.Repeat([]float64{allowed}, states), Sum: slices.Repeat([]float64{math.Inf(1)}, states),
+		Cost: allowed, MostSubsteps: 1024}
 }
 
 // flow returns the states and the integral cost at the end of the step from node k.
@@ -50,7 +51,9 @@ func TestSchemesHaveTheirOrders(t *testing.T) {
 
 func TestSubstepsDoNotGrowWithStiffness(t *testing.T) {
 	for _, lag := range []float64{1e-1, 1e-3, 1e-5, 1e-7, 1e-9} {
-		f := ocptest.Simple(t, "x v", "u", fmt.Sprint("v; (u - v)/", lag), 1, 1).Follow(func(float64) []float64 { return []float64{0, 0, 1} })
+		f := ocptest.Simple(t, "x v", "u", fmt.Sprint("v; (u - v)/", lag), 1, 1).Follow(func(float64) []float64 {
+			return []float64{0, 0, 1}
+		})
 		in := integrator(f)
 		in.Fit(f.Z, within(2, 1e-6))
 		end, settled := flow(in, f.Z, 0), 1-math.Exp(-1/lag)
@@ -130,7 +133,8 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 				*z += h
 				assert.InDelta(t, (ahead-behind)/(2*h), exact[j], 1e-7)
 				for i := range j + 1 {
-					assert.InDelta(t, (gradientAhead[i]-gradientBehind[i])/(2*h), hessian.At(eval.Entry{Row: i, Col: j}, k), 1e-6, "stiff %v, step %d, (%d, %d)", stiff, k, i, j)
+					assert.InDelta(t, (gradientAhead[i]-gradientBehind[i])/(2*h),
+						hessian.At(eval.Entry{Row: i, Col: j}, k), 1e-6, "stiff %v, step %d, (%d, %d)", stiff, k, i, j)
 				}
 			}
 		}

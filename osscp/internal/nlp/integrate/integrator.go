@@ -51,7 +51,8 @@ type Integrator struct {
 func New(b *eval.Batch, phases []*Dynamics, scale []float64) *Integrator {
 	in := &Integrator{batch: b, phases: phases, nx: b.Mesh.NX, nv: b.Frame.NV}
 	spareBuffers.Take(in.buffers()...)
-	in.State, in.Sensitivity = num.Zeroed(in.State, in.nx+1), num.Zeroed(in.Sensitivity, (in.nx+1)*in.nv)
+	in.State = num.Zeroed(in.State, in.nx+1)
+	in.Sensitivity = num.Zeroed(in.Sensitivity, (in.nx+1)*in.nv)
 	in.explicit.in, in.exact.in, in.implicit.in, in.implicit.scale = in, in, in, scale
 	in.Reset()
 	return in

@@ -34,7 +34,9 @@ func (s *Schedule) next(k int, from float64) float64 {
 // Reset returns to one explicit substep, on the mesh that the Batch is bound to.
 func (in *Integrator) Reset() {
 	s, m := &in.schedule, in.batch.Mesh
-	s.cuts, s.stiff, s.most = num.Zeroed(s.cuts, m.Last+1), num.Zeroed(s.stiff, len(m.Phases)), 1
+	s.cuts = num.Zeroed(s.cuts, m.Last+1)
+	s.stiff = num.Zeroed(s.stiff, len(m.Phases))
+	s.most = 1
 	in.exact.reset()
 }
 

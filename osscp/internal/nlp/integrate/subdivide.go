@@ -41,16 +41,21 @@ func (in *Integrator) subdivide(z []float64, r eval.Range, accuracy Accuracy, an
 	for lane := range r.N {
 		k := r.First + lane
 		clear(f.errors[k*in.nx:][:in.nx])
-		f.costs[k], f.cuts[lane], f.pending[lane] = 0, f.cuts[lane][:0], append(f.pending[lane][:0], 1)
+		f.costs[k] = 0
+		f.cuts[lane] = f.cuts[lane][:0]
+		f.pending[lane] = append(f.pending[lane][:0], 1)
 		if !anew {
 			f.pending[lane] = append(f.pending[lane], in.schedule.cuts[k]...)
 			slices.Reverse(f.pending[lane][1:])
 		}
 	}
 	var rate, decay expr.Lanes
-	for attempt := 0; slices.ContainsFunc(f.pending[:r.N], func(ends []float64) bool { return len(ends) > 0 }); attempt++ {
+	for attempt := 0; slices.ContainsFunc(f.pending[:r.N], func(ends []float64) bool {
+		return len(ends) > 0
+	}); attempt++ {
 		if attempt%stiffnessInterval == 0 {
-			if rate, decay = in.fastestRates(r); !stiff && !accuracy.ExplicitOnly && in.provesStiff(r, decay[:r.N]) {
+			rate, decay = in.fastestRates(r)
+			if !stiff && !accuracy.ExplicitOnly && in.provesStiff(r, decay[:r.N]) {
 				return false
 			}
 		}
@@ -74,7 +79,8 @@ func (in *Integrator) subdivide(z []float64, r eval.Range, accuracy Accuracy, an
 			switch {
 			case parts == 1:
 				in.acceptSubstep(r.First+lane, lane)
-			case len(f.cuts[lane])+len(pending)+parts-1 > most || h < shortestSubstep || !stiff && decay[lane] > stiffDecay:
+			case len(f.cuts[lane])+len(pending)+parts-1 > most || h < shortestSubstep ||
+				!stiff && decay[lane] > stiffDecay:
 				f.pending[lane] = pending[:0]
 			default:
 				for part := parts - 1; part > 0; part-- {
@@ -91,7 +97,8 @@ func (in *Integrator) subdivide(z []float64, r eval.Range, accuracy Accuracy, an
 func (in *Integrator) stepTwice(r eval.Range) {
 	f, b := &in.fit, in.batch
 	for lane, pending := range f.pending[:r.N] {
-		if b.Stretch()[lane] = 0; len(pending) > 0 {
+		b.Stretch()[lane] = 0
+		if len(pending) > 0 {
 			b.Stretch()[lane] = pending[len(pending)-1] - b.From()[lane]
 		}
 	}
@@ -107,7 +114,8 @@ func (in *Integrator) stepTwice(r eval.Range) {
 func (in *Integrator) partsForError(lane int, h float64, accuracy *Accuracy) int {
 	f, share := &in.fit, max(h, leastShare)
 	cost := in.State[in.nx][lane]
-	excess := math.Abs(f.whole[in.nx][lane]-cost) / max(num.OrZero(accuracy.Cost*math.Abs(cost)), share*f.costAllowed, math.SmallestNonzeroFloat64)
+	excess := math.Abs(f.whole[in.nx][lane]-cost) / max(num.OrZero(accuracy.Cost*math.Abs(cost)), share*f.costAllowed,
+		math.SmallestNonzeroFloat64)
 	for i, allowed := range f.allowed {
 		off := math.Abs(f.whole[i][lane]-in.State[i][lane]) - 1e-15*math.Abs(in.State[i][lane]) // less rounding
 		if decay := f.decays[i][lane]; decay > 1 {
@@ -138,9 +146,11 @@ func (in *Integrator) acceptSubstep(k, lane int) {
 		in.batch.In[i][lane] = f.whole[i][lane]
 	}
 	f.costs[k] += in.State[in.nx][lane]
-	f.largestCostError = max(f.largestCostError, math.Abs(f.whole[in.nx][lane]-in.State[in.nx][lane])/max(in.batch.Stretch()[lane], leastShare))
+	f.largestCostError = max(f.largestCostError,
+		math.Abs(f.whole[in.nx][lane]-in.State[in.nx][lane])/max(in.batch.Stretch()[lane], leastShare))
 	in.batch.From()[lane] = f.pending[lane][last]
-	f.cuts[lane], f.pending[lane] = append(f.cuts[lane], f.pending[lane][last]), f.pending[lane][:last]
+	f.cuts[lane] = append(f.cuts[lane], f.pending[lane][last])
+	f.pending[lane] = f.pending[lane][:last]
 }
 
 // fastestRates estimates, for each lane and per step, the largest eigenvalue of the dynamics in size,
@@ -148,7 +158,8 @@ func (in *Integrator) acceptSubstep(k, lane int) {
 // which no change of units alters.
 func (in *Integrator) fastestRates(r eval.Range) (rate, decay expr.Lanes) {
 	f, d := &in.fit, in.phases[r.Phase]
-	if f.decays = num.Zeroed(f.decays, in.nx); len(d.loops) == 0 {
+	f.decays = num.Zeroed(f.decays, in.nx)
+	if len(d.loops) == 0 {
 		return rate, decay
 	}
 	m := in.batch.Run(d.rates.Jacobian, r.N)
@@ -157,7 +168,8 @@ func (in *Integrator) fastestRates(r eval.Range) (rate, decay expr.Lanes) {
 		there, back := m.Out(in.nx+1+loop.there), m.Out(in.nx+1+loop.back)
 		for lane := range r.N {
 			f.fastest[loop.state][lane] += num.OrZero(math.Sqrt(math.Abs(there[lane] * back[lane])))
-			if rate[lane] = max(rate[lane], f.fastest[loop.state][lane]); loop.there == loop.back {
+			rate[lane] = max(rate[lane], f.fastest[loop.state][lane])
+			if loop.there == loop.back {
 				f.decays[loop.state][lane] = -num.OrZero(there[lane])
 				decay[lane] = max(decay[lane], f.decays[loop.state][lane])
 			}

@@ -45,7 +45,9 @@ func acrossSwitches(f *eval.Frame, rates, start []expr.Node, step substepRule) [
 	for i, s := range switches {
 		args[i] = s.Arg
 	}
-	sided, ahead, end := g.Substitute(rates, args, sides), slices.Clone(start), g.Add(f.From, f.Stretch)
+	sided := g.Substitute(rates, args, sides)
+	ahead := slices.Clone(start)
+	end := g.Add(f.From, f.Stretch)
 	for i, rate := range at(rates)(start, f.From) {
 		ahead[i] = g.Add(start[i], g.Mul(g.Mul(f.Stretch, f.Interval()), rate))
 	}
@@ -66,7 +68,8 @@ func acrossSwitches(f *eval.Frame, rates, start []expr.Node, step substepRule) [
 		middle := g.Add(from, g.Scale(0.5, stretch))
 		y = step(func(y []expr.Node, fraction expr.Node) []expr.Node {
 			inner := g.Add(fraction, g.Scale(inset, g.Sub(middle, fraction)))
-			kept, own := g.Substitute(at(sided)(y, fraction), sides, argsAt(inner)), at(rates)(y, fraction)
+			kept := g.Substitute(at(sided)(y, fraction), sides, argsAt(inner))
+			own := at(rates)(y, fraction)
 			for i := range kept { // a piece may reach a little beyond where its side is defined
 				if sided[i] != rates[i] {
 					kept[i] = g.Either(g.Defined(kept[i]), kept[i], own[i])
@@ -87,7 +90,9 @@ func jumps(f *eval.Frame, rates []expr.Node) []expr.Switch {
 	if p.LinearHold {
 		moving = append(moving, p.Symbols.Variables[p.NX:]...)
 	}
-	return slices.DeleteFunc(f.Graph.Switches(rates...), func(s expr.Switch) bool { return !s.Jumps || !f.Graph.Uses(s.Arg, moving...) })
+	return slices.DeleteFunc(f.Graph.Switches(rates...), func(s expr.Switch) bool {
+		return !s.Jumps || !f.Graph.Uses(s.Arg, moving...)
+	})
 }
 
 // provesStiff reports whether the fastest decays in some steps call for the implicit scheme, which has no

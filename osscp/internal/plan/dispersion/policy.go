@@ -71,7 +71,8 @@ func (c *policy) saturated(z []float64, k, j int, correction float64) float64 {
 	p, m := c.plan.Instance, c.plan.Instance.Mesh
 	u := c.plan.Z[m.Index(k, j)] + correction
 	if limit, limited := c.rates[m.Index(k, j)]; limited {
-		before, most := z[m.Index(limit.From, j)], limit.Rate*limit.Width*m.Length(z, limit.Phase)
+		before := z[m.Index(limit.From, j)]
+		most := limit.Rate * limit.Width * m.Length(z, limit.Phase)
 		u = num.Clamp(u, before-most, before+most)
 	}
 	r := &p.Limits[m.PhaseOf(k)].Ranges[j]

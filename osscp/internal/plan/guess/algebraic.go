@@ -21,7 +21,8 @@ func solveAlgebraic(n *nlp.NLP, z []float64, k int) {
 		for j := p.NX; j < p.NZ && c.Equality && len(c.At) == 0; j++ {
 			if r := &p.Limits[phase].Ranges[j]; num.Finite(r.Max-r.Min) && !slices.Contains(solved, j) {
 				if root, found := findRoot(n, z, k, i, j, r.Min, r.Max); found {
-					solved, z[n.Mesh.Index(k, j)], z[n.Mesh.Index(min(k+1, n.Mesh.Last), j)] = append(solved, j), root, root
+					solved, z[n.Mesh.Index(k, j)], z[n.Mesh.Index(min(k+1, n.Mesh.Last), j)] = append(solved, j), root,
+						root
 					break
 				}
 			}
@@ -38,7 +39,9 @@ func findRoot(n *nlp.NLP, z []float64, k, i, j int, low, high float64) (root flo
 			b.Load(z, k, lane)
 			b.In[j][lane] = low + (high-low)*float64(lane)/(expr.Width-1)
 		}
-		m, values, best := b.Run(n.Model.Phases[n.Mesh.PhaseOf(k)].Sides.Value, expr.Width), &b.In[j], -1
+		m := b.Run(n.Model.Phases[n.Mesh.PhaseOf(k)].Sides.Value, expr.Width)
+		values := &b.In[j]
+		best := -1
 		left, right := m.Out(2*i), m.Out(2*i+1)
 		for lane := range expr.Width - 1 {
 			here, next := left[lane]-right[lane], left[lane+1]-right[lane+1]

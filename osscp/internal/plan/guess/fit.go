@@ -93,7 +93,9 @@ func (f *Fitter) Complete(ctx context.Context, n *nlp.NLP, s Sketch, options Opt
 
 func (f *Fitter) prepare(n *nlp.NLP, s Sketch) {
 	m := n.Mesh
-	f.first, f.scale, f.hold = n.Profile(f.first), num.Resize(f.scale, m.Size), num.Resize(f.hold, m.Size)
+	f.first = n.Profile(f.first)
+	f.scale = num.Resize(f.scale, m.Size)
+	f.hold = num.Resize(f.hold, m.Size)
 	f.normal.Reset(f.first)
 	f.target = append(f.target[:0], f.point.Z...)
 	m.Spread(f.scale, n.Scale)

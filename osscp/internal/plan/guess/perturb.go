@@ -53,7 +53,8 @@ func VaryLengths(t ocp.Trajectory, size float64, random *rand.Rand) {
 		return
 	}
 	for _, phase := range m.Phases {
-		z[phase.Length] = max(z[phase.Length], shortest*duration/float64(len(m.Phases))) * math.Exp(size*random.NormFloat64())
+		z[phase.Length] = max(z[phase.Length],
+			shortest*duration/float64(len(m.Phases))) * math.Exp(size*random.NormFloat64())
 	}
 	m.SumLengths(z)
 	m.SetDuration(z, duration)
@@ -87,7 +88,8 @@ func Drive(s Sketch, scale []float64, random *rand.Rand) Sketch {
 	p := s.Instance
 	s = s.Clone(s.Name)
 	for j := range p.NZ {
-		if s.Weights[j] = Free; j >= p.NX {
+		s.Weights[j] = Free
+		if j >= p.NX {
 			Bend(s.Trajectory, j, scale[j]/2, 1+random.IntN(8), random)
 			s.Weights[j] = Firm
 		}

@@ -89,7 +89,8 @@ func ShareDuration(p *ocp.Instance, z []float64, duration float64) {
 		} else {
 			z[phase.Length] = num.OrZero(length.Guess)
 		}
-		if left -= z[phase.Length]; z[phase.Length] == 0 {
+		left -= z[phase.Length]
+		if z[phase.Length] == 0 {
 			open++
 		}
 	}
@@ -143,7 +144,8 @@ func Duration(p *ocp.Instance, e *scale.Estimator) float64 {
 	}
 	if math.IsNaN(duration) {
 		// The estimate is a lower bound, and a start that is too long is the safer one.
-		if duration = 2 * e.TimeToReach(Straight(p, 1).Z); duration < least {
+		duration = 2 * e.TimeToReach(Straight(p, 1).Z)
+		if duration < least {
 			duration = 0
 		}
 	}

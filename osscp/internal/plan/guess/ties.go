@@ -77,7 +77,8 @@ func (t *ties) solve(row int) bool {
 	open, derivative, excess := -1, 0.0, t.point.C[row]
 	for at, column := range columns {
 		q := t.nlp.Mesh.Quantity(column)
-		if excess += values[at] * t.shift[q]; !t.known[q] && values[at] != 0 {
+		excess += values[at] * t.shift[q]
+		if !t.known[q] && values[at] != 0 {
 			if open >= 0 {
 				return false
 			}

@@ -49,7 +49,8 @@ func descendPointwise(n *nlp.NLP, z []float64, j int) bool {
 			if !(second > rounding*math.Abs(here[lane])) {
 				return false
 			}
-			v, limits := &z[n.Mesh.Index(r.First+lane, j)], &n.Instance.Limits[r.Phase].Ranges[j]
+			v := &z[n.Mesh.Index(r.First+lane, j)]
+			limits := &n.Instance.Limits[r.Phase].Ranges[j]
 			*v = num.Clamp(*v-h*(above[lane]-below[lane])/(2*second), limits.Min, limits.Max)
 		}
 	}

@@ -78,7 +78,8 @@ func findWaypoints(n *nlp.NLP, z, size []float64) waypoints {
 		node, point := p.Mesh.Node(z, phase.Last), make([]float64, p.NX)
 		copy(node, last)
 		for j := range point {
-			if point[j] = p.EndValue(z, i, j); math.IsNaN(point[j]) && i+1 < len(p.Phases) {
+			point[j] = p.EndValue(z, i, j)
+			if math.IsNaN(point[j]) && i+1 < len(p.Phases) {
 				point[j] = p.Limits[i+1].Ranges[j].Initial
 			}
 			node[j] = firstOf(point[j], node[j])
@@ -117,7 +118,8 @@ func meetConstraints(n *nlp.NLP, z []float64, phase, end int, point, size []floa
 				}
 			}
 			squares := floats.Dot(gradient, gradient)
-			if !(squares > 0) || !num.Finite(excess/squares) || excess < 0 && !c.Equality || excess*excess < differenceStep*squares {
+			if !(squares > 0) || !num.Finite(excess/squares) || excess < 0 && !c.Equality ||
+				excess*excess < differenceStep*squares {
 				continue
 			}
 			for j, slope := range gradient {
@@ -137,7 +139,8 @@ func differentiate(n *nlp.NLP, z []float64, k, i int, size, gradient []float64) 
 	for first := 0; first < len(gradient); first += expr.Width - 1 {
 		part := gradient[first:min(first+expr.Width-1, len(gradient))]
 		for lane := range len(part) + 1 { // the last lane is not moved
-			if b.Load(z, k, lane); lane < len(part) {
+			b.Load(z, k, lane)
+			if lane < len(part) {
 				b.In[first+lane][lane] += differenceStep * size[first+lane]
 			}
 		}
@@ -202,7 +205,8 @@ func (w waypoints) timeLegs(p *ocp.Instance, e *scale.Estimator, z []float64) bo
 		return false
 	}
 	for i, phase := range m.Phases {
-		z[phase.Length] = firstOf(p.Limits[i].Length.Guess, time*math.Sqrt(max(distances[i]/distances[longest], shortestLeg)))
+		z[phase.Length] = firstOf(p.Limits[i].Length.Guess,
+			time*math.Sqrt(max(distances[i]/distances[longest], shortestLeg)))
 	}
 	m.SumLengths(z)
 	p.ProjectTimes(z)

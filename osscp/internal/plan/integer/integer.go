@@ -1,8 +1,8 @@
 // Package integer gives the integer controls of a relaxed solution whole values.
 //
 // It rounds them so as to follow their integrals, and solves for all the other variables. If that is not feasible, or
-// much dearer, it also fixes them step by step, with the later ones still relaxed, and backtracks. A local search then changes one or two values at
-// a time. This is a heuristic: the relaxed cost shows how much better a solution could be.
+// much dearer, it also fixes them step by step, with the later ones still relaxed, and backtracks. A local search then
+// changes one or two values at a time. This is a heuristic: the relaxed cost shows how much better a solution could be.
 package integer
 
 import (
@@ -124,8 +124,8 @@ func (s *solver) budget(ctx context.Context) func() bool {
 	return func() bool { return s.result.Solves < end && s.err == nil && ctx.Err() == nil }
 }
 
-// dive fixes the integer controls step by step, and lets the later ones make up for each rounding. Where they cannot, it
-// goes back to the last step that has another choice. It returns the feasible trajectory that is whole for longest.
+// dive fixes the integer controls step by step, and lets the later ones make up for each rounding. Where they cannot,
+// it goes back to the last step that has another choice. It returns the feasible trajectory that is whole for longest.
 func (s *solver) dive(ctx context.Context, relaxed ocp.Trajectory) ocp.Trajectory {
 	mayGoOn, deepest := s.budget(ctx), relaxed
 	var descend func(t ocp.Trajectory, nodes []int) (done bool)

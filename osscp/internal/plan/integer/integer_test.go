@@ -13,7 +13,8 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/model/ocptest"
 )
 
-// relaxed returns a problem whose integer control u has the given values, over steps of the given shares or else of one.
+// relaxed returns a problem whose integer control u has the given values, over steps of the given shares or else of
+// one.
 func relaxed(t *testing.T, shares []float64, values ...float64) *ocptest.Fixture {
 	f := ocptest.New(t, "x", "u", "", float64(len(values)), mesh.Grid{Steps: len(values), Shares: shares})
 	f.Range("u").Integer, f.Fractional = true, ocp.AllNodes

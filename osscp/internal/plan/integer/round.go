@@ -49,8 +49,8 @@ func allowed(p *ocp.Instance, k, j int) (least, most float64) {
 }
 
 // sumUp rounds each integer control so that its integral follows that of the relaxed one, to within half a step
-// where no rate holds it back. This is the sum-up rounding of Sager, Bock and Diehl, "The integer approximation error in
-// mixed-integer optimal control", 2012.
+// where no rate holds it back. This is the sum-up rounding of Sager, Bock and Diehl, "The integer approximation error
+// in mixed-integer optimal control", 2012.
 func sumUp(relaxed ocp.Trajectory) ocp.Trajectory {
 	t := withFractional(relaxed, 0)
 	p, m := t.Instance, t.Instance.Mesh
@@ -65,7 +65,8 @@ func sumUp(relaxed ocp.Trajectory) ocp.Trajectory {
 				reach = math.Inf(1)
 			}
 			if len(rates) > 0 && rates[0].To == k {
-				before, reach = t.Z[m.Index(rates[0].From, j)], rates[0].Rate*rates[0].Width*m.Length(t.Z, rates[0].Phase)
+				before, reach = t.Z[m.Index(rates[0].From, j)],
+					rates[0].Rate*rates[0].Width*m.Length(t.Z, rates[0].Phase)
 				rates = rates[1:]
 			}
 			value = num.Clamp(value, math.Ceil(before-reach-nearlyWhole), math.Floor(before+reach+nearlyWhole))

@@ -65,7 +65,8 @@ func TestAFixedStepEndsOnTheFewestWholeSteps(t *testing.T) {
 }
 
 func TestAtLeastGrowsOnlyAGridThatIsTheSolversToChoose(t *testing.T) {
-	given, free := ocptest.Simple(t, "x", "u", "u", 3, 4), ocptest.Simple(t, "x", "u", "u", 3, 4)
+	given := ocptest.Simple(t, "x", "u", "u", 3, 4)
+	free := ocptest.Simple(t, "x", "u", "u", 3, 4)
 	free.Phases[0].FreeGrid = true
 	assert.Equal(t, 4, AtLeast(given.Instance, 30, 3).Mesh.Steps, "the user's grid")
 	assert.Equal(t, 30, AtLeast(free.Instance, 30, 3).Mesh.Steps, "a free grid")

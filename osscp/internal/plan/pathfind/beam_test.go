@@ -23,7 +23,8 @@ func (w *walk) Expand(_ context.Context, _ int, nodes []Node[struct{}]) {
 		for move := range 3 {
 			at := parent.Position.Add(1, geom.Vec{1, float64(move - 1)})
 			if cost := parent.Cost + w.price(at[0], at[1]); !math.IsInf(cost, 1) {
-				w.beam.Offer(Hash(1, int(at[1])), &Node[struct{}]{Position: at, Cost: cost, Parent: int32(i), Move: int32(move)})
+				w.beam.Offer(Hash(1, int(at[1])),
+					&Node[struct{}]{Position: at, Cost: cost, Parent: int32(i), Move: int32(move)})
 			}
 		}
 	}
@@ -40,7 +41,8 @@ func (w *walk) Arrival(_ int, n *Node[struct{}]) (float64, bool) {
 }
 
 // walkTo searches from the origin to (length, 0), past a mark at each of some points.
-func walkTo(ctx context.Context, length, width int, price func(x, y float64) float64, marks ...geom.Vec) []Way[struct{}] {
+func walkTo(ctx context.Context, length, width int, price func(x, y float64) float64,
+	marks ...geom.Vec) []Way[struct{}] {
 	trip := trip(ball(0), geom.Vec{}, geom.Vec{float64(length)})
 	trip.Landmarks = marks
 	w := &walk{&Beam[struct{}]{Leg: newLeg(context.Background(), trip), Width: width, Layers: length}, price}
@@ -61,7 +63,8 @@ func TestAWideBeamFindsWhatTryingEveryWayDoes(t *testing.T) {
 		if x == length {
 			return 1e9 * math.Abs(y)
 		}
-		return min(price(x+1, y-1)+cheapest(x+1, y-1), price(x+1, y)+cheapest(x+1, y), price(x+1, y+1)+cheapest(x+1, y+1))
+		return min(price(x+1, y-1)+cheapest(x+1, y-1), price(x+1, y)+cheapest(x+1, y),
+			price(x+1, y+1)+cheapest(x+1, y+1))
 	}
 	for range 20 {
 		clear(prices)

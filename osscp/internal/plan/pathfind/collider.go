@@ -139,7 +139,8 @@ func (c *Collider) Hits(part int, pose *geom.Pose) bool {
 			}
 			continue
 		}
-		center, touching := &o.center, w.Obstacles[o.index].Radius+shape.Radius+w.Margin-o.overlap
+		center := &o.center
+		touching := w.Obstacles[o.index].Radius + shape.Radius + w.Margin - o.overlap
 		if o.moves {
 			moved := o.center.Add((pose.Time-c.start)/c.span, o.shift)
 			center = &moved

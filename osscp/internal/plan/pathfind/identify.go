@@ -178,7 +178,8 @@ func (id *identifier) findHeading() bool {
 			turns = math.Abs(signedAngle(before, after)-turn) < 1e-3 && math.Abs(after.Norm()/before.Norm()-1) < 1e-3
 		}
 		if turns {
-			id.steered, widest = HeadingState{State: j, Gain: gain}, math.Abs(gain)*(id.High[j]-id.Low[j])
+			id.steered = HeadingState{State: j, Gain: gain}
+			widest = math.Abs(gain) * (id.High[j] - id.Low[j])
 		}
 	}
 	if widest == 0 {
@@ -309,7 +310,8 @@ func (id *identifier) body(v *Vehicle) {
 		x, y := id.Position[0], id.Position[1]
 		slack := 1e-3*reach + 1e-14*max(id.High[x], -id.Low[x], id.High[y], -id.Low[y]) // the last for a far origin
 		depth := id.depth(shape, first)
-		if slices.ContainsFunc(poses, func(p geom.Pose) bool { return !(math.Abs(id.depth(shape, &p)-depth) <= slack) }) {
+		if slices.ContainsFunc(poses,
+			func(p geom.Pose) bool { return !(math.Abs(id.depth(shape, &p)-depth) <= slack) }) {
 			continue
 		}
 		v.Inner, v.Outer = max(v.Inner, depth), max(v.Outer, reach)

@@ -80,7 +80,8 @@ func (l *Leg) search(ctx context.Context, size, span float64) (exhausted bool) {
 	if !startFree || !goalFree || g.coordinatesOf(start.at) == g.coordinatesOf(goal.at) {
 		return true
 	}
-	first, last := g.add(g.coordinatesOf(start.at), start), g.add(g.coordinatesOf(goal.at), goal)
+	first := g.add(g.coordinatesOf(start.at), start)
+	last := g.add(g.coordinatesOf(goal.at), goal)
 	back := g.newTree(toGoal, last, func(c *cell) float64 { return distance(c.at, start.at) })
 	if !l.reach(ctx, back, first) {
 		return len(back.open) == 0

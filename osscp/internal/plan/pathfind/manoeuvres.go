@@ -202,7 +202,8 @@ func (m *hybridSearch) expand(t, other *arcTree) {
 func (m *hybridSearch) connect(t *arcTree, i int32) {
 	p, backwards := &t.vertices[i], t.side == toStart
 	target := pose{t.target.Position[0], t.target.Position[1], t.target.Heading}
-	straight, shortest := distance(p.position(), target.position()), m.leg.lengthTo(t.side, p.position())
+	straight := distance(p.position(), target.position())
+	shortest := m.leg.lengthTo(t.side, p.position())
 	if shortest > costBound*straight+m.step && m.leg.slowness(p.position()) == 1 {
 		return // there is a wall between
 	}

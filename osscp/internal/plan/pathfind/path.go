@@ -90,7 +90,8 @@ func (p *Path) Sample(times []float64) []Point {
 		if b.Time > a.Time {
 			share = min(max((t-a.Time)/(b.Time-a.Time), 0), 1)
 		}
-		samples[i] = Point{between(a.Position, b.Position, share), a.Heading + share*(b.Heading-a.Heading), t, b.Reverse}
+		samples[i] = Point{between(a.Position, b.Position, share), a.Heading + share*(b.Heading-a.Heading),
+			t, b.Reverse}
 	}
 	return samples
 }

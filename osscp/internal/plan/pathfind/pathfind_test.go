@@ -15,16 +15,19 @@ import (
 var inf, nan = math.Inf(1), math.NaN()
 
 func ball(radius float64) Vehicle {
-	return Vehicle{Forward: 1, Acceleration: inf, TurnRate: inf, Curvature: inf, CurvatureRate: inf, Inner: radius, Outer: radius}
+	return Vehicle{Forward: 1, Acceleration: inf, TurnRate: inf, Curvature: inf, CurvatureRate: inf, Inner: radius,
+		Outer: radius}
 }
 
 func trip(v Vehicle, from, to geom.Vec, obstacles ...geom.Obstacle) Trip {
 	w := geom.NewWorld(2, []geom.Shape{{Radius: v.Inner}}, obstacles, 0)
-	return Trip{World: &w, Vehicle: v, Region: geom.Everywhere, Start: End{Position: from, Heading: nan, Speed: nan}, Goal: End{Position: to, Heading: nan, Speed: nan}}
+	return Trip{World: &w, Vehicle: v, Region: geom.Everywhere, Start: End{Position: from, Heading: nan, Speed: nan},
+		Goal: End{Position: to, Heading: nan, Speed: nan}}
 }
 
 func block(left, bottom, right, top float64) geom.Obstacle {
-	return geom.Obstacle{Center: geom.Vec{left + right, bottom + top}.Scale(0.5), Shape: geom.Shape{Box: true, Half: geom.Vec{right - left, top - bottom}.Scale(0.5)}}
+	return geom.Obstacle{Center: geom.Vec{left + right, bottom + top}.Scale(0.5),
+		Shape: geom.Shape{Box: true, Half: geom.Vec{right - left, top - bottom}.Scale(0.5)}}
 }
 
 // floor returns a map with cells of one unit, from rows that start at the bottom.
@@ -59,7 +62,8 @@ func closest(t *Trip, p Path) float64 {
 
 func TestRoutesPassADiscOnEachSideAtTheLengthOfItsTangents(t *testing.T) {
 	for _, origin := range []geom.Vec{{}, {4e9, -3e8}} {
-		trip := trip(ball(0.5), origin.Add(1, geom.Vec{-4}), origin.Add(1, geom.Vec{4}), geom.Obstacle{Center: origin, Shape: geom.Shape{Radius: 1.5}})
+		trip := trip(ball(0.5), origin.Add(1, geom.Vec{-4}), origin.Add(1, geom.Vec{4}),
+			geom.Obstacle{Center: origin, Shape: geom.Shape{Radius: 1.5}})
 		routes := NewSurvey(t.Context(), trip).Routes(t.Context(), 5)
 		require.Len(t, routes, 2)
 		assert.NotEqual(t, routes[0].Signature, routes[1].Signature)
@@ -76,7 +80,8 @@ func TestAGapIsFoundIfItFitsAndProvedShutIfItDoesNot(t *testing.T) {
 		width, y := []float64{1.02, 0.9}[i%2], 4*random.Float64()-2
 		trip := trip(ball(0.5), geom.Vec{-20, 0}, geom.Vec{20, 1}, block(0, -9, 0.1, y), block(0, y+width, 0.1, 9))
 		trip.Region.Low[1], trip.Region.High[1] = -3, 4
-		if trip.Region.Low[0], trip.Region.High[0] = -21, 21; i%2 == 1 && i > 2 {
+		trip.Region.Low[0], trip.Region.High[0] = -21, 21
+		if i%2 == 1 && i > 2 {
 			continue
 		}
 		s := NewSurvey(t.Context(), trip)
@@ -86,7 +91,8 @@ func TestAGapIsFoundIfItFitsAndProvedShutIfItDoesNot(t *testing.T) {
 }
 
 func TestRoutesGoRoundWallsAndNotRoundCells(t *testing.T) {
-	trip := trip(ball(0.2), geom.Vec{0.5, 2.5}, geom.Vec{8.5, 2.5}, floor(".........", "..####...", "...#.##..", "..##.....", "........."))
+	trip := trip(ball(0.2), geom.Vec{0.5, 2.5}, geom.Vec{8.5, 2.5},
+		floor(".........", "..####...", "...#.##..", "..##.....", "........."))
 	routes := NewSurvey(t.Context(), trip).Routes(t.Context(), 9)
 	require.Len(t, routes, 2)
 	assert.Greater(t, min(closest(&trip, routes[0]), closest(&trip, routes[1])), -0.02)
@@ -114,11 +120,13 @@ func TestObstaclesOffTheRouteAddNoCells(t *testing.T) {
 func TestConnectionsEndAtTheirTarget(t *testing.T) {
 	random := seeded()
 	for i := range 200 {
-		from, to := pose{random.Float64(), random.Float64(), 7 * random.Float64()}, pose{9 * random.Float64(), random.Float64(), 7 * random.Float64()}
+		from := pose{random.Float64(), random.Float64(), 7 * random.Float64()}
+		to := pose{9 * random.Float64(), random.Float64(), 7 * random.Float64()}
 		count := 0
 		for s := range connections(from, to, 1.5, i%2 == 0) {
 			end := from.after(s[0]).after(s[1]).after(s[2])
-			require.InDeltaSlice(t, []float64{0, 0, 0}, []float64{end.x - to.x, end.y - to.y, wrapped(end.heading - to.heading)}, 1e-8)
+			require.InDeltaSlice(t, []float64{0, 0, 0},
+				[]float64{end.x - to.x, end.y - to.y, wrapped(end.heading - to.heading)}, 1e-8)
 			require.True(t, i%2 == 0 || min(s[0].length, s[1].length, s[2].length) >= 0)
 			count++
 		}
@@ -129,9 +137,13 @@ func TestConnectionsEndAtTheirTarget(t *testing.T) {
 // car returns a trip for a car that is 4.6 by 1.9, with its rear axle 0.9 from its tail.
 func car(from, to pose, obstacles ...geom.Obstacle) Trip {
 	w := geom.NewWorld(2, []geom.Shape{{Box: true, Half: geom.Vec{2.3, 0.95}}}, obstacles, 0)
-	v := Vehicle{Steered: true, Forward: 2, Reverse: 2, Acceleration: 1, TurnRate: 2.0 / 3, Curvature: 1.0 / 3, CurvatureRate: 0.2,
-		Inner: 0.9, Outer: 3.9, Body: []geom.Mount{{Pose: geom.Pose{Center: geom.Vec{1.4}, Axes: geom.Upright}}}}
-	return Trip{World: &w, Vehicle: v, Region: geom.Everywhere, Start: End{Position: from.position(), Heading: from.heading}, Goal: End{Position: to.position(), Heading: to.heading}}
+	v := Vehicle{Steered: true, Forward: 2, Reverse: 2, Acceleration: 1, TurnRate: 2.0 / 3, Curvature: 1.0 / 3,
+		CurvatureRate: 0.2,
+		Inner:         0.9, Outer: 3.9,
+		Body: []geom.Mount{{Pose: geom.Pose{Center: geom.Vec{1.4}, Axes: geom.Upright}}}}
+	return Trip{World: &w, Vehicle: v, Region: geom.Everywhere,
+		Start: End{Position: from.position(), Heading: from.heading},
+		Goal:  End{Position: to.position(), Heading: to.heading}}
 }
 
 func TestManoeuvresReverseAsOftenAsTheRoomCallsFor(t *testing.T) {
@@ -139,8 +151,10 @@ func TestManoeuvresReverseAsOftenAsTheRoomCallsFor(t *testing.T) {
 		trip  Trip
 		cusps int
 	}{
-		"a slot with 0.6 to spare": {car(pose{5, 2.6, 0}, pose{}, block(-20, -1, -1.2, 1), block(4, -1, 20, 1), block(-20, -2, 20, -1.25)), 3},
-		"a turn in a narrow road":  {car(pose{}, pose{heading: math.Pi}, block(-99, -3.8, 99, -2.8), block(-99, 2.8, 99, 3.8)), 2},
+		"a slot with 0.6 to spare": {car(pose{5, 2.6, 0}, pose{}, block(-20, -1, -1.2, 1), block(4, -1, 20, 1),
+			block(-20, -2, 20, -1.25)), 3},
+		"a turn in a narrow road": {car(pose{}, pose{heading: math.Pi}, block(-99, -3.8, 99, -2.8),
+			block(-99, 2.8, 99, 3.8)), 2},
 	} {
 		paths := NewSurvey(t.Context(), c.trip).Manoeuvres(t.Context(), 1, 0.1, seeded())
 		require.Len(t, paths, 1, name)
@@ -152,7 +166,8 @@ func TestManoeuvresReverseAsOftenAsTheRoomCallsFor(t *testing.T) {
 		}
 		last := points[len(points)-1]
 		assert.GreaterOrEqual(t, cusps, c.cusps, name)
-		assert.InDelta(t, 0, distance(last.Position, c.trip.Goal.Position)+math.Abs(wrapped(last.Heading-c.trip.Goal.Heading)), 1e-6, name)
+		assert.InDelta(t, 0, distance(last.Position, c.trip.Goal.Position)+
+			math.Abs(wrapped(last.Heading-c.trip.Goal.Heading)), 1e-6, name)
 		assert.Greater(t, closest(&c.trip, paths[0]), -0.1, name)
 	}
 }
@@ -176,7 +191,9 @@ func TestTimedWaitsForADoorAndPassesAheadOrBehind(t *testing.T) {
 		assert.InDelta(t, 6+2.3, paths[0].Duration(), 0.6)
 		assert.Greater(t, closest(&corridor, paths[0]), -0.05)
 
-		crossing := trip(v, geom.Vec{}, geom.Vec{6}, geom.Obstacle{Shape: geom.Shape{Radius: 0.3}, Motion: &geom.Steady{Center: geom.Vec{3, -1.6}, Velocity: geom.Vec{0, 0.5}}})
+		crossing := trip(v, geom.Vec{}, geom.Vec{6},
+			geom.Obstacle{Shape: geom.Shape{Radius: 0.3},
+				Motion: &geom.Steady{Center: geom.Vec{3, -1.6}, Velocity: geom.Vec{0, 0.5}}})
 		paths = NewSurvey(t.Context(), crossing).Timed(t.Context(), 5, 0.3, 0.03, seeded())
 		require.Len(t, paths, 2)
 		assert.Greater(t, min(closest(&crossing, paths[0]), closest(&crossing, paths[1])), -0.05)
@@ -187,7 +204,8 @@ func TestIdentifyFindsTheLimitsOfAModel(t *testing.T) {
 	w := geom.NewWorld(2, []geom.Shape{{Box: true, Half: geom.Vec{2, 1}}, {Radius: 3}}, nil, 0)
 	// A car whose bearing is in degrees, clockwise from north, with a trailer that swings.
 	standIn, ok := Identify(&Model{World: &w, Position: []int{0, 1}, States: 6,
-		Low: []float64{-9, -9, -180, -1, -0.5, -1, -2, -0.3}, High: []float64{9, 9, 180, 3, 0.5, 1, 2, 0.3}, Rest: make([]float64, 8),
+		Low: []float64{-9, -9, -180, -1, -0.5, -1, -2, -0.3}, High: []float64{9, 9, 180, 3, 0.5, 1, 2, 0.3},
+		Rest: make([]float64, 8),
 		Rates: func(z, rates []float64) bool {
 			sin, cos := math.Sincos(z[2] * math.Pi / 180)
 			copy(rates, []float64{z[3] * sin, z[3] * cos, z[3] * z[4] / 2 * 180 / math.Pi, z[6], z[7], z[3] * z[5]})
@@ -195,11 +213,13 @@ func TestIdentifyFindsTheLimitsOfAModel(t *testing.T) {
 		},
 		Poses: func(z []float64, poses []geom.Pose) {
 			axes, position := geom.Turned(math.Pi/2-z[2]*math.Pi/180), geom.Vec{z[0], z[1]}
-			poses[0], poses[1] = geom.Pose{Center: position.Add(1.5, axes[0]), Axes: axes}, geom.Pose{Center: position.Add(z[5], axes[1])}
+			poses[0], poses[1] = geom.Pose{Center: position.Add(1.5, axes[0]), Axes: axes},
+				geom.Pose{Center: position.Add(z[5], axes[1])}
 		}})
 	v := standIn.Vehicle
 	require.True(t, ok && v.Steered)
-	assert.InDeltaSlice(t, []float64{3, 1, 2, 0.75, 0.25, 0.15, 0.5}, []float64{v.Forward, v.Reverse, v.Acceleration, v.TurnRate, v.Curvature, v.CurvatureRate, v.Inner}, 1e-3)
+	assert.InDeltaSlice(t, []float64{3, 1, 2, 0.75, 0.25, 0.15, 0.5},
+		[]float64{v.Forward, v.Reverse, v.Acceleration, v.TurnRate, v.Curvature, v.CurvatureRate, v.Inner}, 1e-3)
 	assert.InDelta(t, 0, wrapped(standIn.Heading.Heading(90)), 1e-6)
 	require.Len(t, v.Body, 1)
 	assert.InDelta(t, 1.5, v.Body[0].Pose.Center[0], 1e-6)

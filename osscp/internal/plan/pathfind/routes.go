@@ -93,7 +93,8 @@ func (l *Leg) smooth(ctx context.Context, way []geom.Vec) []geom.Vec {
 		for i := 1; i < len(samples)-1 && ctx.Err() == nil; i++ {
 			middle := between(samples[i].at, between(samples[i-1].at, samples[i+1].at, 0.5), 0.5)
 			p := g.pushOut(middle, g.size/4, wanted)
-			if p.clearance >= min(samples[i].clearance, g.preferred/2) && l.slowness(p.at) <= l.slowness(samples[i].at) {
+			if p.clearance >= min(samples[i].clearance, g.preferred/2) &&
+				l.slowness(p.at) <= l.slowness(samples[i].at) {
 				samples[i] = p
 			}
 		}

@@ -13,7 +13,8 @@ func TestRules(t *testing.T) {
 		rule      string
 		got, want float64
 	}{
-		{"a thin obstacle may be cut by a share of the distance at which it touches", allowedOverlap(0.1, 1, 2, 5), 0.3},
+		{"a thin obstacle may be cut by a share of the distance at which it touches",
+			allowedOverlap(0.1, 1, 2, 5), 0.3},
 		{"of a thick one only a step counts", allowedOverlap(0.1, 1, 1000, 5), 0.6},
 		{"a point may not cut a wall with no thickness", allowedOverlap(0.1, 0, 0, 5), 0},
 

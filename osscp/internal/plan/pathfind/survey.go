@@ -79,7 +79,9 @@ func joinBest(first, second []Path, count int) (joined []Path) {
 			pairs = append(pairs, [2]*Path{&first[i], &second[j]})
 		}
 	}
-	slices.SortStableFunc(pairs, func(a, b [2]*Path) int { return cmp.Compare(a[0].cost+a[1].cost, b[0].cost+b[1].cost) })
+	slices.SortStableFunc(pairs, func(a, b [2]*Path) int {
+		return cmp.Compare(a[0].cost+a[1].cost, b[0].cost+b[1].cost)
+	})
 	for _, pair := range pairs[:min(count, len(pairs))] {
 		joined = append(joined, pair[0].then(pair[1]))
 	}

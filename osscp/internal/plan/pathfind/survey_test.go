@@ -26,7 +26,8 @@ func TestAWayOutAndBackHasARouteForEachPairOfSides(t *testing.T) {
 
 func TestALaterLegMeetsMovingObstaclesAtItsOwnTime(t *testing.T) {
 	walker := disc(0, 0, 0.5)
-	walker.Motion = &geom.Steady{Center: geom.Vec{12, -6}, Velocity: geom.Vec{0, 0.5}} // at (12, 0) when the vehicle would be
+	// at (12, 0) when the vehicle would be
+	walker.Motion = &geom.Steady{Center: geom.Vec{12, -6}, Velocity: geom.Vec{0, 0.5}}
 	first := trip(ball(0.2), geom.Vec{}, geom.Vec{8}, walker)
 	first.Vehicle.Acceleration, first.Start.Velocity = 10, geom.Vec{1}
 	second := first

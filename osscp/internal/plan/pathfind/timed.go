@@ -61,9 +61,10 @@ func (l *Leg) timed(ctx context.Context, count int, effort, overlap float64, ran
 		turns:    []float64{0, gentle, -gentle, 1, -1},
 	}
 	t.beam = Beam[motion]{
-		Leg:      l,
-		Width:    int(math.Ceil(effort * timedWidth)),
-		Layers:   mostDelay*int(length/stride+fewestLayers) + int(min(max(l.Stay-l.departure, 0)/t.dt, mostDelay*mostLayers)),
+		Leg:   l,
+		Width: int(math.Ceil(effort * timedWidth)),
+		Layers: mostDelay*int(length/stride+fewestLayers) +
+			int(min(max(l.Stay-l.departure, 0)/t.dt, mostDelay*mostLayers)),
 		Lateness: timedLateness,
 	}
 	for way := range t.beam.Search(ctx, t, t.roots()) {
@@ -159,7 +160,8 @@ func (t *timedMoves) steer(parent *Node[motion], index int32) {
 		for _, share := range t.turns {
 			to := pose{parent.Position[0], parent.Position[1], from.heading}.after(arc{length, share * most})
 			child := Node[motion]{Position: to.position(), Parent: index}
-			child.State = motion{heading: to.heading, speed: speed, penalty: from.penalty + turnPenalty*t.dt*share*share}
+			child.State = motion{heading: to.heading, speed: speed,
+				penalty: from.penalty + turnPenalty*t.dt*share*share}
 			t.offer(parent, &child, Hash(Hash(0, bin(wrapped(to.heading), mostTurn/2)), bin(speed, t.speedChange())))
 		}
 	}

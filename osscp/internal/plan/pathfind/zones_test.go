@@ -12,11 +12,12 @@ import (
 
 // withZones gives a trip the speed limit that a function says, within 10 of the origin.
 func withZones(t *testing.T, trip Trip, limit func(p geom.Vec) float64) Trip {
-	trip.Zones = trip.SampleZones(t.Context(), geom.Around(geom.Vec{}).Grown(10), func(places []geom.Vec, values []float64) {
-		for i, p := range places {
-			values[i] = limit(p)
-		}
-	})
+	trip.Zones = trip.SampleZones(t.Context(), geom.Around(geom.Vec{}).Grown(10),
+		func(places []geom.Vec, values []float64) {
+			for i, p := range places {
+				values[i] = limit(p)
+			}
+		})
 	return trip
 }
 
@@ -39,7 +40,8 @@ func nearestToOrigin(p Path) float64 {
 func TestAFieldInterpolatesALinearFunctionExactly(t *testing.T) {
 	random := seeded()
 	for dim := 2; dim <= 3; dim++ {
-		slope, box := geom.Vec{2, -3, float64(dim - 2)}, geom.Bounds{Low: geom.Vec{1, 2, 3}, High: geom.Vec{9, 2.001, 5}}
+		slope := geom.Vec{2, -3, float64(dim - 2)}
+		box := geom.Bounds{Low: geom.Vec{1, 2, 3}, High: geom.Vec{9, 2.001, 5}}
 		f := newField(box, dim, 500)
 		assert.LessOrEqual(t, len(f.values), 500)
 		for i := range f.values {
@@ -56,7 +58,8 @@ func TestTheDistanceFromAKeepOutZoneIsFinerThanItsSamples(t *testing.T) {
 	zones := withZones(t, trip(ball(0), geom.Vec{-4}, geom.Vec{4}), roundZone(2, 0)).Zones
 	for angle := 0.0; angle < 7; angle += 0.1 {
 		for _, radius := range []float64{1, 2, 5} {
-			assert.InDelta(t, radius-2, zones.clearanceAt(geom.Turned(angle)[0].Scale(radius)), zones.clearance.spacing/3)
+			assert.InDelta(t, radius-2, zones.clearanceAt(geom.Turned(angle)[0].Scale(radius)),
+				zones.clearance.spacing/3)
 		}
 	}
 }
@@ -73,7 +76,10 @@ func TestRoutesPassAKeepOutZoneWithTheCenterAndNotTheBody(t *testing.T) {
 
 func TestEachSearchGoesRoundAZoneOnlyIfThatIsQuicker(t *testing.T) {
 	v := ball(0.1)
-	v.Steered, v.TurnRate, v.Curvature, v.Acceleration = true, 2, 2, 5
+	v.Steered = true
+	v.TurnRate = 2
+	v.Curvature = 2
+	v.Acceleration = 5
 	far := disc(0, 0, 0.3)
 	far.Motion = &geom.Steady{Center: geom.Vec{0, 50}}
 	around := 2*math.Sqrt(12) + 2*math.Pi/3

@@ -26,7 +26,10 @@ func (b *background) begin(s *solve, iterations int, job func(context.Context, *
 		b.search, b.model = search.New(s.compiled.Model, config), s.compiled.Model
 	}
 	own := s.solver
-	own.search, own.options.Patient, own.options.Watch, own.options.Found = b.search, false, nil, nil
+	own.search = b.search
+	own.options.Patient = false
+	own.options.Watch = nil
+	own.options.Found = nil
 	b.began = s.planner.clock
 	b.job = work.NewJob(func(ctx context.Context, meter *work.Meter) error {
 		own.options.Meter = meter

@@ -74,7 +74,9 @@ func (e *Editor) SetBounds(name string, least, most float64) error {
 	if err == nil {
 		low, high = &v.Min, &v.Max
 	} else if i := slices.IndexFunc(e.problem.Unknowns, func(u spec.Unknown) bool { return u.Name == name }); i >= 0 {
-		low, high, at = &e.problem.Unknowns[i].Min, &e.problem.Unknowns[i].Max, spec.Path{"unknowns", name}
+		low = &e.problem.Unknowns[i].Min
+		high = &e.problem.Unknowns[i].Max
+		at = spec.Path{"unknowns", name}
 	} else {
 		return err
 	}

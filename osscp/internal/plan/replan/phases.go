@@ -53,7 +53,9 @@ func (p *Planner) carryPlan(passed int) {
 	t := compile.Export(p.plan.Instance, p.plan.Z)
 	if passed > 0 {
 		start := t.Time[t.Phases[passed].First]
-		t, p.elapsed, p.spent = fromPhase(t, passed), max(p.elapsed-start, 0), spentTime{total: p.spent.total + start}
+		t = fromPhase(t, passed)
+		p.elapsed = max(p.elapsed-start, 0)
+		p.spent = spentTime{total: p.spent.total + start}
 	}
 	if !adopt(p.compiled, p.plan, t) {
 		p.plan = nil
@@ -62,7 +64,9 @@ func (p *Planner) carryPlan(passed int) {
 
 // hasStart reports whether a phase asks anything of its own first node.
 func hasStart(p *spec.Phase) bool {
-	return p.Cost.Initial != "" || slices.ContainsFunc(p.Variables(), func(v spec.Variable) bool { return v.Initial.Given() }) ||
+	return p.Cost.Initial != "" || slices.ContainsFunc(p.Variables(), func(v spec.Variable) bool {
+		return v.Initial.Given()
+	}) ||
 		slices.ContainsFunc(p.Constraints, func(c spec.Constraint) bool { return slices.Contains(c.At, 0) })
 }
 
@@ -80,7 +84,8 @@ func underWay(p *spec.Problem, phase int) *spec.Problem {
 		}
 	}
 	current := rest.Phases[0]
-	current.States, current.Controls = slices.Clone(current.States), slices.Clone(current.Controls)
+	current.States = slices.Clone(current.States)
+	current.Controls = slices.Clone(current.Controls)
 	for _, variables := range [][]spec.Variable{current.States, current.Controls} {
 		for i := range variables {
 			variables[i].Initial = spec.Value{}

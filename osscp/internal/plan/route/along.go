@@ -115,7 +115,8 @@ func (s *Scene) follow(sketch guess.Sketch, points []pathfind.Point) bool {
 		return true
 	}
 	j, turn := s.heading.State, 2*math.Pi/s.heading.Gain
-	first, last := s.heading.Value(points[0].Heading), s.heading.Value(points[len(points)-1].Heading)
+	first := s.heading.Value(points[0].Heading)
+	last := s.heading.Value(points[len(points)-1].Heading)
 	turns, final := math.Round((sketch.Z[j]-first)/turn), p.Ranges[j].Final
 	if !p.Angle[j] && !math.IsNaN(final) {
 		needed := math.Round((final - last) / turn)

@@ -35,7 +35,8 @@ func (s *Scene) Flips(ctx context.Context, t ocp.Trajectory, count int) (routes 
 
 	lengths := arcLengths(path)
 	for _, f := range flips[:min(count, len(flips))] {
-		sketch := guess.Sketch{Trajectory: t.Instance.At(slices.Clone(t.Z)), Weights: slices.Repeat([]float64{guess.Free}, p.NZ)}
+		sketch := guess.Sketch{Trajectory: t.Instance.At(slices.Clone(t.Z)),
+			Weights: slices.Repeat([]float64{guess.Free}, p.NZ)}
 		for _, j := range p.Position {
 			sketch.Weights[j] = guess.Firm
 		}

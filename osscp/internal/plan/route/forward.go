@@ -65,7 +65,8 @@ func (s *Scene) Search(ctx context.Context, n *nlp.NLP, options Forward) (routes
 	if !(l.speed > 0) || math.IsInf(l.speed, 1) {
 		return nil
 	}
-	f := &forward{lattice: l, scene: s, leg: leg, price: options.Price, rollout: r, free: p.FreeTime(), lastStep: p.Mesh.Steps}
+	f := &forward{lattice: l, scene: s, leg: leg, price: options.Price, rollout: r, free: p.FreeTime(),
+		lastStep: p.Mesh.Steps}
 	f.trail = newTrail(leg, l)
 	if f.free {
 		f.lastStep = int(min(longestSearch, p.Duration.Max/l.duration) * float64(p.Mesh.Steps))

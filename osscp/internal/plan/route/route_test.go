@@ -112,7 +112,8 @@ func TestAZoneIsSeenHoweverItIsWritten(t *testing.T) {
 }
 
 func TestAConstraintThatGivesNoChoiceMakesNoScene(t *testing.T) {
-	for _, constraint := range []string{"norm(x - 2, y) <= 3", "y <= 1", "v <= 2 + x^2", "heading >= 9 - x", "x <= 3*t"} {
+	for _, constraint := range []string{"norm(x - 2, y) <= 3", "y <= 1", "v <= 2 + x^2", "heading >= 9 - x",
+		"x <= 3*t"} {
 		f := robot(t, 1)
 		f.Constrain("limit", constraint)
 		s, _ := newScene(t, f)
@@ -140,7 +141,9 @@ func TestTheEndOfAPhaseIsNoWaypointUnlessSomethingHoldsIt(t *testing.T) {
 }
 
 func TestAPhaseThatWaitsKeepsItsPlaceAndItsLength(t *testing.T) {
-	f := robot(t, 3, disc(6, 0, 1)).Follow(func(t float64) []float64 { return []float64{max(min(t, 4), t-4), 0, 0, 1, 0} })
+	f := robot(t, 3, disc(6, 0, 1)).Follow(func(t float64) []float64 {
+		return []float64{max(min(t, 4), t-4), 0, 0, 1, 0}
+	})
 	f.Ranges[0].Final, f.Limits[2].Ranges[0].Final, f.Limits[0].Ranges[0].Final = 8, 8, 4
 	sketch := quickest(t, f)
 	assert.Equal(t, 4.0, f.Mesh.Length(sketch.Z, 1))

@@ -56,7 +56,8 @@ func waits(part, whole float64) bool { return part <= waitingShare*whole }
 func zoneBox(path, region geom.Bounds, extent float64, dim int) geom.Bounds {
 	box, region := path.Grown(zoneMargins[dim]*extent), region.Grown(leastLegShare*extent)
 	for axis := range dim {
-		box.Low[axis], box.High[axis] = max(box.Low[axis], region.Low[axis]), min(box.High[axis], region.High[axis])
+		box.Low[axis] = max(box.Low[axis], region.Low[axis])
+		box.High[axis] = min(box.High[axis], region.High[axis])
 	}
 	return box
 }

@@ -19,7 +19,8 @@ func TestRules(t *testing.T) {
 		got, want any
 	}{
 		{"a variable with two bounds spans them", spanOf(ocp.Range{Min: -5, Max: 9}, 0, 1), span{-5, 9, true}},
-		{"one with none goes as far as it is known to", spanOf(ocp.Range{Min: -inf, Max: inf}, 3, 1), span{2, 4, false}},
+		{"one with none goes as far as it is known to", spanOf(ocp.Range{Min: -inf, Max: inf}, 3, 1),
+			span{2, 4, false}},
 		{"one bound cuts that short", spanOf(ocp.Range{Min: 2.5, Max: inf}, 3, 1), span{2.5, 4, false}},
 
 		{"the stand-in slows to the vehicle's pace", slowdown(6, 3, true), 2.0},

@@ -23,7 +23,8 @@ type trail struct {
 
 func newTrail(leg *pathfind.Leg, l *lattice) *trail {
 	w, body := leg.World, leg.Vehicle.Body
-	t := &trail{position: l.problem.Position, dt: l.dt(), world: w, collider: leg.NewCollider(forwardOverlap, l.moveLength())}
+	t := &trail{position: l.problem.Position, dt: l.dt(), world: w,
+		collider: leg.NewCollider(forwardOverlap, l.moveLength())}
 	t.centered = len(body) == len(w.Parts)
 	for _, m := range body {
 		t.centered = t.centered && !w.Parts[m.Part].Turns() && m.Pose.Center == geom.Vec{}

@@ -108,7 +108,8 @@ func (b *builder) calibrate(trip *pathfind.Trip, nodes nodeRange) {
 			point := pathfind.Point{Position: b.path[k]}
 			if v.Steered {
 				point.Heading = b.heading.Heading(z[p.Mesh.Index(k, b.heading.State)])
-				point.Reverse = v.Reverse > 0 && b.path[k].Sub(b.path[max(k-1, 0)]).Dot(geom.Turned(point.Heading)[0]) < 0
+				point.Reverse = v.Reverse > 0 &&
+					b.path[k].Sub(b.path[max(k-1, 0)]).Dot(geom.Turned(point.Heading)[0]) < 0
 			}
 			points = append(points, point)
 		}
@@ -157,7 +158,8 @@ func (b *builder) findGoal() geom.Vec {
 
 // sampleCost returns the running cost about a path, or nil if that is the same everywhere. The other variables are as
 // in the middle of some nodes of the reference, which lie in one phase.
-func (b *builder) sampleCost(ctx context.Context, trip *pathfind.Trip, nodes nodeRange, path geom.Bounds) *pathfind.Field {
+func (b *builder) sampleCost(ctx context.Context, trip *pathfind.Trip, nodes nodeRange,
+	path geom.Bounds) *pathfind.Field {
 	p, r := b.reference.Instance, b.rollout
 	phase, middle := p.Mesh.PhaseOf(nodes.first), (nodes.first+nodes.last)/2
 	if !r.nlp.Model.PositionUses[phase].Cost {

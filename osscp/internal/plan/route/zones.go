@@ -31,7 +31,8 @@ func (b *builder) sampleZones(ctx context.Context, trip *pathfind.Trip, phase in
 	rates := make([]float64, p.NX)
 	for level := range speedLevels {
 		for j, slowest := range b.standIn.Slowest {
-			z.points[level] = append(z.points[level], slowest+(b.standIn.Fastest[j]-slowest)*float64(level)/(speedLevels-1))
+			z.points[level] = append(z.points[level],
+				slowest+(b.standIn.Fastest[j]-slowest)*float64(level)/(speedLevels-1))
 		}
 		b.model.Rates(z.points[level], rates)
 		for _, j := range p.Position {

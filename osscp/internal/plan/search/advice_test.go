@@ -21,7 +21,8 @@ func TestAdviceFitsTheSymptoms(t *testing.T) {
 		"too few iterations":    {symptoms{status: agent.IterationLimit, guessed: true}, "raise use solve"},
 		"a pole":                {symptoms{status: agent.Failed, explored: true}, "add give raise"},
 		"a goal out of reach": {
-			symptoms{status: stuck, broken: "final x", tight: []string{"bound on u"}, atLongest: true, steps: 10, explored: true},
+			symptoms{status: stuck, broken: "final x", tight: []string{"bound on u"}, atLongest: true, steps: 10,
+				explored: true},
 			"loosen allow use give raise",
 		},
 	} {

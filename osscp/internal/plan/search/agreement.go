@@ -79,7 +79,8 @@ type crossing struct {
 	estimate float64
 }
 
-// noteCrossings makes a task list its iterates that are near enough to feasible, and cheap enough, to be worth an agent.
+// noteCrossings makes a task list its iterates that are near enough to feasible, and cheap enough, to be worth an
+// agent.
 func noteCrossings(x *exploration, task *agent.Task, list *[]crossing) {
 	watch, dearest := task.Observe, x.facts.costs[0]+2*x.settings.spread(&x.facts)
 	task.Observe = func(p *ocp.Instance, it agent.Iterate) bool {

@@ -77,7 +77,8 @@ func planForward(x *exploration, index, count int) route.Forward {
 		if facts.freeTime && num.Finite(r.Max-r.Min) {
 			reach = math.Inf(1)
 		}
-		f.Low, f.High = append(f.Low, max(middle-reach, r.Min)), append(f.High, min(middle+reach, r.Max))
+		f.Low = append(f.Low, max(middle-reach, r.Min))
+		f.High = append(f.High, min(middle+reach, r.Max))
 	}
 	return f
 }

@@ -32,14 +32,16 @@ func (r *run) solveOrLengthen(ctx context.Context, w *worker, task agent.Task, s
 		}
 		best.Iterations = iterations
 		failures = append(failures, failure{o.Duration(), o.TotalExcess()})
-		if o.Status != agent.Infeasible || r.hopeless || !p.FreeTime() || collides(&o) || !r.settings.lengthens(failures) {
+		if o.Status != agent.Infeasible || r.hopeless || !p.FreeTime() || collides(&o) ||
+			!r.settings.lengthens(failures) {
 			return best, nil
 		}
 		before := task.Duration()
 		if cycles := r.cycles(w, o.Trajectory); cycles >= r.settings.manyCycles {
 			share := r.settings.extension(failures, cycles)
 			n := w.bind(r.resolving(o.Trajectory, (1+share)*cycles), r.scale)
-			before, task.Trajectory = o.Duration(), guess.Extend(ctx, n, o.Trajectory, share, guess.Options{Meter: r.Meter})
+			before, task.Trajectory = o.Duration(),
+				guess.Extend(ctx, n, o.Trajectory, share, guess.Options{Meter: r.Meter})
 		} else {
 			p.Mesh.SetDuration(s.Z, r.settings.lengthening*max(before, o.Duration()))
 			p.ProjectTimes(s.Z)
@@ -67,5 +69,7 @@ func (r *run) resolving(t ocp.Trajectory, cycles float64) *ocp.Instance {
 
 // collides reports whether an outcome enters an obstacle at a node, which more time does not mend.
 func collides(o *agent.Outcome) bool {
-	return slices.ContainsFunc(o.Violations, func(v verify.Violation) bool { return v.Kind == verify.Obstacle && !v.Between })
+	return slices.ContainsFunc(o.Violations, func(v verify.Violation) bool {
+		return v.Kind == verify.Obstacle && !v.Between
+	})
 }

@@ -85,7 +85,8 @@ func (r *run) solveDirect(ctx context.Context, straight guess.Sketch) (direct ag
 
 // survey returns the world, or nil if there is nothing in it to search. If solved is set, the reference
 // obeys the dynamics.
-func (r *run) survey(ctx context.Context, straight guess.Sketch, reference *agent.Outcome, solved bool) (*world, error) {
+func (r *run) survey(ctx context.Context, straight guess.Sketch, reference *agent.Outcome,
+	solved bool) (*world, error) {
 	p, z := r.problem, reference.Z
 	if !route.Needed(r.search.model.NLP, p) || ctx.Err() != nil {
 		return nil, nil
@@ -95,7 +96,8 @@ func (r *run) survey(ctx context.Context, straight guess.Sketch, reference *agen
 	}
 	var found *world
 	err := r.alone(func(w *worker) {
-		if scene := route.NewScene(ctx, r.Meter, w.bind(p, r.scale), r.search.model.Scales, p.At(z), solved); scene != nil {
+		if scene := route.NewScene(ctx, r.Meter, w.bind(p, r.scale), r.search.model.Scales, p.At(z),
+			solved); scene != nil {
 			found = &world{scene: scene, tried: map[route.Signature]int{}}
 		}
 	})

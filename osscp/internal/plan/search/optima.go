@@ -11,7 +11,8 @@ import (
 type optimum struct {
 	agent.Outcome
 	signature route.Signature
-	// These mark work that need not be repeated: side changes, a consensus, a shorter duration, and the ladder of grids.
+	// These mark work that need not be repeated: side changes, a consensus, a shorter duration, and the ladder of
+	// grids.
 	flipped, agreed, shortened, climbed bool
 	// final is what it became on the final grid. Unless climbed is set, that was before it last improved.
 	final *agent.Outcome

@@ -33,7 +33,9 @@ func (r *run) fixedTasks(ctx context.Context, sketches []guess.Sketch) ([]agent.
 // that a back end need not equilibrate, which would take most of its time.
 func nearScale(own, units []float64) bool {
 	const near = 30
-	return slices.EqualFunc(own, units, func(scale, unit float64) bool { return scale < near*unit && unit < near*scale })
+	return slices.EqualFunc(own, units, func(scale, unit float64) bool {
+		return scale < near*unit && unit < near*scale
+	})
 }
 
 // newAgent returns an agent apart from the workers', which the caller must Close.
@@ -119,7 +121,8 @@ func (r *run) algorithm2(ctx context.Context, madeUp guess.Sketch, given []guess
 }
 
 // consensusSketches chooses the scale, and returns the sketches of the agents.
-func (r *run) consensusSketches(ctx context.Context, madeUp guess.Sketch, given []guess.Sketch) ([]guess.Sketch, error) {
+func (r *run) consensusSketches(ctx context.Context, madeUp guess.Sketch,
+	given []guess.Sketch) ([]guess.Sketch, error) {
 	if len(given) > 0 {
 		return given, r.chooseScale(given[0].Trajectory)
 	}
@@ -138,7 +141,8 @@ func (r *run) departure(a, b []float64) (distance float64) {
 }
 
 // agree runs a consensus with an agent of its own for each task.
-func (r *run) agree(ctx context.Context, c *consensus.OSSCP, whole agent.Task, tasks []agent.Task) (agent.Outcome, error) {
+func (r *run) agree(ctx context.Context, c *consensus.OSSCP, whole agent.Task,
+	tasks []agent.Task) (agent.Outcome, error) {
 	agents := make([]*agent.Agent, len(tasks)+1)
 	for i := range agents {
 		a, err := r.newAgent(c.Scaled || nearScale(r.scale, whole.Scale))

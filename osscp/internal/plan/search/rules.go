@@ -231,7 +231,8 @@ func (s *settings) drops(f *facts, it *agent.Iterate) bool {
 		return it.Violation > s.clearViolation && it.Iteration > s.firstIterations+f.agents
 	case it.Violation > s.slightViolation && it.Iteration > s.graceIterations+2*min(f.slowestSuccess, s.slowSuccess):
 		return true
-	case it.Iteration > s.graceIterations && it.Lagrangian-float64(s.graceIterations)*pace > s.lastFollowed(f)+s.spread(f):
+	case it.Iteration > s.graceIterations &&
+		it.Lagrangian-float64(s.graceIterations)*pace > s.lastFollowed(f)+s.spread(f):
 		return true // it crawls, and is judged by its pace even while there are few alternatives
 	}
 	return len(f.costs) >= s.followed && it.Iteration >= 2 && it.Lagrangian-2*pace > s.lastFollowed(f)

@@ -11,7 +11,8 @@ import (
 
 // known returns the facts of a search whose first solve has ended at the first of some costs, of size 100.
 func known(t traits, costs ...float64) facts {
-	return facts{traits: t, tally: tally{agents: 1, improvements: min(len(costs), 1)}, costs: costs, size: 100, duration: 10}
+	return facts{traits: t, tally: tally{agents: 1, improvements: min(len(costs), 1)}, costs: costs, size: 100,
+		duration: 10}
 }
 
 func (f facts) and(change func(*facts)) facts {
@@ -98,14 +99,17 @@ func TestWhichSourcesRun(t *testing.T) {
 		facts    facts
 		want     []string
 	}{
-		"no world":                     {defaults, known(traits{}, 100, 110), []string{"perturbations"}},
-		"no world and no goal":         {defaults, known(traits{openEnded: true}, 100), []string{"constant controls", "perturbations"}},
-		"no world and a free duration": {defaults, known(traits{freeTime: true}, 100), []string{"one cycle fewer", "perturbations"}},
+		"no world": {defaults, known(traits{}, 100, 110), []string{"perturbations"}},
+		"no world and no goal": {defaults, known(traits{openEnded: true}, 100),
+			[]string{"constant controls", "perturbations"}},
+		"no world and a free duration": {defaults, known(traits{freeTime: true}, 100),
+			[]string{"one cycle fewer", "perturbations"}},
 		"a tick among walkers": {defaults, known(traits{world: true, moving: true, openEnded: true}).and(asQuick),
 			[]string{"search in time", "roadmap", "standing still", "perturbations"}},
 		"a car park at first": {defaults, known(carPark),
 			[]string{"manoeuvres", "roadmap", "forward search", "perturbations"}},
-		"a car park whose paths suffice": {defaults, known(carPark, 100).and(asQuick), []string{"manoeuvres", "roadmap"}},
+		"a car park whose paths suffice": {defaults, known(carPark, 100).and(asQuick),
+			[]string{"manoeuvres", "roadmap"}},
 		"a car park later": {defaults, known(carPark, 100, 110).and(farBelow).and(later),
 			[]string{"side changes", "consensus", "perturbations"}},
 		"a car park later, under a deadline": {patient, known(carPark, 100).and(asQuick).and(later),

@@ -31,7 +31,9 @@ type run struct {
 
 func (s *Search) newRun(p *ocp.Instance, options Options) *run {
 	r := &run{Options: options, search: s, problem: p, settings: defaults}
-	r.settings.effort, r.settings.patient, r.settings.firstFeasible = s.config.Effort, r.Patient, r.FirstFeasible
+	r.settings.effort = s.config.Effort
+	r.settings.patient = r.Patient
+	r.settings.firstFeasible = r.FirstFeasible
 	return r
 }
 

@@ -102,7 +102,8 @@ type Search struct {
 
 // New returns a Search, which the caller must Close.
 func New(model *agent.Model, config Config) *Search {
-	return &Search{config: config, model: model, pool: pool.New(config.Workers), workers: make([]worker, config.Workers)}
+	return &Search{config: config, model: model, pool: pool.New(config.Workers),
+		workers: make([]worker, config.Workers)}
 }
 
 // Close frees the QP solvers.

@@ -31,8 +31,9 @@ func explore(t *testing.T, integrand string, steps int) (agent.Outcome, census) 
 	f.Range("u").Min, f.Range("u").Max, f.Phases[0].Integral = -1, 1, f.Parse(integrand)
 	m, err := agent.Compile(f.Problem)
 	require.NoError(t, err)
-	s, agents := New(m, Config{Workers: 1, MaxIterations: 100, Effort: 1,
-		NewSolver: func(bool) (cvx.Solver, error) { return builtin.New(cvx.Settings{}), nil }}), census{}
+	s := New(m, Config{Workers: 1, MaxIterations: 100, Effort: 1,
+		NewSolver: func(bool) (cvx.Solver, error) { return builtin.New(cvx.Settings{}), nil }})
+	agents := census{}
 	defer s.Close()
 	result, err := s.Solve(t.Context(), f.Instance, Options{Watch: agents.watch})
 	require.NoError(t, err)

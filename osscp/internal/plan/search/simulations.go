@@ -56,7 +56,8 @@ func shortenedStarts(_ context.Context, x *exploration) (starts []start, err err
 	best.shortened = true
 	err = r.alone(func(w *worker) {
 		cycles := r.cycles(w, best.Trajectory)
-		for cut := 1; cycles >= x.settings.manyCycles && cut <= x.names["shortened"]+1 && 2*float64(cut) < cycles; cut *= 2 {
+		for cut := 1; cycles >= x.settings.manyCycles && cut <= x.names["shortened"]+1 &&
+			2*float64(cut) < cycles; cut *= 2 {
 			z := best.Instance.Window(best.Z, x.problem, 0, 1-float64(cut)/cycles)
 			starts = append(starts, startFrom(guess.Sketch{Trajectory: x.problem.At(z)})...)
 		}

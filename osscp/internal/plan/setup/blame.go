@@ -51,7 +51,8 @@ func (c *Problem) Blame(t ocp.Trajectory, guess string) error {
 		} else if state < p.NX {
 			at = spec.Path{p.Names[state]}
 		}
-		return at.Errorf("gives NaN or an infinity in the step from node %d (t = %.6g) of the guess %q", k, m.Time(z, k), guess)
+		return at.Errorf("gives NaN or an infinity in the step from node %d (t = %.6g) of the guess %q", k,
+			m.Time(z, k), guess)
 	}
 	return nil
 }

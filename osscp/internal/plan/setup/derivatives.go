@@ -28,7 +28,8 @@ func (c *Problem) CheckDerivatives() error {
 		}
 	}
 	instance.Project(z, true)
-	variables, scale := p.Variables(), slices.Concat(n.Scale[:len(p.States)], n.Scale[instance.NX:instance.NZ])
+	variables := p.Variables()
+	scale := slices.Concat(n.Scale[:len(p.States)], n.Scale[instance.NX:instance.NZ])
 	for f, function := range p.Functions {
 		for k := 0; k <= instance.Mesh.Last && function.Jacobian != nil; k++ {
 			own, differences := instance.Jacobians(f, z, k, instance.Uniforms[:len(p.Parameters)], n.Scale)

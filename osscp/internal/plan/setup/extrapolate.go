@@ -28,7 +28,9 @@ func (c *Problem) Extrapolations(p *ocp.Instance, z []float64) []Extrapolation {
 	} else {
 		frame = eval.NewFrame(p.Problem)
 	}
-	batch, found, shares := eval.NewBatch(frame, p, nil), map[string]Extrapolation{}, map[string]float64{}
+	batch := eval.NewBatch(frame, p, nil)
+	found := map[string]Extrapolation{}
+	shares := map[string]float64{}
 	for _, s := range c.Sources() {
 		s.OfSteps = false // a step reaches its last node
 		for _, call := range p.Graph.TableCalls(s.Root) {
@@ -44,7 +46,8 @@ func (c *Problem) Extrapolations(p *ocp.Instance, z []float64) []Extrapolation {
 						// A bound at the edge of the grid may be missed by what the check allows.
 						if beyond := max(low-a, a-high); beyond/(high-low) > max(shares[call.Name], verify.AtNodes) {
 							shares[call.Name] = beyond / (high - low)
-							found[call.Name] = Extrapolation{Name: "table " + call.Name, Time: p.Mesh.Time(z, nodes[lane]), Amount: beyond}
+							found[call.Name] = Extrapolation{Name: "table " + call.Name,
+								Time: p.Mesh.Time(z, nodes[lane]), Amount: beyond}
 						}
 					}
 				}

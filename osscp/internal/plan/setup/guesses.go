@@ -34,7 +34,8 @@ func (c *Problem) Sketches(madeUp guess.Sketch, only []string) ([]guess.Sketch, 
 	var sketches []guess.Sketch
 	for _, g := range c.Resolved.Guesses {
 		if g.Name == "" || g.Name == ConsensusAgent || slices.Contains(names, g.Name) {
-			return nil, spec.Path{"guesses", g.Name}.Errorf("each guess needs a name of its own, other than %q", ConsensusAgent)
+			return nil, spec.Path{"guesses", g.Name}.Errorf("each guess needs a name of its own, other than %q",
+				ConsensusAgent)
 		}
 		names = append(names, g.Name)
 		sketch := madeUp.Clone(g.Name)
@@ -61,7 +62,9 @@ func (c *Problem) sketch(g spec.Guess, s guess.Sketch) error {
 		return err
 	}
 	variables := p.Variables()
-	known := append(spec.NamesOf(variables, func(v spec.Variable) string { return v.Name }), spec.NamesOf(p.Unknowns, func(u spec.Unknown) string { return u.Name })...)
+	known := append(spec.NamesOf(variables, func(v spec.Variable) string {
+		return v.Name
+	}), spec.NamesOf(p.Unknowns, func(u spec.Unknown) string { return u.Name })...)
 	what := "a state or a control"
 	if len(p.Unknowns) > 0 {
 		what = "a state, a control or an unknown"
@@ -86,7 +89,8 @@ func (c *Problem) sketch(g spec.Guess, s guess.Sketch) error {
 			return err
 		}
 		if i >= len(variables) {
-			if m.Unknowns(s.Z)[i-len(variables)] = value(0); !num.Finite(value(0)) || value(0) != value(0.5) || value(0) != value(1) {
+			m.Unknowns(s.Z)[i-len(variables)] = value(0)
+			if !num.Finite(value(0)) || value(0) != value(0.5) || value(0) != value(1) {
 				return at.Key(name).Errorf("an unknown takes one finite value")
 			}
 			continue
@@ -118,11 +122,13 @@ func guessTimes(p *ocp.Instance, g spec.Guess, z []float64) error {
 		return at.Errorf("has %d lengths, but the problem has %d phases", len(g.Lengths), len(m.Phases))
 	}
 	for i, length := range g.Lengths {
-		if z[m.Phases[i].Length] = length.Number(); length.Number() < 0 {
+		z[m.Phases[i].Length] = length.Number()
+		if length.Number() < 0 {
 			return at.Index(i).Errorf("is %v, and cannot be negative", length.Number())
 		}
 	}
-	if m.SumLengths(z); m.Duration(z) == 0 {
+	m.SumLengths(z)
+	if m.Duration(z) == 0 {
 		return at.Errorf("the phases last no time at all")
 	}
 	p.ProjectTimes(z)

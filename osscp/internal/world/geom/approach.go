@@ -20,7 +20,9 @@ const approachFeature = -1
 func (w *World) Approaches(part int, poses []Pose, obstacle int, within float64, list []Approach) []Approach {
 	m := move{w, part, obstacle, poses}
 	limit := within + w.Movement(part, &poses[0], &poses[1], obstacle)
-	before, here, last := math.Inf(1), w.distanceBelow(part, &poses[0], obstacle, limit), len(poses)-1
+	before := math.Inf(1)
+	here := w.distanceBelow(part, &poses[0], obstacle, limit)
+	last := len(poses) - 1
 	for i := range poses {
 		after := math.Inf(1)
 		if i < last {
@@ -46,7 +48,10 @@ type move struct {
 // pose returns the pose at a fractional index, and its rate, from a parabola through three.
 func (m *move) pose(at float64) (pose, rate Pose) {
 	i := min(max(int(at+0.5), 1), len(m.poses)-2)
-	a, b, c, s := &m.poses[i-1], &m.poses[i], &m.poses[i+1], at-float64(i)
+	a := &m.poses[i-1]
+	b := &m.poses[i]
+	c := &m.poses[i+1]
+	s := at - float64(i)
 	fit := func(a, b, c Vec) (value, rate Vec) {
 		slope, bend := c.Sub(a).Scale(0.5), c.Sub(b).Sub(b.Sub(a))
 		return b.Add(s, slope.Add(s/2, bend)), slope.Add(s, bend)
@@ -117,7 +122,8 @@ func (m *move) approachNear(i int) (Approach, bool) {
 		return Approach{}, false
 	}
 	crossing := func() float64 {
-		return min(max(left.at+(right.gap-left.gap-right.slope*(right.at-left.at))/(left.slope-right.slope), left.at), right.at)
+		return min(max(left.at+(right.gap-left.gap-right.slope*(right.at-left.at))/(left.slope-right.slope), left.at),
+			right.at)
 	}
 	for step := range approachSteps {
 		at := crossing()
@@ -133,9 +139,11 @@ func (m *move) approachNear(i int) (Approach, bool) {
 	// The mean of the two contacts that does not change along the move.
 	w, at, share := m.world, crossing(), left.slope/(left.slope-right.slope)
 	c := Contact{Part: m.part, Obstacle: m.obstacle, Feature: approachFeature, kind: byWorldPlane,
-		normal: left.normal.Add(share, right.normal.Sub(left.normal)), corner: left.point.Add(share, right.point.Sub(left.point))}
+		normal: left.normal.Add(share, right.normal.Sub(left.normal)),
+		corner: left.point.Add(share, right.point.Sub(left.point))}
 	distance := left.gap + left.slope*(at-left.at)
 	pose, _ := m.pose(at)
 	c.offset = w.Gap(&c, &pose, &Pose{}) - distance
-	return Approach{at, distance, c}, c.normal.Norm() >= leastNormal && distance > -0.5*max(w.Scale(m.part, m.obstacle), w.Movement(m.part, &m.poses[0], &m.poses[1], m.obstacle))
+	return Approach{at, distance, c}, c.normal.Norm() >= leastNormal &&
+		distance > -0.5*max(w.Scale(m.part, m.obstacle), w.Movement(m.part, &m.poses[0], &m.poses[1], m.obstacle))
 }

@@ -25,7 +25,8 @@ func planarSeparation(p *Shape, pose *Pose, o *Shape) float64 {
 	cos, sin := pose.Axes[0][0], pose.Axes[0][1]
 	c, s := math.Abs(cos), math.Abs(sin)
 	return max(math.Abs(x)-o.Half[0]-c*p.Half[0]-s*p.Half[1], math.Abs(y)-o.Half[1]-s*p.Half[0]-c*p.Half[1],
-		math.Abs(cos*x+sin*y)-p.Half[0]-c*o.Half[0]-s*o.Half[1], math.Abs(cos*y-sin*x)-p.Half[1]-s*o.Half[0]-c*o.Half[1])
+		math.Abs(cos*x+sin*y)-p.Half[0]-c*o.Half[0]-s*o.Half[1],
+		math.Abs(cos*y-sin*x)-p.Half[1]-s*o.Half[0]-c*o.Half[1])
 }
 
 // boxDistance returns the signed distance of v from a box about the origin, and
@@ -88,7 +89,8 @@ func (w *World) separate(p *Shape, pose *Pose, o *Shape, travel Vec) separation 
 }
 
 // solidContacts appends the contacts of the pair that c names. distance is theirs, with no margin.
-func (w *World) solidContacts(c Contact, pose *Pose, distance float64, travel Vec, sideways bool, list []Contact) []Contact {
+func (w *World) solidContacts(c Contact, pose *Pose, distance float64, travel Vec, sideways bool,
+	list []Contact) []Contact {
 	p, o := &w.Parts[c.Part], &w.Obstacles[c.Obstacle].Shape
 	along, offset := travel.Unit(), pose.Center
 	if !sideways {
@@ -114,7 +116,8 @@ func (w *World) solidContacts(c Contact, pose *Pose, distance float64, travel Ve
 		c.offset = p.support(c.normal)
 		return w.corners(c, o.Half, pose.global(c.normal), list)
 	case byWorldPlane:
-		if c.offset = o.support(c.normal); p.Box {
+		c.offset = o.support(c.normal)
+		if p.Box {
 			return w.corners(c, p.Half, pose.local(c.normal).Scale(-1), list)
 		}
 	}
@@ -132,7 +135,8 @@ func (w *World) corners(c Contact, half, toward Vec, list []Contact) []Contact {
 	}
 	base := c.Feature
 	for bits := range 1 << w.Dim {
-		if c.corner = boxCorner(half, bits); c.corner[face]*toward[face] > 0 {
+		c.corner = boxCorner(half, bits)
+		if c.corner[face]*toward[face] > 0 {
 			c.Feature = base + bits
 			list = append(list, c)
 		}

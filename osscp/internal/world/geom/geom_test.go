@@ -47,7 +47,8 @@ func eachPair(count int, visit func(d dice, w *World, pose Pose)) {
 	for kind := range 8 {
 		d := dice{rand.New(rand.NewPCG(1, uint64(kind))), 2 + kind/4}
 		for range count {
-			obstacle := Obstacle{Center: d.vec(-0.2, 0.2), Shape: d.shape(kind&2 > 0), Angle: float64(d.IntN(2)) * 7 * d.Float64()}
+			obstacle := Obstacle{Center: d.vec(-0.2, 0.2), Shape: d.shape(kind&2 > 0),
+				Angle: float64(d.IntN(2)) * 7 * d.Float64()}
 			w := NewWorld(d.dim, []Shape{d.shape(kind&1 > 0)}, []Obstacle{obstacle}, 0)
 			visit(d, &w, d.pose())
 		}
@@ -107,7 +108,8 @@ func checkGradient(t *testing.T, d dice, w *World, c *Contact, pose Pose) float6
 		ahead.Axes[i], behind.Axes[i] = pose.Axes[i].Add(h, move), pose.Axes[i].Add(-h, move)
 		slope += gradient.Axes[i].Dot(move)
 	}
-	if difference := (w.Gap(c, &ahead, &unused) - w.Gap(c, &behind, &unused)) / (2 * h); !(math.Abs(difference-slope) < 1e-6) {
+	if difference := (w.Gap(c, &ahead, &unused) - w.Gap(c, &behind,
+		&unused)) / (2 * h); !(math.Abs(difference-slope) < 1e-6) {
 		require.Failf(t, "wrong gradient", "%v against %v for %+v", slope, difference, c)
 	}
 	return gap

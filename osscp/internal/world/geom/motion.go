@@ -35,7 +35,8 @@ func (*Steady) Unresolved(_, _ float64) (shift, turn float64) { return 0, 0 }
 func (s *Steady) Bounds(from, to float64) (b Bounds) {
 	for i := range s.Center {
 		first, last := s.Center[i]+from*s.Velocity[i], s.Center[i]+to*s.Velocity[i]
-		if b.Low[i], b.High[i] = first, last; last < first {
+		b.Low[i], b.High[i] = first, last
+		if last < first {
 			b.Low[i], b.High[i] = last, first
 		}
 	}

@@ -136,7 +136,9 @@ func (o *Outline) contains(p xy) bool {
 
 // nearest returns the edge that is nearest to p, if it is within limit, and its distance; or −1 and limit.
 func (o *Outline) nearest(p xy, limit float64) (int, float64) {
-	return o.tree.least(&Bounds{p.vec(), p.vec()}, 0, limit, func(i int, _ float64) float64 { return o.edges[i].distance(p) })
+	return o.tree.least(&Bounds{p.vec(), p.vec()}, 0, limit, func(i int, _ float64) float64 {
+		return o.edges[i].distance(p)
+	})
 }
 
 // clearance returns the signed distance of p from the region, or limit if that is less and p is outside.

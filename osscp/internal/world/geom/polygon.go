@@ -34,14 +34,17 @@ func NewPolygon(vertices []Vec) (*Outline, error) {
 	hasArea, cuts := false, 0
 	for i := range rings.edges {
 		stops := rings.cuts(i, hair)
-		if cuts += len(stops) - 2; cuts > mostCrossings*len(rings.edges) {
+		cuts += len(stops) - 2
+		if cuts > mostCrossings*len(rings.edges) {
 			return nil, errTangled
 		}
 		for j := 1; j < len(stops); j++ {
 			e := newEdge(stops[j-1], stops[j])
 			middle := e.from.add(e.length/2, e.along)
-			left, right := rings.contains(middle.add(-hair, e.outward())), rings.contains(middle.add(hair, e.outward()))
-			if hasArea = hasArea || left != right; !right { // a spike of no width keeps both of its sides
+			left := rings.contains(middle.add(-hair, e.outward()))
+			right := rings.contains(middle.add(hair, e.outward()))
+			hasArea = hasArea || left != right
+			if !right { // a spike of no width keeps both of its sides
 				edges = append(edges, e)
 			} else if !left {
 				edges = append(edges, newEdge(e.to, e.from))
@@ -61,7 +64,8 @@ func (o *Outline) cuts(i int, hair float64) []xy {
 	e := &o.edges[i]
 	stops, b := []xy{e.from}, e.bounds().Grown(hair)
 	for _, j := range o.tree.overlapping(&b, nil) {
-		if share, meets := o.edges[j].crossing(e.from, e.to); meets && math.Abs(e.along.cross(o.edges[j].along)) > hairline {
+		if share, meets := o.edges[j].crossing(e.from, e.to); meets &&
+			math.Abs(e.along.cross(o.edges[j].along)) > hairline {
 			stops = append(stops, e.from.add(share*e.length, e.along))
 		}
 	}
@@ -148,7 +152,8 @@ func convexPieces(loop []xy) [][]xy {
 // sees reports whether the cut from a ring's first vertex to vertex j runs inside it.
 func (o *Outline) sees(j int, cut *edge) bool {
 	for i := range o.edges {
-		if _, meets := o.edges[i].crossing(cut.from, cut.to); meets && i != 0 && i != len(o.edges)-1 && i != j && i != j-1 {
+		if _, meets := o.edges[i].crossing(cut.from, cut.to); meets && i != 0 && i != len(o.edges)-1 &&
+			i != j && i != j-1 {
 			return false
 		}
 	}

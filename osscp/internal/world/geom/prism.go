@@ -38,7 +38,9 @@ func (w *World) prismDistance(p *Shape, pose *Pose, o *Shape, limit float64) flo
 // less. It also returns the edge that decides it, or −1 if the depth of the shadow's core does.
 func (o *Outline) shadowDistance(s *shadow, pose *Pose, limit float64) (int, float64) {
 	b := s.bounds()
-	nearest, distance := o.tree.least(&b, 0, limit, func(i int, limit float64) float64 { return s.distance(&o.edges[i], limit) })
+	nearest, distance := o.tree.least(&b, 0, limit, func(i int, limit float64) float64 {
+		return s.distance(&o.edges[i], limit)
+	})
 	if core := flat(pose.place(s.core)); o.contains(core) {
 		if _, depth := o.nearest(core, math.Inf(1)); -depth-s.thickness < distance {
 			return -1, -depth - s.thickness
@@ -50,8 +52,9 @@ func (o *Outline) shadowDistance(s *shadow, pose *Pose, limit float64) (int, flo
 // prismContacts appends the contacts of the pair that c names.
 func (w *World) prismContacts(c Contact, pose *Pose, o *Shape, travel Vec, sideways bool, list []Contact) []Contact {
 	p := &w.Parts[c.Part]
-	t := touching{base: c, pose: *pose, prism: o, outline: o.Outline, travel: travel, along: flat(travel.Unit()), sideways: sideways,
-		round: p.Radius+o.Radius+w.Margin > 0, list: list}
+	t := touching{base: c, pose: *pose, prism: o, outline: o.Outline, travel: travel, along: flat(travel.Unit()),
+		sideways: sideways,
+		round:    p.Radius+o.Radius+w.Margin > 0, list: list}
 	if !p.Turns() {
 		t.ball(p.Radius, max(travel.Norm(), p.Radius+w.Margin))
 		return t.list

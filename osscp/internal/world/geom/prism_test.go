@@ -70,7 +70,8 @@ func apart(f, g figure) float64 {
 			for i, a := range p {
 				for j, c := range q {
 					b, d := p[(i+1)%len(p)], q[(j+1)%len(q)]
-					if least = min(least, toSide(a, c, d), toSide(c, a, b)); hand(a, b, c)*hand(a, b, d) < 0 && hand(c, d, a)*hand(c, d, b) < 0 {
+					least = min(least, toSide(a, c, d), toSide(c, a, b))
+					if hand(a, b, c)*hand(a, b, d) < 0 && hand(c, d, a)*hand(c, d, b) < 0 {
 						least = 0
 					}
 				}
@@ -107,8 +108,10 @@ func (d dice) randomObstacle(t *testing.T, kind int) (Shape, [][]Vec) {
 	cells := Cells{Columns: side, Rows: side, Size: size}
 	var squares [][]Vec
 	for i := range side * side {
-		if cells.Blocked = append(cells.Blocked, d.IntN(12) == 0); cells.Blocked[i] {
-			squares = append(squares, placed(box(size/2, size/2), Vec{float64(i%side) + 0.5, float64(i/side) + 0.5}.Scale(size), Upright))
+		cells.Blocked = append(cells.Blocked, d.IntN(12) == 0)
+		if cells.Blocked[i] {
+			squares = append(squares,
+				placed(box(size/2, size/2), Vec{float64(i%side) + 0.5, float64(i/side) + 0.5}.Scale(size), Upright))
 		}
 	}
 	for _, beyond := range []Vec{{-10, 2}, {14, 2}, {2, -10}, {2, 14}} {
@@ -126,12 +129,15 @@ func eachPlanarPair(t *testing.T, count int, visit func(d dice, w *World, pose P
 		for range count {
 			part, vertices := d.randomPart(t, kind%3)
 			shape, polygons := d.randomObstacle(t, kind/3)
-			o, margin, pose := Obstacle{Shape: shape, Center: d.vec(-1, 1), Angle: 7 * d.Float64()}, 0.2*d.Float64()*float64(d.IntN(2)), d.pose()
+			o := Obstacle{Shape: shape, Center: d.vec(-1, 1), Angle: 7 * d.Float64()}
+			margin := 0.2 * d.Float64() * float64(d.IntN(2))
+			pose := d.pose()
 			if part.Box && shape.Box {
 				margin += 0.01 // without one, their distance is a bound
 			}
 			motion := Steady{Center: o.Center, Angle: o.Angle}
-			if pose.Time = d.Float64(); kind/3 == 3 {
+			pose.Time = d.Float64()
+			if kind/3 == 3 {
 				pose.Center = placed([]Vec{d.vec(-0.3, 4.3)}, o.Center, Turned(o.Angle))[0]
 			} else if d.IntN(2) == 0 {
 				motion.Velocity, motion.TurnRate, o.Motion = d.vec(-1, 1), 0.2*d.Float64(), &motion
@@ -140,7 +146,8 @@ func eachPlanarPair(t *testing.T, count int, visit func(d dice, w *World, pose P
 			visit(d, &w, pose, func(p Pose) float64 {
 				obstacle := figure{radius: shape.Radius + margin}
 				for _, polygon := range polygons {
-					obstacle.polygons = append(obstacle.polygons, placed(polygon, o.Center.Add(p.Time, motion.Velocity), Turned(o.Angle+p.Time*motion.TurnRate)))
+					obstacle.polygons = append(obstacle.polygons,
+						placed(polygon, o.Center.Add(p.Time, motion.Velocity), Turned(o.Angle+p.Time*motion.TurnRate)))
 				}
 				return apart(figure{[][]Vec{placed(vertices, p.Center, p.Axes)}, part.Radius}, obstacle)
 			})
@@ -201,11 +208,14 @@ func TestNothingHidesInsideAShape(t *testing.T) {
 		"a point on the bridge to a hole":         {Shape{}, polygon(t, keyhole...), Vec{1.5, 4}, 1.5},
 		"a point in the hole":                     {Shape{}, polygon(t, keyhole...), Vec{4, 4}, -1},
 		"a polygon that is listed twice round":    {Shape{}, polygon(t, slices.Concat(ell, ell)...), Vec{1, 1}, 1},
-		"a point in each half of a bow tie":       {Shape{}, polygon(t, Vec{0, -2}, Vec{8, 2}, Vec{8, -2}, Vec{0, 2}), Vec{7.5, 0}, 0.5},
-		"a point where four cells meet":           {Shape{}, Prism(full), Vec{2, 3}, 1},
-		"a point beyond a map":                    {Shape{}, Prism(full), Vec{7, 3.5}, 3},
-		"a box wholly inside":                     {Shape{Box: true, Half: Vec{0.2, 0.1}}, polygon(t, ell...), Vec{3, 1}, 1.1},
-		"a box that holds a polygon":              {Shape{Box: true, Half: Vec{9, 9}}, polygon(t, ell...), Vec{-1, -1}, 8},
+		"a point in each half of a bow tie": {Shape{}, polygon(t, Vec{0, -2}, Vec{8, 2}, Vec{8, -2}, Vec{0, 2}),
+			Vec{7.5, 0}, 0.5},
+		"a point where four cells meet": {Shape{}, Prism(full), Vec{2, 3}, 1},
+		"a point beyond a map":          {Shape{}, Prism(full), Vec{7, 3.5}, 3},
+		"a box wholly inside": {Shape{Box: true, Half: Vec{0.2, 0.1}}, polygon(t, ell...),
+			Vec{3, 1}, 1.1},
+		"a box that holds a polygon": {Shape{Box: true, Half: Vec{9, 9}}, polygon(t, ell...),
+			Vec{-1, -1}, 8},
 	} {
 		for _, origin := range []Vec{{}, {4e9, -3e8}} {
 			w := NewWorld(2, []Shape{c.part}, []Obstacle{{Center: origin, Shape: c.obstacle}}, 0)
@@ -222,7 +232,8 @@ func TestAThinWallIsSeenBetweenTwoPoses(t *testing.T) {
 	for _, part := range []Shape{{}, {Radius: thin}, {Box: true, Half: Vec{thin, 1, 1}}} {
 		w := NewWorld(3, []Shape{part}, []Obstacle{{Shape: wall}, {Shape: floor}}, 0)
 		for obstacle := range w.Obstacles {
-			_, distance := w.Deepest(0, []Pose{{Center: Vec{-7, 1, 3}, Axes: Upright}, {Center: Vec{13, 2, -9}, Axes: Upright}}, obstacle)
+			_, distance := w.Deepest(0,
+				[]Pose{{Center: Vec{-7, 1, 3}, Axes: Upright}, {Center: Vec{13, 2, -9}, Axes: Upright}}, obstacle)
 			assert.Less(t, distance, -0.9*thin, "%+v in %d", part, obstacle)
 		}
 	}
@@ -258,7 +269,8 @@ func TestAPrismAgreesWithABoxInSpace(t *testing.T) {
 }
 
 func TestACylinderIsADiscAtEveryHeight(t *testing.T) {
-	w := NewWorld(3, []Shape{{Radius: 0.5}, {Box: true, Half: Vec{1, 2, 3}}}, []Obstacle{{Center: Vec{1, 1}, Shape: Cylinder(2)}}, 0.25)
+	w := NewWorld(3, []Shape{{Radius: 0.5}, {Box: true, Half: Vec{1, 2, 3}}},
+		[]Obstacle{{Center: Vec{1, 1}, Shape: Cylinder(2)}}, 0.25)
 	assert.InDelta(t, 5-2.75, w.Distance(0, &Pose{Center: Vec{4, 5, 1e6}}, 0), 1e-12)
 	assert.InDelta(t, 5-2.25, w.Distance(1, &Pose{Center: Vec{5, 7, -9}, Axes: Upright}, 0), 1e-12)
 	var gradient Pose
@@ -281,7 +293,8 @@ func TestTheIndexAgreesWithAScan(t *testing.T) {
 		d := dice{rand.New(rand.NewPCG(4, 0)), dim}
 		obstacles := make([]Obstacle, 300)
 		for i := range obstacles {
-			if obstacles[i] = (Obstacle{Center: d.vec(-20, 20), Angle: d.Float64(), Shape: d.shape(i%4 == 0)}); i%4 == 1 {
+			obstacles[i] = (Obstacle{Center: d.vec(-20, 20), Angle: d.Float64(), Shape: d.shape(i%4 == 0)})
+			if i%4 == 1 {
 				obstacles[i].Shape = polygon(t, d.star(2)...)
 			}
 			if i%10 == 0 {
@@ -294,7 +307,8 @@ func TestTheIndexAgreesWithAScan(t *testing.T) {
 			near := w.NearDuring(Around(pose.Center), pose.Time-0.5, pose.Time+0.5, 2.3, nil)
 			for i := range obstacles {
 				distance := w.Distance(0, &pose, i)
-				if require.True(t, distance > 2 || slices.Contains(near, i)); obstacles[i].Motion == nil {
+				require.True(t, distance > 2 || slices.Contains(near, i))
+				if obstacles[i].Motion == nil {
 					least = min(least, distance)
 				}
 			}
@@ -316,7 +330,8 @@ func TestARigidBodyBoundsTheDistanceWithTheRightSign(t *testing.T) {
 			require.LessOrEqual(t, room, distance+1e-9)
 		}
 	})
-	w := NewWorld(2, []Shape{{Box: true, Half: Vec{2, 0.1}}}, []Obstacle{{Center: Vec{0, 1.5}, Shape: Shape{Radius: 0.1}}}, 0)
+	w := NewWorld(2, []Shape{{Box: true, Half: Vec{2, 0.1}}},
+		[]Obstacle{{Center: Vec{0, 1.5}, Shape: Shape{Radius: 0.1}}}, 0)
 	body := w.NewRigid([]Mount{{Pose: Pose{Axes: Upright}}})
 	body.Visit(Vec{}, 1)
 	assert.Negative(t, body.Room(Vec{}, math.Pi/2, 1))

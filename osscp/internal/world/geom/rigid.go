@@ -44,7 +44,8 @@ func (w *World) NewRigid(mounts []Mount) *Rigid {
 	r := &Rigid{world: w}
 	for _, m := range mounts {
 		p, center := &w.Parts[m.Part], flat(m.Pose.Center)
-		if r.reach = max(r.reach, center.norm()+p.Reach()); !p.Turns() {
+		r.reach = max(r.reach, center.norm()+p.Reach())
+		if !p.Turns() {
 			r.pieces = append(r.pieces, rigidPiece{low: center, high: center, radius: p.Radius})
 			continue
 		}
@@ -58,7 +59,8 @@ func (w *World) NewRigid(mounts []Mount) *Rigid {
 		r.middle = r.pieces[0].low.add(1, r.pieces[0].high).scale(0.5)
 	}
 	for _, p := range r.pieces {
-		r.radius = max(r.radius, p.low.add(1, p.high).scale(0.5).sub(r.middle).norm()+p.high.sub(p.low).norm()/2+p.radius)
+		r.radius = max(r.radius, p.low.add(1, p.high).scale(0.5).sub(r.middle).norm()+
+			p.high.sub(p.low).norm()/2+p.radius)
 	}
 	return r
 }
@@ -77,7 +79,8 @@ func (r *Rigid) Visit(position Vec, within float64) {
 			sin, cos = math.Sincos(o.Angle)
 		}
 		add := func(e edge) {
-			if e = e.moved(center, sin, cos); e.distance(xy{}) < within+o.Radius {
+			e = e.moved(center, sin, cos)
+			if e.distance(xy{}) < within+o.Radius {
 				r.walls = append(r.walls, wall{e, o.Radius + w.Margin})
 			}
 		}
@@ -101,7 +104,8 @@ func (r *Rigid) Visit(position Vec, within float64) {
 // moved returns an edge turned about the origin, and then shifted.
 func (e *edge) moved(by xy, sin, cos float64) (m edge) {
 	m.from = xy{by.x + cos*e.from.x - sin*e.from.y, by.y + sin*e.from.x + cos*e.from.y}
-	m.along, m.length = xy{cos*e.along.x - sin*e.along.y, sin*e.along.x + cos*e.along.y}, e.length
+	m.along = xy{cos*e.along.x - sin*e.along.y, sin*e.along.x + cos*e.along.y}
+	m.length = e.length
 	m.to = m.from.add(m.length, m.along)
 	return m
 }
@@ -115,11 +119,13 @@ func (r *Rigid) Room(position Vec, heading, limit float64) float64 {
 	offset = xy{cos*offset.x - sin*offset.y, sin*offset.x + cos*offset.y}
 	for i := range r.walls {
 		w := &r.walls[i]
-		if to, far := middle.sub(w.from), r.radius+w.radius+limit; math.Abs(to.cross(w.along)) > far || math.Abs(to.dot(w.along)-w.length/2) > far+w.length/2 {
+		if to, far := middle.sub(w.from), r.radius+w.radius+limit; math.Abs(to.cross(w.along)) > far ||
+			math.Abs(to.dot(w.along)-w.length/2) > far+w.length/2 {
 			continue
 		}
 		e := w.moved(offset, sin, cos)
-		low, high := xy{lesser(e.from.x, e.to.x), lesser(e.from.y, e.to.y)}, xy{-lesser(-e.from.x, -e.to.x), -lesser(-e.from.y, -e.to.y)}
+		low := xy{lesser(e.from.x, e.to.x), lesser(e.from.y, e.to.y)}
+		high := xy{-lesser(-e.from.x, -e.to.x), -lesser(-e.from.y, -e.to.y)}
 		for j := range r.pieces {
 			p := &r.pieces[j]
 			radius := p.radius + w.radius

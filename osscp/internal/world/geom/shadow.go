@@ -55,7 +55,9 @@ func (w *World) shadow(p *Shape, index int, pose *Pose, memory *sideMemory) shad
 		}
 	default:
 		height := p.support(pose.local(Upright[2]))
-		s.thickness, s.low, s.high = p.Thickness(3), pose.Center[2]-height, pose.Center[2]+height
+		s.thickness = p.Thickness(3)
+		s.low = pose.Center[2] - height
+		s.high = pose.Center[2] + height
 		s.sides = hullOfBox(p.Half, pose, s.sides)
 	}
 	for i := range s.sides {
@@ -71,12 +73,15 @@ func hullOfBox(half Vec, pose *Pose, hull []side) []side {
 		corner := boxCorner(half, bits)
 		corners[bits] = side{edge{from: flat(pose.place(corner))}, corner}
 	}
-	slices.SortFunc(corners[:], func(a, b side) int { return cmp.Or(cmp.Compare(a.from.x, b.from.x), cmp.Compare(a.from.y, b.from.y)) })
+	slices.SortFunc(corners[:], func(a, b side) int {
+		return cmp.Or(cmp.Compare(a.from.x, b.from.x), cmp.Compare(a.from.y, b.from.y))
+	})
 	inLine := hairline * half.Dot(half)
 	for range 2 {
 		base := len(hull)
 		for _, c := range corners {
-			for n := len(hull); n >= base+2 && hull[n-1].from.sub(hull[n-2].from).cross(c.from.sub(hull[n-2].from)) <= inLine; n-- {
+			for n := len(hull); n >= base+2 &&
+				hull[n-1].from.sub(hull[n-2].from).cross(c.from.sub(hull[n-2].from)) <= inLine; n-- {
 				hull = hull[:n-1]
 			}
 			hull = append(hull, c)

@@ -78,11 +78,13 @@ func (o *Obstacle) At(time float64) Placement {
 // maps that are not the same one are infinitely far apart.
 func (o *Obstacle) Change(other *Obstacle, time, otherTime float64) float64 {
 	a, b := o.At(time), other.At(otherTime)
-	change := a.Center.Sub(b.Center).Norm() + o.Half.Sub(other.Half).Norm() + math.Abs(o.Radius-other.Radius) + math.Abs(a.Angle-b.Angle)*o.Half.Norm()
+	change := a.Center.Sub(b.Center).Norm() + o.Half.Sub(other.Half).Norm() + math.Abs(o.Radius-other.Radius) +
+		math.Abs(a.Angle-b.Angle)*o.Half.Norm()
 	switch p, q := o.Outline, other.Outline; {
 	case p == q:
 		return change
-	case p == nil || q == nil || p.cells != nil || len(p.edges) != len(q.edges) || o.Bottom != other.Bottom || o.Top != other.Top:
+	case p == nil || q == nil || p.cells != nil || len(p.edges) != len(q.edges) || o.Bottom != other.Bottom ||
+		o.Top != other.Top:
 		return math.Inf(1)
 	}
 	most := 0.0
@@ -109,10 +111,12 @@ func (o *Obstacle) Bounds(dim int) Bounds {
 			b.Include(corner.turned(sin, cos))
 		}
 	}
-	if b = b.Grown(o.Radius); o.Outline != nil {
+	b = b.Grown(o.Radius)
+	if o.Outline != nil {
 		b.Low[2], b.High[2] = o.Bottom, o.Top
 	}
-	if b.Low, b.High = b.Low.Add(1, o.Center), b.High.Add(1, o.Center); dim == 2 {
+	b.Low, b.High = b.Low.Add(1, o.Center), b.High.Add(1, o.Center)
+	if dim == 2 {
 		b.Low[2], b.High[2] = 0, 0
 	}
 	return b

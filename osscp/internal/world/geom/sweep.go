@@ -70,7 +70,8 @@ func (w *World) deepestBetween(part int, from, to *Pose, obstacle int) (f, dista
 // deepestInPrism is deepestBetween for relative poses. The distance from a prism is not convex
 // along the move, but that from each of its walls is. So it measures where the part is deepest in any
 // wall, and in each stretch over which its center is inside, however thin.
-func (w *World) deepestInPrism(p *Shape, from, to *Pose, o *Shape, measure func(float64) float64) (at, distance float64) {
+func (w *World) deepestInPrism(p *Shape, from, to *Pose, o *Shape,
+	measure func(float64) float64) (at, distance float64) {
 	a, b := flat(from.Center), flat(to.Center)
 	swept := Around(a.vec())
 	swept.Include(b.vec())
@@ -151,7 +152,8 @@ func (e *edge) approach(other *edge) (share, distance float64) {
 	if share, meets := other.crossing(e.from, e.to); meets {
 		return share, 0
 	}
-	if distance = other.distance(e.from); other.distance(e.to) < distance {
+	distance = other.distance(e.from)
+	if other.distance(e.to) < distance {
 		share, distance = 1, other.distance(e.to)
 	}
 	for _, v := range [2]xy{other.from, other.to} {

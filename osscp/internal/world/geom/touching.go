@@ -31,7 +31,9 @@ const featuresPerEdge = MostFootprintVertices + 2
 
 // add appends a contact. edge is −1 for one that belongs to no edge.
 func (t *touching) add(c Contact, edge, feature int) {
-	c.Part, c.Obstacle, c.Feature = t.base.Part, t.base.Obstacle, t.base.Feature+(edge+1)*featuresPerEdge+feature
+	c.Part = t.base.Part
+	c.Obstacle = t.base.Obstacle
+	c.Feature = t.base.Feature + (edge+1)*featuresPerEdge + feature
 	t.list = append(t.list, c)
 }
 
@@ -61,7 +63,8 @@ func (t *touching) facing(corner Vec, p xy, e *edge, inside bool) (c Contact, q,
 	case isEnd && inside:
 		away = q.sub(p).scale(1 / distance)
 	case isEnd:
-		if away = p.sub(q).scale(1 / distance); t.round {
+		away = p.sub(q).scale(1 / distance)
+		if t.round {
 			return Contact{kind: byVertex, corner: corner, vertex: q, offset: t.prism.Radius}, q, away
 		}
 	case !inside && e.height(p) < -hairline*e.length: // the far side of a wall
@@ -82,7 +85,9 @@ func (t *touching) ball(radius, reach float64) {
 	if i < 0 {
 		return
 	}
-	inside, planar, upright := o.contains(p), distance-t.prism.Radius, t.prism.uprightGap(height, height)
+	inside := o.contains(p)
+	planar := distance - t.prism.Radius
+	upright := t.prism.uprightGap(height, height)
 	if inside {
 		planar = -distance - t.prism.Radius
 	}
@@ -115,7 +120,8 @@ func (t *touching) ball(radius, reach float64) {
 		i, _ = o.tree.least(&Bounds{p.vec(), p.vec()}, 0, distance+reach, func(j int, limit float64) float64 {
 			e := &o.edges[j]
 			for k := range walls {
-				if hair := hairline * (e.length + distance); tangents[k].height(e.from) <= hair && tangents[k].height(e.to) <= hair {
+				if hair := hairline * (e.length + distance); tangents[k].height(e.from) <= hair &&
+					tangents[k].height(e.to) <= hair {
 					return limit
 				}
 			}
@@ -149,7 +155,10 @@ func (t *touching) exit(p xy, gap float64, away xy, width float64) (normal, thro
 	for _, hand := range [2]xy{left, left.scale(-1)} {
 		farthest := outermost(hand)
 		if gap := hand.dot(p.sub(farthest)) - t.prism.Radius - width; gap > rank {
-			rank, normal, through, better = gap, hand, farthest, true
+			rank = gap
+			normal = hand
+			through = farthest
+			better = true
 		}
 	}
 	return normal, through, better
@@ -180,7 +189,9 @@ func (t *touching) piece(p *Shape, s *shadow) {
 	var memory [64]int
 	reach := max(distance, 0) + s.thickness
 	b := s.bounds().Grown(reach)
-	near := slices.DeleteFunc(o.tree.overlapping(&b, memory[:0]), func(i int) bool { return o.edges[i].height(core) < 0 })
+	near := slices.DeleteFunc(o.tree.overlapping(&b, memory[:0]), func(i int) bool {
+		return o.edges[i].height(core) < 0
+	})
 	slices.Sort(near)
 	least := min(t.corners(s, near, reach), t.vertices(s, near, reach))
 	if least <= distance+hairline*s.thickness {
@@ -226,7 +237,8 @@ func (t *touching) corners(s *shadow, near []int, reach float64) float64 {
 			q, isEnd := e.nearest(p)
 			c := candidate{i, e.height(p)}
 			if isEnd {
-				if c.height = p.sub(q).norm(); c.height < vertex.height && q.sub(p).dot(after.along) <= 0 && q.sub(p).dot(before.along) >= 0 {
+				c.height = p.sub(q).norm()
+				if c.height < vertex.height && q.sub(p).dot(after.along) <= 0 && q.sub(p).dot(before.along) >= 0 {
 					vertex = c
 				}
 				continue
@@ -277,7 +289,8 @@ func (t *touching) vertices(s *shadow, near []int, reach float64) float64 {
 				}
 			}
 			side := &s.sides[c.side]
-			if c.over.x = v.sub(side.from).dot(side.along); c.over.y < reach && 0 < c.over.x && c.over.x < side.length {
+			c.over.x = v.sub(side.from).dot(side.along)
+			if c.over.y < reach && 0 < c.over.x && c.over.x < side.length {
 				found = append(found, c)
 			}
 		}
@@ -291,7 +304,8 @@ func (t *touching) vertices(s *shadow, near []int, reach float64) float64 {
 		if n > 0 && hull[n-1].side == c.side && hull[n-1].over.x == c.over.x {
 			continue
 		}
-		for n > 1 && hull[n-2].side == c.side && hull[n-1].over.sub(hull[n-2].over).cross(c.over.sub(hull[n-2].over)) <= hairline*reach*reach {
+		for n > 1 && hull[n-2].side == c.side &&
+			hull[n-1].over.sub(hull[n-2].over).cross(c.over.sub(hull[n-2].over)) <= hairline*reach*reach {
 			n--
 		}
 		hull = append(hull[:n], c)
@@ -311,5 +325,6 @@ func (t *touching) face(s *shadow, k int, vertex xy) Contact {
 	normal := t.pose.local(side.outward().scale(-1).vec())
 	share := vertex.sub(side.from).dot(side.along) / side.length
 	height := t.pose.place(side.corner.Add(share, next.corner.Sub(side.corner)))[2]
-	return Contact{kind: byPartFace, normal: normal, corner: Vec{vertex.x, vertex.y, height}, offset: t.prism.Radius - normal.Dot(side.corner)}
+	return Contact{kind: byPartFace, normal: normal, corner: Vec{vertex.x, vertex.y, height},
+		offset: t.prism.Radius - normal.Dot(side.corner)}
 }

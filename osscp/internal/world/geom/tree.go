@@ -52,7 +52,8 @@ func (t *tree) divide(first, end int) {
 		n.Include(it.High)
 		centers.Include(Vec{it.middle(0), it.middle(1), it.middle(2)})
 	}
-	if t.nodes = append(t.nodes, n); len(items) <= leafItems {
+	t.nodes = append(t.nodes, n)
+	if len(items) <= leafItems {
 		return
 	}
 	axis, spread := 0, centers.High.Sub(centers.Low)
@@ -115,7 +116,8 @@ func (t *tree) least(b *Bounds, slack, limit float64, distance func(index int, l
 		switch {
 		case top.apart > reach*reach:
 		case n.right > 0:
-			near, far := branch{top.at + 1, t.nodes[top.at+1].apart(b)}, branch{n.right, t.nodes[n.right].apart(b)}
+			near := branch{top.at + 1, t.nodes[top.at+1].apart(b)}
+			far := branch{n.right, t.nodes[n.right].apart(b)}
 			if far.apart < near.apart {
 				near, far = far, near
 			}

@@ -105,7 +105,9 @@ func (w *World) Distance(part int, pose *Pose, obstacle int) float64 {
 func (w *World) distanceBelow(part int, pose *Pose, obstacle int, limit float64) float64 {
 	p, o := &w.Parts[part], &w.Obstacles[obstacle]
 	if !p.Turns() && !o.Turns() && o.Motion == nil { // spelt out, as searches spend their time here
-		x, y, z := pose.Center[0]-o.Center[0], pose.Center[1]-o.Center[1], pose.Center[2]-o.Center[2]
+		x := pose.Center[0] - o.Center[0]
+		y := pose.Center[1] - o.Center[1]
+		z := pose.Center[2] - o.Center[2]
 		return math.Sqrt(x*x+y*y+z*z) - p.Radius - o.Radius - w.Margin
 	}
 	own, _ := o.relative(pose)
@@ -124,7 +126,8 @@ func (w *World) Clearance(point Vec, obstacle int) float64 {
 func (w *World) ClearanceAt(point Vec, time float64, obstacle int, limit float64) float64 {
 	o := &w.Obstacles[obstacle]
 	at := o.At(time)
-	if point = point.Sub(at.Center); at.Angle != 0 {
+	point = point.Sub(at.Center)
+	if at.Angle != 0 {
 		point = point.turned(math.Sincos(-at.Angle))
 	}
 	switch {
@@ -183,7 +186,8 @@ func (w *World) Marks(ctx context.Context, b Bounds, marks []Vec) []Vec {
 		sin, cos := math.Sincos(o.Angle)
 		for _, own := range o.Outline.marks(ctx) {
 			mark := o.Center.Add(1, own.vec().turned(sin, cos))
-			if mark[2] = max(mark[2]+o.Bottom, b.Low[2])/2 + min(mark[2]+o.Top, b.High[2])/2; b.Holds(mark) {
+			mark[2] = max(mark[2]+o.Bottom, b.Low[2])/2 + min(mark[2]+o.Top, b.High[2])/2
+			if b.Holds(mark) {
 				marks = append(marks, mark)
 			}
 		}

@@ -26,7 +26,8 @@ func NewPair(first, second *geom.World) *Pair {
 	for i, shape := range second.Parts {
 		obstacles[i].Shape = shape
 	}
-	return &Pair{Size: Thickness(first) + Thickness(second), world: geom.NewWorld(first.Dim, first.Parts, obstacles, first.Margin)}
+	return &Pair{Size: Thickness(first) + Thickness(second),
+		world: geom.NewWorld(first.Dim, first.Parts, obstacles, first.Margin)}
 }
 
 // Parts names a part of each body.
@@ -53,12 +54,14 @@ func (p *Pair) frame(parts Parts, second *geom.Pose) *[3]geom.Vec {
 
 func local(axes *[3]geom.Vec, v geom.Vec) geom.Vec {
 	x, y, z := &axes[0], &axes[1], &axes[2]
-	return geom.Vec{x[0]*v[0] + x[1]*v[1] + x[2]*v[2], y[0]*v[0] + y[1]*v[1] + y[2]*v[2], z[0]*v[0] + z[1]*v[1] + z[2]*v[2]}
+	return geom.Vec{x[0]*v[0] + x[1]*v[1] + x[2]*v[2], y[0]*v[0] + y[1]*v[1] + y[2]*v[2],
+		z[0]*v[0] + z[1]*v[1] + z[2]*v[2]}
 }
 
 func global(axes *[3]geom.Vec, v geom.Vec) geom.Vec {
 	x, y, z := &axes[0], &axes[1], &axes[2]
-	return geom.Vec{x[0]*v[0] + y[0]*v[1] + z[0]*v[2], x[1]*v[0] + y[1]*v[1] + z[1]*v[2], x[2]*v[0] + y[2]*v[1] + z[2]*v[2]}
+	return geom.Vec{x[0]*v[0] + y[0]*v[1] + z[0]*v[2], x[1]*v[0] + y[1]*v[1] + z[1]*v[2],
+		x[2]*v[0] + y[2]*v[1] + z[2]*v[2]}
 }
 
 // relative returns the first part's pose in the second's axes.
@@ -87,8 +90,11 @@ const mostPieces = 256
 // That is right to the tolerance where it is below exactBelow. Elsewhere it is at least exactBelow,
 // and may be that of another time.
 func (p *Pair) Closest(parts Parts, a, b *Path, slot int, exactBelow, tolerance float64) (time, distance float64) {
-	slotA, slotB, from := a.slot(parts.First, slot), b.slot(parts.Second, slot), float64(slot)*a.tick
-	if distance = p.Distance(parts, &slotA.middle, &slotB.middle); distance-slotA.moved-slotB.moved >= exactBelow {
+	slotA := a.slot(parts.First, slot)
+	slotB := b.slot(parts.Second, slot)
+	from := float64(slot) * a.tick
+	distance = p.Distance(parts, &slotA.middle, &slotB.middle)
+	if distance-slotA.moved-slotB.moved >= exactBelow {
 		return from + a.tick/2, distance
 	}
 	return p.sweep(parts, a, b, from, float64(slot+1)*a.tick, exactBelow, tolerance)
@@ -139,7 +145,9 @@ func (p *Pair) bulge(parts Parts, fromA, fromB, toA, toB *geom.Pose) float64 {
 		return 0
 	}
 	turnA, turnB := turn(fromA, toA), turn(fromB, toB)
-	before, after, reach := fromA.Center.Sub(fromB.Center), toA.Center.Sub(toB.Center), p.world.Parts[parts.First].Half.Norm()
+	before := fromA.Center.Sub(fromB.Center)
+	after := toA.Center.Sub(toB.Center)
+	reach := p.world.Parts[parts.First].Half.Norm()
 	return turnB * ((after.Sub(before).Norm()+reach*turnA)/4 + turnB*(max(before.Norm(), after.Norm())+reach)/8)
 }
 
@@ -156,7 +164,8 @@ func (p *Pair) Passes(a, b *Path, first bool) float64 {
 			slots = [2]int{slot, math.MaxInt}
 		}
 		for parts := range p.AllParts {
-			least = min(least, p.Distance(parts, &a.slot(parts.First, slots[0]).middle, &b.slot(parts.Second, slots[1]).middle))
+			least = min(least, p.Distance(parts, &a.slot(parts.First, slots[0]).middle,
+				&b.slot(parts.Second, slots[1]).middle))
 		}
 		return least
 	}
@@ -192,7 +201,8 @@ func (p *Pair) Contacts(parts Parts, a, b *Path, time, lean float64, list []Cont
 	if depth := -p.world.Distance(parts.First, &pose, parts.Second); depth > 0 {
 		leaning.Center = pose.Center.Add(-lean*min(depth/p.Size, 1), local(axes, travel.Across()))
 	}
-	p.contacts = p.world.Contacts(parts.First, &leaning, parts.Second, local(axes, travel.Scale(p.Size)), true, p.contacts[:0])
+	p.contacts = p.world.Contacts(parts.First, &leaning, parts.Second, local(axes, travel.Scale(p.Size)), true,
+		p.contacts[:0])
 	for i := range p.contacts {
 		var by geom.Pose // the relative pose
 		c := Contact{Gap: p.world.Gap(&p.contacts[i], &pose, &by)}

@@ -70,12 +70,14 @@ func (p *Path) cut(part int) []slot {
 	walk := func(time float64) (moved float64) {
 		for arrived := false; !arrived; {
 			to := &geom.Pose{}
-			if arrived = next == len(list) || list[next].Time > time; arrived {
+			arrived = next == len(list) || list[next].Time > time
+			if arrived {
 				*to = p.before(part, next, time)
 			} else {
 				to, next = &list[next], next+1
 			}
-			if moved += distance(&to.Center, &from.Center); turning > 0 {
+			moved += distance(&to.Center, &from.Center)
+			if turning > 0 {
 				moved += turning * turnShare * turn(to, &from)
 			}
 			from = *to
@@ -110,7 +112,8 @@ var nowhere = geom.Bounds{Low: geom.Everywhere.High, High: geom.Everywhere.Low}
 
 func join(b *geom.Bounds, other geom.Bounds) {
 	for axis := range b.Low {
-		b.Low[axis], b.High[axis] = min(b.Low[axis], other.Low[axis]), max(b.High[axis], other.High[axis])
+		b.Low[axis] = min(b.Low[axis], other.Low[axis])
+		b.High[axis] = max(b.High[axis], other.High[axis])
 	}
 }
 

@@ -15,7 +15,8 @@ import (
 var shapes = []geom.Shape{{Radius: 0.3}, {Box: true, Half: geom.Vec{0.6, 0.1}}}
 
 func pairOf(a, b geom.Shape) *traffic.Pair {
-	first, second := geom.NewWorld(2, []geom.Shape{a}, nil, 0), geom.NewWorld(2, []geom.Shape{b}, nil, 0)
+	first := geom.NewWorld(2, []geom.Shape{a}, nil, 0)
+	second := geom.NewWorld(2, []geom.Shape{b}, nil, 0)
 	return traffic.NewPair(&first, &second)
 }
 
@@ -23,7 +24,8 @@ func pairOf(a, b geom.Shape) *traffic.Pair {
 func drive(shape geom.Shape, x, y, angle, vx, vy, turn float64) *traffic.Path {
 	var poses []geom.Pose
 	for t := 0.0; t <= 1; t += 1.0 / 64 {
-		poses = append(poses, geom.Pose{Center: geom.Vec{x + vx*t, y + vy*t}, Axes: geom.Turned(angle + turn*t), Time: t})
+		poses = append(poses, geom.Pose{Center: geom.Vec{x + vx*t, y + vy*t},
+			Axes: geom.Turned(angle + turn*t), Time: t})
 	}
 	return traffic.NewPath([]geom.Shape{shape}, [][]geom.Pose{poses}, 0.25)
 }
@@ -42,7 +44,8 @@ func TestClosestIsTheLeastOfDenseSamples(t *testing.T) {
 		for time := 0.0; time <= 1; time += 1e-3 {
 			sampled = min(sampled, pair.Distance(traffic.Parts{}, new(a.At(0, time)), new(b.At(0, time))))
 		}
-		if assert.InDelta(t, min(sampled, 0), min(found, 0), 3e-3, "case %d", i); sampled < 0 {
+		assert.InDelta(t, min(sampled, 0), min(found, 0), 3e-3, "case %d", i)
+		if sampled < 0 {
 			overlaps++
 		}
 	}
@@ -55,7 +58,8 @@ func TestContactsHaveTheSlopesOfTheirGaps(t *testing.T) {
 		first, second := shapes[i%2], shapes[i/2]
 		// q is the x, y and angle of each.
 		nearest := func(q [6]float64) traffic.Contact {
-			a, b := drive(first, q[0], q[1], q[2], 1, 0, 0), drive(second, q[3], q[4], q[5], -1, 0, 0)
+			a := drive(first, q[0], q[1], q[2], 1, 0, 0)
+			b := drive(second, q[3], q[4], q[5], -1, 0, 0)
 			contacts := pairOf(first, second).Contacts(traffic.Parts{}, a, b, 0, 0, nil)
 			require.NotEmpty(t, contacts)
 			return contacts[0]
