@@ -17,7 +17,8 @@ const (
 	seedShare = 0.01
 	// The scale at a node is at least leastSeed of the state's.
 	leastSeed = 1e-30
-	// Nothing grows from the last node, so a goal there needs no smaller share than leastEnd.
+	// Nothing grows from the last node, so a goal there needs no smaller share than leastEnd. With a free duration
+	// the goal's own digits decide when the trajectory ends, and it keeps its share.
 	leastEnd = 1e-6
 )
 
@@ -70,7 +71,7 @@ func (e *Estimator) growthRate(z []float64, j int) (rate float64) {
 
 // Shares returns the share of its scale that each entry of z has, until the next call. It is empty if all are one.
 func (e *Estimator) Shares(z, scale []float64) []float64 {
-	m := e.batch.Mesh
+	p, m := e.batch.Instance, e.batch.Mesh
 	if len(e.Seeded) == 0 {
 		return nil
 	}
@@ -85,7 +86,7 @@ func (e *Estimator) Shares(z, scale []float64) []float64 {
 				shares[m.Index(k, j)] = num.Clamp(node[j]/scale[j], leastSeed, 1)
 			}
 		}
-		if last := m.Index(m.Last, j); !math.IsNaN(e.batch.Instance.Ranges[j].Final) {
+		if last := m.Index(m.Last, j); !math.IsNaN(p.Ranges[j].Final) && !p.FreeTime() {
 			shares[last] = max(shares[last], leastEnd)
 		}
 	}
