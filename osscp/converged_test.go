@@ -63,3 +63,19 @@ cost: {integral: effort^2}`, duration, healthy, exposed, ill)), osscp.Options{Ba
 	require.True(t, r.Feasible, "%v", r.Violations)
 	assert.Less(t, r.Cost, effort*effort*duration)
 }
+
+// The middle lag has few digits of its own, and passes their rounding on to the last. All are so quick that the last
+// follows u, which is best at half of the target.
+func TestTheRoundingOfAStateFarFromItsOriginIsAllowedFor(t *testing.T) {
+	t.Parallel()
+	r := converge(t, parse(t, `
+time: {steps: 6, duration: 2}
+states: {first: {initial: 0}, middle: {initial: 10000}, last: {initial: 0}}
+controls: {u: {min: -2, max: 2}}
+dynamics:
+  first: 20000*(u - first)
+  middle: 30000*(first/1000 - (middle - 10000))
+  last: 25000*(1000*(middle - 10000) - last)
+cost: {integral: (last - 1)^2 + u^2}`), osscp.Options{Backend: osscp.Builtin})
+	assert.InEpsilon(t, 1, r.Cost, 1e-3)
+}

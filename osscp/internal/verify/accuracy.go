@@ -18,6 +18,9 @@ const (
 	ownShare = 1e-5
 	// stateRounding is the share of a state that the rates cannot tell apart, which a stiff state follows at once.
 	stateRounding = 1e-15
+	// The rounding of a state that is far from its origin passes to those that it drives. A run that has taken
+	// noisyTrials allows for that, up to mostNoise of each size.
+	noisyTrials, mostNoise = 200, 1e-8
 	// quadratureFloor is an absolute error of an integral, for an integrand that is nothing but rounding.
 	quadratureFloor = 1e-14
 	// noisyQuadrature is the error that an integral may have if its integrand is mostly rounding.
@@ -52,8 +55,12 @@ func (in *integrator) chooseTolerances() {
 	p := in.instance
 	in.tolerances, in.sizes = num.Zeroed(in.tolerances, p.NX+1), num.Zeroed(in.sizes, p.NX+1)
 	steps, states := float64(p.Mesh.Steps), p.NX-p.Integrals
+	in.noiseShare = 0
 	for j, a := range in.allowances.loose[:states] {
 		in.sizes[j] = max(a.Size, a.Node)
+		if a.Size > a.floor {
+			in.noiseShare = num.Clamp(stateRounding*math.Abs(in.z[j])/a.Size, in.noiseShare, mostNoise)
+		}
 		in.tolerances[j] = stateShare * min(a.Node, a.Drift/steps, AtNodes*a.Size+mostFloor)
 		if in.allowances.rule == Strict {
 			strict := &in.allowances.variables[j]
@@ -114,6 +121,9 @@ func (in *integrator) tolerance(r *run, j, lane int) float64 {
 		node := in.z[in.instance.Mesh.Index(r.Node, j)]
 		value := max(math.Abs(node+r.change[j]), math.Abs(node+in.batch.to[j][lane]))
 		noise += stateRounding * value
+		if r.trials > noisyTrials {
+			noise += in.noiseShare * in.sizes[j]
+		}
 		if in.allowances.rule == Strict {
 			tolerance = min(tolerance, max(ownShare*value, leastCapped*strictShare*in.allowances.variables[j].Node))
 		}

@@ -56,6 +56,8 @@ type integrator struct {
 
 	// tolerances holds the error that each entry may gather in a step, and sizes its typical change.
 	tolerances, sizes []float64
+	// noiseShare is the coarsest rounding of any state, as a share of its size.
+	noiseShare float64
 	// visit, if not nil, sees each piece that is accepted.
 	visit func(*piece)
 	// failing says that a step is so far off that the others need not be exact, and lost that one is undefined.

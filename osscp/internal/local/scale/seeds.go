@@ -19,7 +19,7 @@ const (
 	leastSeed = 1e-30
 	// Nothing grows from the last node, so a goal there needs no smaller share than leastEnd. With a free duration
 	// the goal's own digits decide when the trajectory ends, and it keeps its share.
-	leastEnd = 1e-6
+	leastEnd = 1e-12
 )
 
 // FindSeeds begins the work on a trajectory. It finds the populations that start far below their later values or
