@@ -77,3 +77,23 @@ time: {steps: 20, duration: %v}`
 	assert.Empty(t, r.Tried)
 	assert.Empty(t, r.Advice)
 }
+
+// The first estimate is six times too long, and its steps too long for the substrate. The feed needs 48.8 to fill the
+// tank, and may run at its limit nearly throughout.
+func TestAnEstimatedDurationThatBreaksDownIsShortened(t *testing.T) {
+	t.Parallel()
+	r := converge(t, parse(t, `
+time: {steps: 52, duration: {}}
+states:
+  cells: {initial: 0.1, final: 21.17843940592123}
+  substrate: {initial: 5, final: 0.022245504512941577}
+  volume: {initial: 1, final: 5.878589529566349}
+controls: {feed: {min: 0.005, max: 0.1}}
+define: {growth: 0.4*substrate/(0.5 + substrate)}
+dynamics:
+  cells: (growth - feed/volume)*cells
+  substrate: feed*(50 - substrate)/volume - 2*growth*cells
+  volume: feed
+cost: {terminal: duration}`), osscp.Options{Backend: osscp.Builtin})
+	assert.InEpsilon(t, 48.8, r.Duration, 0.01)
+}

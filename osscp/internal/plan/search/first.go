@@ -72,7 +72,7 @@ func (r *run) followGuesses(ctx context.Context, madeUp guess.Sketch, given []gu
 func (r *run) followEach(ctx context.Context, sketches []guess.Sketch) ([]agent.Outcome, error) {
 	tasks := r.tasks(sketches)
 	outcomes, err := r.batch(ctx, len(tasks), func(w *worker, i int) (agent.Outcome, error) {
-		return r.solveOrLengthen(ctx, w, tasks[i], r.flownIfOnlyControls(ctx, w, sketches[i]))
+		return r.solveOrShorten(ctx, w, tasks[i], r.flownIfOnlyControls(ctx, w, sketches[i]))
 	})
 	return started(outcomes), err
 }

@@ -12,6 +12,31 @@ import (
 	"github.com/osscp/osscp-go/osscp/internal/verify"
 )
 
+// solveOrShorten is solveOrLengthen, but tries less time where that breaks down on an estimated duration. Steps that
+// are too long for the dynamics are the usual cause.
+func (r *run) solveOrShorten(ctx context.Context, w *worker, task agent.Task, s guess.Sketch) (agent.Outcome, error) {
+	p := r.problem
+	best, err := r.solveOrLengthen(ctx, w, task, s)
+	if !p.FreeTime() || !math.IsNaN(p.Duration.Guess) || r.guessed {
+		return best, err
+	}
+	s = s.Clone(s.Name)
+	for range r.settings.shortenings {
+		if err != nil || best.Status != agent.Failed || best.Feasible() || ctx.Err() != nil {
+			break
+		}
+		p.Mesh.SetDuration(s.Z, s.Duration()/r.settings.lengthening)
+		p.ProjectTimes(s.Z)
+		r.complete(ctx, w, &task, s)
+		var o agent.Outcome
+		o, err = r.solveOn(ctx, w, task)
+		if o.Feasible() {
+			best = o
+		}
+	}
+	return best, err
+}
+
 // solveOrLengthen solves from a sketch. If that fails and the duration is free, it tries again with more time for as
 // long as that helps: a continuation in the duration. An outcome with many cycles goes on from where it ended, on a
 // grid that resolves them. Any other starts again from the sketch.

@@ -56,6 +56,8 @@ type settings struct {
 	// futileLengthenings may fail to bring the violation down to helpedShare.
 	lengthening, helpedShare             float64
 	mostLengthenings, futileLengthenings int
+	// An estimated duration with which a solve breaks down is divided by lengthening, up to shortenings times.
+	shortenings int
 
 	// A trajectory with manyCycles gets stepsPerCycle for each, and starts with the share shortStart of its
 	// estimated duration. If that proves too short, it grows by a cycle, and at least by the share leastExtension.
@@ -91,7 +93,7 @@ var defaults = settings{
 	absurdDefect: 100, clearViolation: 1e-2, slightViolation: 1e-3,
 	firstIterations: 40, graceIterations: 20, slowSuccess: 60,
 
-	firstBend: 1e-3, lengthening: 2.5, helpedShare: 0.9, mostLengthenings: 12, futileLengthenings: 3,
+	firstBend: 1e-3, lengthening: 2.5, helpedShare: 0.9, mostLengthenings: 12, futileLengthenings: 3, shortenings: 2,
 	manyCycles: 3, stepsPerCycle: 16, shortStart: 0.25, leastExtension: 0.1,
 	regrowths: 2, regrowth: 4, nearMiss: 100,
 
