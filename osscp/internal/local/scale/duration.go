@@ -2,6 +2,7 @@ package scale
 
 import (
 	"math"
+	"slices"
 
 	"github.com/osscp/osscp-go/internal/num"
 )
@@ -22,7 +23,7 @@ func (e *Estimator) TimeToReach(z []float64) float64 {
 	}
 	c, limits := e.coupling(z, reach), e.limits(z)
 	growth := e.growthOfSeeds(z)
-	enough := func(time float64) bool {
+	move := func(time float64) {
 		clear(reach)
 		for j := p.NX; j < p.NZ; j++ {
 			reach[j] = (limits[j].Max - limits[j].Min) / 2
@@ -36,15 +37,21 @@ func (e *Estimator) TimeToReach(z []float64) float64 {
 				reach[i] = min(moved, p.Ranges[i].Max-p.Ranges[i].Min, max(e.Radian[i], span[i]))
 			}
 		}
+	}
+	low, high := 1e-12, 1e12
+	// A state that seems to fall short in any time, as one that oscillates may, tells nothing.
+	move(high)
+	farthest := slices.Clone(reach)
+	enough := func(time float64) bool {
+		move(time)
 		for i := range p.NX {
-			if 0 < reach[i] && reach[i] < span[i] {
+			if 0 < reach[i] && reach[i] < span[i] && farthest[i] >= span[i] {
 				return false
 			}
 		}
 		return true
 	}
-	low, high := 1e-12, 1e12
-	if enough(low) || !enough(high) {
+	if enough(low) {
 		return 0
 	}
 	for range 24 { // bisection, to a few parts in a million
