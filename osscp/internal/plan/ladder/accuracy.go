@@ -27,7 +27,7 @@ const (
 	// mostProbes limits the rounds that follow one with little gain, to split steps that are still
 	// unresolved. A stiff state may never be resolved, and need not be.
 	mostProbes = 2
-	// mostUnfinished limits the rounds that go on from a solve that has run out of iterations.
+	// mostUnfinished limits the rounds that go on from a solve that has run out of iterations or broken down.
 	mostUnfinished = 3
 )
 
@@ -67,10 +67,14 @@ func (l Ladder) refine(ctx context.Context, best agent.Outcome) (agent.Outcome, 
 			return fine, err
 		}
 		accuracy := Accuracy * max(fine.CostSize(), leastSize)
+		// A solve that breaks down falls back on its start, which says nothing of the gain. A finer grid may be easier.
+		brokeDown := fine.Status == agent.Failed && fine.Feasible() && math.Abs(fine.Cost-best.Cost) <= accuracy
 		switch {
 		// An equality holds at the nodes alone, so more of those may raise the cost.
-		case fine.Feasible() && (fine.Status == agent.Converged || fine.Cost <= best.Cost):
+		case fine.Feasible() && (fine.Status == agent.Converged || fine.Cost <= best.Cost) && !brokeDown:
 			best = fine
+		case brokeDown:
+			unfinished++
 		case fine.Status == agent.IterationLimit && fine.Cost < best.Cost-accuracy:
 			best.Downgrade(agent.IterationLimit)
 			unfinished++
@@ -78,18 +82,18 @@ func (l Ladder) refine(ctx context.Context, best agent.Outcome) (agent.Outcome, 
 			return unlessCoarse(best, probes), nil
 		}
 		if unfinished > mostUnfinished {
-			break
+			return unlessCoarse(best, probes), nil
 		}
 		marked = refine.Errors(fine.Trajectory, l.Scale)
 		gain, gridError := math.Abs(o.Cost-fine.Cost), floats.Sum(marked)
 		left := gain * max(leftOver(lastError, gridError), leftOver(lastGain, gain))
-		if left <= accuracy && fine.Feasible() {
+		if left <= accuracy && fine.Feasible() && !brokeDown {
 			marked = refine.Unresolved(fine.Trajectory, l.Scale)
 			probes++
 		}
 		o, lastGain, lastError = fine, gain, gridError
 	}
-	if round == mostRefinements {
+	if round == mostRefinements || unfinished > 0 {
 		return unlessCoarse(best, probes), nil
 	}
 	return best, nil
