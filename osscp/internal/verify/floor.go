@@ -144,19 +144,14 @@ func distancesByRates(s *subject) []float64 {
 	p := s.instance
 	distances := make([]float64, p.NX)
 	for phase, grid := range p.Mesh.Phases {
-		e, length := s.evaluator(s.program.phases[phase].rates), p.Mesh.Length(s.z, phase)
-		for first := 0; first < grid.Steps; first += expr.Width {
-			lanes := min(expr.Width, grid.Steps-first)
-			for lane := range lanes {
-				e.load(lane, s.point(grid.First+first+lane))
-			}
-			e.machine.Run(lanes)
+		length := p.Mesh.Length(s.z, phase)
+		s.eachBatch(s.program.phases[phase].rates, grid.First, grid.Last-1, func(m *expr.Machine, first, n int) {
 			for i := range distances {
-				for lane, rate := range e.machine.Out(i)[:lanes] {
-					distances[i] += math.Abs(rate) * length * grid.Width(first+lane)
+				for lane, rate := range m.Out(i)[:n] {
+					distances[i] += math.Abs(rate) * length * grid.Width(first-grid.First+lane)
 				}
 			}
-		}
+		})
 	}
 	return distances
 }
